@@ -1,0 +1,83 @@
+"""WKB, TBA and ODE for the higher-order Mathieu equation, exactly and to any precision.
+
+>>> import symtba
+>>> symtba.wkb(symtba.Mathieu(2), order=1).R[1]
+p2/3 + 1/36
+"""
+
+import sys as _sys
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from symtba.check import check
+    from symtba.equation import Mathieu
+    from symtba.errors import ConvergenceError, InputError
+    from symtba.exact.charges import charges
+    from symtba.exact.derivation import derive
+    from symtba.exact.riccati import riccati
+    from symtba.export.formats import render
+    from symtba.export.plots import plot
+    from symtba.number import Number
+    from symtba.numeric.ode import ode
+    from symtba.numeric.tba import tba
+    from symtba.numeric.wkb import wkb
+    from symtba.report import report
+
+__version__ = "0.1.0"
+__all__ = [
+    "ConvergenceError",
+    "InputError",
+    "Mathieu",
+    "Number",
+    "charges",
+    "check",
+    "derive",
+    "ode",
+    "plot",
+    "render",
+    "report",
+    "riccati",
+    "tba",
+    "wkb",
+]
+
+_HOMES = {
+    "ConvergenceError": "errors",
+    "InputError": "errors",
+    "Mathieu": "equation",
+    "Number": "number",
+    "charges": "exact.charges",
+    "check": "check",
+    "derive": "exact.derivation",
+    "ode": "numeric.ode",
+    "plot": "export.plots",
+    "render": "export.formats",
+    "report": "report",
+    "riccati": "exact.riccati",
+    "tba": "numeric.tba",
+    "wkb": "numeric.wkb",
+}
+
+
+class _Package(_ModuleType):
+    """Loads each public name on first use, so that `symtba --help` does not wait for sympy."""
+
+    def __getattr__(self, name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'symtba' has no attribute {name!r}")
+        value = getattr(_import_module(f"symtba.{_HOMES[name]}"), name)
+        setattr(self, name, value)
+        return value
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the module check.py must not hide the function check.
+        if not (name in _HOMES and isinstance(value, _ModuleType)):
+            super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return [*__all__, "__version__"]
+
+
+_sys.modules[__name__].__class__ = _Package

@@ -1,0 +1,29 @@
+"""What the package refuses to start. docs/limits.md gives the measurements behind these figures."""
+
+from symtba.errors import InputError
+
+RANK = 100
+ORDER = 400
+DIGITS = 10_000
+DERIVATION_RANK = 40
+SOLVER_ORDER = 100
+SOLVER_DIGITS = 1000
+THETA = 1000
+COUPLING = 10
+SECONDS = 1800  # estimated, on the machine of docs/benchmarks.md
+
+VALUE_LENGTH = 5000
+VALUE_DIGITS = 4000
+VALUE_DEPTH = 40
+VALUE_FUNCTIONS = 40
+VALUE_TERMS = 1000
+LIST_LENGTH = 1000
+
+TBA_VALUES = 3_000_000
+TBA_SUBSETS = 70_000
+TERMS = 1_000_000
+
+
+def require_time(seconds: float, task: str, remedy: str) -> None:
+    if not seconds <= SECONDS:
+        raise InputError(f"{task} would run past the limit of about {SECONDS // 60} minutes; {remedy}")
