@@ -1,0 +1,1 @@
+"""Formulas: the Riccati recursion, its integrals, and the derivations."""

@@ -1,0 +1,72 @@
+"""Vacuum eigenvalues of the local integrals of motion of the W_N algebra: the R_n at a general coupling."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symtba import limits
+from symtba.balls import isolated
+from symtba.equation import Mathieu, beta, given, require_rank
+from symtba.exact.riccati import polynomials
+from symtba.result import Frozen, Result
+from symtba.values import whole
+
+c, Delta = sp.symbols("c Delta")
+
+
+@dataclass(frozen=True, repr=False)
+class Charges(Result):
+    """I[n] for n = 1..order; it is zero where r + 1 divides n. `central_charge` is c in terms of the coupling."""
+
+    equation: Mathieu
+    order: int
+    central_charge: sp.Expr
+    I: Mapping[int, sp.Expr]
+
+
+def collected(I: sp.Expr) -> sp.Expr:
+    """As it is usually printed: each monomial with its factored polynomial in c."""
+    variables = sorted(I.free_symbols - {c}, key=str)
+    if not variables or not I.is_polynomial(*variables):
+        return I
+    return sp.Add(
+        *(
+            sp.Mul(*sp.Mul.make_args(sp.factor(x)), *map(pow, variables, powers))
+            for powers, x in sp.Poly(I, *variables).terms()
+        )
+    )
+
+
+def _leading_coefficient(n: int, N: int) -> sp.Expr:
+    """That of c_2^((n+1)/2) in R_n, or of c_2^(n/2-1) c_3. Terms of top weight have no derivatives, so they are
+    those of the inverse function of chi^(1/N): by Lagrange, -1/n times the residue of chi^(n/N)."""
+    factors = (n + 1) // 2
+    return -sp.binomial(sp.Rational(n, N), factors) * (1 if n % 2 else factors) / n
+
+
+@isolated
+def charges(equation: Mathieu, order: Any = 3) -> Charges:
+    """I_n as polynomials in c = r (1 + N (N+1) (b + 1/b)^2) and the c_a; for r = 1 in Delta and c.
+
+    The highest power of c_2 (of Delta) has coefficient 1, so I_1 = Delta - c/24. A b or moduli that the
+    equation gives are put in.
+
+    >>> charges(Mathieu(1), order=1).I
+    {1: Delta - c/24}
+    """
+    require_rank(equation, "the list of charges")
+    order = whole(order, "order", 1, limits.ORDER)
+    r, N = equation.r, equation.N
+    b = equation.b if "b" in given(equation) else sp.Symbol("b")
+    central = r * (1 + N * (N + 1) * beta(b) ** 2)
+    charge = c if b.free_symbols else sp.expand(sp.radsimp(central))
+    free = Mathieu(r)
+    coefficients = [sp.S.One, sp.S.Zero]
+    for a in range(2, N + 1):
+        left_out = Delta - (charge - r) / 24 if r == 1 else sp.Symbol(f"c{a}")
+        coefficients.append(left_out if equation.coefficient(a) == free.coefficient(a) else equation.coefficient(a))
+    R = polynomials(N, coefficients, (charge - r) / (r * N * (N + 1)), order)
+    I = {n: R_n / _leading_coefficient(n, N) if n % N else R_n for n, R_n in R.items()}
+    return Charges(equation, order, central if b.free_symbols else charge, Frozen(I))

@@ -1,0 +1,73 @@
+"""From the curve to c_eff, step by step, for a given r or for all r at once."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symtba import limits
+from symtba.balls import isolated
+from symtba.equation import ANY_R, Mathieu, missing_values, require_equation
+from symtba.errors import InputError, quote
+from symtba.exact.derivation import boundary, central_charge, curve, integrals, kernels, systems
+from symtba.exact.derivation.steps import Step
+from symtba.exact.notation import SPELLINGS, SYMBOL_SPELLINGS
+from symtba.progress import advance
+from symtba.result import Frozen, Result
+
+# name -> (title, steps)
+TOPICS: dict[str, tuple[str, Callable[[Mathieu], Iterator[Step]]]] = {
+    "curve": ("The equation", curve.equation_steps),
+    "asymptotics": ("Subdominant solutions", curve.asymptotic_steps),
+    "integrals": ("The WKB integrals", integrals.steps),
+    "systems": ("Q-system and Y-system", systems.system_steps),
+    "masses": ("Masses", systems.mass_steps),
+    "tba": ("The TBA equations", systems.tba_steps),
+    "kernels": ("Kernels", kernels.steps),
+    "boundary": ("Boundary data", boundary.steps),
+    "ceff": ("The effective central charge", central_charge.steps),
+}
+_ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation(Result):
+    """The steps of each topic, and by `formulas` the result of each step under its name."""
+
+    equation: Mathieu
+    topics: Mapping[str, tuple[Step, ...]]
+
+    @property
+    def formulas(self) -> Mapping[str, sp.Basic]:
+        return Frozen((step.name, step.formula) for steps in self.topics.values() for step in steps)
+
+
+def require_derivable(equation: Mathieu) -> None:
+    require_equation(equation)
+    if equation.r != ANY_R and equation.r > limits.DERIVATION_RANK:
+        raise InputError(f"r={equation.r} is over the limit of {limits.DERIVATION_RANK} for derivations; use r=any")
+    for name in missing_values(equation):
+        if name in (*"afjklnpsx", *SPELLINGS, *SYMBOL_SPELLINGS):
+            raise InputError(f"the derivations use the name {name} themselves; name your symbol z or a1, say")
+
+
+@isolated
+def derive(equation: Mathieu, topic: str | None = None) -> Derivation:
+    """Derive one topic, or all: curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff.
+
+    >>> derive(Mathieu(2), "ceff").formulas["ceff_wkb"]
+    24*p2 + 2
+    """
+    require_derivable(equation)
+    names = list(TOPICS)
+    if topic is not None:
+        typed = re.sub(r"[-_\s]", "", str(topic)).lower()
+        names = [name for name in TOPICS if _ALIASES.get(typed, typed) in (name, name.removesuffix("s"))]
+        if not names:
+            raise InputError(f"there is no topic {quote(topic)}; choose from {', '.join(TOPICS)}")
+    topics = {}
+    for index, name in enumerate(names):
+        advance("Derivations", index / len(names))
+        topics[name] = tuple(TOPICS[name][1](equation))
+    return Derivation(equation, Frozen(topics))

@@ -1,0 +1,65 @@
+"""The named quantities that formulas mention, and how each is written. Names are safe in sympy and Mathematica."""
+
+import sympy as sp
+
+# name -> (text, LaTeX). For a function these are templates of its arguments; below, LaTeX's are written <0>, <1>...
+SPELLINGS: dict[str, tuple[str, str]] = {}
+SYMBOL_SPELLINGS: dict[str, tuple[str, str]] = {}
+
+
+def _function(name: str, text: str, latex: str) -> sp.FunctionClass:
+    SPELLINGS[name] = text, latex.replace("{", "{{").replace("}", "}}").replace("<", "{").replace(">", "}")
+    return sp.Function(name)
+
+
+def _symbol(name: str, text: str, latex: str) -> sp.Symbol:
+    SYMBOL_SPELLINGS[name] = text, latex
+    return sp.Symbol(name)
+
+
+d_dy = _symbol("ddy", "d/dy", r"\partial_y")
+c_eff = _symbol("ceff", "c_eff", r"c_{\mathrm{eff}}")
+a_prime = _symbol("aprime", "a'", "a'")
+theta_prime = _symbol("thetaprime", "theta'", r"\theta'")
+Lambda = _symbol("Lambdabar", "Lambda", r"\bar{\Lambda}")
+I_leading = _symbol("Ireg", "I", "I")
+incidence = _symbol("incidence", "G", "G")
+
+u = _function("u", "S_(-1)", "S_{-1}")
+S_n = _function("Sn", "S_{0}", "S_{<0>}")
+R_n = _function("Rn", "R_{0}", "R_{<0>}")
+I_n = _function("charge", "I_{0}", "I_{<0>}")
+q_a = _function("qa", "q_{0}", "q_{<0>}")
+m_a = _function("ma", "m_{0}", "m_{<0>}")
+q_n = _function("qn", "q_{0}^({1})", "q_{<0>}^{(<1>)}")
+m_n = _function("mn", "m_{0}^({1})", "m_{<0>}^{(<1>)}")
+Q_shifted = _function("Qshift", "Q_{0}^[{1}]", "Q_{<0>}^{[<1>]}")
+Y_shifted = _function("Yshift", "Y_{0}^[{1}]", "Y_{<0>}^{[<1>]}")
+Q_at = _function("Qa", "Q_{0}({1})", "Q_{<0>}(<1>)")
+Y_at = _function("Ya", "Y_{0}({1})", "Y_{<0>}(<1>)")
+L_at = _function("La", "L_{0}({1})", "L_{<0>}(<1>)")
+epsilon_at = _function("eps", "eps_{0}({1})", r"\varepsilon_{<0>}(<1>)")
+psi = _function("psi", "psi", r"\psi")
+psi_minus = _function("psiminus", "psi_-", r"\psi_{-}")
+psi_plus = _function("psiplus", "psi_+", r"\psi_{+}")
+V = _function("V", "V", "V")
+chi = _function("chi", "chi({0})", r"\chi(<0>)")
+K = _function("Kj", "K_{0}", "K_{<0>}")
+A_matrix = _function("Amatrix", "A({0})", "A(<0>)")
+A_inverse = _function("Ainverse", "A^-1_({0},{1})", "(A^{-1})_{<0>,<1>}")
+phi_tilde = _function("phitilde", "phi~({0})", r"\tilde{\phi}(<0>)")
+phi_second = _function("phisecond", "phi~''_({0},{1})(0)", r"\tilde{\phi}''_{<0>,<1>}(0)")
+phi = _function("phi", "phi_({0},{1})({2})", r"\phi_{<0>,<1>}(<2>)")
+varphi = _function("varphi", "varphi_({0},{1})({2})", r"\varphi_{<0>,<1>}(<2>)")
+phi_n = _function("phin", "phi_({0},{1})^({2})", r"\phi_{<0>,<1>}^{(<2>)}")
+varphi_n = _function("varphin", "varphi_({0},{1})^({2})", r"\varphi_{<0>,<1>}^{(<2>)}")
+root = _function("lam", "lambda_{0}", r"\lambda_{<0>}")
+h = _function("h", "h_{0}", "h_{<0>}")
+C = _function("Ca", "C_{0}", "C_{<0>}")
+p_a = _function("pa", "p_{0}", "p_{<0>}")
+u_a = _function("ua", "u_{0}", "u_{<0>}")
+c_a = _function("ca", "c_{0}", "c_{<0>}")
+g = _function("g", "g({0})", "g(<0>)")
+moment = _function("moment", "M_{0}", "M_{<0>}")
+
+NUMBERED = {root: "lambda", h: "h", p_a: "p", u_a: "u", c_a: "c"}  # with a number for index these are plain symbols

@@ -1,0 +1,104 @@
+"""The Riccati recursion and the integral of its terms, for any ring with a derivation.
+
+With S = psi'/psi and B_k = psi^(k)/psi, so that B_k = (d/dy + S) B_(k-1), the equation is
+B_N + sum c_a B_(N-a) = e^(N theta) u^N, where u = S_(-1). Powers of u follow powers of e^theta:
+
+    S = sum_m (e^theta u)^(1-m) s_m,      B_k = sum_m (e^theta u)^(k-m) b_km,      s_0 = b_k0 = 1.
+
+So the ring needs no u, only v = u'/u. The new s_m enters b_km as k s_m, and nothing has to be solved.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symtba.progress import advance
+
+Element = Any  # of the ring in use: FLINT's polynomials, exact or with ball coefficients, or sympy's
+
+
+@dataclass(frozen=True)
+class Calculus:
+    """What the recursion needs of a ring, beyond + and *."""
+
+    derive: Callable[[Element], Element]
+    v: Element
+    one_over_N: Element
+    reduce: Callable[[Element], Element] = lambda f: f
+
+    def increment(self, k: Element, row: Sequence[Element], s: Sequence[Element]) -> Element:
+        """b_km - b_(k-1)m - s_m at m = len(s), where `row` is b_(k-1) with its order m still lacking s_m."""
+        m = len(s)
+        total = self.derive(row[m - 1]) + (k - m) * self.v * row[m - 1]
+        for j in range(1, m):
+            total = total + s[j] * row[m - j]
+        return self.reduce(total)
+
+
+class FixedRank:
+    """The table b_km for k = 0..N."""
+
+    def __init__(self, calculus: Calculus, N: int, one: Element) -> None:
+        self.calculus, self.N = calculus, N
+        self.rows = [[one] for _ in range(N + 1)]
+
+    def open_order(self, s: Sequence[Element]) -> None:
+        self.rows[0].append(0 * s[0])
+        for k in range(1, self.N + 1):
+            self.rows[k].append(self.rows[k - 1][-1] + self.calculus.increment(k, self.rows[k - 1], s))
+
+    def close_order(self, s_m: Element) -> None:
+        for k, row in enumerate(self.rows):
+            row[-1] = row[-1] + k * s_m
+
+    def below_top(self, a: int, m: int) -> Element:
+        return self.rows[self.N - a][m]
+
+
+class AnyRank:
+    """The same table with k a symbol: b_km is a polynomial in k, and the sum over rows is done in closed form."""
+
+    def __init__(self, calculus: Calculus, N: Element, k: Element, at: Callable[[Element, Element], Element]) -> None:
+        self.calculus, self.N, self.k, self.at = calculus, N, k, at
+        self.row, self.previous = [k**0], [k**0]  # b_k and b_(k-1)
+
+    def open_order(self, s: Sequence[Element]) -> None:
+        # Newton's series: sum_{j=1..k} f(j) = sum_i binomial(k, i+1) (forward difference^i f)(1).
+        f = self.calculus.increment(self.k, self.previous, s)
+        total, binomial, i = 0 * f, self.k, 1
+        while f != 0:
+            total += binomial * self.at(f, self.k**0)
+            f, binomial, i = self.at(f, self.k + 1) - f, binomial * (self.k - i) / (i + 1), i + 1
+        self.row.append(total)
+
+    def close_order(self, s_m: Element) -> None:
+        self.row[-1] = self.row[-1] + self.k * s_m
+        self.previous.append(self.at(self.row[-1], self.k - 1))
+
+    def below_top(self, a: int, m: int) -> Element:
+        return self.at(self.row[m], self.N - a)
+
+
+def riccati_terms(table: FixedRank | AnyRank, c: Sequence[Element], order: int) -> Iterator[Element]:
+    """u^n S_n for n = 0..order, where c = (1, 0, c_2, ...) are the coefficients of chi."""
+    s = [c[0]]
+    for m in range(1, order + 2):
+        advance("Riccati recursion", (m / (order + 2)) ** 4)
+        table.open_order(s)
+        residual = sum(c_a * table.below_top(a, m - a) for a, c_a in enumerate(c[: m + 1]))
+        s.append(table.calculus.reduce(-residual * table.calculus.one_over_N))
+        table.close_order(s[-1])
+        yield s[-1]
+
+
+def average(T: Sequence[Element], n: int, N: Element, delta: Element) -> tuple[Element, Element]:
+    """Numerator and denominator of int V^(-n/N) sum T_k t^k dy / int V^(-n/N) dy, where t' = 1 + delta t - t^2.
+
+    As (V^(-n/N) t^k)' integrates to zero, the averages of t^k obey (n + kN) M_(k+1) = kN (M_(k-1) + delta M_k).
+    """
+    total, denominator = T[0], N**0
+    before, M = 1, 0  # M_(k-1) and M_k, both times the denominator so far
+    for k in range(1, len(T) - 1):
+        before, M = M * (n + k * N), k * N * (before + delta * M)
+        total, denominator = total * (n + k * N) + T[k + 1] * M, denominator * (n + k * N)
+    return total, denominator

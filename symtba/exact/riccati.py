@@ -1,0 +1,150 @@
+"""The recursion set up for an equation: S_n in both forms, and the polynomials R_n of their integrals."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symtba import limits
+from symtba.balls import isolated
+from symtba.equation import ANY_R, Mathieu, beta, potential, require_equation, y
+from symtba.exact import notation
+from symtba.exact.cost import require_affordable
+from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, riccati_terms
+from symtba.exact.rings import Ring
+from symtba.result import Frozen, Result
+from symtba.values import whole
+
+t = sp.Symbol("t")  # V'/V
+u = notation.u(y)  # S_(-1)
+_k, _delta, _beta = sp.symbols("k delta beta", cls=sp.Dummy)
+
+
+@dataclass(frozen=True, repr=False)
+class RiccatiSeries(Result):
+    """psi'/psi = sum_n e^(-n theta) S[n], for n = -1..order."""
+
+    equation: Mathieu
+    order: int
+    explicit: bool
+    _terms: Mapping[int, sp.Expr]  # S_n for n >= 0, or when explicit the polynomial u^n S_n in t
+
+    @cached_property
+    def S(self) -> Mapping[int, sp.Expr]:
+        """Functions of y. In the paper's form they hold u(y), which stands for S[-1]."""
+        V = potential(self.equation.b)
+        return terms_in(self, V, sp.tanh(y) if self.equation.b == 1 else V.diff(y) / V)
+
+
+def terms_in(series: RiccatiSeries, V: sp.Expr, slope: sp.Expr) -> Mapping[int, sp.Expr]:
+    """The S_n with the given spellings of V and of t = V'/V."""
+    power = 1 / sp.S(series.equation.N)
+    terms = series._terms
+    if series.explicit:
+        terms = {n: sp.Pow(V, -n * power) * T.xreplace({t: slope}) for n, T in terms.items()}
+    return Frozen({-1: V**power, **terms})
+
+
+class _Recursion:
+    """The ring that holds the coefficients c of chi, and the recursion in it."""
+
+    def __init__(self, N: Any, c: list[sp.Expr], delta: sp.Expr, order: int, form: str, variables: list[sp.Expr]):
+        require_affordable(N, c, delta, order, form)
+        self.order, self.symbolic, self.inverse = order, not isinstance(N, int), 1 / sp.S(N)
+        c = c[: order + 2]
+        self.ring = ring = Ring([*variables, _k] if self.symbolic else variables, [*c, delta, self.inverse])
+        self.c = [ring.reduce(ring.lift(c_a)) for c_a in c]
+        self.N = ring.lift(N) if self.symbolic else N
+        self.delta, self.one_over_N = ring.lift(delta), ring.lift(self.inverse)
+
+    def run(self, derive: Callable[[Element], Element], v: Element) -> Iterator[Element]:
+        ring = self.ring
+        calculus = Calculus(derive, v, self.one_over_N, ring.reduce)
+        if self.symbolic:
+            table = AnyRank(calculus, self.N, ring.lift(_k), lambda f, value: ring.substitute(f, _k, value))
+            return riccati_terms(table, self.c, self.order)
+        return riccati_terms(FixedRank(calculus, self.N, self.c[0]), self.c, self.order)
+
+    def run_in_t(self) -> Iterator[Element]:
+        x, place = self.ring.lift(t), self.ring.index(t)
+        slope = 1 + self.delta * x - x**2
+        return self.run(lambda f: slope * f.derivative(place), x * self.one_over_N)
+
+    def to_sympy(self, f: Element, names: dict[sp.Expr, sp.Expr], denominator: Element = 1) -> sp.Expr:
+        ring = self.ring
+        if not self.symbolic:
+            return ring.to_sympy(ring.reduce(f) / denominator, names)
+        clear = self.N ** max(0, int(f.degrees()[ring.index(self.inverse)]))
+        return ring.over(ring.reduce(f * clear), denominator * clear, ANY_R, names)
+
+
+def _coefficients(equation: Mathieu, order: int) -> list[sp.Expr]:
+    """Those that reach S_order."""
+    return [equation.coefficient(a) for a in range(order + 2) if equation.r == ANY_R or a <= equation.N]
+
+
+def _asymmetry(b: sp.Expr) -> sp.Expr:
+    """delta = b - 1/b, the only way in which b enters the recursion."""
+    return _delta if b.free_symbols else sp.expand(b - sp.radsimp(1 / b))
+
+
+def require_paper_form(equation: Mathieu, order: int) -> None:
+    require_affordable(equation.N, _coefficients(equation, order), sp.S.Zero, order, "paper")
+
+
+def _paper_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
+    # The variables are v_j = u^(j)/u, with v_j' = v_(j+1) - v_1 v_j.
+    symbols = list(sp.symbols(f"v1:{order + 3}", cls=sp.Dummy))
+    recursion = _Recursion(equation.N, _coefficients(equation, order), sp.S.Zero, order, "paper", symbols)
+    v = [recursion.ring.lift(symbol) for symbol in symbols]
+    rules = [(recursion.ring.index(symbol), v[j + 1] - v[0] * v[j]) for j, symbol in enumerate(symbols[:-1])]
+    terms = recursion.run(lambda f: sum(rule * f.derivative(place) for place, rule in rules), v[0])
+    names = {symbol: u.diff(y, j) / u for j, symbol in enumerate(symbols, 1)}
+    return {
+        n: sp.Add(*(term / u**n for term in sp.Add.make_args(recursion.to_sympy(T, names))))
+        for n, T in enumerate(terms)
+    }
+
+
+def _explicit_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
+    recursion = _Recursion(equation.N, _coefficients(equation, order), _asymmetry(equation.b), order, "explicit", [t])
+    names = {_delta: equation.b - 1 / equation.b}
+    return {n: recursion.to_sympy(T, names) for n, T in enumerate(recursion.run_in_t())}
+
+
+@isolated
+def riccati(equation: Mathieu, order: Any = 3, *, explicit: bool = False) -> RiccatiSeries:
+    """The WKB series of psi'/psi, in S_(-1) and its derivatives as Peng and Shu write it, or explicit in y.
+
+    >>> riccati(Mathieu(1), order=0).S
+    {-1: sqrt(cosh(y)), 0: -Derivative(u(y), y)/(2*u(y))}
+    """
+    require_equation(equation)
+    order = whole(order, "order", -1, limits.ORDER)
+    terms = (_explicit_form if explicit else _paper_form)(equation, order) if order >= 0 else {}
+    return RiccatiSeries(equation, order, bool(explicit), Frozen(terms))
+
+
+def integrated(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
+    """R_n = int S_n dy / int u^(-n) dy for n = 1..order."""
+    b, c = equation.b, _coefficients(equation, order)
+    if b.free_symbols:
+        return polynomials(equation.N, c, _beta**2, order, {_beta: beta(b)})
+    return polynomials(equation.N, c, sp.expand(_asymmetry(b) ** 2) + 4, order)
+
+
+def polynomials(N: Any, c: list[sp.Expr], beta_squared: sp.Expr, order: int, names: Any = None) -> dict[int, sp.Expr]:
+    """The R_n from the coefficients of chi. They are even in delta, so delta^2 = (b + 1/b)^2 - 4 is all they need."""
+    recursion = _Recursion(N, c, sp.sqrt(beta_squared - 4), order, "integral", [t])
+    x, R = recursion.ring.lift(t), {}
+    for n, T in enumerate(recursion.run_in_t()):
+        coefficients = []
+        while T != 0 or not coefficients:
+            T, constant = divmod(T, x)
+            coefficients.append(constant)
+        if n:
+            numerator, denominator = average(coefficients, n, recursion.N, recursion.delta)
+            R[n] = recursion.to_sympy(numerator, names or {}, denominator)
+    return R

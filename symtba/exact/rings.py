@@ -1,0 +1,100 @@
+"""Exact values as FLINT polynomials, and back to sympy."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+from math import prod
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+
+class Ring:
+    """Polynomials over Q in some variables and in the atoms (symbols, i, radicals, pi...) of some constants.
+
+    Radicals and reciprocals keep their relations, so an algebraic modulus costs little more than a rational one.
+    """
+
+    def __init__(self, variables: Sequence[sp.Expr], constants: Iterable[sp.Expr]) -> None:
+        self._atoms: list[sp.Expr] = []
+        for constant in constants:
+            self._collect(constant, variables)
+        # Outer radicals first: in lexicographic order each relation then leads with its own atom.
+        self._atoms = [*reversed(self._atoms), *variables]
+        self._context = fmpq_mpoly_ctx.get(("x", len(self._atoms)), "lex")
+        self._generators = dict(zip(self._atoms, self._context.gens()))
+        self._relations = [
+            x ** int(atom.exp.q) - self.lift(atom.base) if atom.exp > 0 else x * self.lift(atom.base) - 1
+            for atom, x in self._generators.items()
+            if atom.is_Pow and atom.exp.is_Rational
+        ] + [x**2 + 1 for atom, x in self._generators.items() if atom is sp.I]
+
+    @staticmethod
+    def _as_power(x: sp.Expr) -> tuple[sp.Expr, int]:
+        if not (x.is_Pow and x.exp.is_Rational):
+            return x, 1
+        root = sp.Pow(x.base, sp.Rational(1, x.exp.q), evaluate=False) if x.exp.q > 1 else x.base
+        return (root, int(x.exp.p)) if x.exp > 0 else (sp.Pow(root, -1, evaluate=False), -int(x.exp.p))
+
+    def _collect(self, x: sp.Expr, variables: Sequence[sp.Expr]) -> None:
+        if x.is_Rational or x in variables or x in self._atoms:
+            return
+        base, exponent = self._as_power(x)
+        if x.is_Add or x.is_Mul or exponent > 1:
+            for part in [base] if exponent > 1 else x.args:
+                self._collect(part, variables)
+        elif base not in self._atoms:
+            if base.is_Pow and base.exp.is_Rational:
+                self._collect(base.base, variables)
+            self._atoms.append(base)
+
+    def lift(self, x: sp.Expr | int) -> fmpq_mpoly:
+        x = sp.S(x)
+        if x.is_Rational:
+            return self._context.constant(fmpq(int(x.p), int(x.q)))
+        if x in self._generators:
+            return self._generators[x]
+        if x.is_Add or x.is_Mul:
+            return (sum if x.is_Add else prod)(map(self.lift, x.args))
+        base, exponent = self._as_power(x)
+        return self.lift(base) ** exponent
+
+    def index(self, variable: sp.Expr) -> int:
+        return self._atoms.index(variable)
+
+    def reduce(self, f: fmpq_mpoly) -> fmpq_mpoly:
+        for relation in self._relations:
+            f %= relation
+        return f
+
+    def substitute(self, f: fmpq_mpoly, variable: sp.Expr, value: fmpq_mpoly) -> fmpq_mpoly:
+        return f.compose(*(value if atom == variable else x for atom, x in self._generators.items()))
+
+    def to_sympy(self, f: fmpq_mpoly, names: dict[sp.Expr, sp.Expr] | None = None) -> sp.Expr:
+        """f as a sum of monomials, with the atoms in `names` written as given there."""
+        atoms = [(names or {}).get(atom, atom) for atom in self._atoms]
+        power = cache(lambda i, k: (atoms[i].doit(deep=False) if atoms[i].is_Pow else atoms[i]) ** k)
+        terms = []
+        for exponents, c in f.terms():
+            factors = [power(i, int(k)) for i, k in enumerate(exponents) if k]
+            terms.append(sp.Mul(sp.Rational(int(c.p), int(c.q)), *factors))
+        return sp.Add(*terms)
+
+    def over(self, f: fmpq_mpoly, denominator: fmpq_mpoly, r: sp.Symbol, names: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+        """f/denominator, each monomial with its own factored rational function of r."""
+        place = self.index(r)
+        groups: dict[tuple, dict] = defaultdict(dict)
+        for exponents, c in f.terms():
+            alone = tuple(k if i == place else 0 for i, k in enumerate(exponents))
+            groups[tuple(k - j for k, j in zip(exponents, alone))][alone] = c
+        terms = []
+        for exponents, group in groups.items():
+            factors = [self.to_sympy(self._context.from_dict({exponents: 1}), names)]
+            numerator = self._context.from_dict(group)
+            common = numerator.gcd(denominator)
+            for part, sign in ((numerator / common, 1), (denominator / common, -1)):
+                content, primes = part.factor()
+                factors.append(sp.Rational(int(content.p), int(content.q)) ** sign)
+                factors += [self.to_sympy(prime) ** (sign * int(k)) for prime, k in primes]
+            terms.append(sp.Mul(*factors))
+        return sp.Add(*terms)
