@@ -1,0 +1,1 @@
+"""Numbers with errors: exact results evaluated, the TBA, and the ODE."""

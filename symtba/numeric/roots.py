@@ -1,0 +1,61 @@
+"""The roots of chi: whether they are all real is decided exactly, and then they come to any precision."""
+
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+from flint import acb, acb_poly, arb, fmpq, fmpq_poly
+
+from symtba.balls import ball, doubling, is_real, precision, rough
+from symtba.equation import Mathieu
+from symtba.errors import InputError
+
+_MOST_BITS = 2**15
+
+
+def rough_roots(equation: Mathieu) -> list[complex]:
+    """By falling real part, good enough to plan a computation. Absurd sizes are capped."""
+    c = [rough(equation.coefficient(a)) for a in range(equation.N + 1)]
+    if not (np.abs(c) < 1e250).all():
+        return [1e9] * equation.r + [-1e9]
+    return sorted(map(complex, np.roots(c)), key=lambda z: -z.real)
+
+
+def real_roots(equation: Mathieu, bits: int) -> list[arb] | None:
+    """The roots in falling order, each within 2^-bits; None if one of them is not real."""
+    c = tuple(equation.coefficient(a) for a in range(equation.N + 1))
+    if not all(map(is_real, equation.roots or c)):
+        return None
+    for working in doubling(bits + 64, bits + _MOST_BITS):
+        with precision(working):
+            if equation.roots:
+                roots = [acb(ball(root).real) for root in equation.roots]
+            elif all(c_a.is_Rational for c_a in c):  # FLINT certifies these, repeated or not
+                chi = fmpq_poly([fmpq(int(c_a.p), int(c_a.q)) for c_a in reversed(c)])
+                roots = [z for z, count in chi.complex_roots() for _ in range(count)]
+            else:
+                factors = _square_free(c) if working > 4 * (bits + 64) else [(c, 1)]  # exact, but slow
+                roots = [z for factor, count in factors for z in _isolate(factor, bits, working) * count]
+            if any(not z.imag.contains(0) for z in roots):
+                return None
+            if len(roots) == equation.N and all(z.imag.is_zero() and z.rad() < arb(2) ** -bits for z in roots):
+                return sorted((z.real for z in roots), key=arb.mid, reverse=True)
+    raise InputError("cannot tell the roots of these moduli apart; give them as roots=... instead")
+
+
+@lru_cache(maxsize=8)
+def _square_free(c: tuple[sp.Expr, ...]) -> list[tuple[tuple[sp.Expr, ...], int]]:
+    chi = sp.Poly(c, sp.Dummy(), extension=True)
+    return [(tuple(factor.all_coeffs()), count) for factor, count in chi.sqf_list()[1]]
+
+
+def _isolate(c: tuple[sp.Expr, ...], bits: int, working: int) -> list[acb]:
+    """Disjoint balls around the roots of a real polynomial, or none if this precision does not separate them."""
+    try:
+        roots = acb_poly([ball(c_a).real for c_a in reversed(c)]).roots(tol=arb(2) ** -(bits + 2), maxprec=working)
+    except ValueError:
+        return []
+    # The conjugate of a root is a root; if only the same ball can hold it, the root is real.
+    return [
+        acb(z.real) if z.imag.contains(0) and sum(z.conjugate().overlaps(w) for w in roots) == 1 else z for z in roots
+    ]

@@ -1,0 +1,40 @@
+"""Everything about one equation, gathered for a document."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from symtba import limits
+from symtba.balls import isolated
+from symtba.check import Check, check
+from symtba.equation import Mathieu, missing_values, require_equation, solvers_take, supported_digits
+from symtba.exact.derivation import Derivation, derive, require_derivable
+from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
+from symtba.numeric.wkb import WKBSeries, wkb
+from symtba.result import Result
+from symtba.values import whole
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Result):
+    equation: Mathieu
+    derivation: Derivation
+    riccati: RiccatiSeries
+    wkb: WKBSeries
+    check: Check | None
+
+
+@isolated
+def report(equation: Mathieu, order: Any = 3, *, digits: Any = None) -> Report:
+    """The derivations, S_n and coefficients, and the check if the moduli are numbers. Its LaTeX is a whole document.
+
+    >>> report(Mathieu(2)).check is None
+    True
+    """
+    require_equation(equation)
+    order = whole(order, "order", 1, limits.ORDER)
+    require_paper_form(equation, order)
+    require_derivable(equation)
+    checked = None
+    if digits is not None or (not missing_values(equation) and solvers_take(equation.b)):
+        checked = check(equation, digits=supported_digits(equation, 12) if digits is None else digits, order=order)
+    return Report(equation, derive(equation), riccati(equation, order), wkb(equation, order, digits=digits), checked)
