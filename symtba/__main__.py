@@ -1,0 +1,3 @@
+from symtba.cli import main
+
+main()

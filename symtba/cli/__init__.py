@@ -1,0 +1,42 @@
+"""The command line: read the arguments, call one library function, print."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from symtba.cli.commands import commands
+from symtba.errors import ConvergenceError, InputError
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """The exit status: 0 for success, 1 if a check or a solver fell short, 2 for bad input, 130 for Ctrl-C."""
+    try:
+        return commands.main(arguments, prog_name="symtba", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.UsageError as error:
+        return _complain(f"{' '.join(error.format_message().split())} See symtba --help.", 2)
+    except InputError as error:
+        return _complain(str(error), 2)
+    except ConvergenceError as error:
+        return _complain(str(error), 1)
+    except MemoryError:
+        return _complain("out of memory; lower the order or the digits", 1)
+    except (click.Abort, KeyboardInterrupt):
+        return _complain("interrupted", 130)
+    except OSError as error:  # click has dealt with a closed pipe; this is a full disk or the like
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _complain(f"cannot write the output: {error.strerror}; send it elsewhere", 2)
+
+
+def _complain(message: str, status: int) -> int:
+    print(f"symtba: {message}", file=sys.stderr)
+    return status
+
+
+def main() -> NoReturn:
+    sys.exit(run())

@@ -1,0 +1,34 @@
+"""The formats by name."""
+
+from symtba.balls import isolated
+from symtba.errors import InputError, quote
+from symtba.export.data import write_json, write_mathematica, write_python
+from symtba.export.tex import write_jupyter, write_latex
+from symtba.export.text import write_text
+from symtba.result import Result
+
+_WRITERS = {
+    "text": write_text,
+    "latex": write_latex,
+    "mathematica": write_mathematica,
+    "python": write_python,
+    "json": write_json,
+    "jupyter": write_jupyter,
+}
+
+
+@isolated
+def render(result: Result, format: str = "text") -> str:
+    """An equation or any result as text, latex, mathematica, python or json.
+
+    >>> import symtba
+    >>> print(render(symtba.wkb(symtba.Mathieu(1), order=0)), end="")
+    r = 1
+      q_1 = -sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
+      m_1 = -2 * sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"cannot render {quote(result)}; pass an equation, or what wkb, tba, check... return")
+    if format not in _WRITERS:
+        raise InputError(f"there is no format {quote(format)}; choose from {', '.join(_WRITERS)}")
+    return _WRITERS[format](result)

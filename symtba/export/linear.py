@@ -1,0 +1,168 @@
+"""Formulas on one line: for people, for sympify, for Python and for Mathematica."""
+
+import re
+from typing import Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from symtba.exact import notation
+from symtba.export.layout import Factor, Product, Sum, digits, layout
+
+_LONGEST_SUM = 400  # Python's compiler recurses once for each term
+
+
+def spelling(call: sp.Expr, form: int, arguments: list[str]) -> str:
+    """A named quantity in text (form 0) or LaTeX (form 1)."""
+    template = notation.SPELLINGS[call.func.__name__][form]
+    if call.func in (notation.Q_shifted, notation.Y_shifted):
+        if call.args[1] == 0:
+            template = template.partition("^")[0]
+        elif not arguments[1].startswith("-"):
+            arguments = [arguments[0], "+" + arguments[1]]
+    if form == 0:
+        arguments = [a.replace(" ", "") for a in arguments]
+        arguments = [a if a.isalnum() or f"_{{{i}}}" not in template else f"({a})" for i, a in enumerate(arguments)]
+    return template.format(*arguments)
+
+
+class Exact(StrPrinter):
+    """Text that sympy.sympify reads."""
+
+    power = "**"
+
+    def __call__(self, x: Any) -> str:
+        return str(self._print(x))
+
+    def _print_Add(self, x: sp.Expr, order: Any = None) -> str:
+        return self.sum(layout(x))
+
+    _print_Mul = _print_Pow = _print_Add
+
+    def _print_Rational(self, x: sp.Rational) -> str:
+        return digits(int(x.p)) + (f"/{digits(int(x.q))}" if x.q > 1 else "")
+
+    def _print_Integer(self, x: sp.Integer) -> str:
+        return digits(int(x))
+
+    def _print_MatrixBase(self, x: sp.MatrixBase) -> str:
+        return "Matrix([" + ", ".join(f"[{self.stringify(row, ', ')}]" for row in x.tolist()) + "])"
+
+    def call(self, name: str, *arguments: str) -> str:
+        return f"{name}({', '.join(arguments)})"
+
+    def sum(self, terms: Sum) -> str:
+        if len(terms) > _LONGEST_SUM:
+            return " + ".join(
+                f"({self.sum(Sum(terms[i : i + _LONGEST_SUM]))})" for i in range(0, len(terms), _LONGEST_SUM)
+            )
+        text = "".join((" - " if p.numerator < 0 else " + ") + self.product(p) for p in terms)
+        return ("-" if text[1] == "-" else "") + text[3:]
+
+    def product(self, p: Product) -> str:
+        """Without its sign."""
+        p, gammas = p.split_gammas()
+        if gammas:
+            front = self.product(p)
+            return ("" if front == "1" else f"{front} * ") + self.fraction(gammas)
+        return self.fraction(p) if p.top or p.bottom else self(sp.Rational(abs(p.numerator), p.denominator))
+
+    def fraction(self, p: Product) -> str:
+        top = [digits(abs(p.numerator))] * (abs(p.numerator) != 1 or not p.top) + [*map(self.factor, p.top)]
+        bottom = [digits(p.denominator)] * (p.denominator != 1) + [*map(self.factor, p.bottom)]
+        below = "" if not bottom else f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
+        return "*".join(top) + below
+
+    def factor(self, f: Factor) -> str:
+        base = self.sum(f.base) if isinstance(f.base, Sum) else self(f.base)
+        if f.exponent is sp.S.Half:
+            return self.call("sqrt", base)
+        plain = not isinstance(f.base, Sum) and not (
+            f.base.is_Mul or f.base.is_Pow or re.fullmatch(r"-\d+|-?\d+/\d+", base)
+        )
+        base = base if plain else f"({base})"
+        if f.exponent == 1:
+            return base
+        exponent = self(f.exponent)
+        return base + self.power + (exponent if exponent.isalnum() else f"({exponent})")
+
+
+class Python(Exact):
+    def _print_Rational(self, x: sp.Rational) -> str:  # 1/3 would be a float
+        return self.call("Rational", digits(int(x.p)), digits(int(x.q)))
+
+
+class Text(Exact):
+    power = "^"
+
+    def _print_Symbol(self, x: sp.Symbol) -> str:
+        return notation.SYMBOL_SPELLINGS.get(x.name, [x.name])[0]
+
+    def _print_Function(self, x: sp.Function) -> str:
+        arguments, name = [*map(self, x.args)], x.func.__name__
+        if name in notation.SPELLINGS:
+            return spelling(x, 0, arguments)
+        return self.call("Gamma" if name == "gamma" else name, *arguments)
+
+    def _print_Derivative(self, x: sp.Derivative) -> str:
+        count = x.derivative_count
+        return self(x.expr) + ("'" * int(count) if count in (1, 2, 3) else f"^({self(count)})")
+
+    def _print_Relational(self, x: sp.Rel) -> str:
+        return f"{self(x.lhs)} {x.rel_op.replace('==', '=')} {self(x.rhs)}"
+
+    def _print_ImaginaryUnit(self, x: sp.Expr) -> str:
+        return "i"
+
+    def factor(self, f: Factor) -> str:
+        if isinstance(f.base, sp.Derivative) and f.exponent != 1:
+            return f"({self(f.base)})^{f.exponent}"
+        return super().factor(f)
+
+
+class Mathematica(Exact):
+    power = "^"
+
+    def call(self, name: str, *arguments: str) -> str:
+        return f"{'Sqrt' if name == 'sqrt' else name}[{', '.join(arguments)}]"
+
+    def _print_Function(self, x: sp.Function) -> str:
+        name = x.func.__name__
+        if not isinstance(x, sp.core.function.AppliedUndef):
+            name = "Arc" + name[1:].capitalize() if name in ("asin", "acos", "atan") else name.capitalize()
+        return self.call(name, *map(self, x.args))
+
+    def _print_Derivative(self, x: sp.Derivative) -> str:
+        return self.call(f"Derivative[{self(x.derivative_count)}][{x.expr.func}]", *map(self, x.expr.args))
+
+    def _print_Sum(self, x: sp.Expr) -> str:
+        # Inactive, or loading the file would set out to do them.
+        name = {sp.Sum: "Sum", sp.Product: "Product", sp.Integral: "Integrate"}[x.func]
+        return self.call(
+            f"Inactive[{name}]", self(x.function), *("{" + self.stringify(v, ", ") + "}" for v in x.limits[::-1])
+        )
+
+    _print_Product = _print_Integral = _print_Sum
+
+    def _print_MatrixBase(self, x: sp.MatrixBase) -> str:
+        return "{" + ", ".join("{" + self.stringify(row, ", ") + "}" for row in x.tolist()) + "}"
+
+    def _print_Relational(self, x: sp.Rel) -> str:
+        return f"({self(x.lhs)} {x.rel_op} {self(x.rhs)})"
+
+    def _print_ComplexRootOf(self, x: sp.CRootOf) -> str:
+        polynomial = self(x.poly.as_expr(sp.Symbol("x")))
+        roots = f"Table[Root[Function[x, {polynomial}], k], {{k, {x.poly.degree()}}}]"
+        near = " + I*".join(f"{part:.20f}" for part in x.eval_approx(25).as_real_imag())
+        return (
+            f"First[MinimalBy[{roots}, Abs[N[#, 25] - ({near})] &]]"  # the two systems number their roots differently
+        )
+
+    def _print_Pi(self, x: sp.Expr) -> str:
+        return "Pi"
+
+    def _print_Infinity(self, x: sp.Expr) -> str:
+        return "Infinity"
+
+    def _print_NegativeInfinity(self, x: sp.Expr) -> str:
+        return "-Infinity"

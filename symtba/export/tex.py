@@ -1,0 +1,156 @@
+"""Results set in LaTeX: a fragment for a paper, a whole document for a report, or mathematics for Jupyter.
+
+Only amsmath is needed. Lines fit the standard article class at any of its font sizes.
+"""
+
+import re
+import textwrap
+from itertools import zip_longest
+from typing import Any
+
+import sympy as sp
+
+import symtba
+from symtba.equation import ANY_R, Mathieu
+from symtba.export import pages
+from symtba.export.latex import Latex, fill, number_pieces, width
+from symtba.export.layout import layout
+from symtba.export.pages import Block, Formula, Heading, Prose, Table
+from symtba.export.text import describe
+from symtba.number import Number
+from symtba.result import Result
+
+_LINE = 32.0  # em
+_FORMULA = 29.5  # leaves room for its number
+_TABLE_LINES = 30  # a tabular cannot break, so a long table is several
+_RELATIONS = {"=": "=", "~": r"\sim"}
+_SOURCE = (
+    r"F.~Peng and H.~Shu, \emph{TBA equations for $SU(r+1)$ quantum Seiberg--Witten curve: "
+    r"higher-order Mathieu equation} (2026)"
+)
+
+
+class _Writer:
+    def __init__(self, equation: Mathieu | None, jupyter: bool) -> None:
+        rank = equation.r if equation else 1
+        self.latex, self.jupyter = Latex(tilde=rank != ANY_R and rank % 2 == 0), jupyter
+        self.prefix = "eq:any" if rank == ANY_R else f"eq:r{rank}"
+        self.labels: set[str] = set()
+
+    def inline(self, x: Any) -> str:
+        return f"${self.latex(x)}$"
+
+    def block(self, block: Block) -> str:
+        match block:
+            case Heading(text):
+                return f"\n$$\\textbf{{{text}}}$$" if self.jupyter else f"\n\\section{{{text}}}"
+            case Prose():
+                text = pages.sentence(block, self.inline)
+                return (
+                    text if self.jupyter else textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False)
+                )
+            case Table():
+                return self.table(block)
+            case Formula(right=sp.MatrixBase()) if self.latex.matrix_width(block.right) > _FORMULA - 2:
+                return "\n".join(map(self.block, pages.independent_entries(block)))
+            case Formula():
+                return self.formula(block)
+
+    def lines(self, formula: Formula) -> list[str]:
+        """Each with its & in place."""
+        left, relation = self.latex(formula.left), _RELATIONS[formula.relation]
+        if isinstance(formula.right, sp.MatrixBase):
+            return [f"{left} &{relation} {self.latex(formula.right)}"]
+        right, room = layout(formula.right), _FORMULA - width(left) - 1.4
+        lines = []
+        if room < 20 and not (
+            len(right) < 30 and width(self.latex.sum(right)) <= room
+        ):  # the left side gets its own lines
+            lines = ["&" + line for line in fill(self.latex.pieces(layout(formula.left), _FORMULA - 2), _FORMULA)]
+            left, room = "", _FORMULA - 1.4
+        first, *rest = fill(self.latex.pieces(right, room - 1), room - 1)
+        lines += [f"{left} &{relation} {first}", *(rf"&\quad {line}" for line in rest)]
+        if formula.number:
+            first, *rest = fill(number_pieces(formula.number, room - 1), room - 1)
+            if len(lines) == 1 and not rest and width(lines[0] + first) + 1.4 <= _FORMULA:
+                return [rf"{lines[0]} \approx {first}"]
+            lines += [rf"&\approx {first}", *(rf"&\quad {line}" for line in rest)]
+        return lines
+
+    def formula(self, formula: Formula) -> str:
+        lines = self.lines(formula)
+        if self.jupyter:
+            return "$$\\begin{aligned}" + r" \\ ".join(lines) + "\\end{aligned}$$"
+        name = re.sub(r"[^\w-]", "", formula.label.replace("--", "-m"))
+        while name in self.labels:
+            name += "b"
+        self.labels.add(name)
+        label = rf"\label{{{self.prefix}-{name}}}"
+        if len(lines) == 1:
+            return f"\\begin{{equation}}{label}\n{lines[0].replace('&', '', 1)}\n\\end{{equation}}"
+        body = " \\notag\\\\\n".join(lines)
+        return f"\\begingroup\\allowdisplaybreaks\n\\begin{{align}}\n{body} {label}\n\\end{{align}}\n\\endgroup"
+
+    def cell(self, x: Any, room: float) -> list[str]:
+        """Its lines, in mathematics mode."""
+        if isinstance(x, Number):
+            return fill(number_pieces(x, room), room)
+        return [rf"\text{{{x}}}" if x and not x.isdigit() else x] if isinstance(x, str) else [self.latex(x)]
+
+    def table(self, table: Table) -> str:
+        def widths(table: Table) -> list[float]:
+            return [
+                max(width(self.cell(x, 1e9)[0]) for x in column) + 1.2 for column in zip(table.headers, *table.rows)
+            ]
+
+        if sum(widths(table)) > _LINE:
+            table = table.stacked()
+        room = max(8, _LINE - 1.2 - sum(w for w, x in zip(widths(table), table.rows[0]) if not isinstance(x, Number)))
+        lines = []
+        for row in (table.headers, *table.rows):
+            for parts in zip_longest(*(self.cell(x, room) for x in row), fillvalue=""):
+                lines.append(" & ".join(parts if self.jupyter else (f"${x}$" if x else "" for x in parts)) + r" \\")
+        head, body, columns = lines[0], lines[1:], "l" * len(table.headers)
+        if self.jupyter:
+            return f"$$\\begin{{array}}{{{columns}}} {head} \\hline {' '.join(body)} \\end{{array}}$$"
+        start = [
+            "\\begin{center}\\renewcommand{\\arraystretch}{1.3}",
+            f"\\begin{{tabular}}{{{columns}}}",
+            r"\hline",
+            head,
+            r"\hline",
+        ]
+        end = [r"\hline", r"\end{tabular}", r"\end{center}"]
+        return "\n".join(
+            line for i in range(0, len(body), _TABLE_LINES) for line in (*start, *body[i : i + _TABLE_LINES], *end)
+        )
+
+
+def write_jupyter(result: Result) -> str:
+    writer = _Writer(pages.equation_of(result), jupyter=True)
+    return "\n".join(map(writer.block, pages.blocks(result))).lstrip() + "\n"
+
+
+def write_latex(result: Result) -> str:
+    equation = pages.equation_of(result)
+    writer = _Writer(equation, jupyter=False)
+    body = "\n".join(map(writer.block, pages.blocks(result)))
+    if equation is None:
+        return body + "\n"
+    if type(result).__name__ != "Report":
+        return f"% {describe(equation)}\n{body}\n"
+    rank = "any $r$" if equation.r == ANY_R else f"$r = {equation.r}$"
+    values = [Formula(f"value-{i}", *x.args) for i, x in enumerate(pages.settings(equation), 1) if x.lhs != ANY_R]
+    opening = [
+        r"\documentclass[11pt]{article}",
+        r"\usepackage{amsmath}",
+        r"\setlength{\emergencystretch}{4em}",
+        rf"\title{{The higher-order Mathieu equation for {rank}}}",
+        rf"\author{{Generated by symtba {symtba.__version__}}}",
+        r"\date{}",
+        r"\begin{document}",
+        r"\maketitle",
+        rf"\noindent The notation follows {_SOURCE}." + " The values are" * bool(values),
+        *map(writer.formula, values),
+    ]
+    return "\n".join([*opening, body, r"\end{document}", ""])

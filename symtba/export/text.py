@@ -1,0 +1,66 @@
+"""Results as plain ASCII text."""
+
+import io
+import textwrap
+from typing import Any
+
+import sympy as sp
+from rich import box
+from rich.console import Console
+from rich.table import Column
+from rich.table import Table as RichTable
+from rich.text import Text as Literal
+
+from symtba.equation import ANY_R, Mathieu
+from symtba.export import pages
+from symtba.export.linear import Text
+from symtba.export.pages import Block, Formula, Heading, Prose, Table
+from symtba.number import Number
+from symtba.result import Result
+
+_COLUMNS = 110
+_RULE = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+
+
+def describe(equation: Mathieu) -> str:
+    return ", ".join(["any r"] * (equation.r == ANY_R) + [*map(Text(), pages.settings(equation))])
+
+
+def _table(table: Table) -> str:
+    def cell(x: Any) -> Literal:
+        if isinstance(x, Number):  # the space keeps digits aligned under those of a negative number
+            text = repr(x) if table.errors and x.error else str(x)
+            return Literal(text if text[0] == "-" else " " + text)
+        return Literal(x if isinstance(x, str) else Text()(x))
+
+    grid = RichTable(*(Column(cell(x)) for x in table.headers), box=_RULE, show_edge=False, pad_edge=False)
+    for row in table.rows:
+        grid.add_row(*map(cell, row))
+    stream = io.StringIO()
+    Console(file=stream, width=10**6, color_system=None, force_jupyter=False, legacy_windows=False).print(grid)
+    return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
+
+
+def _block(block: Block) -> str:
+    write = Text()
+    match block:
+        case Heading(text):
+            return f"\n{text}\n{'=' * len(text)}"
+        case Prose():
+            return textwrap.fill(pages.sentence(block, write), _COLUMNS)
+        case Table():
+            wide = _table(block)
+            return "\n" + (wide if max(map(len, wide.splitlines())) <= _COLUMNS else _table(block.stacked()))
+        case Formula(right=sp.MatrixBase()):
+            return "\n".join(map(_block, pages.independent_entries(block)))
+        case Formula(_, left, right, relation, number):
+            name = write(left)
+            return f"  {name} {relation} {write(right)}" + (f"\n  {' ' * len(name)} = {number}" if number else "")
+
+
+def write_text(result: Result) -> str:
+    equation, blocks = pages.equation_of(result), pages.blocks(result)
+    lines = [describe(equation)] if equation else []
+    for before, block in zip([None, *blocks], blocks):
+        lines.append("\n" * (isinstance(before, Table) and isinstance(block, Prose)) + _block(block))
+    return "\n".join(lines).lstrip("\n") + "\n"
