@@ -90,7 +90,7 @@ def _large_theta(series: WKBSeries, digits: int) -> tuple[sp.Rational, acb, int]
     for quarters in count(4):
         x = arb(-quarters / 4).exp()
         felt = min((abs(q[n]).max(1) * x**n).mid() for n in series.q) / arb(10) ** (digits + 2)
-        remainder = 2 * sum(abs(q[n]) * x**n for n in range(last - watched + 1, last + 1))
+        remainder = 2 * sum((abs(q[n]) * x**n for n in range(last - watched + 1, last + 1)), arb(0))
         needed = ceil(float((abs(q[-1]) / x / felt).log_base(10)))
         if remainder < abs(q[-1]) / x / arb(10) ** (needed + 3):
             break
@@ -98,18 +98,18 @@ def _large_theta(series: WKBSeries, digits: int) -> tuple[sp.Rational, acb, int]
     require_affordable(series.equation, theta, needed, 0)
     with precision(bits_for(needed) + 128):
         q = q | _far_coefficients(series, series.order, needed + 10)
-        total = -sum(z * (-n * ball(theta)).exp() for n, z in q.items())
+        total = -sum((z * (-n * ball(theta)).exp() for n, z in q.items()), acb(0))
         error = arb(0, remainder.upper())
         return theta, total + (acb(error) if total.imag.is_zero() else acb(error, error)), needed
 
 
-def _coefficient_rows(series: WKBSeries, order: int, digits: int, solution: TBASolution | None) -> Iterator[Row]:
+def _coefficient_rows(series: WKBSeries, digits: int, solution: TBASolution | None) -> Iterator[Row]:
     equation = series.equation
     from_wkb = -6 * leading(1, equation.N, equation.b)[1] * series.q[1] / (sp.pi * sp.sin(sp.pi / equation.N))
     exact = {"formula": evaluate(effective_central_charge(equation), digits + 1), "wkb": evaluate(from_wkb, digits + 1)}
     yield _row("c_eff", c_eff, digits, **exact, **({"tba": solution.c_eff} if solution else {}))
-    for n in range(1, order + 1) if solution else ():
-        yield _row(f"q_1^({n})", q_n(1, n), digits, wkb=evaluate(series.q[n], digits + 1), tba=solution.q[n])
+    for n, from_tba in solution.q.items() if solution else ():
+        yield _row(f"q_1^({n})", q_n(1, n), digits, wkb=evaluate(series.q[n], digits + 1), tba=from_tba)
 
 
 @isolated
@@ -133,7 +133,7 @@ def check(equation: Mathieu, *, digits: Any = 12, order: Any = 3, theta: Any = (
     else:
         notes.append("The TBA does not apply, because the roots are not all real; the ODE checks the WKB series.")
     series = wkb(exact, order)
-    rows = list(_coefficient_rows(series, order, digits, solution))
+    rows = list(_coefficient_rows(series, digits, solution))
     points = {point.theta: point for point in solution.points} if solution else {}
     for x in thetas:
         *Q, top = q_functions(exact, x, digits + 1, N)

@@ -140,7 +140,7 @@ def polynomials(N: Any, c: list[sp.Expr], beta_squared: sp.Expr, order: int, nam
     recursion = _Recursion(N, c, sp.sqrt(beta_squared - 4), order, "integral", [t])
     x, R = recursion.ring.lift(t), {}
     for n, T in enumerate(recursion.run_in_t()):
-        coefficients = []
+        coefficients: list[Element] = []
         while T != 0 or not coefficients:
             T, constant = divmod(T, x)
             coefficients.append(constant)

@@ -8,6 +8,7 @@ Vectors are integer polynomials in fixed point, so that a convolution is one FLI
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import ceil, cos, exp, floor, frexp, ldexp, log, pi
 from operator import mul
 
@@ -45,7 +46,7 @@ def choose_grid(equation: Mathieu, digits: float, order: int) -> Grid:
     """A grid that should give `digits` digits. It is a guess, which a second grid then tests."""
     N, b, D = equation.N, rough(equation.b).real, digits * log(10)
     roots = real_roots(equation, 64) or []
-    h = N * rough(beta(equation.b)).real * max(float(x - z) for x, z in zip(roots, roots[1:]))
+    h = N * rough(beta(equation.b)).real * max(float(x - z) for x, z in pairwise(roots))
     if not h < 1e5:
         h = 1e5  # far over the limit below, and finite
     mass = rough(leading(1, N, equation.b)[1]).real
@@ -134,7 +135,8 @@ class Solution:
     def _modes(self) -> list[list[fmpz]]:
         """L on the sine modes, times 2^(2 bits)."""
         L = [fmpz_poly(list(row)) for row in self.L]
-        return [sum(map(mul, L, _fixed(row, self.grid.bits))).coeffs() for row in sine_transform(self.equation.N)]
+        sines = (_fixed(row, self.grid.bits) for row in sine_transform(self.equation.N))
+        return [sum(map(mul, L, row), fmpz_poly()).coeffs() for row in sines]
 
     def moments(self, order: int) -> dict[int, list[arb]]:
         """int e^(n theta) L_a dtheta for n = 1..order and each a."""

@@ -130,7 +130,7 @@ def _converged(
         else:  # where no digit agreed, the loss cannot be measured, only outrun
             before, working = (), working + (shortfall - _FINER + 3 if shortfall < digits + 1 else 0.6 * working)
     raise ConvergenceError(
-        f"the ODE at theta={quote(theta)} cancels beyond the limit on precision; choose a smaller |theta| or fewer digits"
+        f"the ODE at theta={quote(theta)} cancels beyond the precision cap; choose a smaller |theta| or fewer digits"
     )
 
 

@@ -17,7 +17,7 @@ def rough_roots(equation: Mathieu) -> list[complex]:
     """By falling real part, good enough to plan a computation. Absurd sizes are capped."""
     c = [rough(equation.coefficient(a)) for a in range(equation.N + 1)]
     if not (np.abs(c) < 1e250).all():
-        return [1e9] * equation.r + [-1e9]
+        return [1e9 + 0j] * equation.r + [-1e9 + 0j]
     return sorted(map(complex, np.roots(c)), key=lambda z: -z.real)
 
 

@@ -70,10 +70,13 @@ def _series(c: Sequence[acb], b: arb, x: arb, G: acb, tolerance: arb) -> list[St
         P = [high + low for high, low in zip([*P, acb_poly([c_a])], [0, *lowered])]
     P = [p * x ** (1 - m) for m, p in enumerate(P)][1:]
 
-    rows, previous, norm = [], [], (-N * b * x).exp() * x ** (arb(1 - N) / 2)
+    rows: list[State] = []
+    previous: list[acb] = []
+    norm = (-N * b * x).exp() * x ** (arb(1 - N) / 2)
     while True:
         sigma = arb(1 - N) / 2 - len(rows) * gamma
-        terms, pending, small = [], [acb(0)] * N, 0
+        terms: list[acb] = []
+        pending, small = [acb(0)] * N, 0
         while small <= N or len(terms) < len(previous):
             k = len(terms)
             values = [p(sigma - k) for p in P]
@@ -111,7 +114,7 @@ class Subdominant:
         raise ConvergenceError("the ODE's starting series did not converge; try smaller moduli")
 
     def at_zero(self, shifts: Sequence[int]) -> Iterator[tuple[int, State]]:
-        """The state at y = 0 for each k in `shifts`. The path turns only at Re y = 0, where the solutions are closest."""
+        """The state at y = 0 for each k in `shifts`. The path turns at Re y = 0, where solutions are closest."""
         i_pi = acb(0, arb.pi())
         if self.b == 1:  # all are then one solution, at y = -i pi k: one walk up and one down finds them
             corner = acb(0, self.y.imag)

@@ -55,7 +55,8 @@ class TBASolution(Result):
     def at(self, theta: Any) -> TBAPoint:
         """The same functions at one more real theta, to the same digits."""
         thetas = _real_thetas([theta], None, self.digits)
-        values = _compare(*(_measure(solution, 0, 1, thetas) for solution in self._solutions), self.digits)
+        coarse, fine = (_measure(solution, 0, 1, thetas) for solution in self._solutions)
+        values = _compare(coarse, fine, self.digits)
         if _shortfall(values, self.digits) > 0:
             return tba(self.equation, digits=self.digits, order=0, theta=thetas).points[-1]
         return _point(values, thetas[0], self.equation.r, self.digits)

@@ -48,7 +48,7 @@ class WKBSeries(Result):
 
 
 def evaluate(x: sp.Expr, digits: int) -> Number:
-    """An exact number to `digits` significant digits. Each factor gets the precision that its own cancellation needs."""
+    """An exact number to `digits` significant digits. Each factor gets the precision that its cancellation needs."""
     factors = []
     for factor in sp.Mul.make_args(x):
         for bits in doubling(bits_for(digits) + 64, bits_for(digits) + _MOST_CANCELLED_BITS):

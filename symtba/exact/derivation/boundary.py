@@ -17,7 +17,7 @@ def _weight(equation: Mathieu) -> sp.Expr:
 
 
 def _pairs_gained(equation: Mathieu, node: Any) -> sp.Expr:
-    """From Q_(node-1) to Q_node one root joins the largest ones: it gains its pairs with the rest, and loses the others."""
+    """From Q_(node-1) to Q_node a root joins the largest: it gains its pairs with the rest and loses the others."""
     gained = total(lambda i: g(root(node) - root(i)), k, node + 1, equation.N)
     return gained - total(lambda i: g(root(i) - root(node)), j, 1, node - 1)
 

@@ -123,7 +123,7 @@ def _matrix_steps(equation: Mathieu) -> Iterator[Step]:
 
     text = "The kernels are symmetric about both diagonals. For this rank they are"
     for name, entry in (("varphi", varphi), ("phi", phi)):
-        short = sp.ImmutableMatrix(r, r, lambda row, column, entry=entry: entry(row + 1, column + 1))
+        short = sp.ImmutableMatrix([[entry(row, column) for column in range(1, N)] for row in range(1, N)])
         matrix = short.applyfunc(explicit)
         yield step(name, text, sp.Symbol(name), matrix, short=short if r > 3 or al != 0 else None)
         text = ""
@@ -152,8 +152,8 @@ def steps(equation: Mathieu) -> Iterator[Step]:
 
     # Adding one to the upper limit of the sum of K_j adds what it should: at a fixed first index the sum telescopes.
     first, partial = sp.Dummy(), sp.Lambda((j, l), sp.sinh(l * x) * sp.sinh((_N - j - l + 1) * x) / sp.sinh(x))
-    prove("the inverse is a sum of ratios of sinh", partial(first, l + 1) - partial(first, l) - sp.sinh((_N - first - 2 * l) * x),
-          partial(a_prime - a + 1, a) / sp.sinh(_N * x) - inverse)  # fmt: skip
+    one_more = partial(first, l + 1) - partial(first, l) - sp.sinh((_N - first - 2 * l) * x)
+    prove("the inverse is a sum of such ratios", one_more, partial(a_prime - a + 1, a) / sp.sinh(_N * x) - inverse)
     text = "It is a sum of terms {}. The residues of each at {} sum to"
     yield step("K", text, K(j), _elementary().subs(here), sp.sinh((N - j) * x) / sp.sinh(N * x), sp.Eq(omega, sp.I * n))
     yield step("varphi_sum", "and so", nt.varphi(a, a_prime, theta), _in_K(a, a_prime))
@@ -176,8 +176,8 @@ def steps(equation: Mathieu) -> Iterator[Step]:
 
     coefficient = _at_integer_pole(inverse)
     text = "The coefficient of {} in each kernel is the residue at {}, and is zero where {} divides {}:"
-    mentions = sp.exp(-n * theta), sp.Eq(omega, sp.I * n), N, n
-    yield step("varphi_expansion", text, nt.varphi_n(a, a_prime, n), coefficient.subs(here), *mentions)
+    pole = sp.exp(-n * theta), sp.Eq(omega, sp.I * n), N, n
+    yield step("varphi_expansion", text, nt.varphi_n(a, a_prime, n), coefficient.subs(here), *pole)
     yield step("phi_expansion", "", nt.phi_n(a, a_prime, n), mass_factor(n, N, equation.b) * coefficient.subs(here))
     prove("the first row is a plain sine", coefficient.subs(a, 1) - sp.sin(a_prime * n * sp.pi / _N) / sp.pi)
     yield from _moment_steps(equation)

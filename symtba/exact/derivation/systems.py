@@ -119,7 +119,7 @@ def tba_steps(equation: Mathieu) -> Iterator[Step]:
     A, B = (f.subs(x, sp.pi * omega / equation.N) for f in fourier_symbols(shift(equation)))
     yield step("L", "Put {} and", nt.L_at(a, theta), sp.log(1 + sp.exp(-nt.epsilon_at(a, theta))),
                sp.Eq(nt.epsilon_at(a, theta), -sp.log(nt.Y_at(a, theta))))  # fmt: skip
-    text = "The Fourier transform of the Q-system says that {} is the matrix below, applied to {}. {} is the incidence matrix."
+    text = "In Fourier space the Q-system says that {} is a matrix times {}. With the incidence matrix {} of the nodes,"
     yield step("A", text, nt.A_matrix(omega), A, nt.L_at(a, theta), sp.log(nt.Q_at(a, theta)), nt.incidence)
 
     def convolved(kernel: sp.FunctionClass) -> sp.Expr:
@@ -128,7 +128,7 @@ def tba_steps(equation: Mathieu) -> Iterator[Step]:
 
     right = nt.q_a(a) * sp.exp(theta) - convolved(nt.varphi)
     yield step("Q_equation", "Its inverse is the kernel in", -sp.log(nt.Q_at(a, theta)), right, relation="==")
-    yield step("phi_fourier", "The definition of {} multiplies it by another matrix,", nt.phi_tilde(omega), B / A, Y(a, 0),
-               short=B / nt.A_matrix(omega))  # fmt: skip
+    text = "The definition of {} multiplies it by another matrix,"
+    yield step("phi_fourier", text, nt.phi_tilde(omega), B / A, Y(a, 0), short=B / nt.A_matrix(omega))
     right = nt.m_a(a) * sp.exp(theta) - convolved(nt.phi)
     yield step("TBA", "and gives the TBA equations", nt.epsilon_at(a, theta), right, relation="==")
