@@ -134,8 +134,12 @@ def _matrix_steps(equation: Mathieu) -> Iterator[Step]:
 def _moment_steps(equation: Mathieu) -> Iterator[Step]:
     r, N, line = equation.r, equation.N, (theta, -sp.oo, sp.oo)
     text = "So the coefficients at large {} are moments of the {}:"
+
+    def weighted(order: Any) -> sp.Expr:
+        return total(lambda i: sin_pi(sp.S(i * order) / N) * nt.L_at(i, theta), a_prime, 1, r)
+
     for order in [n] if r == ANY_R else range(1, _MOMENTS + 1):
-        weights = total(lambda i, order=order: sin_pi(sp.S(i * order) / N) * nt.L_at(i, theta), a_prime, 1, r)
+        weights = weighted(order)
         front, weights = (1, weights) if r == ANY_R else sp.factor_terms(weights).as_independent(theta, as_Add=False)
         q = -front * sp.Integral(sp.exp(order * theta) * weights, line) / sp.pi
         mentions = (theta, nt.L_at(a, theta)) if text else ()
