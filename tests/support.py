@@ -1,0 +1,77 @@
+"""What the tests share: reference values, and arithmetic of their own that leaves mpmath's precision alone."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import mpmath
+import pytest
+import sympy as sp
+
+from symtba import Mathieu, Number
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
+CASES = {case["equation"]: case for case in REFERENCE["computed"]["cases"]}
+
+mp = mpmath.mp.clone()
+mp.dps = 140
+
+
+def equation(words):
+    return Mathieu(**dict(word.split("=") for word in words.split()))
+
+
+def specialise(formula, r):
+    """A result for r=any at one rank."""
+    eq = Mathieu(r)
+    values = {s: eq.coefficient(int(s.name[1:])) for s in formula.free_symbols if s.name[0] == "c"}
+    return formula.xreplace({sp.Symbol("r"): sp.Integer(r), **values})
+
+
+def big(x):
+    """Any number, at 140 digits."""
+    if isinstance(x, Number):
+        return mp.mpmathify(str(x).replace(" ", "").replace("i", "j"))
+    if isinstance(x, sp.Basic):
+        re, im = x.evalf(140, maxn=1000).as_real_imag()
+        return mp.mpc(str(re), str(im)) if im else mp.mpf(str(re))
+    return mp.mpmathify(x.strip("()").replace(" ", "") if isinstance(x, str) else x)
+
+
+def assert_close(x, expected, digits):
+    x, expected = big(x), big(expected)
+    assert abs(x - expected) <= mp.mpf(10) ** -digits * max(1, abs(expected)), (mp.nstr(x, 30), mp.nstr(expected, 30))
+
+
+def assert_honest(number, truth, digits, floor=0, truth_digits=105):
+    """The error covers both the text and the value, and keeps the promise on digits."""
+    truth, error = big(truth), big(number.error)
+    slack = mp.mpf(10) ** -truth_digits * max(floor, abs(truth))
+    assert abs(big(number) - truth) <= error + slack, (number, mp.nstr(truth, digits + 8))
+    assert abs(big(number.value) - truth) <= error + slack
+    assert error <= mp.mpf(10) ** -digits * (max(floor, abs(truth)) or 1)
+
+
+def assert_same(x, expected):
+    """Equal as functions of their symbols: to 25 digits at two points with nothing special about them."""
+    if isinstance(x, sp.MatrixBase):
+        assert x.shape == expected.shape
+        for pair in zip(x, expected):
+            assert_same(*pair)
+        return
+    x, expected = sp.S(x), sp.S(expected)
+    symbols = sorted(x.free_symbols | expected.free_symbols, key=str)
+    for seed in (3, 11):
+        point = {s: sp.Rational(sp.prime(seed + 2 * i), sp.prime(seed + 2 * i + 1)) for i, s in enumerate(symbols)}
+        assert_close(*(str(f.subs(point).evalf(35)).replace("*I", "j") for f in (x, expected)), 25)
+
+
+def tool(name):
+    """An outside program. Its tests are skipped where it is missing, but never in CI."""
+    path = shutil.which(name)
+    if path is None and not os.environ.get("CI"):
+        pytest.skip(f"{name} is not installed")
+    assert path, f"CI must install {name}"
+    return path
