@@ -26,11 +26,12 @@ def residual_orders(r, S, point):
     F = sp.Function("F")(y)
     left = sp.expand(paper.ode(r, sp.exp(F)) / sp.exp(F))
     left = left.subs(sp.exp((r + 1) * paper.theta), (-1) ** (r + 1) * e ** -(r + 1))  # the shift of theta for even r
-    terms, jets = dict(S), {}
+    moduli = {s: x for s, x in point.items() if s != y}
+    terms, jets = {n: x.subs(moduli) for n, x in S.items()}, {}
     for k in range(1, r + 2):
-        jets[F.diff(y, k)] = sum(e**n * x.evalf(50, subs=point) for n, x in terms.items())
-        terms = {n: x.diff(y) for n, x in terms.items()}
-    left = sp.Poly(e ** (r + 1) * sp.expand(left.xreplace(jets).subs({s: x.evalf(50) for s, x in point.items()})), e)
+        jets[F.diff(y, k)] = sum(e**n * x.xreplace({y: point[y].evalf(60)}) for n, x in terms.items())
+        terms = {n: sp.expand(x.diff(y)) for n, x in terms.items()}
+    left = sp.Poly(sp.expand(e ** (r + 1) * left.xreplace(jets).subs({s: x.evalf(60) for s, x in point.items()})), e)
     return [abs(x) for x in left.all_coeffs()[::-1]]
 
 

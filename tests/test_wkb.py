@@ -51,7 +51,7 @@ def test_direct_quadrature(words):
     growth = (sp.exp(eq.b * paper.y / eq.N) + sp.exp(-paper.y / (eq.b * eq.N))) / 2 ** sp.Rational(1, eq.N)
     for n in q:
         names = {"cosh": mp.cosh, "tanh": mp.tanh, "exp": mp.exp, "sqrt": mp.sqrt, "mpf": mp.mpf}
-        f = sp.lambdify(paper.y, S[n] - growth * (n < 0), [names, "mpmath"])
+        f = sp.lambdify(paper.y, S[n] - growth if n < 0 else S[n], [names, "mpmath"])
         assert_close(-mp.fdot(map(f, x), weights) / 24, q[n], 14)
 
 
