@@ -75,3 +75,19 @@ def tool(name):
         pytest.skip(f"{name} is not installed")
     assert path, f"CI must install {name}"
     return path
+
+
+def random_roots(rng, r):
+    """Real roots with sum zero; now and then two are equal, nearly equal or an integer apart."""
+    gaps = [rng.choice([0, sp.Rational(1, 10**8), 1, *(sp.Rational(rng.randint(1, 90), 60) for _ in range(5))]) for _ in range(r)]
+    roots = [sum(gaps[:i], sp.S.Zero) for i in range(r + 1)]
+    return [root - sum(roots) / (r + 1) for root in roots]
+
+
+def log_Q_far_left(equation, a, theta):
+    """The leading form of log Q_a as theta -> -infinity, for distinct roots."""
+    roots, b, N = [big(root) for root in equation.roots], big(equation.b), equation.N
+    half, total = mp.exp(N * theta) / 2, mp.fsum(roots[:a])
+    gaps = [high - low for high in roots[:a] for low in roots[a:]]
+    pairs = mp.fsum(mp.log(x * mp.gamma(b * x) * mp.gamma(x / b) / (2 * mp.pi)) for x in gaps)
+    return pairs - b * total * mp.log(b**N * half) - total / b * mp.log(half / b**N)

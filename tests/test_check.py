@@ -1,0 +1,119 @@
+import json
+from importlib import import_module
+
+import paper
+import pytest
+import sympy as sp
+from flint import arb
+from support import equation
+
+from symtba import Mathieu, check
+
+series, discrete = import_module("symtba.numeric.wkb"), import_module("symtba.numeric.discrete")
+SMALL = sp.Rational(1, 10**10)
+
+
+def failed_rows(cli, words):
+    status, out, err = cli(f"check {words} --format json")
+    result = json.loads(out)
+    assert (status, result["passed"]) == (1, False)
+    assert "the check failed" in err
+    return {row["quantity"] for row in result["rows"] if not row["passed"]}
+
+
+@pytest.mark.parametrize("words", paper.TABLES)
+def test_tables_of_the_paper_by_every_route(words):
+    eq = equation(words)
+    result = check(eq)
+    assert result.passed
+    assert min(row.digits_agreed for row in result.rows) >= 12
+    assert [(row.quantity, *row.routes) for row in result.rows[:-1]] == [
+        ("c_eff", "formula", "wkb", "tba"),
+        *((f"q_1^({n})", "wkb", "tba") for n in (1, 2, 3)),
+        *((f"log Q_{a}(0)", "tba", "ode") for a in range(1, eq.N)),
+        (f"Q_{eq.N}(0)", "formula", "ode"),
+    ]
+    assert list(result.rows[-1].routes) == ["wkb", "ode"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "r=1 P=0",
+        "r=1 P=10",
+        "roots=1,0,-1",
+        "roots=1/2,1/10,-3/5 b=1/3",
+        "roots=1/2,1/10,-3/5 b=3",
+        "roots=3/4,1/4,-1/3,-2/3 b=2/3",
+        "r=1 u2=1 hbar=2 Lambda=3",
+    ],
+)
+def test_real_roots(words):
+    result = check(equation(words), digits=20, order=5, theta=["-2", "1/2+i"])
+    assert result.passed
+    assert sum({"tba", "ode"} == set(row.routes) for row in result.rows) >= result.equation.r
+
+
+@pytest.mark.parametrize("words", ["r=1 P=i", "r=2 p2=0 P=1", "r=3 p2=1+2i p3=sqrt(2) P=1", "r=2 p2=0 P=1 b=2/3"])
+def test_non_real_roots(cli, words):
+    status, out, _ = cli(f"check {words} --digits 25 --order 5")
+    assert status == 0
+    assert out.count("TBA") == out.count("The TBA does not apply, because the roots are not all real") == 1
+    assert "agree to 25 digits" in out
+
+
+def spoil(monkeypatch, n, change):
+    right = series.integrated
+
+    def wrong(eq, order):
+        R = right(eq, order)
+        return R | {n: change(R[n])}
+
+    monkeypatch.setattr(series, "integrated", wrong)
+
+
+def test_a_wrong_sign_fails(cli, monkeypatch):
+    spoil(monkeypatch, 2, lambda R: -R)
+    assert "q_1^(2)" in failed_rows(cli, "r=2 p2=1/2 P=1/3")
+    assert "FAILED" in cli("check r=2 p2=1/2 P=1/3").out
+    assert cli("report r=2 p2=1/2 P=1/3").status == 1
+
+
+@pytest.mark.parametrize("n", range(1, 8))
+@pytest.mark.parametrize("words", ["r=2 p2=0 P=1", "r=1 P=1+i b=2/3"])
+def test_the_ode_alone_feels_each_coefficient(cli, monkeypatch, words, n):
+    spoil(monkeypatch, n, lambda R: R + sp.Rational(1, 10**11))
+    assert any(quantity.startswith("log Q_1") for quantity in failed_rows(cli, f"{words} --order 7"))
+
+
+@pytest.mark.parametrize(("index", "row"), [(0, "log Q_1(0)"), (1, "c_eff")])
+def test_a_wrong_kernel_fails(cli, monkeypatch, index, row):
+    right = discrete.mode_kernels
+
+    def wrong(*given):
+        kernels = list(right(*given))
+        kernels[index] = [x * (1 + arb(10) ** -10) for x in kernels[index]]
+        return kernels
+
+    monkeypatch.setattr(discrete, "mode_kernels", wrong)
+    status, out, err = cli("check r=2 p2=1/2 P=1/3 --format json")
+    assert status == 1
+    # A kernel that no longer fits the tail may stop the solver before there is anything to compare.
+    assert "digits short" in err or row in {x["quantity"] for x in json.loads(out)["rows"] if not x["passed"]}
+
+
+def test_a_wrong_mass_fails(cli, monkeypatch):
+    right = discrete.leading
+    monkeypatch.setattr(discrete, "leading", lambda *given: (right(*given)[0], right(*given)[1] * (1 + SMALL)))
+    assert {"q_1^(1)", "log Q_1(0)"} & failed_rows(cli, "r=2 p2=1/2 P=1/3")
+
+
+def test_a_wrong_ode_fails(cli, monkeypatch):
+    module = import_module("symtba.numeric.ode")
+    right = module.Subdominant
+    monkeypatch.setattr(module, "Subdominant", lambda c, *rest: right([c[0], c[1] + arb(10) ** -9, *c[2:]], *rest))
+    assert {"log Q_1(0)", "Q_3(0)"} <= failed_rows(cli, "r=2 p2=1/2 P=1/3")
+
+
+def test_a_rounded_float_is_checked_as_far_as_it_goes():
+    assert check(Mathieu(1, P=1 / 3), digits=15).passed
