@@ -86,7 +86,15 @@ def test_the_ode_alone_feels_each_coefficient(cli, monkeypatch, words, n):
     assert any(quantity.startswith("log Q_1") for quantity in failed_rows(cli, f"{words} --order 7"))
 
 
-@pytest.mark.parametrize(("index", "row"), [(0, "log Q_1(0)"), (1, "c_eff")])
+def assert_fails(cli, index, row):
+    status, out, err = cli("check r=2 p2=1/2 P=1/3 --format json")
+    assert status == 1
+    # An equation for eps that no longer fits its tail may stop the solver before there is anything to compare.
+    if not (index and "digits short" in err):
+        assert row in {x["quantity"] for x in json.loads(out)["rows"] if not x["passed"]}
+
+
+@pytest.mark.parametrize(("index", "row"), [(0, "log Q_1(0)"), (1, "c_eff")], ids=["varphi", "phi"])
 def test_a_wrong_kernel_fails(cli, monkeypatch, index, row):
     right = discrete.mode_kernels
 
@@ -96,23 +104,21 @@ def test_a_wrong_kernel_fails(cli, monkeypatch, index, row):
         return kernels
 
     monkeypatch.setattr(discrete, "mode_kernels", wrong)
-    status, out, err = cli("check r=2 p2=1/2 P=1/3 --format json")
-    assert status == 1
-    # A kernel that no longer fits the tail may stop the solver before there is anything to compare.
-    assert "digits short" in err or row in {x["quantity"] for x in json.loads(out)["rows"] if not x["passed"]}
+    assert_fails(cli, index, row)
 
 
-def test_a_wrong_mass_fails(cli, monkeypatch):
+@pytest.mark.parametrize(("index", "row"), [(0, "log Q_1(0)"), (1, "q_1^(1)")], ids=["q", "m"])
+def test_a_wrong_mass_fails(cli, monkeypatch, index, row):
     right = discrete.leading
-    monkeypatch.setattr(discrete, "leading", lambda *given: (right(*given)[0], right(*given)[1] * (1 + SMALL)))
-    assert {"q_1^(1)", "log Q_1(0)"} & failed_rows(cli, "r=2 p2=1/2 P=1/3")
+    monkeypatch.setattr(discrete, "leading", lambda *x: [m * (1 + SMALL * (i == index)) for i, m in enumerate(right(*x))])
+    assert_fails(cli, index, row)
 
 
 def test_a_wrong_ode_fails(cli, monkeypatch):
-    module = import_module("symtba.numeric.ode")
-    right = module.Subdominant
-    monkeypatch.setattr(module, "Subdominant", lambda c, *rest: right([c[0], c[1] + arb(10) ** -9, *c[2:]], *rest))
-    assert {"log Q_1(0)", "Q_3(0)"} <= failed_rows(cli, "r=2 p2=1/2 P=1/3")
+    solution = import_module("symtba.numeric.subdominant").Subdominant
+    right = solution._start
+    monkeypatch.setattr(solution, "_start", lambda *given: [x * (1 + arb(10) ** -10) for x in right(*given)])
+    assert {"log Q_1(0)", "log Q_2(0)", "Q_3(0)"} <= failed_rows(cli, "r=2 p2=1/2 P=1/3")
 
 
 def test_a_rounded_float_is_checked_as_far_as_it_goes():

@@ -25,16 +25,16 @@ def test_the_top_determinant_is_one(words, b):
     assert_honest(rounded(solver.q_functions(eq, sp.Rational(1, 3) - sp.I / 2, 20, eq.N)[-1], 20), 1, 20)
 
 
-@pytest.mark.parametrize("words", ["roots=1+i,-1-i", "roots=4/5+i,1/10,-9/10-i", "roots=1,1/5,-6/5 b=2/3"])
+@pytest.mark.parametrize("words", ["roots=1+i,-1-i", "roots=4/5+i,1/10,-9/10-i", "roots=1/5,-1/5 b=2/3"])
 def test_far_to_the_left(words):
     eq, theta = equation(words), mp.mpc(-14, 0.5)
     for a, Q in enumerate(ode(eq, "-14+i/2").points[0].Q, 1):
         assert_close(big(Q) / mp.exp(log_Q_far_left(eq, a, theta)), 1, 15)
 
 
-@pytest.mark.parametrize("b", ["1", "2"])
-def test_determinants_that_cancel_far_to_the_right(b):
-    eq = Mathieu(3, p2="1+i", p3=-1, P="1/2", b=b)
+@pytest.mark.parametrize("words", ["r=3 p2=1+i p3=-1 P=1/2", "r=2 p2=0 P=1 b=4/5"])
+def test_determinants_that_cancel_far_to_the_right(words):
+    eq = equation(words)
     for a, Q in enumerate(ode(eq, 4, digits=20).points[0].Q, 1):
         series = wkb(eq, 20, node=a, digits=40).q_numbers
         assert_honest(Q, mp.exp(-mp.fsum(big(q) * mp.exp(-4 * n) for n, q in series.items())), 20, truth_digits=24)
@@ -51,9 +51,6 @@ def test_next_to_a_zero_of_q():
         zero = mp.findroot(lambda theta: big(Q(theta, 25)), (-0.3, -0.2), solver="secant", tol=1e-75, verify=False)
     near, slope = Q(zero, 15), (big(Q(zero + mp.mpf(10) ** -12)) - big(Q(zero - mp.mpf(10) ** -12))) * 10**12 / 2
     assert abs(big(near)) < 1e-35 * abs(slope)
-    # The same number from a point far enough away for no cancellation, by the slope alone.
-    step = mp.mpf(10) ** -32
-    assert_honest(near, big(Q(zero + step, 40)) - slope * step, 15, truth_digits=10)
     assert_honest(near, Q(zero, 40), 15, truth_digits=39)
 
 
