@@ -25,14 +25,14 @@ def test_the_top_determinant_is_one(words, b):
     assert_honest(rounded(solver.q_functions(eq, sp.Rational(1, 3) - sp.I / 2, 20, eq.N)[-1], 20), 1, 20)
 
 
-@pytest.mark.parametrize("words", ["roots=1+i,-1-i", "roots=4/5+i,1/10,-9/10-i", "roots=1/5,-1/5 b=2/3"])
+@pytest.mark.parametrize("words", ["roots=1+i,-1-i", "roots=4/5+i,1/10,-9/10-i", "roots=4/5,-4/5 b=2/3"])
 def test_far_to_the_left(words):
     eq, theta = equation(words), mp.mpc(-14, 0.5)
     for a, Q in enumerate(ode(eq, "-14+i/2").points[0].Q, 1):
         assert_close(big(Q) / mp.exp(log_Q_far_left(eq, a, theta)), 1, 15)
 
 
-@pytest.mark.parametrize("words", ["r=3 p2=1+i p3=-1 P=1/2", "r=2 p2=0 P=1 b=4/5"])
+@pytest.mark.parametrize("words", ["r=3 p2=1+i p3=-1 P=1/2", "r=1 P=i b=4/5"])
 def test_determinants_that_cancel_far_to_the_right(words):
     eq = equation(words)
     for a, Q in enumerate(ode(eq, 4, digits=20).points[0].Q, 1):

@@ -1,0 +1,176 @@
+"""What is exported loads, and gives the same values."""
+
+import json
+import re
+import runpy
+import subprocess
+from functools import cache
+
+import numpy as np
+import pytest
+import sympy as sp
+from support import CASES, assert_close, assert_same, big, equation, tool
+
+import symtba
+from symtba import Mathieu, render
+
+NUMBERS = "r=2 p2=1/2 P=1/3"
+RESULTS = {
+    "riccati": lambda: symtba.riccati(Mathieu(3), 4),
+    "explicit": lambda: symtba.riccati(Mathieu(2, b="any"), 2, explicit=True),
+    "wkb": lambda: symtba.wkb(Mathieu(4), 6, node=2),
+    "any": lambda: symtba.wkb(Mathieu("any"), 4),
+    "numbers": lambda: symtba.wkb(Mathieu(2, p2="1e-20", P="1e-7*(1+i)", b="sqrt(2)"), 2, digits=40),
+    "charges": lambda: symtba.charges(Mathieu(1), 7),
+    "derive": lambda: symtba.derive(Mathieu(2)),
+    "derive_any": lambda: symtba.derive(Mathieu("any", b="any")),
+    "tba": lambda: symtba.tba(equation(NUMBERS), digits=25, theta=["-1/2", 3]),
+    "ode": lambda: symtba.ode(equation(NUMBERS), ["1/4+i", 2], digits=30),
+    "check": lambda: symtba.check(equation(NUMBERS)),
+    "report": lambda: symtba.report(Mathieu(1, P="1/5")),
+}
+
+
+@cache
+def result(name):
+    return RESULTS[name]()
+
+
+def formulas(name):
+    """By their JSON key and their variable in the Python and Mathematica exports."""
+    names = [("S", "S", "Sn"), ("q", "q", "q"), ("m", "m", "m"), ("R", "R", "Rn"), ("I", "charges", "charges")]
+    found = [(getattr(result(name), field, {}), *keys) for field, *keys in [*names, ("formulas",) * 3]]
+    return [(key, variable, n, x) for group, key, variable in found for n, x in group.items()]
+
+
+def assert_equal(loaded, formula):
+    if isinstance(formula, sp.Eq | sp.Sum | sp.Integral):
+        assert loaded.func == formula.func
+    if loaded != formula:
+        # Whatever has no value of its own stands for a number.
+        opaque = (sp.core.function.AppliedUndef, sp.Derivative, sp.Sum, sp.Product, sp.Integral)
+
+        def plain(f):
+            f = f.lhs - f.rhs if isinstance(f, sp.Eq) else f
+            f = f.replace(lambda z: isinstance(z, sp.Sum | sp.Product | sp.Integral), lambda z: z.function * sum(x[-1] for x in z.limits if x[-1].is_finite is not False) + z.function)
+            return f.xreplace({z: sp.Symbol(str(sp.expand(z))) for z in f.atoms(*opaque)})
+
+        assert_same(plain(loaded), plain(formula))
+
+
+EXACT = ["riccati", "explicit", "wkb", "any", "numbers", "charges", "derive", "derive_any"]
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_json_and_python_give_the_same_formulas(name, tmp_path):
+    (tmp_path / "export.py").write_text(render(result(name), "python"))
+    data, variables = json.loads(render(result(name), "json")), runpy.run_path(tmp_path / "export.py")
+    assert formulas(name)
+    for key, variable, n, formula in formulas(name):
+        for loaded in (sp.sympify(data[key][str(n)]["exact"]), variables[variable][n]):
+            assert not loaded.has(sp.Float)
+            assert_equal(loaded, formula)
+
+
+def test_python_keeps_every_digit(tmp_path):
+    def load(name):
+        (tmp_path / f"{name}.py").write_text(render(result(name), "python"))
+        return runpy.run_path(tmp_path / f"{name}.py")
+
+    assert_close(load("numbers")["q_number"][2] * 10**21, big(result("numbers").q[2]) * 10**21, 40)
+    assert_close(load("tba")["c_eff"], 14, 25)
+    assert_close(load("ode")["points"][0]["Q"][0], CASES[NUMBERS]["Q_1"]["1/4+I"], 30)
+    assert_close(load("check")["rows"][0]["routes"]["tba"], 14, 12)
+    assert load("report")["passed"] is True
+
+
+def test_a_long_sum_compiles():
+    series = symtba.riccati(Mathieu(1), 25, explicit=False)
+    assert len(series.S[25].args) > 3000
+    assert compile(render(series, "python"), "export.py", "exec").co_names
+
+
+def test_the_json_contract():
+    def assert_number(x, truth):
+        assert list(x) == ["re", *["im"] * (big(truth).imag != 0), "error"]
+        assert abs(big(x["re"]) + 1j * big(x.get("im", "0")) - big(truth)) <= big(x["error"]) < 1e-12
+
+    case, (tba, ode, check) = CASES[NUMBERS], (json.loads(render(result(name), "json")) for name in ("tba", "ode", "check"))
+    wkb = json.loads(render(symtba.wkb(equation(NUMBERS)), "json"))
+    assert list(wkb["q"]) == list(wkb["m"]) == ["-1", "1", "2", "3"]
+    assert_number(wkb["q"]["-1"]["number"], case["q_1^(n)"]["-1"])
+    assert_number(tba["c_eff"], 14)
+    assert_number(tba["q"]["2"], case["q_1^(n)"]["2"])
+    assert [(p["theta"], len(p["log_Q"]), len(p["epsilon"])) for p in tba["points"]] == [("-1/2", 2, 2), ("3", 2, 2)]
+    assert [(sp.sympify(p["theta"]), len(p["Y"])) for p in ode["points"]] == [(sp.S(1) / 4 + sp.I, 2), (2, 2)]
+    assert_number(ode["points"][0]["Q"][0], case["Q_1"]["1/4+I"])
+    assert_number(ode["points"][1]["Q"][0], case["Q_1"]["2"])
+    assert check["passed"] is True
+    assert check["rows"][0]["quantity"] == "c_eff" and check["rows"][0]["digits_agreed"] >= 12
+    assert_number(check["rows"][0]["routes"]["wkb"], 14)
+
+
+def test_mathematica_loads_and_gives_the_same_numbers(tmp_path):
+    y, lines, expected = sp.Symbol("y"), [], []
+
+    def ask(question, truth):
+        lines.append(f'Print["answer ", InputForm[Round[{{Re[#], Im[#]}} &[N[{question}, 45]]*10^30]]];')
+        expected.append(big(truth))
+
+    for name in RESULTS:
+        (tmp_path / f"{name}.wl").write_text(render(result(name), "mathematica"))
+        lines.append(f'Get["{(tmp_path / f"{name}.wl").as_posix()}"];')
+        for _, variable, n, formula in formulas(name) if name in EXACT else ():
+            if name.startswith("derive") and n not in ("psi_minus", "I", "K", "g", "ceff_wkb", "phi_expansion"):
+                continue
+            if isinstance(n, int) and (n in (1, 3, 5) or variable == "Rn"):
+                continue
+            formula = formula.subs(sp.Function("u")(y), y**5 + 2).doit()
+            point = {x: sp.Rational(i + 2, 7) for i, x in enumerate(sorted(formula.free_symbols, key=str))}
+            rules = ", ".join(f"{x} -> {value}" for x, value in point.items())
+            ask(f"{variable}[{json.dumps(n)}] /. u -> (#^5 + 2 &) /. {{{rules}}}", formula.subs(point))
+        if name == "numbers":
+            ask("qNumber[2]*10^20", big(result(name).q[2]) * 10**20)
+        elif name == "derive":
+            ask('formulas["phi"][[1, 2]] /. theta -> 1', result(name).formulas["phi"][0, 1].subs("theta", 1))
+        elif name == "tba":
+            ask("cEff", 14)
+        elif name == "ode":
+            ask('points[2, "Q"][[1]]*10^14', big(CASES[NUMBERS]["Q_1"]["2"]) * 10**14)
+    (tmp_path / "ask.wl").write_text("\n".join(lines) + "\n")
+    done = subprocess.run([tool("mathics3"), "-q", "-f", tmp_path / "ask.wl"], capture_output=True, text=True, stdin=subprocess.DEVNULL, check=True)
+    assert "::" not in done.stdout + done.stderr  # the mark of a message
+    answers = re.findall(r"answer \{(-?\d+), (-?\d+)\}", done.stdout)
+    assert len(answers) == len(expected), done.stdout
+    for (re_part, im_part), truth in zip(answers, expected):
+        assert_close((big(re_part) + 1j * big(im_part)) / 10**30, truth, 22)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_every_result_shows_itself(name):
+    shown = result(name)._repr_latex_()
+    assert shown.count("$$") % 2 == 0 < shown.count("$$")
+    assert not re.search(r"\\(label|section|begingroup)|tabular", shown)  # which MathJax lacks
+    assert str(result(name)).isascii()
+
+
+def test_text_reads_like_the_paper():
+    assert "  q_1^(1) = (8*p2 - 1)/32 * sqrt(pi)*Gamma(1/8)/Gamma(5/8)" in str(symtba.wkb(Mathieu(3))).splitlines()
+
+
+def test_the_tba_plot_has_curves_that_meet_their_asymptotes(cli, tmp_path):
+    figure = symtba.plot(result("tba"))
+    assert len(figure.axes) == 3
+    for axes in figure.axes:
+        curve, _, left, _, right, _ = (line.get_ydata() for line in axes.lines)
+        assert curve[0] == pytest.approx(left[0], rel=1e-4)
+        assert curve[-1] == pytest.approx(right[-1], rel=0.05, abs=1e-5)
+    assert cli(["tba", "r=1", "P=0", "--plot", tmp_path / "a.png"]).status == 0
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_check_plot_falls_with_the_next_order(tmp_path):
+    lines = symtba.plot(result("check"), tmp_path / "a.pdf").axes[0].lines
+    slopes = [np.diff(line.get_ydata())[-1] / np.diff(line.get_xdata())[-1] * np.log(10) for line in lines]
+    assert slopes == pytest.approx([-1, -2, -4], abs=0.2)  # the third coefficient vanishes
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")

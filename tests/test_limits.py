@@ -1,0 +1,67 @@
+import pytest
+from support import assert_honest, big, mp
+
+from symtba import Mathieu, ode, tba, wkb
+from symtba.exact.cost import require_affordable
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("wkb r=1 P=nan", "not finite"),
+        ("wkb r=1 P=-inf", "not finite"),
+        ("wkb r=1 P=1/0", "divides by zero"),
+        ("wkb r=1 P=1/(sqrt(2)^2-2)", "divides by zero"),
+        ("wkb r=1 P=0^-1", "divides by zero"),
+        ("wkb r=1 P=log(0)", "not finite"),
+        ("wkb r=1 P=9^9^9", "limit of 4000 digits"),
+        ("wkb r=1 P=1e999999999", "limit of 4000 digits"),
+        ("wkb r=1 P=exp(exp(exp(9)))", "limit of 4000 digits"),
+        ("wkb r=1 P=" + "(" * 2000 + "1" + ")" * 2000, "limit of 40 levels"),
+        ("wkb r=1 P=" + "-" * 2000 + "1", "limit of 40 levels"),
+        ("wkb roots=" + "[" * 2000 + "1,-1" + "]" * 2000, "limit of 40 levels"),
+        ("wkb r=1 P=" + "1" * 10**4, "limit of 5000 characters"),
+        ("wkb r=50 P=sqrt(2)+sqrt(3)+sqrt(5)+pi", "limit of 1000 terms"),
+        ("wkb r=10^6", "limit of 100;"),
+        ("derive r=100", "for derivations"),
+        ("wkb r=2 --order 10^6", "limit of 400"),
+        ("wkb r=30 --order 200", "limit of 1000000 terms"),
+        ("wkb r=any --order 100", "limit of 1000000 terms"),
+        ("riccati r=2 --order 100", "limit of 1000000 terms"),
+        ("charges r=9 --order 300", "limit of 1000000 terms"),
+        ("wkb r=1 P=1 --digits 10^9", "limit of 10000"),
+        ("tba r=1 P=1 --digits 10^9", "limit of 1000"),
+        ("tba r=1 P=10^6", "grid would be over the limit"),
+        ("tba r=1 P=1 --theta 10^6", "limit of |theta|"),
+        ("tba r=1 P=1 b=1000", "limits 1/10 and 10"),
+        ("ode r=1 P=1 --theta 1000", "limit of about 30 minutes"),
+        ("ode r=1 P=10^9 --theta 0", "limit of about 30 minutes"),
+        ("check r=1 P=10^6", "limit"),
+    ],
+    ids=lambda text: text[:40],
+)
+def test_refusals_name_the_limit(cli, words, cause):
+    status, out, err = cli(words)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+    assert len(err) < 250
+
+
+def test_rank_thirty():
+    eq = Mathieu(roots=range(-15, 16))
+    assert wkb(eq, 10).R[1] == (30 + 12 * sum(x * x for x in eq.roots)) / (24 * 31)
+    assert len(wkb(Mathieu(30), 8).R) == 8
+
+
+def test_order_two_hundred():
+    R = wkb(Mathieu(1, P="1/5"), 200).R
+    assert R[199].is_Rational and R[199] != 0 == R[200]
+    for eq in (Mathieu(3, p2=-2, p3=-1, P="1/2"), Mathieu(roots=range(-15, 16))):  # run in the benchmarks
+        require_affordable(eq.N, [eq.coefficient(a) for a in range(eq.N + 1)], eq.b - 1, 200, "integral")
+
+
+def test_extreme_theta_has_an_answer():
+    eq = Mathieu(1, P="1/5")
+    left, right = tba(eq, theta=[-1000, 1000]).points
+    assert_honest(left.log_Q[0], mp.log(big(ode(eq, -1000, digits=18).points[0].Q[0])), 12, truth_digits=17)
+    assert_honest(right.log_Q[0], -big(wkb(eq, 0).q[-1]) * mp.exp(1000), 12)
