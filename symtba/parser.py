@@ -35,6 +35,7 @@ def plain(text: str) -> str:
         raise InputError(f"{quote(text)} is ambiguous; write a plain fraction such as 3/2")
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda m: f"^({m[0].translate(_RAISED)})", text).translate(_SIGNS)
     text = re.sub(r"\\(cdot|times)(?![a-z])|\*\*", lambda m: "*" if m[1] else "^", text)
+    text = re.sub(r"\\(?:mathrm|operatorname|text)\{(\w+)\}", r" \1 ", text)
     text = re.sub(r"\\(left|right|mathrm|[,;!: ])|\\(?=[{}])", "", text)
     return " ".join(text.replace("\\", " ").split())
 

@@ -1,8 +1,12 @@
 """What every result has in common: it is immutable, it pickles, and it shows itself."""
 
+import io
+import pickle
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
+
+import sympy as sp
 
 _K = TypeVar("_K")
 _V = TypeVar("_V")
@@ -30,6 +34,19 @@ class Frozen(Mapping[_K, _V]):
         return repr(self._items)
 
 
+class _Pickler(pickle.Pickler):
+    """Keeps formulas as they are written: sympy's own unpickling would turn cos(pi/8) into nested roots."""
+
+    def reducer_override(self, x: Any) -> Any:
+        if isinstance(x, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel):
+            return _unevaluated, (x.func, x.args)
+        return NotImplemented
+
+
+def _unevaluated(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
+    return head(*arguments, evaluate=False)
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     def _shown(self, form: str) -> str:
@@ -47,6 +64,10 @@ class Result:
     def _repr_latex_(self) -> str:
         return self._shown("jupyter")
 
-    def __getstate__(self) -> dict[str, Any]:
-        # Cached properties are rebuilt: unpickling would let sympy turn cos(pi/8) into nested roots.
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+    def __getstate__(self) -> bytes:
+        stream = io.BytesIO()
+        _Pickler(stream).dump({field.name: getattr(self, field.name) for field in fields(self)})
+        return stream.getvalue()
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))

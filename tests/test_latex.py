@@ -3,13 +3,14 @@
 import re
 import subprocess
 
+import paper
 import pytest
 import sympy as sp
+from sympy.parsing.sympy_parser import convert_xor, implicit_multiplication, parse_expr, standard_transformations
 from support import assert_same, equation, tool
 
 import symtba
 from symtba import Mathieu, render
-from symtba.parser import parse
 
 
 def assert_compiles(source, folder):
@@ -63,13 +64,55 @@ def test_an_overfull_line_would_be_caught(tmp_path):
         assert_compiles(document(f"\\[{sp.latex(symtba.wkb(Mathieu(5), 7).q[7])}\\]\n"), tmp_path)
 
 
-def read_back(latex, values):
-    """The value of each displayed formula, read from its LaTeX with numbers put in for the symbols."""
+def read_back(latex):
+    """The right side of each displayed formula, as a reader would take it. U2 is the second derivative of S_(-1)."""
+    rules = {
+        r"\\label\{.*?\}|\\notag\\\\|\\quad|\\,|&|\\left|\\right|\\bigg?[lr]|\\Bigg?[lr]|\n": " ",
+        r"\\times": "*",
+        r"(\\tilde\{S\}|S)_\{-1\}": "U0",
+        r"\\partial_y U0": "U1",
+        r"\\partial_y\^\{(\d+)\} U0": r"U\1",
+        r"_\{(\d+)\}": r"\1",
+        r"\\(cosh|tanh)\^\{([-\d/]+)\} y": r"(\1(y))^{\2}",
+        r"\\(cosh|tanh) y": r"\1(y)",
+        r"\\Gamma": " gamma",
+    }
     for body in re.findall(r"\\begin\{(?:equation|align)\}(.*?)\\end", latex, re.DOTALL):
-        body = body.partition("=")[2]
-        yield body
+        text = body.partition("=")[2]
+        for pattern, replacement in rules.items():
+            text = re.sub(pattern, replacement, text)
+        while "{" in text:  # from the inside out
+            text = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", text)
+            text = re.sub(r"(\^|\\sqrt)\{([^{}]*)\}", r"\1(\2)", text)
+        transformations = (*standard_transformations, implicit_multiplication, convert_xor)
+        yield parse_expr(text.replace("\\", " "), transformations=transformations)
+
+
+@pytest.mark.parametrize("words", ["r=1", "r=3", "r=4 p2=1/3 p3=-sqrt(2)", "r=7", "r=any", "r=2 b=2/3", "r=2 b=any"])
+def test_coefficients_read_back(words):
+    series = symtba.wkb(equation(words), 7, node=1 + (words == "r=7"))
+    for shown, formula in zip(read_back(render(series, "latex")), [*series.q.values(), *series.m.values()], strict=True):
+        assert_same(shown, formula)
+
+
+@pytest.mark.parametrize("explicit", [False, True])
+@pytest.mark.parametrize("r", [2, 5])
+def test_riccati_terms_read_back(r, explicit):
+    series = symtba.riccati(Mathieu(r), 6, explicit=explicit)
+    names = {paper.u.diff(paper.y, k): sp.Symbol(f"U{k}") for k in range(8)}
+    for shown, formula in zip(read_back(render(series, "latex")), series.S.values(), strict=True):
+        assert_same(shown, formula.xreplace(names))
+
+
+@pytest.mark.parametrize("r", [1, 3])
+def test_charges_read_back(r):
+    result = symtba.charges(Mathieu(r), 9)
+    formulas = [result.central_charge, *(I for I in result.I.values() if I != 0)]
+    for shown, formula in zip(read_back(render(result, "latex")), formulas, strict=True):
+        assert_same(shown, formula)
 
 
 def test_a_coefficient_reads_like_the_papers():
-    latex = render(symtba.wkb(Mathieu(3), 3), "latex")
-    assert latex
+    gammas = r"\frac{\sqrt{\pi}\,\Gamma\left(\frac{3}{8}\right)}{\Gamma\left(\frac{7}{8}\right)}"
+    line = r"q_{1}^{(3)} = -\frac{320 p_{2}^{2} - 80 p_{2} + 2560 P^{4} + 41}{10240}\," + gammas
+    assert line in render(symtba.wkb(Mathieu(3), 3), "latex").splitlines()
