@@ -68,7 +68,7 @@ def read_back(latex):
     """The right side of each displayed formula, as a reader would take it. U2 is the second derivative of S_(-1)."""
     rules = {
         r"\\label\{.*?\}|\\notag\\\\|\\quad|\\,|&|\\left|\\right|\\bigg?[lr]|\\Bigg?[lr]|\n": " ",
-        r"\\times": "*",
+        r"\\times|\\cdot": "*",
         r"(\\tilde\{S\}|S)_\{-1\}": "U0",
         r"\\partial_y U0": "U1",
         r"\\partial_y\^\{(\d+)\} U0": r"U\1",

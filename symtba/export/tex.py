@@ -22,7 +22,7 @@ from symtba.result import Result
 
 _LINE = 32.0  # em
 _FORMULA = 29.5  # leaves room for its number
-_TABLE_LINES = 30  # a tabular cannot break, so a long table is several
+_TABLE_LINES = 20  # a tabular cannot break, so a long table is several
 _RELATIONS = {"=": "=", "~": r"\sim"}
 _SOURCE = (
     r"F.~Peng and H.~Shu, \emph{TBA equations for $SU(r+1)$ quantum Seiberg--Witten curve: "
