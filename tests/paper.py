@@ -12,7 +12,10 @@ S = {
     (2, 1): p2 / (3 * u) - u1**2 / u**3 + 2 * u2 / (3 * u**2),
     (2, 2): -(P**3) / (3 * u**2) + p2 * u1 / (3 * u**3) - 2 * u1**3 / u**5 + 2 * u1 * u2 / u**4 - u3 / (3 * u**3),
     (3, 1): -p2 / (4 * u) + 5 * u2 / (4 * u**2) - 15 * u1**2 / (8 * u**3),
-    (3, 2): -p3 / (4 * u**2) + (-p2 * u1 - 5 * u3 / 2) / (4 * u**3) + 15 * u1 * u2 / (4 * u**4) - 15 * u1**3 / (4 * u**5),
+    (3, 2): -p3 / (4 * u**2)
+    + (-p2 * u1 - 5 * u3 / 2) / (4 * u**3)
+    + 15 * u1 * u2 / (4 * u**4)
+    - 15 * u1**3 / (4 * u**5),
     (3, 3): (p2**2 + 8 * P**4) / (32 * u**3)
     + (-12 * p3 * u1 - p2 * u2 + u4) / (16 * u**4)
     + 75 * u1**2 * u2 / (32 * u**6)
@@ -55,7 +58,9 @@ def subdominant(r, side):
 
 def _modes(r, a, b, weight):
     N = r + 1
-    terms = (sin(a * k * pi / N) * sin(b * k * pi / N) * weight(k * pi / N) * sinh((N - k) * theta) for k in range(1, N))
+    terms = (
+        sin(a * k * pi / N) * sin(b * k * pi / N) * weight(k * pi / N) * sinh((N - k) * theta) for k in range(1, N)
+    )
     return sum(terms) / (pi * sinh(N * theta))
 
 

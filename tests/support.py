@@ -79,7 +79,10 @@ def tool(name):
 
 def random_roots(rng, r):
     """Real roots with sum zero; now and then two are equal, nearly equal or an integer apart."""
-    gaps = [rng.choice([0, sp.Rational(1, 10**8), 1, *(sp.Rational(rng.randint(1, 90), 60) for _ in range(5))]) for _ in range(r)]
+    gaps = [
+        rng.choice([0, sp.Rational(1, 10**8), 1, *(sp.Rational(rng.randint(1, 90), 60) for _ in range(5))])
+        for _ in range(r)
+    ]
     roots = [sum(gaps[:i], sp.S.Zero) for i in range(r + 1)]
     return [root - sum(roots) / (r + 1) for root in roots]
 

@@ -110,7 +110,9 @@ def test_a_wrong_kernel_fails(cli, monkeypatch, index, row):
 @pytest.mark.parametrize(("index", "row"), [(0, "log Q_1(0)"), (1, "q_1^(1)")], ids=["q", "m"])
 def test_a_wrong_mass_fails(cli, monkeypatch, index, row):
     right = discrete.leading
-    monkeypatch.setattr(discrete, "leading", lambda *x: [m + SMALL if i == index else m for i, m in enumerate(right(*x))])
+    monkeypatch.setattr(
+        discrete, "leading", lambda *x: [m + SMALL if i == index else m for i, m in enumerate(right(*x))]
+    )
     assert_fails(cli, index, row)
 
 

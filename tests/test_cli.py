@@ -107,7 +107,9 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_exits_cleanly(tmp_path):
     words = ["tba", "r=3", "p2=-2", "p3=-1", "P=1/2", "--digits", "120", "-o", tmp_path / "out.txt"]
     # A shell's background job inherits an ignored SIGINT.
     start = "import signal, symtba.cli; signal.signal(signal.SIGINT, signal.default_int_handler); symtba.cli.main()"
-    with subprocess.Popen([sys.executable, "-c", start, *words], stderr=side, env=os.environ | {"TERM": "xterm"}) as child:
+    with subprocess.Popen(
+        [sys.executable, "-c", start, *words], stderr=side, env=os.environ | {"TERM": "xterm"}
+    ) as child:
         os.close(side)
         with open(terminal, "rb", buffering=0) as screen:
             shown = b""

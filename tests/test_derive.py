@@ -196,8 +196,10 @@ def test_kernels_in_fourier_space_and_at_large_theta(b):
     for i, j in ((1, 1), (1, 3), (2, 2), (2, 3)):
         entry = {a: i, a_prime: j}
         assert_close(found["A_inverse"].subs(entry).subs(x, sp.pi * wave / 4), expected["varphi"][i - 1, j - 1], 25)
-        summed = found["phi_sum"].subs(entry).replace(
-            F("varphi"), lambda i, j, z: found["varphi"][i - 1, j - 1].subs(theta, z) if 0 < j <= r else 0
+        summed = (
+            found["phi_sum"]
+            .subs(entry)
+            .replace(F("varphi"), lambda i, j, z: found["varphi"][i - 1, j - 1].subs(theta, z) if 0 < j <= r else 0)
         )
         assert_close((summed - found["phi"][i - 1, j - 1]).subs(theta, wave).evalf(40, chop=True), 0, 25)
         for name in expected:

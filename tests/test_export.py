@@ -53,7 +53,7 @@ def assert_equal(loaded, formula):
         f = f.lhs - f.rhs if isinstance(f, sp.Eq) else f
         f = f.replace(
             lambda x: isinstance(x, sp.Sum | sp.Product | sp.Integral),
-            lambda x: x.function * symbol(sp.Tuple(sp.Symbol(x.func.__name__), *x.limits)),
+            lambda x: x.function * sp.Symbol(f"{x.func.__name__}{x.limits}"),
         )
         return f.xreplace({x: symbol(x) for x in f.atoms(sp.core.function.AppliedUndef, sp.Derivative)})
 
@@ -96,7 +96,10 @@ def test_the_json_contract():
         assert list(x) == ["re", *["im"] * (big(truth).imag != 0), "error"]
         assert abs(big(x["re"]) + 1j * big(x.get("im", "0")) - big(truth)) <= big(x["error"]) < 1e-12
 
-    case, (tba, ode, check) = CASES[NUMBERS], (json.loads(render(result(name), "json")) for name in ("tba", "ode", "check"))
+    case, (tba, ode, check) = (
+        CASES[NUMBERS],
+        (json.loads(render(result(name), "json")) for name in ("tba", "ode", "check")),
+    )
     wkb = json.loads(render(symtba.wkb(equation(NUMBERS)), "json"))
     assert list(wkb["q"]) == list(wkb["m"]) == ["-1", "1", "2", "3"]
     assert_number(wkb["q"]["-1"]["number"], case["q_1^(n)"]["-1"])
@@ -139,7 +142,13 @@ def test_mathematica_loads_and_gives_the_same_numbers(tmp_path):
         elif name == "ode":
             ask('points[2, "Q"][[1]]*10^14', big(CASES[NUMBERS]["Q_1"]["2"]) * 10**14)
     (tmp_path / "ask.wl").write_text("\n".join(lines) + "\n")
-    done = subprocess.run([tool("mathics3"), "-q", "-f", tmp_path / "ask.wl"], capture_output=True, text=True, stdin=subprocess.DEVNULL, check=True)
+    done = subprocess.run(
+        [tool("mathics3"), "-q", "-f", tmp_path / "ask.wl"],
+        capture_output=True,
+        text=True,
+        stdin=subprocess.DEVNULL,
+        check=True,
+    )
     assert "::" not in done.stdout + done.stderr  # the mark of a message
     answers = re.findall(r"answer \{(-?\d+), (-?\d+)\}", done.stdout)
     assert len(answers) == len(expected), done.stdout

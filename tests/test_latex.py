@@ -23,7 +23,9 @@ def assert_compiles(source, folder):
 
 
 def document(body, size=11):
-    return f"\\documentclass[{size}pt]{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}\n{body}\\end{{document}}\n"
+    return (
+        f"\\documentclass[{size}pt]{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}\n{body}\\end{{document}}\n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -91,7 +93,9 @@ def read_back(latex):
 @pytest.mark.parametrize("words", ["r=1", "r=3", "r=4 p2=1/3 p3=-sqrt(2)", "r=7", "r=any", "r=2 b=2/3", "r=2 b=any"])
 def test_coefficients_read_back(words):
     series = symtba.wkb(equation(words), 7, node=1 + (words == "r=7"))
-    for shown, formula in zip(read_back(render(series, "latex")), [*series.q.values(), *series.m.values()], strict=True):
+    for shown, formula in zip(
+        read_back(render(series, "latex")), [*series.q.values(), *series.m.values()], strict=True
+    ):
         assert_same(shown, formula)
 
 

@@ -129,7 +129,9 @@ def test_the_curves_variables_in_every_command(cli, command):
 @pytest.mark.parametrize("r", range(1, 6))
 def test_the_map_from_the_curve_is_the_papers(r):
     moduli = Mathieu(r, hbar=2, **{f"u{a}": a + 1 for a in range(2, r + 2)}).moduli
-    expected = [(-1) ** (r - a) * sp.Rational(a + 1, 2**a) for a in range(2, r + 1)] + [sp.Rational(r + 2, 2 ** (r + 1))]
+    expected = [(-1) ** (r - a) * sp.Rational(a + 1, 2**a) for a in range(2, r + 1)] + [
+        sp.Rational(r + 2, 2 ** (r + 1))
+    ]
     assert list(moduli.values()) == expected
 
 
@@ -156,7 +158,9 @@ def test_float_roots_need_not_sum_to_zero_exactly():
     assert sum(Mathieu(roots=np.array([1 / 3, 1 / 7, -1 / 3 - 1 / 7])).roots) == 0
 
 
-@pytest.mark.parametrize("value", [True, float("nan"), np.inf, mpmath.inf, sp.zoo, Decimal("NaN"), [1], b"1", object()], ids=type)
+@pytest.mark.parametrize(
+    "value", [True, float("nan"), np.inf, mpmath.inf, sp.zoo, Decimal("NaN"), [1], b"1", object()], ids=type
+)
 def test_python_values_that_are_no_numbers(value):
     with pytest.raises(InputError):
         Mathieu(1, P=value)

@@ -47,7 +47,10 @@ def test_values_published_by_gregori():
 def test_direct_quadrature(words):
     eq = equation(words)
     S, q = riccati(eq, 4, explicit=True).S, wkb(eq, 4).q
-    x, weights = [mp.sinh(mp.mpf(j) / 24) for j in range(-150, 151)], [mp.cosh(mp.mpf(j) / 24) for j in range(-150, 151)]
+    x, weights = (
+        [mp.sinh(mp.mpf(j) / 24) for j in range(-150, 151)],
+        [mp.cosh(mp.mpf(j) / 24) for j in range(-150, 151)],
+    )
     growth = (sp.exp(eq.b * paper.y / eq.N) + sp.exp(-paper.y / (eq.b * eq.N))) / 2 ** sp.Rational(1, eq.N)
     for n in q:
         names = {"cosh": mp.cosh, "tanh": mp.tanh, "exp": mp.exp, "sqrt": mp.sqrt, "mpf": mp.mpf}
