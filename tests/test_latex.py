@@ -6,8 +6,8 @@ import subprocess
 import paper
 import pytest
 import sympy as sp
-from sympy.parsing.sympy_parser import convert_xor, implicit_multiplication, parse_expr, standard_transformations
 from support import assert_same, equation, tool
+from sympy.parsing.sympy_parser import convert_xor, implicit_multiplication, parse_expr, standard_transformations
 
 import symtba
 from symtba import Mathieu, render

@@ -1,4 +1,4 @@
-"""The size of a run of the recursion, estimated before it starts. The constants are fitted to measured runs."""
+"""The cost of a run of the recursion, estimated before it starts. It matches measured runs to a factor of about 4."""
 
 from collections.abc import Sequence
 from math import log2, prod
@@ -52,7 +52,8 @@ def estimate(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str
     pairs = np.convolve(size, size)[: top + 1] * (8e-9 + 1.5e-9 * words**1.5)
     dense = m * size * words * 3e-7 * 6.0 ** (len(weights) + len(radicals) + 2 * symbolic)
     products = pairs if form == "paper" else np.minimum(pairs, dense)
-    return float(products.sum()) * (1 if symbolic else N - 1) + 1e-4 * terms, terms
+    slower = min(7, max(1, len(weights)))  # with more symbols, fewer products fall on the same monomial
+    return float(products.sum()) * slower * (8 if symbolic else N - 1) + 2e-4 * terms, terms
 
 
 def require_affordable(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str) -> None:
