@@ -50,7 +50,7 @@ def estimate(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str
     words = 1 + m * (bits + np.log2((2 + m) * (1 if symbolic else N))) / 64
     # A product costs the pairs of terms, or, by dense multiplication, about the terms of the result.
     pairs = np.convolve(size, size)[: top + 1] * (8e-9 + 1.5e-9 * words**1.5)
-    dense = m * size * words * 3e-7 * 6.0 ** (len(weights) + len(radicals) + 2 * symbolic)
+    dense = m * size * words * 3e-7 * 6.0 ** min(50, len(weights) + len(radicals) + 2 * symbolic)
     products = pairs if form == "paper" else np.minimum(pairs, dense)
     slower = min(7, max(1, len(weights)))  # with more symbols, fewer products fall on the same monomial
     return float(products.sum()) * slower * (8 if symbolic else N - 1) + 2e-4 * terms, terms
