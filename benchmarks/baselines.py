@@ -1,0 +1,57 @@
+"""The usual ways to do the same jobs."""
+
+import numpy as np
+import sympy as sp
+
+from symtba import Mathieu, derive
+from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
+
+
+def expanded_sympy(r: int, order: int) -> dict[int, sp.Expr]:
+    """The R_n by the package's own recursion, run on sympy expressions that are kept expanded."""
+    t, N, equation = sp.Symbol("t"), r + 1, Mathieu(r)
+    calculus = Calculus(lambda f: (1 - t**2) * f.diff(t), t / N, sp.Rational(1, N), sp.expand)
+    c = [equation.coefficient(a) for a in range(N + 1)]
+    R = {}
+    for n, T in enumerate(riccati_terms(FixedRank(calculus, N, sp.S.One), c, order)):
+        if n:
+            numerator, denominator = average([T.coeff(t, k) for k in range(n + 2)], n, N, 0)
+            R[n] = sp.expand(numerator / denominator)
+    return R
+
+
+def fixed_point(equation: Mathieu, sweeps: int) -> float:
+    """c_eff as Peng and Shu find it: iteration on 2^12 points in (-250, 250), with Zamolodchikov's subtraction."""
+    N, points, edge = equation.N, 2**12, 250
+    theta, step = np.linspace(-edge, edge, points, endpoint=False, retstep=True)
+    roots = np.sort(np.roots([float(equation.coefficient(a)) for a in range(N + 1)]).real)[::-1]
+    h, masses = -2 * N * np.diff(roots), derive(equation, "masses").formulas
+    drive = np.outer([float(masses[f"m_{a}"]) for a in range(1, N)], np.exp(theta))
+    angles = np.pi * np.arange(1, N) / N
+    sines = np.sqrt(2 / N) * np.sin(np.outer(np.arange(1, N), angles))
+    omega, cosines = 2 * np.pi * np.fft.rfftfreq(points, step), np.cos(angles)[:, None]
+    kernel = (1 - cosines) / (np.cosh(np.pi * omega / N) - cosines)
+
+    def convolved(f: np.ndarray) -> np.ndarray:
+        return sines @ np.fft.irfft(kernel * np.fft.rfft(sines @ f))
+
+    L_0 = np.outer(h / 2, np.logaddexp(0, -2 * theta))
+    # f_0 = phi * L_0. The kernel leaves the straight part alone, and its curvature is put in through L_0''.
+    curvature = np.fft.rfft(sines @ np.outer(h / 2, np.cosh(theta) ** -2.0))
+    weight = (1 - kernel) / np.where(omega > 0, omega, 1) ** 2
+    weight[:, 0] = (np.pi / N) ** 2 / (2 - 2 * cosines[:, 0])
+    source = drive - L_0 - sines @ np.fft.irfft(weight * curvature)
+    epsilon = source
+    for _ in range(sweeps):
+        epsilon = source - convolved(np.logaddexp(0, -epsilon) - L_0)
+    return float(6 / np.pi**2 * step * np.sum(drive * np.logaddexp(0, -epsilon)))
+
+
+def tba_solve(P: float) -> float:
+    """c_eff for r = 1 from the package tba-solve at its defaults. Its theta is ours minus ln(2)/2."""
+    from tba_solve import liouville
+
+    (solution,) = liouville(P=P)
+    theta, epsilon = solution.x + np.log(2) / 2, solution.y.real
+    mass = float(derive(Mathieu(1), "masses").formulas["m_1"])
+    return float(6 / np.pi**2 * (theta[1] - theta[0]) * np.sum(mass * np.exp(theta) * np.logaddexp(0, -epsilon)))
