@@ -52,6 +52,7 @@ def tba_solve(P: float) -> float:
     from tba_solve import liouville
 
     (solution,) = liouville(P=P)
-    theta, epsilon = solution.x + np.log(2) / 2, solution.y.real
+    grid = np.linspace(*solution.domain, 1024)
+    theta, epsilon = grid + np.log(2) / 2, np.real(solution(grid))
     mass = float(derive(Mathieu(1), "masses").formulas["m_1"])
     return float(6 / np.pi**2 * (theta[1] - theta[0]) * np.sum(mass * np.exp(theta) * np.logaddexp(0, -epsilon)))
