@@ -47,11 +47,11 @@ def fixed_point(equation: Mathieu, sweeps: int) -> float:
     return float(6 / np.pi**2 * step * np.sum(drive * np.logaddexp(0, -epsilon)))
 
 
-def tba_solve(P: float) -> float:
-    """c_eff for r = 1 from the package tba-solve at its defaults. Its theta is ours minus ln(2)/2."""
+def tba_solve(P: float, iterations: int = 4000) -> float:
+    """c_eff for r = 1 from the package tba-solve, on its default grid. Its theta is ours minus ln(2)/2."""
     from tba_solve import liouville
 
-    (solution,) = liouville(P=P)
+    (solution,) = liouville(P=P, max_iterations=iterations)
     grid = np.linspace(*solution.domain, 1024)
     theta, epsilon = grid + np.log(2) / 2, np.real(solution(grid))
     mass = float(derive(Mathieu(1), "masses").formulas["m_1"])

@@ -19,7 +19,7 @@ from symtba import Mathieu, charges, check, ode, riccati, tba, wkb
 from symtba.number import rounded
 from symtba.numeric.ode import q_functions
 
-R2, R3 = Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
+R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
 
 
 def spaced(r):
@@ -27,17 +27,18 @@ def spaced(r):
     return Mathieu(roots=[sp.Rational(3 * (2 * i - r), 20) for i in range(r + 1)])
 
 
-def c_eff(equation, solve):
-    """A job whose result is compared with the exact c_eff."""
-    return lambda: solve(equation), lambda value: abs(mpmath.mpmathify(value) / exact_c_eff(equation) - 1)
-
-
-def exact_c_eff(equation):
-    return mpmath.mpmathify(equation.r - 24 * equation.coefficient(2))
+def baseline(equation, c_eff):
+    """The relative error of c_eff is that of q_1^(1), a fixed multiple of it."""
+    return c_eff, lambda value: abs(value / (equation.r - 24 * equation.coefficient(2)) - 1)
 
 
 def solver(equation, digits):
-    return c_eff(equation, lambda eq: tba(eq, digits=digits).c_eff)
+    """Against the exact q_1^(1). c_eff would flatter: it is rational, so that rounding hides the error."""
+
+    def error(solution):
+        return abs(solution.q[1].value / wkb(equation, 1, digits=120).q_numbers[1].value - 1)
+
+    return lambda: tba(equation, digits=digits), error
 
 
 def Q_1(equation, digits):
@@ -70,7 +71,7 @@ GROUPS = {
         "charges, r = 3, spin 11": lambda: charges(Mathieu(3), 11),
     },
     "tba": {
-        "r = 2, fixed-point iteration, 10^5 sweeps": c_eff(R2, lambda eq: baselines.fixed_point(eq, 10**5)),
+        "r = 2, fixed-point iteration, 10^5 sweeps": baseline(R2, lambda: baselines.fixed_point(R2, 10**5)),
         **{f"r = 2, {digits} digits": solver(R2, digits) for digits in (12, 30, 50, 100)},
         "r = 2, b = 2/3, 30 digits": solver(Mathieu(2, p2="1/2", P="1/3", b="2/3"), 30),
         "r = 9, 15 digits": solver(spaced(9), 15),
@@ -79,8 +80,9 @@ GROUPS = {
         "check, r = 3": lambda: check(R3),
     },
     "r1": {
-        "r = 1, P = 1/5, tba-solve": c_eff(Mathieu(1, P="1/5"), lambda _: baselines.tba_solve(0.2)),
-        **{f"r = 1, P = 1/5, {digits} digits": solver(Mathieu(1, P="1/5"), digits) for digits in (12, 30)},
+        "r = 1, P = 1/5, tba-solve": baseline(R1, lambda: baselines.tba_solve(0.2)),
+        "r = 1, P = 1/5, tba-solve, 10^5 iterations": baseline(R1, lambda: baselines.tba_solve(0.2, 10**5)),
+        **{f"r = 1, P = 1/5, {digits} digits": solver(R1, digits) for digits in (12, 30)},
     },
     "ode": {
         "r = 3, Q_1(0) from the TBA, 100 digits": lambda: tba(R3, digits=100, theta=0),
