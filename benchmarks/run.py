@@ -110,7 +110,7 @@ def measure(group, name):
 def main(groups):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         for group in groups:
-            print("\n| job | seconds | times faster | peak MB | memory ratio | true error |\n|---|--:|--:|--:|--:|--:|")
+            print("\n| job | seconds | speed ratio | peak MB | memory ratio | true error |\n|---|--:|--:|--:|--:|--:|")
             base = None
             for name in GROUPS[group]:
                 seconds, megabytes, error = pool.submit(measure, group, name).result()

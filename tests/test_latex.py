@@ -6,7 +6,7 @@ import subprocess
 import paper
 import pytest
 import sympy as sp
-from support import assert_same, equation, tool
+from support import ROOT, assert_same, equation, tool
 from sympy.parsing.sympy_parser import convert_xor, implicit_multiplication, parse_expr, standard_transformations
 
 import symtba
@@ -120,3 +120,8 @@ def test_a_coefficient_reads_like_the_papers():
     gammas = r"\frac{\sqrt{\pi}\,\Gamma\left(\frac{3}{8}\right)}{\Gamma\left(\frac{7}{8}\right)}"
     line = r"q_{1}^{(3)} = -\frac{320 p_{2}^{2} - 80 p_{2} + 2560 P^{4} + 41}{10240}\," + gammas
     assert line in render(symtba.wkb(Mathieu(3), 3), "latex").splitlines()
+
+
+def test_the_stored_tables_compile_together(tmp_path):
+    tables = sorted((ROOT / "derivations" / "tables").glob("*.tex"))
+    assert_compiles(document("".join(path.read_text() for path in tables)), tmp_path)

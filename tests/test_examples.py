@@ -1,0 +1,75 @@
+"""The examples in the docstrings, the manual, the derivations and the notebooks run, and show what they claim."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import runpy
+import shlex
+
+import nbclient
+import nbformat
+import pytest
+from support import ROOT
+
+import symtba
+
+PAGES = [ROOT / "README.md", ROOT / "derivations" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SCRIPTS = sorted((ROOT / "derivations").glob("*.py"))
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def name(path):
+    return str(path.relative_to(ROOT))
+
+
+def test_docstrings():
+    found = pkgutil.walk_packages(symtba.__path__, "symtba.")
+    modules = [symtba, *(importlib.import_module(m.name) for m in found if m.name != "symtba.__main__")]
+    results = [doctest.testmod(module) for module in modules]
+    assert sum(result.failed for result in results) == 0 < sum(result.attempted for result in results)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_manual(page, cli, tmp_path, monkeypatch):
+    """Python examples are doctests. In a console block, `...` stands for output that is left out."""
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    python = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
+    test = doctest.DocTestParser().get_doctest(python, {}, page.name, None, 0)
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
+    for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
+        for example in block.split("$ symtba ")[1:]:
+            command, _, shown = example.partition("\n")
+            status, out, err = cli(shlex.split(command))
+            assert (status != 0) == shown.startswith("symtba: "), (command, err)
+            pattern = ".*".join(map(re.escape, re.split(r"^ *\.\.\.\n", shown or "...\n", flags=re.MULTILINE)))
+            assert re.fullmatch(pattern, out + err, re.DOTALL), f"{command}\n{out}{err}"
+    for link in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
+        assert (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("script", [path for path in SCRIPTS if path.name != "make_tables.py"], ids=name)
+def test_derivations(script, capsys):
+    assert "\nassert " in script.read_text().replace("    ", "")
+    runpy.run_path(script)
+    assert " = " in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("r", [*range(1, 9), "any"])
+def test_tables_are_current(r):
+    table = runpy.run_path(ROOT / "derivations" / "make_tables.py")["table"]
+    assert (ROOT / "derivations" / "tables" / f"r-{r}.tex").read_text() == table(r), "run derivations/make_tables.py"
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
+def test_notebooks(path):
+    def shown(notebook, kind):
+        return [
+            x["data"][kind] for cell in notebook.cells for x in cell.get("outputs", []) if kind in x.get("data", {})
+        ]
+
+    stored, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
+    nbclient.NotebookClient(fresh, timeout=300).execute()
+    assert len(shown(stored, "image/png")) == len(shown(fresh, "image/png")) > 0
+    assert len(shown(stored, "text/latex")) == len(shown(fresh, "text/latex")) > 0
