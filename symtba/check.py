@@ -147,7 +147,7 @@ def check(equation: Mathieu, *, digits: Any = 12, order: Any = 3, theta: Any = (
         "ode": _log(q_functions(exact, far, needed + 1, 1)[0], needed + 1, total),
     }
     rows.append(_row(f"log Q_1({far})", sp.log(Q_at(1, far)), needed, **routes))
-    notes.append(f"The last row needs {needed} digits to test every WKB coefficient up to order {order} to {digits}.")
+    notes.append(f"The last row needs {needed} digits to test {digits} of each WKB coefficient up to order {order}.")
     return Check(equation, digits, order, tuple(rows), tuple(notes), far)
 
 
