@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, count
-from math import ceil, log
+from math import ceil, inf, log
 from typing import Any
 
 import sympy as sp
@@ -12,7 +12,7 @@ from flint import acb, arb
 from symtba import limits
 from symtba.balls import ball, bits_for, doubling, is_real, isolated, precision
 from symtba.equation import Mathieu, as_exact, require_numbers
-from symtba.errors import ConvergenceError
+from symtba.errors import ConvergenceError, InputError
 from symtba.exact.integrals import effective_central_charge, leading
 from symtba.exact.notation import Q_at, c_eff, q_n
 from symtba.number import Number, enclosure, rounded
@@ -85,7 +85,8 @@ def _large_theta(series: WKBSeries, digits: int) -> tuple[sp.Rational, acb, int]
     Returns it, the sum of the series for log Q_1, and the digits of that sum which this takes.
     """
     watched = series.equation.N + 2  # the last terms stand for the remainder; up to N in a row can vanish
-    last = series.order + 2 * digits // 3 + 6 + watched
+    # The coefficients grow factorially: with too few terms to spare, theta would have to be huge.
+    last = series.order + max(series.order, 6) + 2 * digits // 3 + watched
     q = _far_coefficients(series, last, digits + 10)
     for quarters in count(4):
         x = arb(-quarters / 4).exp()
@@ -95,7 +96,10 @@ def _large_theta(series: WKBSeries, digits: int) -> tuple[sp.Rational, acb, int]
         if remainder < abs(q[-1]) / x / arb(10) ** (needed + 3):
             break
     theta = sp.Rational(quarters, 4)
-    require_affordable(series.equation, theta, needed, 0)
+    try:
+        require_affordable(series.equation, theta, needed, 0)
+    except InputError:  # its message would blame a theta that the user never chose
+        limits.require_time(inf, "the check at large theta", "lower the order or the digits, or use smaller moduli")
     with precision(bits_for(needed) + 128):
         q = q | _far_coefficients(series, series.order, needed + 10)
         total = -sum((z * (-n * ball(theta)).exp() for n, z in q.items()), acb(0))

@@ -123,5 +123,12 @@ def test_a_wrong_ode_fails(cli, monkeypatch):
     assert {"log Q_1(0)", "log Q_2(0)", "Q_3(0)"} <= failed_rows(cli, "r=2 p2=1/2 P=1/3")
 
 
+def test_a_high_order_is_felt_at_a_moderate_theta(cli, monkeypatch):
+    assert cli("check r=1 P=i --order 40").status == 0
+    spoil(monkeypatch, 39, lambda R: R * (1 + SMALL))
+    (quantity,) = failed_rows(cli, "r=1 P=i --order 40")
+    assert sp.sympify(quantity.removeprefix("log Q_1")) < 7
+
+
 def test_a_rounded_float_is_checked_as_far_as_it_goes():
     assert check(Mathieu(1, P=1 / 3), digits=15).passed

@@ -28,7 +28,7 @@ def take_topic(words: Sequence[str]) -> tuple[str | None, tuple[str, ...]]:
 
 def pairs(words: Sequence[str]) -> list[tuple[str, str]]:
     """The names with their values."""
-    before, *parts = _NAME.split(" ".join(words))
+    before, *parts = _NAME.split(re.sub("[\u200b\ufeff]", "", " ".join(words)))  # invisible, from pasting
     if before.strip(" $"):
         raise InputError(f"{quote(before.strip())} is not of the form NAME=VALUE; write it as in r=2 p2=1/2")
     found = [(name, value.strip().rstrip(",;")) for name, value in zip(parts[::2], parts[1::2])]
