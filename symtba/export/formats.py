@@ -30,5 +30,5 @@ def render(result: Result, format: str = "text") -> str:
     if not isinstance(result, Result):
         raise InputError(f"cannot render {quote(result)}; pass an equation, or what wkb, tba, check... return")
     if format not in _WRITERS:
-        raise InputError(f"there is no format {quote(format)}; choose from {', '.join(_WRITERS)}")
+        raise InputError(f"there is no format {quote(format)}; choose text, latex, mathematica, python or json")
     return _WRITERS[format](result)
