@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, count
-from math import ceil, inf, log
+from math import ceil, log
 from typing import Any
 
 import sympy as sp
@@ -12,11 +12,11 @@ from flint import acb, arb
 from symtba import limits
 from symtba.balls import ball, bits_for, doubling, is_real, isolated, precision
 from symtba.equation import Mathieu, as_exact, require_numbers
-from symtba.errors import ConvergenceError, InputError
+from symtba.errors import ConvergenceError
 from symtba.exact.integrals import effective_central_charge, leading
 from symtba.exact.notation import Q_at, c_eff, q_n
 from symtba.number import Number, enclosure, rounded
-from symtba.numeric.ode import q_functions, require_affordable
+from symtba.numeric.ode import estimated_seconds, q_functions, require_affordable
 from symtba.numeric.tba import TBASolution, applies, tba
 from symtba.numeric.wkb import WKBSeries, ball_coefficients, evaluate, wkb
 from symtba.progress import advance
@@ -96,10 +96,8 @@ def _large_theta(series: WKBSeries, digits: int) -> tuple[sp.Rational, acb, int]
         if remainder < abs(q[-1]) / x / arb(10) ** (needed + 3):
             break
     theta = sp.Rational(quarters, 4)
-    try:
-        require_affordable(series.equation, theta, needed, 0)
-    except InputError:  # its message would blame a theta that the user never chose
-        limits.require_time(inf, "the check at large theta", "lower the order or the digits, or use smaller moduli")
+    remedy = "lower the order or the digits, or use smaller moduli"
+    limits.require_time(estimated_seconds(series.equation, theta, needed, 0), "the check at large theta", remedy)
     with precision(bits_for(needed) + 128):
         q = q | _far_coefficients(series, series.order, needed + 10)
         total = -sum((z * (-n * ball(theta)).exp() for n, z in q.items()), acb(0))

@@ -53,15 +53,17 @@ def _paces(equation: Mathieu, theta: sp.Expr, digits: float) -> list[Pace]:
     return [Pace(equation.N, x, A, size, digits * log(10)) for x in dict.fromkeys([b, 1 / b])]
 
 
-def _require_time(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> None:
+def estimated_seconds(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> float:
+    """For one point at `digits` working digits."""
     point = rough(theta)
     if not (abs(point) <= limits.THETA and point.real < 50):
-        time = float("inf")
-    else:
-        time = 3 * sum(seconds(pace, equation.N * point.imag, span) for pace in _paces(equation, theta, digits))
-    limits.require_time(
-        time, f"the ODE at theta={quote(theta)}", "choose a smaller |theta|, smaller moduli or fewer digits"
-    )
+        return float("inf")
+    return 3 * sum(seconds(pace, equation.N * point.imag, span) for pace in _paces(equation, theta, digits))
+
+
+def _require_time(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> None:
+    remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
+    limits.require_time(estimated_seconds(equation, theta, digits, span), f"the ODE at theta={quote(theta)}", remedy)
 
 
 def _minors(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> Minor:
@@ -111,13 +113,8 @@ def _converged(
     """What `read` takes from the minors, to `digits` significant digits; the error is the change between two runs."""
     working = digits + GUARD_DIGITS + 4 + _cancellation(equation, theta, span)
     before: Sequence[acb] = ()
-    for run in range(_MOST_RUNS):
-        try:
-            _require_time(equation, theta, working, span)
-        except InputError:
-            if not run:
-                raise
-            break
+    _require_time(equation, theta, working, span)
+    for _ in range(_MOST_RUNS):
         with precision(bits_for(1.15 * working) + 64):
             now = read(_minors(equation, theta, working, span))
             spreads = [arb(0, (x - old).abs_upper()) for x, old in zip(now, before)]
@@ -129,6 +126,8 @@ def _converged(
             before, working = now, working + _FINER
         else:  # where no digit agreed, the loss cannot be measured, only outrun
             before, working = (), working + (shortfall - _FINER + 3 if shortfall < digits + 1 else 0.6 * working)
+        if not estimated_seconds(equation, theta, working, span) <= limits.SECONDS:
+            break
     raise ConvergenceError(
         f"the ODE at theta={quote(theta)} cancels beyond the precision cap; choose a smaller |theta| or fewer digits"
     )
