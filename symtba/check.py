@@ -111,7 +111,7 @@ def _coefficient_rows(series: WKBSeries, digits: int, solution: TBASolution | No
     exact = {"formula": evaluate(effective_central_charge(equation), digits + 1), "wkb": evaluate(from_wkb, digits + 1)}
     yield _row("c_eff", c_eff, digits, **exact, **({"tba": solution.c_eff} if solution else {}))
     for n, from_tba in solution.q.items() if solution else ():
-        yield _row(f"q_1^({n})", q_n(1, n), digits, wkb=evaluate(series.q[n], digits + 1), tba=from_tba)
+        yield _row(f"q_1^({n})", q_n(1, n), digits, wkb=series.q_numbers[n], tba=from_tba)
 
 
 @isolated
@@ -134,7 +134,7 @@ def check(equation: Mathieu, *, digits: Any = 12, order: Any = 3, theta: Any = (
         solution = tba(exact, digits=digits + 1, order=order, theta=extra)
     else:
         notes.append("The TBA does not apply, because the roots are not all real; the ODE checks the WKB series.")
-    series = wkb(exact, order)
+    series = wkb(exact, order, digits=digits + 1)
     rows = list(_coefficient_rows(series, digits, solution))
     points = {point.theta: point for point in solution.points} if solution else {}
     for x in thetas:

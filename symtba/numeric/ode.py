@@ -7,6 +7,7 @@ theta + i pi (k (1 - alpha) + l (1 + alpha))/(2N), and Q_a is the determinant ov
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from math import exp, log
 from typing import Any
 
@@ -87,6 +88,7 @@ def _minors(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> Mino
     left, right = (acb_mat([side[k] for k in range(-span, span + 1)]) for side in (sides[0], sides[-1]))
     Q_1 = left * form * right.transpose()
 
+    @cache  # at b = 1, Y_a takes the same minor as Q_a, twice
     def minor(a: int, s: int) -> acb:
         places = range(span + 1 - a, span + a, 2)
         value = acb_mat([[Q_1[k - s, l + s].mid() for l in places] for k in places]).det() if a else acb(1)
