@@ -130,6 +130,11 @@ def given(equation: Mathieu) -> Mapping[str, Any]:
     return equation._given
 
 
+def chi_coefficients(equation: Mathieu) -> tuple[sp.Expr, ...]:
+    """c_0..c_N, at a given r."""
+    return tuple(map(equation.coefficient, range(equation.N + 1)))
+
+
 def require_equation(equation: object) -> None:
     if not isinstance(equation, Mathieu):
         raise InputError(f"the first argument must be an equation such as Mathieu(2), not {quote(equation)}")
@@ -145,7 +150,7 @@ def missing_values(equation: Mathieu) -> list[str]:
     """The names that are still symbols."""
     if equation.r == ANY_R:
         return ["r"]
-    values = [*map(equation.coefficient, range(2, equation.N + 1)), equation.b]
+    values = [*chi_coefficients(equation), equation.b]
     return list(dict.fromkeys(name for value in values for name in sorted(map(str, value.free_symbols))))
 
 

@@ -22,14 +22,11 @@ The equation is given as NAME=VALUE words:
 Moduli left out stay symbols."""
 
 
-def _order(default: int = 3) -> click.Option:
-    return click.Option(["--order"], default=str(default), metavar="N", help=f"Highest order n.  [default: {default}]")
-
-
 def _digits(default: int) -> click.Option:
     return click.Option(["--digits"], metavar="D", help=f"Digits to get right.  [default: {default}]")
 
 
+_ORDER = click.Option(["--order"], default="3", metavar="N", help="Highest order n.  [default: 3]")
 _NODE = click.Option(["--node"], metavar="A", help="The node a.  [default: 1]")
 _THETA = click.Option(["--theta"], multiple=True, metavar="X", help="A point at which to evaluate; may be repeated.")
 _PLOT = click.Option(["--plot"], metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
@@ -37,22 +34,22 @@ _EXPLICIT = click.Option(["--explicit"], is_flag=True, help="Write S_n out in y.
 
 # name -> (what it gives, an example, its own options)
 _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
-    "riccati": ("The terms S_n of the Riccati series.", "r=3 --order 3 --format latex", [_order(), _EXPLICIT]),
+    "riccati": ("The terms S_n of the Riccati series.", "r=3 --order 3 --format latex", [_ORDER, _EXPLICIT]),
     "wkb": (
         "The WKB coefficients q_a^(n) and m_a^(n).",
         "r=2 p2=1/2 P=1/3 --order 7 --digits 100",
-        [_order(), _NODE, _digits(15)],
+        [_ORDER, _NODE, _digits(15)],
     ),
     "derive": ("Derivations, with their steps.", "kernels r=3", []),
-    "charges": ("The W_N integrals of motion.", "r=1 --order 5", [_order()]),
+    "charges": ("The W_N integrals of motion.", "r=1 --order 5", [_ORDER]),
     "tba": (
         "Solve the TBA (real roots).",
         "roots=1,0,-1 --digits 30 --theta 0",
-        [_digits(12), _order(), _NODE, _THETA, _PLOT],
+        [_digits(12), _ORDER, _NODE, _THETA, _PLOT],
     ),
     "ode": ("Q_a and Y_a straight from the ODE.", "r=2 p2=0 P=1 --theta 1/4+i", [_THETA, _digits(15)]),
-    "check": ("WKB, TBA and ODE side by side.", "r=2 p2=1/2 P=1/3", [_digits(12), _order(), _THETA, _PLOT]),
-    "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_order(), _digits(12)]),
+    "check": ("WKB, TBA and ODE side by side.", "r=2 p2=1/2 P=1/3", [_digits(12), _ORDER, _THETA, _PLOT]),
+    "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_ORDER, _digits(12)]),
 }
 _TOPICS = "TOPIC is one of curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff (default: all)."
 

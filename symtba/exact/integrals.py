@@ -35,12 +35,11 @@ def potential_integral(s: sp.Expr, b: sp.Expr) -> sp.Expr:
 
 def node_factor(n: int, a: int, N: Any) -> sp.Expr:
     """q_a^(n)/q_1^(n) = sin(a x)/sin(x) at x = n pi/N, as a sum of cosines that has no 0/0."""
-    x = n / sp.S(N)
+    x, sign = n / sp.S(N), 1
     if x.is_Rational and not x.is_Integer:
         # Of the angles with this sine, the smallest multiple of x gives the shortest sum.
         a, sign = min((j, s) for j in range(a + 1) for s in (1, -1) if sin_pi(j * x) == s * sin_pi(a * x))
-        return sign * sp.Add(*(cos_pi((a - 1 - 2 * j) * x) for j in range(a)))
-    return sp.Add(*(cos_pi((a - 1 - 2 * j) * x) for j in range(a)))
+    return sign * sp.Add(*(cos_pi((a - 1 - 2 * j) * x) for j in range(a)))
 
 
 def mass_factor(n: Any, N: Any, b: sp.Expr) -> sp.Expr:

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from symtba.exact import notation
-from symtba.export.layout import Factor, Product, Sum, digits, layout
+from symtba.export.layout import LARGE, Factor, Product, Sum, digits, layout
 from symtba.export.linear import spelling
 from symtba.number import Number, latex_decimal
 
@@ -146,7 +146,7 @@ class Latex(LatexPrinter):
     def product(self, p: Product) -> str:
         """Without its sign. Gamma functions, integrals and sums follow the fraction."""
         p, gammas = p.split_gammas()
-        large = [f for f in p.top if isinstance(f.base, sp.Integral | sp.Sum | sp.Product)]
+        large = [f for f in p.top if isinstance(f.base, LARGE)]
         p = p._replace(top=tuple(f for f in p.top if f not in large))
         parts = [self.fraction(p), *([self.fraction(gammas)] if gammas else []), *map(self.factor, large)]
         return r"\,".join(parts[1:] if parts[0] == "1" and parts[1:] else parts)
@@ -233,7 +233,7 @@ class Latex(LatexPrinter):
         before = after = ""
         if isinstance(f.base, Sum):
             body = f.base
-        elif isinstance(f.base, sp.Integral | sp.Sum | sp.Product):
+        elif isinstance(f.base, LARGE):
             (before, after), body = self._around(f.base), layout(f.base.function)
         elif isinstance(f.base, sp.log):
             before, body = r"\log", layout(f.base.args[0])

@@ -54,7 +54,7 @@ def digits(n: int) -> str:
 _SYMBOLS = {"Delta": 0, "P": 2, "c": 3, "r": 4} | dict.fromkeys(["a", "aprime", *"jkln"], 5)
 _VARIABLES = {"theta", "thetaprime", "omega", "ddy", *"pstxy"}
 _PARAMETERS = {nt.q_a, nt.m_a, nt.h, nt.p_a, nt.u_a, nt.c_a, nt.root, nt.R_n}
-_LARGE = sp.Integral | sp.Sum | sp.Product
+LARGE = sp.Integral | sp.Sum | sp.Product
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -71,7 +71,7 @@ def _rank(base: Any) -> tuple:
         return 0, [base.is_Rational, base is sp.I, True].index(True), name
     if isinstance(base, sp.Derivative):
         return 6, int(base.derivative_count) if base.derivative_count.is_Integer else 0, name
-    if isinstance(base, _LARGE):
+    if isinstance(base, LARGE):
         return 7, 0, name
     if isinstance(base, AppliedUndef):
         return 5, 1 + (base.func in (nt.L_at, nt.psi)), name
@@ -173,7 +173,7 @@ def layout(x: sp.Expr) -> Sum:
         terms = sorted(
             groups[bottom], key=lambda p: _term_order(p._replace(top=tuple(f for f in p.top if not _in_r(f))))
         )
-        shaped = any(isinstance(f.base, Sum | _LARGE) and not _in_r(f) for p in terms for f in p.top)
+        shaped = any(isinstance(f.base, Sum | LARGE) and not _in_r(f) for p in terms for f in p.top)
         over_r = sum(p.bottom != bottom for p in terms)
         fractions = sum(p.denominator != 1 or bool(p.bottom) for p in terms)
         if fractions < 2 or (shaped and over_r < 2):

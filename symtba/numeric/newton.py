@@ -51,7 +51,7 @@ class Window:
         return residual + self._apply(self.symbol, root * x.reshape(root.shape))
 
     def solve(self, source: Array, epsilon: Array) -> Array:
-        """Newton's method from the guess `epsilon`; a step is halved until the residual falls."""
+        """Newton's method from the guess `epsilon`; a step is halved while it would quadruple the residual."""
 
         def residual(epsilon: Array) -> Array:
             return source - epsilon - self._apply(self.symbol, np.logaddexp(0, -epsilon))

@@ -16,7 +16,7 @@ from flint import acb, acb_mat, arb
 
 from symtba import limits
 from symtba.balls import ball, bits_for, is_real, isolated, precision, rough
-from symtba.equation import Mathieu, beta, require_numbers
+from symtba.equation import Mathieu, beta, chi_coefficients, require_numbers
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.number import GUARD_DIGITS, Number, missing_digits, rounded
 from symtba.numeric.roots import rough_roots
@@ -70,7 +70,7 @@ def _require_time(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -
 def _minors(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> Minor:
     """One run, with the shifts |k| <= span."""
     N, b = equation.N, ball(equation.b).real
-    exact = [equation.coefficient(a) for a in range(N + 1)]
+    exact = chi_coefficients(equation)
     real = all(map(is_real, [theta, *exact]))  # then the solution for -k is the conjugate of that for k
     c = [acb(ball(x).real) if real else ball(x) for x in exact]
     A = N * (acb(ball(theta).real) if real else ball(theta)) - arb(2).log()

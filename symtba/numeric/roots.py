@@ -7,7 +7,7 @@ import sympy as sp
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
 from symtba.balls import ball, doubling, is_real, precision, rough
-from symtba.equation import Mathieu
+from symtba.equation import Mathieu, chi_coefficients
 from symtba.errors import InputError
 
 _MOST_BITS = 2**15
@@ -15,7 +15,7 @@ _MOST_BITS = 2**15
 
 def rough_roots(equation: Mathieu) -> list[complex]:
     """By falling real part, good enough to plan a computation. Absurd sizes are capped."""
-    c = [rough(equation.coefficient(a)) for a in range(equation.N + 1)]
+    c = [rough(c_a) for c_a in chi_coefficients(equation)]
     if not (np.abs(c) < 1e250).all():
         return [1e9 + 0j] * equation.r + [-1e9 + 0j]
     return sorted(map(complex, np.roots(c)), key=lambda z: -z.real)
@@ -23,7 +23,7 @@ def rough_roots(equation: Mathieu) -> list[complex]:
 
 def real_roots(equation: Mathieu, bits: int) -> list[arb] | None:
     """The roots in falling order, each within 2^-bits; None if one of them is not real."""
-    c = tuple(equation.coefficient(a) for a in range(equation.N + 1))
+    c = chi_coefficients(equation)
     if not all(map(is_real, equation.roots or c)):
         return None
     for working in doubling(bits + 64, bits + _MOST_BITS):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import sympy as sp
@@ -10,7 +11,15 @@ from flint import acb, acb_poly
 
 from symtba import limits
 from symtba.balls import ball, bits_for, doubling, isolated, precision
-from symtba.equation import Mathieu, missing_values, read_node, require_equation, require_exact, supported_digits
+from symtba.equation import (
+    Mathieu,
+    chi_coefficients,
+    missing_values,
+    read_node,
+    require_equation,
+    require_exact,
+    supported_digits,
+)
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.integrals import mass_factor, node_factor, potential_integral
 from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
@@ -61,9 +70,7 @@ def evaluate(x: sp.Expr, digits: int) -> Number:
                 raise ConvergenceError("a coefficient cancels beyond the precision cap; simplify the moduli")
         factors.append(z)
     with precision(bits_for(digits) + 64):
-        value = acb(1)
-        for z in factors:
-            value *= z
+        value = prod(factors, start=acb(1))
     return rounded(value, digits)
 
 
@@ -102,7 +109,7 @@ def ball_coefficients(equation: Mathieu, order: int) -> dict[int, acb]:
     delta, one_over_N = b - 1 / b, 1 / acb(N)
     slope = acb_poly([1, delta, -1])
     calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, one_over_N]), one_over_N)
-    c = [acb_poly([ball(equation.coefficient(a))]) for a in range(N + 1)]
+    c = [acb_poly([ball(c_a)]) for c_a in chi_coefficients(equation)]
     q = {}
     for n, T in enumerate(riccati_terms(FixedRank(calculus, N, c[0]), c, order)):
         if n:
