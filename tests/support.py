@@ -40,6 +40,16 @@ def big(x):
     return mp.mpmathify(x.strip("()").replace(" ", "") if isinstance(x, str) else x)
 
 
+def quadrature(f):
+    """Over the line, for an f that decays exponentially."""
+    return mp.fsum(f(mp.sinh(mp.mpf(j) / 24)) * mp.cosh(mp.mpf(j) / 24) for j in range(-150, 151)) / 24
+
+
+def numeric(formula, variable):
+    names = {name: getattr(mp, name) for name in ("cosh", "sinh", "tanh", "exp", "sqrt", "cos", "sin", "pi", "mpf")}
+    return sp.lambdify(variable, formula, [names, "mpmath"])
+
+
 def assert_close(x, expected, digits):
     x, expected = big(x), big(expected)
     assert abs(x - expected) <= mp.mpf(10) ** -digits * max(1, abs(expected)), (mp.nstr(x, 30), mp.nstr(expected, 30))

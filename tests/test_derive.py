@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from paper import theta, y
-from support import assert_close, assert_same, big, equation, mp, specialise
+from support import assert_close, assert_same, big, equation, mp, numeric, quadrature, specialise
 
 from symtba import ConvergenceError, InputError, Mathieu, derive, ode, wkb
 from symtba.balls import precision
@@ -32,16 +32,6 @@ def at_rank(formula, r):
     for name, letter in (("lam", "lambda"), ("h", "h"), ("pa", "p"), ("ua", "u"), ("ca", "c")):
         formula = formula.replace(F(name), lambda i, letter=letter: sp.Symbol(f"{letter}{i}"))
     return formula
-
-
-def quadrature(f):
-    """Over the line, for an f that decays exponentially."""
-    return mp.fsum(f(mp.sinh(mp.mpf(j) / 24)) * mp.cosh(mp.mpf(j) / 24) for j in range(-144, 145)) / 24
-
-
-def numeric(formula, variable):
-    names = {name: getattr(mp, name) for name in ("cosh", "sinh", "tanh", "exp", "sqrt", "cos", "sin", "pi", "mpf")}
-    return sp.lambdify(variable, formula, [names, "mpmath"])
 
 
 @pytest.mark.parametrize("r", range(1, 6))

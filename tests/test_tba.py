@@ -85,7 +85,7 @@ def test_general_coupling_to_25_digits(roots, b):
 
 def test_duality_in_the_coupling():
     direct, dual = (tba(Mathieu(roots="1/2,1/10,-3/5", b=b), theta=-1).points[0] for b in (3, "1/3"))
-    # b -> 1/b reflects y, and so the roots; that reverses the nodes and nothing else.
+    # Negating the roots reverses the nodes, and nothing else.
     mirrored = tba(Mathieu(roots="-1/2,-1/10,3/5", b=3), theta=-1).points[0]
     for a in range(2):
         assert abs(big(direct.log_Q[a]) - big(dual.log_Q[a])) < 1e-11

@@ -3,7 +3,19 @@ import random
 import paper
 import pytest
 import sympy as sp
-from support import CASES, REFERENCE, assert_close, assert_honest, assert_same, big, equation, mp, specialise
+from support import (
+    CASES,
+    REFERENCE,
+    assert_close,
+    assert_honest,
+    assert_same,
+    big,
+    equation,
+    mp,
+    numeric,
+    quadrature,
+    specialise,
+)
 
 from symtba import InputError, Mathieu, riccati, wkb
 
@@ -47,15 +59,9 @@ def test_values_published_by_gregori():
 def test_direct_quadrature(words):
     eq = equation(words)
     S, q = riccati(eq, 4, explicit=True).S, wkb(eq, 4).q
-    x, weights = (
-        [mp.sinh(mp.mpf(j) / 24) for j in range(-150, 151)],
-        [mp.cosh(mp.mpf(j) / 24) for j in range(-150, 151)],
-    )
     growth = (sp.exp(eq.b * paper.y / eq.N) + sp.exp(-paper.y / (eq.b * eq.N))) / 2 ** sp.Rational(1, eq.N)
     for n in q:
-        names = {"cosh": mp.cosh, "tanh": mp.tanh, "exp": mp.exp, "sqrt": mp.sqrt, "mpf": mp.mpf}
-        f = sp.lambdify(paper.y, S[n] - growth if n < 0 else S[n], [names, "mpmath"])
-        assert_close(-mp.fdot(map(f, x), weights) / 24, q[n], 14)
+        assert_close(-quadrature(numeric(S[n] - growth if n < 0 else S[n], paper.y)), q[n], 14)
 
 
 @pytest.mark.parametrize("r", range(1, 8))
