@@ -1,0 +1,64 @@
+"""Store what a release gives, for test_release.py. Run it once, with that release installed."""
+
+import contextlib
+import gzip
+import io
+import json
+import pickle
+from pathlib import Path
+
+import symtba
+from symtba.cli import run
+
+COMMANDS = [
+    "riccati r=2 --order 2",
+    "riccati r=1 b=2/3 --order 1 --explicit",
+    "wkb r=any --order 2",
+    "wkb r=3 p2=-2 p3=-1 P=1/2 --order 3 --node 2 --digits 20",
+    "derive masses r=2",
+    "charges r=1 --order 3",
+    "charges r=2 --order 4",
+    "tba r=2 p2=1/2 P=1/3 --order 2 --theta -1/2",
+    "ode r=2 p2=0 P=1 --theta 1/4+i --theta 0",
+    "ode r=1 u2=1 hbar=2 Lambda=3 b=2/3",
+    "check r=2 p2=1/2 P=1/3",
+    "check r=1 P=i",
+    "report r=1 P=1/5 --order 1",
+]
+
+
+def printed(command):
+    with contextlib.redirect_stdout(io.StringIO()) as stream:
+        assert run([*command.split(), "--format", "json"]) == 0
+    return json.loads(stream.getvalue())
+
+
+def results():
+    equation = symtba.Mathieu(2, p2="1/2", P="1/3")
+    solution = symtba.tba(symtba.Mathieu(1, P="1/5"), digits=6, theta=0)
+    at_points = symtba.ode(equation, ["1/4+i", 0])
+    return {
+        "equation": symtba.Mathieu(roots="1,0,-1", b="sqrt(2)"),
+        "number": solution.c_eff,
+        "riccati": symtba.riccati(equation, 2),
+        "wkb": symtba.wkb(symtba.Mathieu(7), 2, node=2),
+        "derive": symtba.derive(equation, "kernels"),
+        "charges": symtba.charges(symtba.Mathieu(2), 4),
+        "tba": solution,
+        "tba point": solution.points[0],
+        "ode": at_points,
+        "ode point": at_points.points[0],
+        "check": symtba.check(equation),
+        "report": symtba.report(symtba.Mathieu(1, P="1/5"), 1),
+    }
+
+
+if __name__ == "__main__":
+    folder = Path(__file__).parent / symtba.__version__
+    folder.mkdir()
+    stored = results()
+    shown = {name: json.loads(symtba.render(x, "json")) for name, x in stored.items() if name != "number"}
+    (folder / "results.pickle.gz").write_bytes(gzip.compress(pickle.dumps(stored), mtime=0))
+    for name, tree in (("results", shown), ("commands", {command: printed(command) for command in COMMANDS})):
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in tree.items())
+        (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -1,0 +1,83 @@
+"""What a release wrote still opens, and what it answered is still the answer. release/write.py made the files."""
+
+import gzip
+import json
+import pickle
+
+import pytest
+from support import ROOT, assert_honest, big
+
+import symtba
+
+FOLDER = ROOT / "tests" / "release" / "0.1.0"
+COMMANDS, RESULTS = (json.loads((FOLDER / f"{name}.json").read_text()) for name in ("commands", "results"))
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return pickle.loads(gzip.decompress((FOLDER / "results.pickle.gz").read_bytes()))
+
+
+def value(number):
+    return big(number["re"]) + 1j * big(number.get("im", "0"))
+
+
+def assert_kept(old, new, key=None):
+    """Every key and value of `old` is in `new`. Numbers agree within their errors, and lose no digit."""
+    if isinstance(old, dict) and "error" in old:
+        assert list(new) == list(old)
+        assert abs(value(old) - value(new)) <= big(old["error"]) + big(new["error"])
+        assert len(new["re"]) >= len(old["re"])
+    elif isinstance(old, dict):
+        for name, branch in old.items():
+            assert_kept(branch, new[name], name)
+    elif key == "rows":
+        by_quantity = {row["quantity"]: row for row in new}
+        assert_kept(old, [by_quantity[row["quantity"]] for row in old])
+        assert_kept([old[0], old[-1]], [new[0], new[-1]])
+    elif key == "notes":
+        assert set(old) <= set(new)
+    elif isinstance(old, list):
+        for pair in zip(old, new, strict=True):
+            assert_kept(*pair)
+    else:
+        assert old == new
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_commands_give_the_same_keys_and_values(cli, command):
+    status, out, _ = cli(f"{command} --format json")
+    assert status == 0
+    assert_kept(COMMANDS[command], json.loads(out))
+
+
+def test_a_lost_key_or_a_changed_digit_would_be_caught():
+    number = {"re": "1.25", "error": "1e-3"}
+    with pytest.raises(KeyError):
+        assert_kept({"Q": number}, {"Y": number})
+    with pytest.raises(AssertionError):
+        assert_kept({"Q": number}, {"Q": number | {"re": "1.26"}})
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_pickles_open_whole(stored, name):
+    assert_kept(RESULTS[name], json.loads(symtba.render(stored[name], "json")))
+    assert pickle.loads(pickle.dumps(stored[name])) == stored[name]
+    for form in ("text", "latex", "python", "mathematica"):
+        assert symtba.render(stored[name], form).strip()
+
+
+def test_stored_results_keep_their_attributes_and_go_on_working(stored):
+    equation = symtba.Mathieu(2, p2="1/2", P="1/3")
+    assert stored["equation"] == symtba.Mathieu(roots="1,0,-1", b="sqrt(2)")
+    assert (stored["equation"].roots, stored["equation"].theta) == ((1, 0, -1), None)
+    assert stored["ode"].equation.moduli == equation.moduli
+    assert stored["riccati"].S == symtba.riccati(equation, 2).S
+    assert stored["wkb"].m == symtba.wkb(symtba.Mathieu(7), 2, node=2).m
+    assert stored["charges"].I == symtba.charges(symtba.Mathieu(2), 4).I
+    assert stored["derive"].formulas == symtba.derive(equation, "kernels").formulas
+    assert stored["check"].passed and stored["report"].check.passed
+    assert_honest(stored["number"], "1.96", 6)
+    Q = symtba.ode(stored["tba"].equation, -2, digits=20).points[0].Q[0]
+    assert_honest(stored["tba"].at(-2).Y[0], big(Q) ** 2, 6, floor=1, truth_digits=18)
+    assert [len(symtba.plot(stored[name]).axes) for name in ("tba", "check")] == [3, 1]
