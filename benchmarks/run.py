@@ -17,7 +17,7 @@ import sympy as sp
 
 from symtba import Mathieu, charges, check, ode, riccati, tba, wkb
 from symtba.number import rounded
-from symtba.numeric.ode import q_functions
+from symtba.numeric.taylor import q_functions
 
 R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
 

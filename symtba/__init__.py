@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from symtba.exact.charges import charges
     from symtba.exact.derivation import derive
     from symtba.exact.riccati import riccati
-    from symtba.export.formats import render
+    from symtba.export.documents import render
     from symtba.export.plots import plot
     from symtba.number import Number
     from symtba.numeric.ode import ode
@@ -53,7 +53,7 @@ _HOMES = {
     "derive": "exact.derivation",
     "ode": "numeric.ode",
     "plot": "export.plots",
-    "render": "export.formats",
+    "render": "export.documents",
     "report": "report",
     "riccati": "exact.riccati",
     "tba": "numeric.tba",

@@ -7,8 +7,7 @@ With N = r + 1 the package works with
 At b = 1 this is Peng and Shu's equation for odd r, and theirs after theta -> theta + i pi/N for even r.
 """
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,21 +17,11 @@ import sympy as sp
 from symtba import limits
 from symtba.balls import is_real, is_zero, isolated, rough
 from symtba.errors import InputError, quote
-from symtba.parser import plain
+from symtba.reading.settings import ANY_R, read_settings
+from symtba.reading.values import expanded, require_digits, whole
 from symtba.result import Frozen, Result
-from symtba.values import Value, read, read_many, require_digits, trusted_digits, whole
 
 y, theta = sp.symbols("y theta")
-ANY_R = sp.Symbol("r")
-_ALIASES = {
-    "ħ": "hbar",
-    "ℏ": "hbar",
-    "ε": "hbar",
-    "epsilon": "hbar",
-    "Λ": "Lambda",
-    "Λ̄": "Lambda",
-    "barLambda": "Lambda",
-}
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -56,18 +45,8 @@ class Mathieu(Result):
 
     @isolated
     def __init__(self, r: Any = None, **values: Any) -> None:
-        typed = _by_name(values.items())
-        roots = read_many(typed.pop("roots"), "roots") if "roots" in typed else None
-        rank = _rank(r, roots)
-        typed = _for_rank(typed, rank)
-        read_in = {name: _read_or_symbol(value, name) for name, value in typed.items()}
-        given: dict[str, Any] = {name: value.exact for name, value in read_in.items()}
-        c = _coefficients(rank, given)
-        if roots is not None:
-            if c:
-                raise InputError("the roots fix every modulus; give either the roots or the moduli")
-            given = {"roots": _centred(roots), **given}
-            c = _from_roots(given["roots"])
+        rank, given, trusted_digits = read_settings(r, values)
+        c = _from_roots(given["roots"]) if "roots" in given else _coefficients(rank, given)
         vars(self).update(
             r=rank,
             b=_coupling(given.get("b", sp.S.One)),
@@ -75,7 +54,7 @@ class Mathieu(Result):
             _c=Frozen(c),
             roots=given.get("roots"),
             _given=Frozen(given),
-            _trusted_digits=trusted_digits([*read_in.values(), *(roots or [])]),
+            _trusted_digits=trusted_digits,
         )
 
     @property
@@ -190,64 +169,8 @@ def read_node(node: Any, equation: Mathieu) -> int:
     return a
 
 
-def from_pairs(pairs: Iterable[tuple[str, Any]]) -> Mathieu:
-    """The equation from NAME=VALUE pairs, among which a name may recur by mistake."""
-    return Mathieu(**_by_name(pairs))
-
-
-def _by_name(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    named: dict[str, Any] = {}
-    for typed, value in pairs:
-        name = re.sub(r"[\s_{}()]", "", plain(typed))
-        name = _ALIASES.get(name, name)
-        if name in named:
-            raise InputError(f"{quote(name)} is given twice; keep one value")
-        if value is not None:
-            named[name] = value
-    return named
-
-
-def _rank(r: Any, roots: list[Value] | None) -> Any:
-    symbolic = (isinstance(r, str) and r.strip(" ,").lower() in ("any", "r")) or (
-        isinstance(r, sp.Symbol) and r.name == "r"
-    )
-    if roots is None:
-        if r is None:
-            raise InputError("the rank is missing; give r=2, r=any or roots=1,0,-1")
-        return ANY_R if symbolic else whole(r, "r", 1, limits.RANK)
-    if len(roots) < 2:
-        raise InputError("roots needs at least two values; separate them by commas, as in roots=1,0,-1")
-    if r is not None and (symbolic or whole(r, "r", 1, limits.RANK) != len(roots) - 1):
-        raise InputError(
-            f"{len(roots)} roots mean r={len(roots) - 1}; drop r, or look for a decimal comma in the roots"
-        )
-    return whole(len(roots) - 1, "r", 1, limits.RANK)
-
-
 def _modulus_name(r: int, a: int) -> str:
     return f"P^{a}" if a == r + 1 else f"p{a}"
-
-
-def _for_rank(typed: dict[str, Any], r: Any) -> dict[str, Any]:
-    """Only the names that this r has, in a steady order."""
-    if r == ANY_R:
-        known, hint = [f"c{a}" for a in range(2, limits.ORDER + 2)] + ["b"], "c2, c3, ... and b"
-    else:
-        typed = _by_name((f"P^{r + 1}" if n in ("PN", "P^N", "P^r+1") else n, v) for n, v in typed.items())
-        known = [f"{letter}{a}" for a in range(2, r + 2) for letter in ("puc" if a <= r else "uc")]
-        known += ["P", f"P^{r + 1}", "hbar", "Lambda", "b"]
-        span = {1: "", 2: "p2, "}.get(r, f"p2..p{r}, ")
-        hint = f"{span}P or P^{r + 1}, b, roots, or u2{f'..u{r + 1}' * (r > 1)} with hbar and Lambda"
-    for name in typed:
-        if name not in known:
-            raise InputError(f"r={'any' if r == ANY_R else r} has no {quote(name)}; it takes {hint}")
-    return {name: typed[name] for name in known if name in typed}
-
-
-def _read_or_symbol(value: Any, name: str) -> Value:
-    if isinstance(value, str) and value.strip(" ,") in ("any", name) and re.fullmatch(r"b|P|[pc]\d+", name):
-        return Value(sp.Symbol(name))
-    return read(value, name)
 
 
 def _hbar(given: dict[str, Any], name: str) -> sp.Expr:
@@ -269,44 +192,14 @@ def _coefficients(r: Any, given: dict[str, Any]) -> dict[int, sp.Expr]:
             value = -value / (-_hbar(given, name)) ** a
         elif name[0] != "c":
             value = paper_sign(r, a) * (value**a if name == "P" else value)
-        c[a], source[a] = _expanded(value), name
+        c[a], source[a] = expanded(value), name
     return c
-
-
-def _terms(x: sp.Expr) -> float:
-    """An upper bound on the number of terms in x multiplied out."""
-    counts = [_terms(part) for part in x.args]
-    if x.is_Pow and x.exp.is_Rational:
-        return min(1e9, float(sp.binomial(int(counts[0] + abs(x.exp)) - 1, int(counts[0]) - 1)))
-    return min(1e9, sum(counts) if x.is_Add else float(sp.prod(counts)))
-
-
-def _expanded(x: sp.Expr) -> sp.Expr:
-    if _terms(x) > limits.VALUE_TERMS:
-        raise InputError(
-            f"a modulus is over the limit of {limits.VALUE_TERMS} terms multiplied out; simplify the values"
-        )
-    return sp.expand(x)
-
-
-def _centred(values: list[Value]) -> tuple[sp.Expr, ...]:
-    """The roots by falling real part, once they are seen to sum to zero."""
-    roots = [value.exact for value in values]
-    total, trusted = sp.Add(*roots), trusted_digits(values)
-    numeric = not any(root.free_symbols for root in roots)
-    if trusted and numeric and abs(rough(total)) <= 10.0**-trusted * sum(abs(rough(root)) for root in roots):
-        roots = [root - total / len(roots) for root in roots]  # rounding alone spoilt the sum
-    elif not is_zero(_expanded(total)):
-        raise InputError(f"the roots sum to {quote(total)}, not to zero; shift them, or look for a decimal comma")
-    if all(root.is_Rational for root in roots):
-        return tuple(sorted(roots, reverse=True))
-    return tuple(sorted(roots, key=lambda x: (-rough(x).real, -rough(x).imag)) if numeric else roots)
 
 
 def _from_roots(roots: tuple[sp.Expr, ...]) -> dict[int, sp.Expr]:
     c = [sp.S.One]
     for root in roots:
-        c = [_expanded(high - root * low) for high, low in zip([*c, 0], [0, *c])]
+        c = [expanded(high - root * low) for high, low in zip([*c, 0], [0, *c])]
         if sum(len(x.args) for x in c) > limits.VALUE_TERMS:
             raise InputError(f"the roots give moduli over the limit of {limits.VALUE_TERMS} terms; use simpler roots")
     return dict(list(enumerate(c))[2:])
@@ -322,7 +215,7 @@ def _theta(r: Any, given: dict[str, Any]) -> sp.Expr | None:
     """Lambda = e^(N theta) hbar^N, on the principal branch."""
     if "Lambda" not in given:
         return None
-    scale = _expanded(given["Lambda"] / _hbar(given, "Lambda") ** (r + 1))
+    scale = expanded(given["Lambda"] / _hbar(given, "Lambda") ** (r + 1))
     if scale.free_symbols or is_zero(scale):
         raise InputError("Lambda sets theta, so Lambda and hbar must be non-zero numbers")
     return sp.log(scale) / (r + 1)

@@ -10,8 +10,8 @@ from symtba.equation import Mathieu, missing_values, require_equation, solvers_t
 from symtba.exact.derivation import Derivation, derive, require_derivable
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
 from symtba.numeric.wkb import WKBSeries, wkb
+from symtba.reading.values import whole
 from symtba.result import Result
-from symtba.values import whole
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,6 +10,7 @@ import sympy as sp
 
 _K = TypeVar("_K")
 _V = TypeVar("_V")
+_MOVED = {"symtba.numeric.discrete": "symtba.numeric.tba.discrete", "symtba.numeric.tail": "symtba.numeric.tba.tail"}
 
 
 class Frozen(Mapping[_K, _V]):
@@ -43,6 +44,13 @@ class _Pickler(pickle.Pickler):
         return NotImplemented
 
 
+class _Unpickler(pickle.Unpickler):
+    """Finds the private classes that stored results name by an earlier home."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        return super().find_class(_MOVED.get(module, module), name)
+
+
 def _unevaluated(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
     return head(*arguments, evaluate=False)
 
@@ -70,4 +78,4 @@ class Result:
         return stream.getvalue()
 
     def __setstate__(self, state: bytes) -> None:
-        vars(self).update(pickle.loads(state))
+        vars(self).update(_Unpickler(io.BytesIO(state)).load())

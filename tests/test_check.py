@@ -9,7 +9,7 @@ from support import equation
 
 from symtba import Mathieu, check
 
-series, discrete = import_module("symtba.numeric.wkb"), import_module("symtba.numeric.discrete")
+series, discrete = import_module("symtba.numeric.wkb"), import_module("symtba.numeric.tba.discrete")
 SMALL = sp.Rational(1, 10**10)
 
 
@@ -117,7 +117,7 @@ def test_a_wrong_mass_fails(cli, monkeypatch, index, row):
 
 
 def test_a_wrong_ode_fails(cli, monkeypatch):
-    solution = import_module("symtba.numeric.subdominant").Subdominant
+    solution = import_module("symtba.numeric.taylor.subdominant").Subdominant
     right = solution._start
     monkeypatch.setattr(solution, "_start", lambda *given: [x * (1 + arb(10) ** -10) for x in right(*given)])
     assert {"log Q_1(0)", "log Q_2(0)", "Q_3(0)"} <= failed_rows(cli, "r=2 p2=1/2 P=1/3")

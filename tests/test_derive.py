@@ -13,7 +13,7 @@ from support import assert_close, assert_same, big, equation, mp, numeric, quadr
 from symtba import ConvergenceError, InputError, Mathieu, derive, ode, wkb
 from symtba.balls import precision
 from symtba.exact.derivation.steps import prove
-from symtba.numeric.kernels import mode_kernels, sine_transform
+from symtba.numeric.tba.kernels import mode_kernels, sine_transform
 
 a, a_prime, k, n, s, t, x, omega, hbar = sp.symbols("a aprime k n s t x omega hbar")
 F = sp.Function

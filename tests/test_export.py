@@ -13,7 +13,7 @@ from support import CASES, assert_close, assert_same, big, equation, tool
 
 import symtba
 from symtba import Mathieu, render
-from symtba.export.linear import Python
+from symtba.export.formulas.line import Python
 
 NUMBERS = "r=2 p2=1/2 P=1/3"
 RESULTS = {

@@ -3,6 +3,9 @@
 import ast
 import multiprocessing
 import pickle
+import re
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
@@ -14,6 +17,7 @@ from support import ROOT
 
 import symtba
 from symtba import InputError, Mathieu, render
+from symtba.result import Result
 
 EQUATION = Mathieu(2, p2="sqrt(2)", P="1/3")
 JOBS = [
@@ -81,30 +85,50 @@ def test_an_unpickled_solution_gives_new_points():
 def imports():
     found = {}
     for path in (ROOT / "symtba").rglob("*.py"):
-        name = ".".join(path.relative_to(ROOT / "symtba").with_suffix("").parts)
+        name = ".".join(path.relative_to(ROOT / "symtba").with_suffix("").parts).removesuffix(".__init__")
         nodes = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
         names = [f"{node.module}.{alias.name}" for node in nodes for alias in node.names]
         found[name] = {x.removeprefix("symtba.") for x in names if x.startswith("symtba.")}
     return found
 
 
+LAYERS = [
+    "errors", "limits", "progress", "result", "balls", "number", "reading", "equation", "exact", "numeric.roots",
+    "numeric.inputs", "numeric", "check", "report", "export.formulas", "export.blocks", "export.views",
+    "export.documents", "export", "cli", "__main__", "__init__",
+]  # fmt: skip
+
+
 def test_imports_point_down():
-    layers = ["exact", "numeric", "check", "report", "export", "cli", "__main__", "__init__"]
-
     def height(name):
-        return layers.index(name.split(".")[0]) if name.split(".")[0] in layers else -1
+        return LAYERS.index(max((layer for layer in LAYERS if f"{name}.".startswith(f"{layer}.")), key=len))
 
-    assert not [(name, x) for name, used in imports().items() for x in used if height(x) > height(name)]
+    graph = {name: used - {"__version__"} for name, used in imports().items()}
+    assert not [(name, x) for name, used in graph.items() for x in used if height(x) > height(name)]
+
+
+def test_printing_a_formula_loads_no_solver():
+    code = "import sys, symtba; print(symtba.wkb(symtba.Mathieu(2)), *sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "symtba.export.views.wkb" in loaded
+    assert not re.search(r"numeric\.(tba|taylor|floquet)| scipy", loaded)
+
+
+def test_a_result_without_a_view_is_an_error():
+    for thing in (Result(), 1):
+        with pytest.raises(InputError, match="cannot show"):
+            render(thing)
 
 
 def test_the_three_routes_share_no_result():
     graph = imports()
 
     def reached(name):
-        return {name}.union(*(reached(m) for m in graph for x in graph[name] if f"{x}.".startswith(f"{m}.")))
+        homes = {max((m for m in graph if f"{x}.".startswith(f"{m}.")), key=len) for x in graph[name]}
+        return {name}.union(*map(reached, homes))
 
-    assert not reached("numeric.tba") & {"exact.recursion", "numeric.subdominant", "exact.derivation.kernels"}
-    assert not reached("numeric.ode") & {"exact.recursion", "exact.integrals", "numeric.discrete", "numeric.tail"}
+    assert not reached("numeric.tba") & {"exact.recursion", "numeric.taylor", "exact.derivation.kernels"}
+    assert not reached("numeric.ode") & {"exact.recursion", "exact.integrals", "numeric.tba"}
     assert not any("effective_central_charge" in x for name in reached("numeric.tba") for x in graph[name])
     assert "exact.recursion" in reached("numeric.wkb")
 

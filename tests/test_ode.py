@@ -8,7 +8,7 @@ from support import CASES, assert_close, assert_honest, big, equation, log_Q_far
 from symtba import ConvergenceError, Mathieu, ode, wkb
 from symtba.number import rounded
 
-solver = import_module("symtba.numeric.ode")
+solver = import_module("symtba.numeric.taylor")
 
 
 @pytest.mark.parametrize("words", [words for words in CASES if "Q_1" in CASES[words]])

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import ROOT, mp
 
 from symtba import InputError, Mathieu, check, ode, tba, wkb
-from symtba.parser import parse
+from symtba.reading.parser import parse
 
 HALF = sp.S.Half
 SPELLINGS = {

@@ -64,10 +64,10 @@ def _execute(name: str, words: tuple[str, ...], format: str | None, output: str 
     if name == "derive":
         options["topic"], words = take_topic(words)
     values = pairs(words)
-    from symtba.equation import from_pairs
     from symtba.export.files import require_writable, write_file
+    from symtba.reading.settings import by_name
 
-    equation = from_pairs(values)
+    equation = symtba.Mathieu(**by_name(values))
     if output is not None:
         require_writable(output)
     if plot is not None:

@@ -10,8 +10,8 @@ from symtba import limits
 from symtba.balls import isolated
 from symtba.equation import Mathieu, beta, given, require_rank
 from symtba.exact.riccati import polynomials
+from symtba.reading.values import whole
 from symtba.result import Frozen, Result
-from symtba.values import whole
 
 c, Delta = sp.symbols("c Delta")
 

@@ -63,3 +63,7 @@ g = _function("g", "g({0})", "g(<0>)")
 moment = _function("moment", "M_{0}", "M_{<0>}")
 
 NUMBERED = {root: "lambda", h: "h", p_a: "p", u_a: "u", c_a: "c"}  # with a number for index these are plain symbols
+
+
+def log_Q_at(a: sp.Expr | int, theta: sp.Expr) -> sp.Expr:
+    return sp.log(Q_at(a, theta))

@@ -14,8 +14,8 @@ from symtba.exact import notation
 from symtba.exact.cost import require_affordable
 from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, riccati_terms
 from symtba.exact.rings import Ring
+from symtba.reading.values import whole
 from symtba.result import Frozen, Result
-from symtba.values import whole
 
 t = sp.Symbol("t")  # V'/V
 u = notation.u(y)  # S_(-1)

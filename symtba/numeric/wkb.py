@@ -26,8 +26,8 @@ from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
 from symtba.exact.riccati import integrated
 from symtba.number import Number, missing_digits, rounded
 from symtba.progress import advance
+from symtba.reading.values import whole
 from symtba.result import Frozen, Result
-from symtba.values import whole
 
 _MOST_CANCELLED_BITS = 2**17
 

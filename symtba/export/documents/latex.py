@@ -12,13 +12,12 @@ import sympy as sp
 
 import symtba
 from symtba.equation import ANY_R, Mathieu
-from symtba.export import pages
-from symtba.export.latex import Latex, fill, number_pieces, width
-from symtba.export.layout import layout
-from symtba.export.pages import Block, Formula, Heading, Prose, Table
-from symtba.export.text import describe
+from symtba.export.blocks import Block, Formula, Heading, Prose, Table, independent_entries, sentence
+from symtba.export.formulas.latex import Latex, fill, number_pieces, width
+from symtba.export.formulas.shape import layout
+from symtba.export.views import View
+from symtba.export.views.equation import describe, settings
 from symtba.number import Number
-from symtba.result import Result
 
 _LINE = 32.0  # em
 _FORMULA = 29.5  # leaves room for its number
@@ -45,14 +44,14 @@ class _Writer:
             case Heading(text):
                 return f"\n$$\\textbf{{{text}}}$$" if self.jupyter else f"\n\\section{{{text}}}"
             case Prose():
-                text = pages.sentence(block, self.inline)
+                text = sentence(block, self.inline)
                 return (
                     text if self.jupyter else textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False)
                 )
             case Table():
                 return self.table(block)
             case Formula(right=sp.MatrixBase()) if self.latex.matrix_width(block.right) > _FORMULA - 2:
-                return "\n".join(map(self.block, pages.independent_entries(block)))
+                return "\n".join(map(self.block, independent_entries(block)))
             case Formula():
                 return self.formula(block)
 
@@ -126,21 +125,21 @@ class _Writer:
         )
 
 
-def write_jupyter(result: Result) -> str:
-    writer = _Writer(pages.equation_of(result), jupyter=True)
-    return "\n".join(map(writer.block, pages.blocks(result))).lstrip() + "\n"
+def write_jupyter(view: View) -> str:
+    writer = _Writer(view.equation, jupyter=True)
+    return "\n".join(map(writer.block, view.blocks())).lstrip() + "\n"
 
 
-def write_latex(result: Result) -> str:
-    equation = pages.equation_of(result)
+def write_latex(view: View) -> str:
+    equation = view.equation
     writer = _Writer(equation, jupyter=False)
-    body = "\n".join(map(writer.block, pages.blocks(result)))
+    body = "\n".join(map(writer.block, view.blocks()))
     if equation is None:
         return body + "\n"
-    if type(result).__name__ != "Report":
+    if not view.whole_document:
         return f"% {describe(equation)}\n{body}\n"
     rank = "any $r$" if equation.r == ANY_R else f"$r = {equation.r}$"
-    values = [Formula(f"value-{i}", *x.args) for i, x in enumerate(pages.settings(equation), 1) if x.lhs != ANY_R]
+    values = [Formula(f"value-{i}", *x.args) for i, x in enumerate(settings(equation), 1) if x.lhs != ANY_R]
     opening = [
         r"\documentclass[11pt]{article}",
         r"\usepackage{amsmath}",

@@ -16,12 +16,12 @@ from symtba.errors import ConvergenceError
 from symtba.exact.integrals import effective_central_charge, leading
 from symtba.exact.notation import Q_at, c_eff, q_n
 from symtba.number import Number, enclosure, rounded
-from symtba.numeric.ode import estimated_seconds, q_functions, require_affordable
+from symtba.numeric.taylor import estimated_seconds, q_functions, require_affordable
 from symtba.numeric.tba import TBASolution, applies, tba
 from symtba.numeric.wkb import WKBSeries, ball_coefficients, evaluate, wkb
 from symtba.progress import advance
+from symtba.reading.values import read_thetas, whole
 from symtba.result import Frozen, Result
-from symtba.values import read_thetas, whole
 
 
 @dataclass(frozen=True)

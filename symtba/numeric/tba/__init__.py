@@ -14,12 +14,12 @@ from symtba.equation import Mathieu, read_node, require_numbers
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.exact.integrals import mass_factor, node_factor
 from symtba.number import GUARD_DIGITS, Number, missing_digits, rounded
-from symtba.numeric.discrete import Solution, choose_grid, leading_terms, solve
-from symtba.numeric.newton import Array
 from symtba.numeric.roots import real_roots
+from symtba.numeric.tba.discrete import Solution, choose_grid, leading_terms, solve
+from symtba.numeric.tba.newton import Array
 from symtba.progress import advance
+from symtba.reading.values import read_thetas, whole
 from symtba.result import Frozen, Result
-from symtba.values import read_thetas, whole
 
 _FINER = 4  # digits by which each grid is to beat the one before
 _MOST_GRIDS = 5

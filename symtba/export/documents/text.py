@@ -11,19 +11,14 @@ from rich.table import Column
 from rich.table import Table as RichTable
 from rich.text import Text as Literal
 
-from symtba.equation import ANY_R, Mathieu
-from symtba.export import pages
-from symtba.export.linear import Text
-from symtba.export.pages import Block, Formula, Heading, Prose, Table
+from symtba.export.blocks import Block, Formula, Heading, Prose, Table, independent_entries, sentence
+from symtba.export.formulas.line import Text
+from symtba.export.views import View
+from symtba.export.views.equation import describe
 from symtba.number import Number
-from symtba.result import Result
 
 _COLUMNS = 110
 _RULE = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
-
-
-def describe(equation: Mathieu) -> str:
-    return ", ".join(["any r"] * (equation.r == ANY_R) + [*map(Text(), pages.settings(equation))])
 
 
 def _table(table: Table) -> str:
@@ -47,19 +42,19 @@ def _block(block: Block) -> str:
         case Heading(text):
             return f"\n{text}\n{'=' * len(text)}"
         case Prose():
-            return textwrap.fill(pages.sentence(block, write), _COLUMNS)
+            return textwrap.fill(sentence(block, write), _COLUMNS)
         case Table():
             wide = _table(block)
             return "\n" + (wide if max(map(len, wide.splitlines())) <= _COLUMNS else _table(block.stacked()))
         case Formula(right=sp.MatrixBase()):
-            return "\n".join(map(_block, pages.independent_entries(block)))
+            return "\n".join(map(_block, independent_entries(block)))
         case Formula(_, left, right, relation, number):
             name = write(left)
             return f"  {name} {relation} {write(right)}" + (f"\n  {' ' * len(name)} = {number}" if number else "")
 
 
-def write_text(result: Result) -> str:
-    equation, blocks = pages.equation_of(result), pages.blocks(result)
+def write_text(view: View) -> str:
+    equation, blocks = view.equation, list(view.blocks())
     lines = [describe(equation)] if equation else []
     for before, block in zip([None, *blocks], blocks):
         lines.append("\n" * (isinstance(before, Table) and isinstance(block, Prose)) + _block(block))

@@ -13,7 +13,7 @@ from mpmath import libmp
 from symtba import limits
 from symtba.balls import ball, doubling, is_zero, precision
 from symtba.errors import InputError, quote
-from symtba.parser import parse, split_list
+from symtba.reading.parser import parse, split_list
 
 # Letters that the formulas and their exports use for something else.
 _TAKEN = re.compile(
@@ -132,3 +132,19 @@ def _validate(x: sp.Expr, name: str) -> None:
                 return
     if not (z.is_finite() and is_zero(x)):
         raise InputError(f"{name}={quote(x)} lies on a pole or a branch cut; simplify it")
+
+
+def _terms(x: sp.Expr) -> float:
+    """An upper bound on the number of terms in x multiplied out."""
+    counts = [_terms(part) for part in x.args]
+    if x.is_Pow and x.exp.is_Rational:
+        return min(1e9, float(sp.binomial(int(counts[0] + abs(x.exp)) - 1, int(counts[0]) - 1)))
+    return min(1e9, sum(counts) if x.is_Add else float(sp.prod(counts)))
+
+
+def expanded(x: sp.Expr) -> sp.Expr:
+    if _terms(x) > limits.VALUE_TERMS:
+        raise InputError(
+            f"a modulus is over the limit of {limits.VALUE_TERMS} terms multiplied out; simplify the values"
+        )
+    return sp.expand(x)

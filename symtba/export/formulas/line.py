@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from symtba.exact import notation
-from symtba.export.layout import Factor, Product, Sum, digits, layout
+from symtba.export.formulas.shape import Factor, Product, Sum, digits, layout
 
 _LONGEST_SUM = 400  # Python's compiler recurses once for each term
 

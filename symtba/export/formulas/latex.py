@@ -7,8 +7,8 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from symtba.exact import notation
-from symtba.export.layout import LARGE, Factor, Product, Sum, digits, layout
-from symtba.export.linear import spelling
+from symtba.export.formulas.line import spelling
+from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, digits, layout
 from symtba.number import Number, latex_decimal
 
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")

@@ -21,10 +21,10 @@ from symtba.balls import ball, bits_for, precision, rough
 from symtba.equation import Mathieu, alpha, beta
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.integrals import leading
-from symtba.numeric.kernels import mode_kernels, sine_transform
-from symtba.numeric.newton import Array, Window
 from symtba.numeric.roots import real_roots
-from symtba.numeric.tail import CUT, Tail, geometric
+from symtba.numeric.tba.kernels import mode_kernels, sine_transform
+from symtba.numeric.tba.newton import Array, Window
+from symtba.numeric.tba.tail import CUT, Tail, geometric
 from symtba.progress import advance
 
 

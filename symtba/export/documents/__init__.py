@@ -1,10 +1,13 @@
-"""The formats by name."""
+"""One writer a format."""
 
 from symtba.balls import isolated
 from symtba.errors import InputError, quote
-from symtba.export.data import write_json, write_mathematica, write_python
-from symtba.export.tex import write_jupyter, write_latex
-from symtba.export.text import write_text
+from symtba.export.documents.json import write_json
+from symtba.export.documents.latex import write_jupyter, write_latex
+from symtba.export.documents.mathematica import write_mathematica
+from symtba.export.documents.python import write_python
+from symtba.export.documents.text import write_text
+from symtba.export.views import view_of
 from symtba.result import Result
 
 _WRITERS = {
@@ -27,8 +30,6 @@ def render(result: Result, format: str = "text") -> str:
       q_1 = -sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
       m_1 = -2 * sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
     """
-    if not isinstance(result, Result):
-        raise InputError(f"cannot render {quote(result)}; pass an equation, or what wkb, tba, check... return")
     if format not in _WRITERS:
         raise InputError(f"there is no format {quote(format)}; choose text, latex, mathematica, python or json")
-    return _WRITERS[format](result)
+    return _WRITERS[format](view_of(result))

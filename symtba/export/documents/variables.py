@@ -1,0 +1,26 @@
+"""A result's data as the variables of a program, for the Python and Mathematica writers."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from symtba.export.views import View
+
+# sympy or Mathematica has a use for single capitals, and theta is a symbol of the formulas.
+_RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "theta": "theta_value"}
+
+
+def variables(view: View) -> Iterator[tuple[str, Any]]:
+    """The tree's branches as variables. Formulas and their numbers part: q[n] and q_number[n]."""
+    for name, branch in view.tree().items():
+        name = _RENAMED.get(name, name)
+        if isinstance(branch, dict) and all(isinstance(x, dict) and "exact" in x for x in branch.values()):
+            yield name, {n: x["exact"] for n, x in branch.items()}
+            if numbers := {n: x["number"] for n, x in branch.items() if "number" in x}:
+                yield f"{name}_number", numbers
+        elif name != "topics":
+            yield name, branch
+
+
+def significant(decimal: str) -> int:
+    return len(re.sub(r"e.*|\D", "", decimal).lstrip("0"))

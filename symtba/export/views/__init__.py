@@ -1,0 +1,74 @@
+"""What each kind of result shows: its blocks for a reader, its data for a program, and its picture.
+
+The view of a result lives in the module of this folder that is named as the one that computes the result. It is
+imported when first needed, so that printing a formula loads no solver.
+"""
+
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, get_args
+
+import sympy as sp
+
+from symtba.equation import ANY_R, Mathieu, given
+from symtba.errors import InputError, quote
+from symtba.export.blocks import Block
+from symtba.number import Number
+from symtba.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Tree = dict[str, Any]
+R = TypeVar("R", bound=Result)
+_VIEWS: dict[type, type["View"]] = {}
+
+
+class View(Generic[R]):
+    """Deriving from View[Kind] makes a class the view of the results of that kind."""
+
+    whole_document: ClassVar[bool] = False  # in LaTeX; otherwise a fragment
+
+    def __init_subclass__(cls) -> None:
+        (kind,) = get_args(vars(cls)["__orig_bases__"][0])
+        _VIEWS[kind] = cls
+
+    def __init__(self, result: R) -> None:
+        self.result = result
+
+    @property
+    def equation(self) -> Mathieu | None:
+        return self.result if isinstance(self.result, Mathieu) else getattr(self.result, "equation", None)
+
+    def blocks(self) -> Iterator[Block]:
+        raise NotImplementedError
+
+    def data(self) -> Tree:
+        raise NotImplementedError
+
+    def draw(self, figure: "Figure") -> None:
+        raise InputError("only the results of tba and check have a plot; pass one of them")
+
+    def tree(self) -> Tree:
+        """The data, after the equation."""
+        if self.equation is None:
+            return self.data()
+        rank = "any" if self.equation.r == ANY_R else self.equation.r
+        return {"equation": {"r": rank, **given(self.equation)}} | self.data()
+
+    def fields(self, *names: str) -> Tree:
+        return {name: getattr(self.result, name) for name in names}
+
+
+def view_of(result: Result) -> View:
+    for kind in type(result).__mro__:
+        if kind is not Result and issubclass(kind, Result) and kind.__module__.startswith("symtba."):
+            import_module(f"{__name__}.{kind.__module__.rpartition('.')[2]}")
+            return _VIEWS[kind](result)
+    name = quote(type(result).__name__)
+    raise InputError(f"cannot show a value of type {name}; pass an equation, or what wkb, tba, check... return")
+
+
+def formulas(exact: Mapping[Any, sp.Basic], numbers: Mapping[int, Number] | None = None) -> dict[Any, Tree]:
+    """The FORMULA of the JSON format, for each key."""
+    return {n: {"exact": x, **({"number": numbers[n]} if numbers else {})} for n, x in exact.items()}

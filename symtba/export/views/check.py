@@ -1,0 +1,45 @@
+"""The routes side by side."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from symtba.check import Check, Row, truncation_errors
+from symtba.export.blocks import Block, Prose, Table
+from symtba.export.views import Tree, View
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ROUTES = {"formula": "formula", "wkb": "WKB", "tba": "TBA", "ode": "ODE"}
+_KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
+
+
+def _cells(row: Row) -> tuple:
+    return row._label, *row.routes.values(), f"{row.digits_agreed}{'' if row.passed else ' FAILED'}"
+
+
+class CheckView(View[Check]):
+    def blocks(self) -> Iterator[Block]:
+        check = self.result
+        for routes in dict.fromkeys(tuple(row.routes) for row in check.rows):
+            rows = [_cells(row) for row in check.rows if tuple(row.routes) == routes]
+            yield Table(("quantity", *map(_ROUTES.get, routes), "digits"), rows, errors=False)
+        yield from map(Prose, check.notes)
+        if failed := sum(not row.passed for row in check.rows):
+            yield Prose(f"FAILED: the routes disagree in {failed} of {len(check.rows)} rows.")
+        else:
+            yield Prose(f"Passed: all routes agree to {check.digits} digits.")
+
+    def data(self) -> Tree:
+        rows = [{key: getattr(row, key) for key in _KEYS} for row in self.result.rows]
+        return self.fields("passed", "digits", "order") | {"rows": rows} | self.fields("notes")
+
+    def draw(self, figure: "Figure") -> None:
+        figure.set_size_inches(7, 4.2)
+        theta, errors = truncation_errors(self.result)
+        axes: Any = figure.subplots()
+        for n, curve in errors.items():
+            axes.plot(theta, curve, ".-", label="leading" if n < 0 else f"order {n}")
+        axes.set(xlabel=r"$\theta$", ylabel=r"$\log_{10}\,|\log Q_1^{\rm ODE} - \log Q_1^{\rm WKB}|$")
+        axes.grid(alpha=0.3)
+        figure.legend(loc="outside right center", frameon=False, fontsize="small", ncols=1 + len(errors) // 20)

@@ -1,0 +1,32 @@
+"""The steps of the derivations."""
+
+from collections.abc import Iterator
+
+from symtba.exact.derivation import TOPICS, Derivation
+from symtba.exact.derivation.steps import Step
+from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
+from symtba.export.formulas.line import Text
+from symtba.export.views import Tree, View, formulas
+
+
+class DerivationView(View[Derivation]):
+    def blocks(self) -> Iterator[Block]:
+        for topic in self.result.topics:
+            yield from self.section(topic)
+
+    def section(self, topic: str) -> Iterator[Block]:
+        yield Heading(TOPICS[topic][0])
+        for step in self.result.topics[topic]:
+            if step.text:
+                yield Prose(step.text, step.mentions)
+            right = step.right if step._short is None else step._short
+            yield Formula(step.name.replace("_", "-"), step.left, right, step.relation.replace("==", "="))
+
+    def data(self) -> Tree:
+        topics = {topic: [*map(_record, steps)] for topic, steps in self.result.topics.items()}
+        return {"topics": topics, "formulas": formulas(self.result.formulas)}
+
+
+def _record(step: Step) -> Tree:
+    write = Text()
+    return {"name": step.name, "text": sentence(Prose(step.text, step.mentions), write), "left": write(step.left)}

@@ -1,0 +1,39 @@
+"""The equation itself, and the line of values that heads every result."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symtba.equation import ANY_R, Mathieu, given, potential, theta, y
+from symtba.exact import notation as nt
+from symtba.exact.derivation.curve import polynomial
+from symtba.export.blocks import Block, Formula
+from symtba.export.formulas.line import Text
+from symtba.export.views import Tree, View
+
+
+class EquationView(View[Mathieu]):
+    def blocks(self) -> Iterator[Block]:
+        equation = self.result
+        drive = sp.exp(equation.N * theta) * potential(equation.b) * nt.psi(y)
+        yield Formula("ode", nt.chi(nt.d_dy) * nt.psi(y), drive)
+        yield Formula("chi", nt.chi(sp.Symbol("x")), polynomial(equation))
+
+    def data(self) -> Tree:
+        return {}
+
+
+def settings(equation: Mathieu) -> list[sp.Basic]:
+    """r and the values given, each as an equality."""
+    pairs = [] if equation.r == ANY_R else [(ANY_R, equation.r)]
+    for name, value in given(equation).items():
+        if name == "roots":
+            pairs += [(nt.root(i), root) for i, root in enumerate(value, 1)]
+        else:
+            base, _, power = name.partition("^")
+            pairs.append((nt.Lambda if name == "Lambda" else sp.Symbol(base) ** int(power or 1), value))
+    return [sp.Eq(left, right, evaluate=False) for left, right in pairs if left != right]
+
+
+def describe(equation: Mathieu) -> str:
+    return ", ".join(["any r"] * (equation.r == ANY_R) + [*map(Text(), settings(equation))])

@@ -1,0 +1,47 @@
+"""The other views in the order of a paper."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symtba.equation import theta, y
+from symtba.exact import notation as nt
+from symtba.export.blocks import Block, Heading, Prose
+from symtba.export.views import Tree, View, view_of
+from symtba.export.views.derivation import DerivationView
+from symtba.report import Report
+
+n, a = sp.symbols("n a")
+
+
+class ReportView(View[Report]):
+    whole_document = True
+
+    def blocks(self) -> Iterator[Block]:
+        report = self.result
+        sequels = {"asymptotics": self._riccati, "integrals": self._wkb}
+        for topic in report.derivation.topics:
+            yield from DerivationView(report.derivation).section(topic)
+            if topic in sequels:
+                yield from sequels[topic]()
+        if report.check:
+            yield Heading("Numerical check")
+            yield from view_of(report.check).blocks()
+
+    def _riccati(self) -> Iterator[Block]:
+        yield Heading("The Riccati recursion")
+        term = sp.exp(-n * theta) * nt.S_n(n)
+        yield Prose("The logarithmic derivative of {} is the sum of the terms {}, where", (nt.psi(y), term))
+        yield from view_of(self.result.riccati).blocks()
+
+    def _wkb(self) -> Iterator[Block]:
+        yield Heading("The WKB coefficients")
+        mentions = sp.exp(-n * theta), -nt.log_Q_at(a, theta), nt.epsilon_at(a, theta), nt.q_n(a, n), nt.m_n(a, n)
+        yield Prose("The coefficients of {} in {} and {} are {} and {}. At the first node,", mentions)
+        yield from view_of(self.result.wkb).blocks()
+
+    def data(self) -> Tree:
+        report, tree = self.result, Tree()
+        for part in filter(None, (report.derivation, report.riccati, report.wkb, report.check)):
+            tree |= view_of(part).data()
+        return tree

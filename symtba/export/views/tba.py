@@ -1,0 +1,51 @@
+"""A solution of the TBA."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from symtba.exact import notation as nt
+from symtba.export.blocks import Block, Table, by_node
+from symtba.export.views import Tree, View
+from symtba.numeric.tba import TBAPoint, TBASolution, curves
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class TBAPointView(View[TBAPoint]):
+    def blocks(self) -> Iterator[Block]:
+        point = self.result
+        yield by_node(point.theta, {nt.log_Q_at: point.log_Q, nt.epsilon_at: point.epsilon, nt.Y_at: point.Y})
+
+    def data(self) -> Tree:
+        return self.fields("theta", "log_Q", "epsilon", "Y")
+
+
+class TBAView(View[TBASolution]):
+    def blocks(self) -> Iterator[Block]:
+        solution, a = self.result, self.result.node
+        rows = [(nt.c_eff, solution.c_eff)]
+        rows += [(nt.q_n(a, n), q) for n, q in solution.q.items()]
+        rows += [(nt.m_n(a, n), m) for n, m in solution.m.items()]
+        yield Table(("quantity", "TBA"), rows)
+        for point in solution.points:
+            yield from TBAPointView(point).blocks()
+
+    def data(self) -> Tree:
+        points = [TBAPointView(point).data() for point in self.result.points]
+        return self.fields("digits", "order", "node", "c_eff", "q", "m") | {"points": points}
+
+    def draw(self, figure: "Figure") -> None:
+        figure.set_size_inches(11, 3.8)
+        theta, panels = curves(self.result)
+        names = r"$\varepsilon_a$", r"$L_a$", r"$\log Q_a$"
+        for axes, name, (values, left, right) in zip(figure.subplots(1, 3), names, panels):
+            for a, row in enumerate(values):
+                axes.plot(theta, row, color=f"C{a}", label=f"$a = {a + 1}$")
+            axes.set(xlabel=r"$\theta$", title=name, xlim=(theta[0], theta[-1]), ylim=axes.get_ylim())
+            for rows, style, label in ((left, "--", r"$\theta \to -\infty$"), (right, ":", r"$\theta \to +\infty$")):
+                lines = axes.plot(theta, np.transpose(rows), style, color="0.25", linewidth=0.9)
+                lines[0].set_label(label)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize="small")

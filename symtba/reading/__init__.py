@@ -1,0 +1,1 @@
+"""Typed text, names and Python numbers as exact values."""

@@ -1,0 +1,108 @@
+"""The NAME=VALUE settings of an equation: their names made clean, and their values exact."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from symtba import limits
+from symtba.balls import is_zero, rough
+from symtba.errors import InputError, quote
+from symtba.reading.parser import plain
+from symtba.reading.values import Value, expanded, read, read_many, trusted_digits, whole
+
+ANY_R = sp.Symbol("r")
+_ALIASES = {
+    "ħ": "hbar",
+    "ℏ": "hbar",
+    "ε": "hbar",
+    "epsilon": "hbar",
+    "Λ": "Lambda",
+    "Λ̄": "Lambda",
+    "barLambda": "Lambda",
+}
+
+
+class Settings(NamedTuple):
+    r: int | sp.Symbol
+    given: dict[str, Any]  # a value for each name, and a tuple of them for the roots
+    trusted_digits: int | None
+
+
+def read_settings(r: object, values: Mapping[str, object]) -> Settings:
+    typed = by_name(values.items())
+    roots = read_many(typed.pop("roots"), "roots") if "roots" in typed else None
+    rank = _rank(r, roots)
+    read_in = {name: _read_or_symbol(value, name) for name, value in _for_rank(typed, rank).items()}
+    given = {name: value.exact for name, value in read_in.items()}
+    if roots is not None:
+        if given.keys() - {"b", "hbar", "Lambda"}:
+            raise InputError("the roots fix every modulus; give either the roots or the moduli")
+        given = {"roots": _centred(roots), **given}
+    return Settings(rank, given, trusted_digits([*read_in.values(), *(roots or [])]))
+
+
+def by_name(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    named: dict[str, Any] = {}
+    for typed, value in pairs:
+        name = re.sub(r"[\s_{}()]", "", plain(typed))
+        name = _ALIASES.get(name, name)
+        if name in named:
+            raise InputError(f"{quote(name)} is given twice; keep one value")
+        if value is not None:
+            named[name] = value
+    return named
+
+
+def _rank(r: Any, roots: list[Value] | None) -> Any:
+    symbolic = (isinstance(r, str) and r.strip(" ,").lower() in ("any", "r")) or (
+        isinstance(r, sp.Symbol) and r.name == "r"
+    )
+    if roots is None:
+        if r is None:
+            raise InputError("the rank is missing; give r=2, r=any or roots=1,0,-1")
+        return ANY_R if symbolic else whole(r, "r", 1, limits.RANK)
+    if len(roots) < 2:
+        raise InputError("roots needs at least two values; separate them by commas, as in roots=1,0,-1")
+    if r is not None and (symbolic or whole(r, "r", 1, limits.RANK) != len(roots) - 1):
+        raise InputError(
+            f"{len(roots)} roots mean r={len(roots) - 1}; drop r, or look for a decimal comma in the roots"
+        )
+    return whole(len(roots) - 1, "r", 1, limits.RANK)
+
+
+def _for_rank(typed: dict[str, Any], r: Any) -> dict[str, Any]:
+    """Only the names that this r has, in a steady order."""
+    if r == ANY_R:
+        known, hint = [f"c{a}" for a in range(2, limits.ORDER + 2)] + ["b"], "c2, c3, ... and b"
+    else:
+        typed = by_name((f"P^{r + 1}" if n in ("PN", "P^N", "P^r+1") else n, v) for n, v in typed.items())
+        known = [f"{letter}{a}" for a in range(2, r + 2) for letter in ("puc" if a <= r else "uc")]
+        known += ["P", f"P^{r + 1}", "hbar", "Lambda", "b"]
+        span = {1: "", 2: "p2, "}.get(r, f"p2..p{r}, ")
+        hint = f"{span}P or P^{r + 1}, b, roots, or u2{f'..u{r + 1}' * (r > 1)} with hbar and Lambda"
+    for name in typed:
+        if name not in known:
+            raise InputError(f"r={'any' if r == ANY_R else r} has no {quote(name)}; it takes {hint}")
+    return {name: typed[name] for name in known if name in typed}
+
+
+def _read_or_symbol(value: Any, name: str) -> Value:
+    if isinstance(value, str) and value.strip(" ,") in ("any", name) and re.fullmatch(r"b|P|[pc]\d+", name):
+        return Value(sp.Symbol(name))
+    return read(value, name)
+
+
+def _centred(values: list[Value]) -> tuple[sp.Expr, ...]:
+    """The roots by falling real part, once they are seen to sum to zero."""
+    roots = [value.exact for value in values]
+    total, trusted = sp.Add(*roots), trusted_digits(values)
+    numeric = not any(root.free_symbols for root in roots)
+    if trusted and numeric and abs(rough(total)) <= 10.0**-trusted * sum(abs(rough(root)) for root in roots):
+        roots = [root - total / len(roots) for root in roots]  # rounding alone spoilt the sum
+    elif not is_zero(expanded(total)):
+        raise InputError(f"the roots sum to {quote(total)}, not to zero; shift them, or look for a decimal comma")
+    if all(root.is_Rational for root in roots):
+        return tuple(sorted(roots, reverse=True))
+    return tuple(sorted(roots, key=lambda x: (-rough(x).real, -rough(x).imag)) if numeric else roots)
