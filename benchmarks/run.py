@@ -17,6 +17,7 @@ import sympy as sp
 
 from symtba import Mathieu, charges, check, ode, riccati, tba, wkb
 from symtba.number import rounded
+from symtba.numeric.inputs import Theta, inputs_of
 from symtba.numeric.taylor import q_functions
 
 R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
@@ -47,7 +48,7 @@ def Q_1(equation, digits):
     def error(value):
         return abs(mpmath.log(value.value) - tba(equation, digits=digits + 3, theta=0).points[0].log_Q[0].value)
 
-    return lambda: rounded(q_functions(equation, sp.S.Zero, digits, 1)[0], digits), error
+    return lambda: rounded(q_functions(inputs_of(equation), Theta(sp.S.Zero), digits, 1)[0], digits), error
 
 
 # group -> name -> job, or (job, the error of its result). The first of each group is its baseline.

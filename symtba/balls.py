@@ -1,10 +1,11 @@
 """Exact sympy numbers as FLINT balls, and the one place that touches FLINT's global precision."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import wraps
+from functools import lru_cache, wraps
 from math import ceil, log2, prod
 from typing import ParamSpec, TypeVar
 
@@ -16,7 +17,9 @@ from symtba.errors import InputError, quote
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-_FUNCTIONS = {sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.acos, sp.asin, sp.gamma}
+_FUNCTIONS = {sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.acos, sp.asin, sp.gamma}
+_DECIDING_BITS = 2**15  # a ball that still holds zero here is handed to algebra
+_CANCELLED_BITS = 2**17  # the most that a value may lose
 
 # FLINT's precision belongs to the process, and sympy borrows mpmath's, so threads take turns.
 _turn = threading.RLock()
@@ -42,14 +45,26 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def isolated(function: Callable[_P, _T]) -> Callable[_P, _T]:
-    """Run a public entry point apart from other threads and from the caller's precision."""
+    """Run a public entry point apart from other threads and from the caller's precision.
+
+    Meanwhile Python's limit on the length of printed integers is off: sympy prints them even to sort them.
+    """
 
     @wraps(function)
     def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _T:
         with precision(64):
-            return function(*args, **kwargs)
+            saved = sys.get_int_max_str_digits()
+            sys.set_int_max_str_digits(0)
+            try:
+                return function(*args, **kwargs)
+            finally:
+                sys.set_int_max_str_digits(saved)
 
     return wrapper
+
+
+def working_bits() -> int:
+    return int(flint.ctx.prec)
 
 
 def bits_for(digits: float) -> int:
@@ -65,7 +80,7 @@ def doubling(first: int, cap: int) -> Iterator[int]:
 
 
 def ball(x: sp.Expr) -> acb:
-    """An enclosure of the exact number x at the working precision."""
+    """An enclosure of the exact number x by arithmetic at the working precision. It is wide if x cancels."""
     if x.is_Rational:
         return acb(arb(fmpq(int(x.p), int(x.q))))
     if x.is_Add:
@@ -73,7 +88,9 @@ def ball(x: sp.Expr) -> acb:
     if x.is_Mul:
         return prod(map(ball, x.args), start=acb(1))
     if x.is_Pow:
-        return ball(x.base) ** (int(x.exp) if x.exp.is_Integer else ball(x.exp))
+        return ball(x.base) ** int(x.exp) if x.exp.is_Integer else _off_the_cut(x.base) ** ball(x.exp)
+    if x.func is sp.log:
+        return _off_the_cut(x.args[0]).log()
     if x.func in _FUNCTIONS:
         return getattr(ball(x.args[0]), x.func.__name__)()
     if x is sp.I:
@@ -89,6 +106,13 @@ def ball(x: sp.Expr) -> acb:
     raise InputError(f"cannot evaluate {quote(x)}; use rationals, radicals, i, pi and elementary functions")
 
 
+def _off_the_cut(x: sp.Expr) -> acb:
+    """x under a logarithm or a root. If x is negative in disguise, no precision would find its side of the cut."""
+    z = ball(x)
+    astride = z.real < 0 and z.imag.contains(0) and not z.imag.is_zero()
+    return acb(z.real) if astride and is_real(x) else z
+
+
 def _polynomial_root(x: sp.CRootOf) -> acb:
     roots = [z for z, _ in fmpz_poly([int(c) for c in reversed(x.poly.all_coeffs())]).complex_roots()]
     real = sorted((z for z in roots if z.imag.is_zero()), key=lambda z: z.real.mid())
@@ -98,9 +122,25 @@ def _polynomial_root(x: sp.CRootOf) -> acb:
     return min(roots, key=lambda z: abs(z - near).mid())
 
 
+def enclose(x: sp.Expr) -> acb:
+    """x to the working precision relative to its own size, however its terms cancel.
+
+    A zero in disguise comes as a ball around zero, far below that precision.
+    """
+    wanted = working_bits()
+    for bits in doubling(wanted + 16, wanted + _CANCELLED_BITS):
+        with precision(bits):
+            z = ball(x)
+        if z.is_finite() and z.rel_accuracy_bits() >= wanted:
+            return z
+    if z.is_finite() and z.contains(0) and z.rad() < arb(2) ** -(wanted + _DECIDING_BITS):
+        return z
+    raise InputError(f"{quote(x)} cancels beyond the precision cap, or lies on a pole; simplify it")
+
+
 def rough(x: sp.Expr) -> complex:
     """x in double precision, for choosing grids and limits."""
-    for bits in doubling(128, 2**15):
+    for bits in doubling(128, _CANCELLED_BITS):
         with precision(bits):
             z = ball(x)
             if z.rel_one_accuracy_bits() > 60:
@@ -108,14 +148,16 @@ def rough(x: sp.Expr) -> complex:
     return complex(z)
 
 
-def is_zero(x: sp.Expr) -> bool:
-    """Decided exactly: a ball proves that x is not zero, algebra proves that it is."""
-    if x.is_Rational or x.free_symbols:
-        return bool(sp.expand(x) == 0)
-    for bits in doubling(128, 2**15):
+def _balls(x: sp.Expr) -> Iterator[acb]:
+    """Ever sharper enclosures, for a decision."""
+    for bits in doubling(128, _DECIDING_BITS):
         with precision(bits):
-            if not ball(x).contains(0):
-                return False
+            z = ball(x)
+        yield z
+
+
+def _vanishes(x: sp.Expr) -> bool:
+    """By algebra, for a number that no ball has told from zero."""
     x = sp.expand(x)
     if x == 0:
         return True
@@ -127,7 +169,40 @@ def is_zero(x: sp.Expr) -> bool:
     raise InputError(f"cannot decide whether {quote(x)} is zero; simplify the values")
 
 
+def is_zero(x: sp.Expr) -> bool:
+    """Decided exactly: a ball proves that x is not zero, algebra proves that it is."""
+    if x.is_Rational or x.free_symbols:
+        return bool(sp.expand(x) == 0)
+    return all(z.contains(0) for z in _balls(x)) and _vanishes(x)
+
+
+@lru_cache(maxsize=1024)
 def is_real(x: sp.Expr) -> bool:
-    with precision(128):
-        imaginary = ball(x).imag
-    return imaginary.is_zero() or (imaginary.contains(0) and is_zero(sp.im(x)))
+    for z in _balls(x):
+        if z.imag.is_zero() or not z.imag.contains(0):
+            return bool(z.imag.is_zero())
+    return _vanishes(sp.im(x))
+
+
+def real_sign(x: sp.Expr) -> int:
+    """-1, 0 or 1: the sign of the real part, decided exactly."""
+    for z in _balls(x):
+        if z.real.is_zero() or not z.real.contains(0):
+            return int(z.real > 0) - int(z.real < 0)
+    if _vanishes(sp.re(x)):
+        return 0
+    raise InputError(f"cannot decide the sign of {quote(x)}; simplify the values")
+
+
+def same_branch(rewritten: sp.Expr, typed: sp.Expr) -> sp.Expr:
+    """`rewritten`, which sympy made of `typed`, once it is seen to be the same number.
+
+    sympy takes signs out of logarithms and roots by floating point, and misjudges a value that cancels.
+    """
+    if rewritten != typed and not typed.free_symbols:
+        for x, z in zip(_balls(rewritten), _balls(typed)):
+            if not x.overlaps(z):
+                raise InputError(f"{quote(typed)} cancels so heavily that its branch is lost; simplify it")
+            if min(x.rel_accuracy_bits(), z.rel_accuracy_bits()) > 60:
+                break
+    return rewritten

@@ -7,18 +7,18 @@ With N = r + 1 the package works with
 At b = 1 this is Peng and Shu's equation for odd r, and theirs after theta -> theta + i pi/N for even r.
 """
 
-from collections.abc import Mapping
-from copy import copy
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import is_real, is_zero, isolated, rough
+from symtba.balls import is_zero, isolated, real_sign, same_branch
 from symtba.errors import InputError, quote
 from symtba.reading.settings import ANY_R, read_settings
-from symtba.reading.values import expanded, require_digits, whole
+from symtba.reading.symbols import printed, require_distinct
+from symtba.reading.values import Scalars, Whole, expanded, require_digits
 from symtba.result import Frozen, Result
 
 y, theta = sp.symbols("y theta")
@@ -44,7 +44,7 @@ class Mathieu(Result):
     _trusted_digits: int | None
 
     @isolated
-    def __init__(self, r: Any = None, **values: Any) -> None:
+    def __init__(self, r: Whole | sp.Symbol | None = None, **values: Scalars | None) -> None:
         rank, given, trusted_digits = read_settings(r, values)
         c = _from_roots(given["roots"]) if "roots" in given else _coefficients(rank, given)
         vars(self).update(
@@ -56,6 +56,7 @@ class Mathieu(Result):
             _given=Frozen(given),
             _trusted_digits=trusted_digits,
         )
+        require_distinct([*(c.values() if rank == ANY_R else chi_coefficients(self)), self.b])
 
     @property
     def N(self) -> Any:
@@ -79,6 +80,7 @@ class Mathieu(Result):
             (_modulus_name(self.r, a), paper_sign(self.r, a) * self.coefficient(a)) for a in range(2, self.N + 1)
         )
 
+    @isolated
     def __repr__(self) -> str:
         values = {name.replace(f"P^{self.N}", "PN"): value for name, value in self._given.items()}
         texts = {name: [str(x) for x in value] if name == "roots" else str(value) for name, value in values.items()}
@@ -133,40 +135,21 @@ def missing_values(equation: Mathieu) -> list[str]:
     return list(dict.fromkeys(name for value in values for name in sorted(map(str, value.free_symbols))))
 
 
-def solvers_take(b: sp.Expr) -> bool:
-    return is_real(b) and 1 / limits.COUPLING <= abs(rough(b)) <= limits.COUPLING
-
-
-def require_numbers(equation: Mathieu, purpose: str, digits: int) -> None:
-    """What both solvers need: numbers throughout, and a real coupling."""
-    require_rank(equation, purpose)
-    if missing := missing_values(equation):
-        raise InputError(f"{purpose} needs a number for {', '.join(missing)}; give it as in {missing[0]}=1/2")
-    if not solvers_take(equation.b):
-        raise InputError(f"{purpose} needs a real b within the limits 1/{limits.COUPLING} and {limits.COUPLING}")
-    require_exact(equation, digits)
+def require_unused(equation: Mathieu, names: Iterable[str], user: str) -> None:
+    """Refuse a symbol of the user's own that has one of the names that `user` needs for something else."""
+    taken = set(names)
+    for name, value in given(equation).items():
+        for symbol in sp.Tuple(*(value if name == "roots" else [value])).free_symbols:
+            if printed(symbol.name) in taken and symbol.name != name:
+                raise InputError(f"the symbol {quote(symbol)} would clash in {user}; name it M or a1, say")
 
 
 def require_exact(equation: Mathieu, digits: int) -> None:
     require_digits(equation._trusted_digits, digits)
 
 
-def as_exact(equation: Mathieu) -> Mathieu:
-    """The same equation, with any rounded float taken at its word."""
-    twin = copy(equation)
-    vars(twin).update(_trusted_digits=None)
-    return twin
-
-
 def supported_digits(equation: Mathieu, wanted: int) -> int:
     return min(wanted, equation._trusted_digits or wanted)
-
-
-def read_node(node: Any, equation: Mathieu) -> int:
-    a = whole(node, "node", 1, limits.RANK)
-    if equation.r != ANY_R and a > equation.r:
-        raise InputError(f"r={equation.r} has no node {a}; choose one from 1 to {equation.r}")
-    return a
 
 
 def _modulus_name(r: int, a: int) -> str:
@@ -206,7 +189,7 @@ def _from_roots(roots: tuple[sp.Expr, ...]) -> dict[int, sp.Expr]:
 
 
 def _coupling(b: sp.Expr) -> sp.Expr:
-    if not b.free_symbols and not rough(b).real > 0:
+    if not b.free_symbols and real_sign(b) <= 0:
         raise InputError(f"b={quote(b)} does not confine on both sides; give b a positive real part")
     return sp.S.One if not b.free_symbols and is_zero(b - 1) else b
 
@@ -218,4 +201,4 @@ def _theta(r: Any, given: dict[str, Any]) -> sp.Expr | None:
     scale = expanded(given["Lambda"] / _hbar(given, "Lambda") ** (r + 1))
     if scale.free_symbols or is_zero(scale):
         raise InputError("Lambda sets theta, so Lambda and hbar must be non-zero numbers")
-    return sp.log(scale) / (r + 1)
+    return same_branch(sp.log(scale), sp.log(scale, evaluate=False)) / (r + 1)

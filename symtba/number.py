@@ -55,8 +55,13 @@ class Number:
         return self.value
 
     def _sympy_(self) -> sp.Expr:
-        parts = [sp.Float(_text(x), len(x.as_tuple().digits)) if x else 0 for x in (self._re, self._im)]
+        # With two more places the rounding to binary stays within what the error has to spare.
+        parts = [sp.Float(mpmath.mp.make_mpf(_binary(x)), _length(x) + 2) if x else 0 for x in (self._re, self._im)]
         return parts[0] + sp.I * parts[1]
+
+
+def _length(x: Decimal) -> int:
+    return len(x.as_tuple().digits)
 
 
 def _binary(x: Decimal) -> tuple:
@@ -79,6 +84,12 @@ def strings(number: Number) -> dict[str, str]:
         **imaginary,
         "error": f"{number._error:e}".replace("+", "") if number._error else "0",
     }
+
+
+def as_rational(number: Number) -> sp.Expr:
+    """The decimal that a Number prints, exactly."""
+    re, im = (sp.Rational(*x.as_integer_ratio()) if x else sp.S.Zero for x in (number._re, number._im))
+    return re + sp.I * im
 
 
 def latex_decimal(text: str) -> str:

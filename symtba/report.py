@@ -1,16 +1,16 @@
 """Everything about one equation, gathered for a document."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.check import Check, check
-from symtba.equation import Mathieu, missing_values, require_equation, solvers_take, supported_digits
+from symtba.check import Check, check_series, planned
+from symtba.equation import Mathieu, missing_values, require_equation, supported_digits
 from symtba.exact.derivation import Derivation, derive, require_derivable
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
+from symtba.numeric.inputs import solvers_take
 from symtba.numeric.wkb import WKBSeries, wkb
-from symtba.reading.values import whole
+from symtba.reading.values import Whole, whole
 from symtba.result import Result
 
 
@@ -24,7 +24,7 @@ class Report(Result):
 
 
 @isolated
-def report(equation: Mathieu, order: Any = 3, *, digits: Any = None) -> Report:
+def report(equation: Mathieu, order: Whole = 3, *, digits: Whole | None = None) -> Report:
     """The derivations, S_n and coefficients, and the check if the moduli are numbers. Its LaTeX is a whole document.
 
     >>> report(Mathieu(2)).check is None
@@ -34,7 +34,9 @@ def report(equation: Mathieu, order: Any = 3, *, digits: Any = None) -> Report:
     order = whole(order, "order", 1, limits.ORDER)
     require_paper_form(equation, order)
     require_derivable(equation)
-    checked = None
+    plan = None
     if digits is not None or (not missing_values(equation) and solvers_take(equation.b)):
-        checked = check(equation, digits=supported_digits(equation, 12) if digits is None else digits, order=order)
-    return Report(equation, derive(equation), riccati(equation, order), wkb(equation, order, digits=digits), checked)
+        plan = planned(equation, supported_digits(equation, 12) if digits is None else digits, order, ())
+    series = wkb(equation, order, digits=digits)
+    checked = plan and check_series(series, plan[0], plan[1], plan[3])
+    return Report(equation, derive(equation), riccati(equation, order), series, checked)

@@ -10,6 +10,7 @@ import pytest
 import sympy as sp
 
 from symtba import Mathieu, Number
+from symtba.numeric.inputs import Theta, inputs_of
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
@@ -21,6 +22,11 @@ mp.dps = 140
 
 def equation(words):
     return Mathieu(**dict(word.split("=") for word in words.split()))
+
+
+def door(equation, theta):
+    """The first two arguments of a route."""
+    return inputs_of(equation), Theta(sp.S(theta))
 
 
 def specialise(formula, r):

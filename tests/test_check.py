@@ -7,7 +7,7 @@ import sympy as sp
 from flint import arb
 from support import equation
 
-from symtba import Mathieu, check
+from symtba import Mathieu, check, limits
 
 series, discrete = import_module("symtba.numeric.wkb"), import_module("symtba.numeric.tba.discrete")
 SMALL = sp.Rational(1, 10**10)
@@ -132,3 +132,8 @@ def test_a_high_order_is_felt_at_a_moderate_theta(cli, monkeypatch):
 
 def test_a_rounded_float_is_checked_as_far_as_it_goes():
     assert check(Mathieu(1, P=1 / 3), digits=15).passed
+
+
+def test_the_most_digits_are_not_refused_for_one_more(monkeypatch):
+    monkeypatch.setattr(limits, "SOLVER_DIGITS", 14)
+    assert check(Mathieu(1, P="1/5"), digits=14).passed

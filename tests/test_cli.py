@@ -93,6 +93,25 @@ def test_a_closed_pipe_is_quiet():
     with subprocess.Popen([*COMMAND, "riccati", "r=3"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
         child.stdout.close()
         assert child.stderr.read() == b""
+        assert child.wait() == 141
+
+
+@posix
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "link"])
+def test_a_descriptor_is_written_as_it_is(tmp_path, name):
+    log = tmp_path / "log"
+    log.write_text("earlier\n")
+    (tmp_path / "link").symlink_to("/dev/stdout")
+    with log.open("a") as stream:
+        subprocess.run([*COMMAND, "wkb", "r=1", "-o", name], stdout=stream, cwd=tmp_path, check=True)
+    assert log.read_text() == f"earlier\n{symtba.wkb(symtba.Mathieu(1))}\n"
+
+
+def test_each_of_several_files_gets_its_own_format(cli, tmp_path):
+    status, out, _ = cli(["wkb", "r=1", "-o", tmp_path / "a.tex", "-o", tmp_path / "a.json", "-o", "-"])
+    assert (status, out) == (0, cli("wkb r=1").out)
+    assert (tmp_path / "a.tex").read_text() == cli("wkb r=1 --format latex").out
+    assert (tmp_path / "a.json").read_text() == cli("wkb r=1 --format json").out
 
 
 def test_a_terminal_without_utf8():

@@ -108,10 +108,16 @@ def test_imports_point_down():
 
 
 def test_printing_a_formula_loads_no_solver():
-    code = "import sys, symtba; print(symtba.wkb(symtba.Mathieu(2)), *sys.modules)"
+    code = "import sys, symtba; print(str(symtba.wkb(symtba.Mathieu(2))), *sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "symtba.export.views.wkb" in loaded
-    assert not re.search(r"numeric\.(tba|taylor|floquet)| scipy", loaded)
+    assert not re.search(r"numeric\.(tba|taylor|floquet)| scipy\b", loaded)
+
+
+def test_solvers_get_their_numbers_through_the_door():
+    raw = {"balls.ball", "balls.enclose", "balls.rough", "balls.is_real"}
+    users = {name for name, used in imports().items() if name.startswith(("numeric", "check")) and used & raw}
+    assert users == {"numeric.inputs", "numeric.roots"}
 
 
 def test_a_result_without_a_view_is_an_error():

@@ -3,7 +3,7 @@ from importlib import import_module
 
 import pytest
 import sympy as sp
-from support import CASES, assert_close, assert_honest, big, equation, log_Q_far_left, mp
+from support import CASES, assert_close, assert_honest, big, door, equation, log_Q_far_left, mp
 
 from symtba import ConvergenceError, Mathieu, ode, wkb
 from symtba.number import rounded
@@ -22,7 +22,7 @@ def test_reference_numbers(words):
 @pytest.mark.parametrize("words", ["r=1 P=2+i", "r=2 p2=0 P=1", "r=4 p2=1 p3=i p4=-1/2 P=1"])
 def test_the_top_determinant_is_one(words, b):
     eq = equation(f"{words} b={b}")
-    assert_honest(rounded(solver.q_functions(eq, sp.Rational(1, 3) - sp.I / 2, 20, eq.N)[-1], 20), 1, 20)
+    assert_honest(rounded(solver.q_functions(*door(eq, sp.Rational(1, 3) - sp.I / 2), 20, eq.N)[-1], 20), 1, 20)
 
 
 @pytest.mark.parametrize("words", ["roots=1+i,-1-i", "roots=4/5+i,1/10,-9/10-i", "roots=4/5,-4/5 b=2/3"])
@@ -58,7 +58,7 @@ def test_a_hundred_digits_against_the_wkb_series():
     eq = Mathieu(3, p2=-2, p3=-1, P="1/2")
     series = wkb(eq, 70, digits=130).q_numbers
     truth = mp.exp(-mp.fsum(big(q) * mp.exp(-6 * n) for n, q in series.items()))
-    assert_honest(rounded(solver.q_functions(eq, sp.S(6), 100, 1)[0], 100), truth, 100)
+    assert_honest(rounded(solver.q_functions(*door(eq, 6), 100, 1)[0], 100), truth, 100)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -7,22 +7,30 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from flint import arb, fmpq, fmpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, mp
 
-from symtba import InputError, Mathieu, check, ode, tba, wkb
+from symtba import InputError, Mathieu, charges, check, derive, ode, render, tba, wkb
+from symtba.exact.notation import SYMBOL_SPELLINGS
 from symtba.reading.parser import parse
 
 HALF = sp.S.Half
 SPELLINGS = {
     HALF: ["0.5", ".5", "5e-1", "5E-1", "5*^-1", "1/2", "+1/2", " 1 / 2 ", "2^-1", "2**-1", "2^{-1}", "2⁻¹", "½",
-           "1/2,", r"\frac{1}{2}", r"\frac12", r"\tfrac{1}{2}", r"$\frac{1}{2}$", r"5\times10^{-1}", "sin(pi/6)"],
+           "1/2,", r"\frac{1}{2}", r"\frac12", r"\tfrac{1}{2}", r"$\frac{1}{2}$", r"5\times10^{-1}", "sin(pi/6)",
+           "0.5`30", "0.5`", "5.`20.*^-1", "Rational[1,2]", "Rational(1, 2)", r"\frac 1 2", r"\frac1{2}"],
+    sp.S(-2): [r"\sqrt[3]{-8}", "cbrt(-8)", "CubeRoot[-8]", "∛(-8)", r"\sqrt[5]{-32}", "1 + -3"],
+    (1 + sp.sqrt(5)) / 2: ["1/2 (1 + Sqrt[5])", r"\frac12(1+\sqrt5)"],
+    sp.sqrt(3) / 2: [r"\frac{\sqrt{3}}2", "1/2 Sqrt[3]", r"3\frac{1}{2\sqrt3}"],
+    sp.Rational(1, 6): [r"\frac12\frac13", r"\frac 1 2 \frac 1 3"],
+    1 - 2 * sp.I: ["1+-2i", "Complex[1, -2]"],
     -HALF: ["-1/2", "−1/2", "–0.5", "-.5", r"-\frac{1}{2}", "-2^-1"],
     sp.Rational(1, 10): ["0.1", "0.10", "1e-1"],
     sp.sqrt(2): ["sqrt(2)", "Sqrt[2]", r"\sqrt{2}", r"\sqrt2", "√2", "2^(1/2)", "2^0.5"],
     sp.cbrt(2): [r"\sqrt[3]{2}", "2^(1/3)"],
-    1 + 2 * sp.I: ["1+2i", "1+2I", "1+2j", "1 + 2 I", "1+2*i", "(1+2j)", r"1+2\mathrm{i}"],
+    1 + 2 * sp.I: ["1+2i", "1+2I", "1+2j", "1 + 2 I", "1+2*i", "(1+2j)", "Complex[1,2]", r"1+2\mathrm{i}"],
     sp.I * sp.pi / 3: ["i*pi/3", "I Pi/3", r"\frac{i\pi}{3}", "iπ/3"],
     sp.S(-4): ["-2^2", "-2²"],
     sp.S(512): ["2^3^2"],
@@ -44,6 +52,9 @@ def test_values_as_people_type_them(text, value):
         ["P=1/3", "r= 2", "p2 =1", "-", "1/2"],
         ["r=2 p2 = 1/2; PN = 1/27"],
         ["\ufeffr=2\xa0p2=1/2", "\u200bP=1/3\r"],
+        ["r=2", "{p2 -> 1/2, P -> 1/3}"],
+        ["{{r", "->", "2,", "p2", "->", r"\frac{1}{2},", "P→1/3}}"],
+        ["r=2", "--order", "3", "p2", "=", "1/2", "--node=1", "P=1/3"],
         ["r=2", "u2=2", "u_3=8/27", "hbar=2"],
         ["r=2", "c2", "=", "-1/2", "c3=1/27"],
     ],
@@ -64,6 +75,11 @@ def test_equations_as_people_type_them(cli, words):
 def test_roots_in_any_brackets_and_order(cli, words):
     assert cli(f"wkb {words}") == cli("wkb roots=1/2,1/2,-1")
     assert cli(f"wkb {words}").status == 0
+
+
+def test_words_behind_theta_are_more_points(cli):
+    assert cli("ode r=1 P=1/5 --theta 0 -1 2") == cli("ode r=1 --theta 0 --theta -1 --theta=2 P=1/5")
+    assert cli("derive r=1 --format json ceff") == cli("derive ceff r=1 --format json")
 
 
 def test_a_negative_theta_is_no_option(cli):
@@ -90,6 +106,26 @@ def test_a_negative_theta_is_no_option(cli):
         ("wkb r=2 p2=1 p_2=1", "given twice"),
         ("wkb r=2 u2=1", "needs a non-zero hbar"),
         ("wkb r=2 p2=1/2i", "ambiguous"),
+        (r"wkb r=1 P=1\frac{1}{2}", "mixed number"),
+        (r"wkb r=1 P=-2\tfrac12", "mixed number"),
+        ("wkb r=1 P=1 1/2", "mixed number"),
+        ("wkb r=1 P=1½", "mixed number"),
+        ("wkb r=1 P=0.200(5)", "uncertainty"),
+        ("wkb r=1 P=125(3)", "uncertainty"),
+        ("wkb r=1 P=1.2(3)e-4", "uncertainty"),
+        ("wkb r=1 P=0.20+-0.01", "uncertainty"),
+        ("wkb r=1 P=0.20 +/- 0.01", "uncertainty"),
+        ("wkb r=1 P=0.20±0.01", "uncertainty"),
+        (r"wkb r=1 P=0.20\pm0.01", "uncertainty"),
+        ("wkb r=1 P=0.(3)", "repeating decimal"),
+        ("wkb r=1 P=0.1(6)", "repeating decimal"),
+        (r"wkb r=1 P=0.\overline{3}", "repeating decimal"),
+        ("wkb r=1 P=0.333...", "repeating decimal"),
+        ("wkb r=1 P=1/2(1+i)", "ambiguous"),
+        (r"wkb r=1 P=1/2\pi", "ambiguous"),
+        ("wkb r=1 P=1 --order 3 -1/2", "'-1/2' after '--order' belongs nowhere"),
+        ("ode r=1 P=1 --theta 1 + i", "'+' after '--theta' belongs nowhere"),
+        ("ode r=1 P=1 --theta", "requires an argument"),
         ("wkb r=2 p2=", "has no value"),
         ("wkb 2", "NAME=VALUE"),
         ("wkb r=2 b=-1", "positive real part"),
@@ -139,7 +175,8 @@ def test_the_map_from_the_curve_is_the_papers(r):
 @pytest.mark.parametrize(
     "value",
     [Fraction(1, 10), Decimal("0.1"), "1/10", 0.1, sp.Rational(1, 10), sp.Float(0.1), sp.Float("0.1", 60),
-     mpmath.mpf(0.1), mp.mpf("0.1"), mpmath.mpc(0.1, 0), 0.1 + 0j, np.float64(0.1), np.float32(0.1), np.array(0.1)],
+     mpmath.mpf(0.1), mp.mpf("0.1"), mpmath.mpc(0.1, 0), 0.1 + 0j, np.float64(0.1), np.float32(0.1), np.array(0.1),
+     fmpq(1, 10)],
     ids=repr,
 )  # fmt: skip
 def test_python_numbers(value):
@@ -153,6 +190,48 @@ def test_a_rounded_float_does_not_pose_as_exact(third):
             route(Mathieu(1, P=third), digits=50)
     with pytest.raises(InputError, match="rounded float"):
         ode(Mathieu(1, P=1), third, digits=50)
+
+
+def test_numbers_and_balls_are_trusted_as_far_as_their_errors_allow():
+    assert Mathieu(fmpz(2), p2=fmpz(-3)) == Mathieu(2, p2=-3)
+    number = tba(Mathieu(1, P="1/5")).q[1]
+    assert Mathieu(2, p2=number).moduli["p2"] == sp.Rational(str(number))
+    for value, digits in ((number, 11), (arb("0.3 +/- 1e-6"), 4)):
+        assert wkb(Mathieu(1, P=value), digits=digits).q_numbers
+        with pytest.raises(InputError, match="rounded"):
+            wkb(Mathieu(1, P=value), digits=digits + 2)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["max", "abs", "lambda", "gamma", "S", "N", "D", "Sum", "i", "m_1", "theta", "x y", "x__1", *SYMBOL_SPELLINGS],
+)
+def test_a_symbol_that_would_clash_is_refused(name):
+    with pytest.raises(InputError, match="would clash"):
+        Mathieu(1, P=sp.Symbol(name))
+
+
+@pytest.mark.parametrize("name", ["M", "x_1", "m_W", "Omega", "A2", "c", "mu"])
+def test_a_symbol_that_would_not_clash_reads_back(name):
+    series, variables = wkb(Mathieu(1, P=sp.Symbol(name)), 1), {}
+    assert sp.sympify(json.loads(render(series, "json"))["R"]["1"]["exact"]) == series.R[1]
+    exec(render(series, "python"), variables)
+    assert variables["Rn"][1] == series.R[1]
+    assert f"Rn[1] = (24*{name.replace('_', '')}^2 + 1)/48;" in render(series, "mathematica")
+
+
+def test_symbols_that_clash_with_a_command_or_with_one_another():
+    c, c3, k, x1, x_1 = sp.symbols("c c3 k x1 x_1")
+    for job in (
+        lambda: charges(Mathieu(1, P=c)),
+        lambda: charges(Mathieu(2, p2=c3)),
+        lambda: derive(Mathieu(1, P=k)),
+        lambda: Mathieu(2, p2=x1, P=x_1),
+        lambda: Mathieu(2, p2=sp.Symbol("P", positive=True)),
+        lambda: render(charges(Mathieu(1, P=sp.Symbol("centralCharge"))), "mathematica"),
+    ):
+        with pytest.raises(InputError, match="would clash"):
+            job()
 
 
 def test_float_roots_need_not_sum_to_zero_exactly():

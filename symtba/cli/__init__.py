@@ -1,6 +1,5 @@
 """The command line: read the arguments, call one library function, print."""
 
-import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -8,11 +7,13 @@ from typing import NoReturn
 import click
 
 from symtba.cli.commands import commands
+from symtba.cli.output import silence_stdout
 from symtba.errors import ConvergenceError, InputError
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
-    """The exit status: 0 for success, 1 if a check or a solver fell short, 2 for bad input, 130 for Ctrl-C."""
+    """The exit status: 0 for success, 1 if a check or a solver fell short, 2 for bad input, 130 for Ctrl-C,
+    141 for a closed pipe."""
     try:
         return commands.main(arguments, prog_name="symtba", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
@@ -28,8 +29,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return _complain("out of memory; lower the order or the digits", 1)
     except (click.Abort, KeyboardInterrupt):
         return _complain("interrupted", 130)
-    except OSError as error:  # click has dealt with a closed pipe; this is a full disk or the like
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:  # a full disk or the like
+        silence_stdout()
         return _complain(f"cannot write the output: {error.strerror}; send it elsewhere", 2)
 
 

@@ -1,6 +1,5 @@
 """The commands. Nothing heavy is imported until one runs, so that --help is quick."""
 
-import os
 from functools import partial
 from typing import Any
 
@@ -8,11 +7,10 @@ import click
 
 import symtba
 from symtba.cli.bar import progress_bar
-from symtba.cli.words import pairs, shield_negatives, take_topic
-from symtba.errors import InputError
+from symtba.cli.output import closed_pipe_exits, deliver, formats_of, require_places, silence_stdout
+from symtba.cli.words import arranged, pairs, take_topic
 
 _FORMATS = ("text", "latex", "mathematica", "python", "json")
-_BY_SUFFIX = {".tex": "latex", ".m": "mathematica", ".wl": "mathematica", ".py": "python", ".json": "json"}
 _EQUATION = """\b
 The equation is given as NAME=VALUE words:
   r=3 p2=-2 p3=-1 P=1/2     the paper's moduli; P^4=1/16 may stand for P
@@ -28,8 +26,8 @@ def _digits(default: int) -> click.Option:
 
 _ORDER = click.Option(["--order"], default="3", metavar="N", help="Highest order n.  [default: 3]")
 _NODE = click.Option(["--node"], metavar="A", help="The node a.  [default: 1]")
-_THETA = click.Option(["--theta"], multiple=True, metavar="X", help="A point at which to evaluate; may be repeated.")
-_PLOT = click.Option(["--plot"], metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
+_THETA = click.Option(["--theta"], multiple=True, metavar="X...", help="The points at which to evaluate.")
+_PLOT = click.Option(["--plot"], multiple=True, metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
 _EXPLICIT = click.Option(["--explicit"], is_flag=True, help="Write S_n out in y.")
 
 # name -> (what it gives, an example, its own options)
@@ -54,48 +52,53 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
 _TOPICS = "TOPIC is one of curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff (default: all)."
 
 
+class _Group(click.Group):
+    """Left to click, a closed pipe would exit with 1, the status of a failed check."""
+
+    @closed_pipe_exits()
+    def make_context(self, *given: Any, **named: Any) -> click.Context:
+        return super().make_context(*given, **named)
+
+    @closed_pipe_exits()
+    def invoke(self, ctx: click.Context) -> Any:
+        return super().invoke(ctx)
+
+
 class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        return super().parse_args(ctx, shield_negatives(args))
+        options = [param for param in self.params if isinstance(param, click.Option) and not param.is_flag]
+        return super().parse_args(ctx, arranged(args, {flag for option in options for flag in option.opts}))
 
 
-def _execute(name: str, words: tuple[str, ...], format: str | None, output: str | None, **options: Any) -> int:
-    plot, output = options.pop("plot", None), None if output == "-" else output
+def _execute(name: str, words: tuple[str, ...], format: str | None, output: tuple[str, ...], **options: Any) -> int:
+    plots = options.pop("plot", ())
     if name == "derive":
         options["topic"], words = take_topic(words)
     values = pairs(words)
-    from symtba.export.files import require_writable, write_file
     from symtba.reading.settings import by_name
 
     equation = symtba.Mathieu(**by_name(values))
-    if output is not None:
-        require_writable(output)
-    if plot is not None:
-        from symtba.export.plots import require_plotting
-
-        require_plotting(plot)
-        if output is not None and os.path.realpath(output) == os.path.realpath(plot):
-            raise InputError("-o and --plot name the same file; give each its own")
-    format = (
-        format or _BY_SUFFIX.get(os.path.splitext(output or "")[1].lower()) or ("latex" if name == "report" else "text")
-    )
+    require_places(output, plots)
+    formats = formats_of(output, format, "latex" if name == "report" else "text")
     with progress_bar():
         result = getattr(symtba, name)(equation, **{key: value for key, value in options.items() if value is not None})
-        text = symtba.render(result, format)
-        if plot is not None:
-            symtba.plot(result, plot)
-    if output is None:
-        click.echo(text, nl=False)
-    else:
-        write_file(output, text.encode())
-    checked = result.check if name == "report" else result
-    if getattr(checked, "passed", True):
-        return 0
-    click.echo("symtba: the check failed: the routes disagree; please report this", err=True)
-    return 1
+        texts = {path: symtba.render(result, form) for path, form in formats.items()}
+        for path in plots:
+            symtba.plot(result, path)
+    passed = getattr(result.check if name == "report" else result, "passed", True)
+    try:
+        deliver(texts)
+    except BrokenPipeError:
+        if passed:
+            raise
+        silence_stdout()
+    if not passed:
+        click.echo("symtba: the check failed: the routes disagree; please report this", err=True)
+    return 0 if passed else 1
 
 
 @click.group(
+    cls=_Group,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="\b\nExamples:\n"
     + "\n".join(f"  symtba {name} {c[1]}" for name, c in _COMMANDS.items())
@@ -113,7 +116,7 @@ for _name, (_summary, _example, _options) in _COMMANDS.items():
         click.Option(
             ["--format"], type=click.Choice(_FORMATS, case_sensitive=False), help="By default that of the -o file."
         ),
-        click.Option(["-o", "--output"], metavar="FILE", help="Write to a file."),
+        click.Option(["-o", "--output"], multiple=True, metavar="FILE", help="Write to a file; may be repeated."),
     ]
     _help = _summary + f"\n\n{_TOPICS}" * (_name == "derive")
     _epilog = f"\b\nExample:\n  symtba {_name} {_example}\n\n{_EQUATION}"

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.equation import Mathieu, beta, given, require_rank
+from symtba.equation import Mathieu, beta, given, require_rank, require_unused
 from symtba.exact.riccati import polynomials
-from symtba.reading.values import whole
+from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
 
 c, Delta = sp.symbols("c Delta")
@@ -47,11 +46,15 @@ def _leading_coefficient(n: int, N: int) -> sp.Expr:
 
 
 @isolated
-def charges(equation: Mathieu, order: Any = 3) -> Charges:
+def charges(equation: Mathieu, order: Whole = 3) -> Charges:
     """I_n as polynomials in c = r (1 + N (N+1) (b + 1/b)^2) and the c_a; for r = 1 in Delta and c.
 
     The highest power of c_2 (of Delta) has coefficient 1, so I_1 = Delta - c/24. A b or moduli that the
     equation gives are put in.
+
+    Args:
+        equation: at a given r.
+        order: the highest spin n.
 
     >>> charges(Mathieu(1), order=1).I
     {1: Delta - c/24}
@@ -59,6 +62,7 @@ def charges(equation: Mathieu, order: Any = 3) -> Charges:
     require_rank(equation, "the list of charges")
     order = whole(order, "order", 1, limits.ORDER)
     r, N = equation.r, equation.N
+    require_unused(equation, ["b", "c", *(f"c{a}" for a in range(2, N + 1))], "the charges")
     b = equation.b if "b" in given(equation) else sp.Symbol("b")
     central = r * (1 + N * (N + 1) * beta(b) ** 2)
     charge = c if b.free_symbols else sp.expand(sp.radsimp(central))

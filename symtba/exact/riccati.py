@@ -14,7 +14,7 @@ from symtba.exact import notation
 from symtba.exact.cost import require_affordable
 from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, riccati_terms
 from symtba.exact.rings import Ring
-from symtba.reading.values import whole
+from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
 
 t = sp.Symbol("t")  # V'/V
@@ -115,8 +115,13 @@ def _explicit_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
 
 
 @isolated
-def riccati(equation: Mathieu, order: Any = 3, *, explicit: bool = False) -> RiccatiSeries:
+def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> RiccatiSeries:
     """The WKB series of psi'/psi, in S_(-1) and its derivatives as Peng and Shu write it, or explicit in y.
+
+    Args:
+        equation: for a given r or for any; moduli may be symbols.
+        order: the highest n, from -1 on.
+        explicit: write the S_n out in y.
 
     >>> riccati(Mathieu(1), order=0).S
     {-1: sqrt(cosh(y)), 0: -Derivative(u(y), y)/(2*u(y))}

@@ -2,34 +2,23 @@
 
 from functools import lru_cache
 
-import numpy as np
 import sympy as sp
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
-from symtba.balls import ball, doubling, is_real, precision, rough
-from symtba.equation import Mathieu, chi_coefficients
+from symtba.balls import doubling, enclose, is_real, precision
 from symtba.errors import InputError
 
 _MOST_BITS = 2**15
 
 
-def rough_roots(equation: Mathieu) -> list[complex]:
-    """By falling real part, good enough to plan a computation. Absurd sizes are capped."""
-    c = [rough(c_a) for c_a in chi_coefficients(equation)]
-    if not (np.abs(c) < 1e250).all():
-        return [1e9 + 0j] * equation.r + [-1e9 + 0j]
-    return sorted(map(complex, np.roots(c)), key=lambda z: -z.real)
-
-
-def real_roots(equation: Mathieu, bits: int) -> list[arb] | None:
-    """The roots in falling order, each within 2^-bits; None if one of them is not real."""
-    c = chi_coefficients(equation)
-    if not all(map(is_real, equation.roots or c)):
+def real_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: int) -> list[arb] | None:
+    """In falling order, each within 2^-bits; None if one is not real. `known` holds them if they were given."""
+    if not all(map(is_real, known or c)):
         return None
     for working in doubling(bits + 64, bits + _MOST_BITS):
         with precision(working):
-            if equation.roots:
-                roots = [acb(ball(root).real) for root in equation.roots]
+            if known:
+                roots = [acb(enclose(root).real) for root in known]
             elif all(c_a.is_Rational for c_a in c):  # FLINT certifies these, repeated or not
                 chi = fmpq_poly([fmpq(int(c_a.p), int(c_a.q)) for c_a in reversed(c)])
                 roots = [z for z, count in chi.complex_roots() for _ in range(count)]
@@ -38,7 +27,7 @@ def real_roots(equation: Mathieu, bits: int) -> list[arb] | None:
                 roots = [z for factor, count in factors for z in _isolate(factor, bits, working) * count]
             if any(not z.imag.contains(0) for z in roots):
                 return None
-            if len(roots) == equation.N and all(z.imag.is_zero() and z.rad() < arb(2) ** -bits for z in roots):
+            if len(roots) == len(c) - 1 and all(z.imag.is_zero() and z.rad() < arb(2) ** -bits for z in roots):
                 return sorted((z.real for z in roots), key=arb.mid, reverse=True)
     raise InputError("cannot tell the roots of these moduli apart; give them as roots=... instead")
 
@@ -52,7 +41,7 @@ def _square_free(c: tuple[sp.Expr, ...]) -> list[tuple[tuple[sp.Expr, ...], int]
 def _isolate(c: tuple[sp.Expr, ...], bits: int, working: int) -> list[acb]:
     """Disjoint balls around the roots of a real polynomial, or none if this precision does not separate them."""
     try:
-        roots = acb_poly([ball(c_a).real for c_a in reversed(c)]).roots(tol=arb(2) ** -(bits + 2), maxprec=working)
+        roots = acb_poly([enclose(c_a).real for c_a in reversed(c)]).roots(tol=arb(2) ** -(bits + 2), maxprec=working)
     except ValueError:
         return []
     # The conjugate of a root is a root; if only the same ball can hold it, the root is real.

@@ -3,33 +3,28 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import prod
-from typing import Any
 
 import sympy as sp
 from flint import acb, acb_poly
 
 from symtba import limits
-from symtba.balls import ball, bits_for, doubling, isolated, precision
+from symtba.balls import isolated
 from symtba.equation import (
     Mathieu,
-    chi_coefficients,
     missing_values,
-    read_node,
     require_equation,
     require_exact,
     supported_digits,
 )
-from symtba.errors import ConvergenceError, InputError
+from symtba.errors import InputError
 from symtba.exact.integrals import mass_factor, node_factor, potential_integral
 from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
 from symtba.exact.riccati import integrated
-from symtba.number import Number, missing_digits, rounded
+from symtba.number import Number
+from symtba.numeric.inputs import Inputs, as_ball, evaluate
 from symtba.progress import advance
-from symtba.reading.values import whole
+from symtba.reading.values import Whole, read_node, whole
 from symtba.result import Frozen, Result
-
-_MOST_CANCELLED_BITS = 2**17
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,63 +51,54 @@ class WKBSeries(Result):
         return Frozen((n, mass_factor(n, self.equation.N, self.equation.b) * q) for n, q in self.q.items())
 
 
-def evaluate(x: sp.Expr, digits: int) -> Number:
-    """An exact number to `digits` significant digits. Each factor gets the precision that its cancellation needs."""
-    factors = []
-    for factor in sp.Mul.make_args(x):
-        for bits in doubling(bits_for(digits) + 64, bits_for(digits) + _MOST_CANCELLED_BITS):
-            with precision(bits):
-                z = ball(factor)
-            if missing_digits(z, digits + 2) <= 0:
-                break
-        else:  # a zero in disguise keeps an absolute bound
-            if not (z.is_finite() and z.contains(0)):
-                raise ConvergenceError("a coefficient cancels beyond the precision cap; simplify the moduli")
-        factors.append(z)
-    with precision(bits_for(digits) + 64):
-        value = prod(factors, start=acb(1))
-    return rounded(value, digits)
+def exact_series(equation: Mathieu, order: int, node: int = 1) -> WKBSeries:
+    return WKBSeries(equation, order, node, Frozen(integrated(equation, order)), Frozen(), Frozen())
+
+
+def with_numbers(series: WKBSeries, digits: int) -> WKBSeries:
+    q, m = {}, {}
+    for n in series.q:
+        advance("WKB numbers", max(n, 0) / (series.order + 1))
+        q[n], m[n] = evaluate(series.q[n], digits), evaluate(series.m[n], digits)
+    twin = replace(series, q_numbers=Frozen(q), m_numbers=Frozen(m))
+    vars(twin).update(q=series.q, m=series.m)  # or they would be built again
+    return twin
 
 
 @isolated
-def wkb(equation: Mathieu, order: Any = 3, *, node: Any = 1, digits: Any = None) -> WKBSeries:
+def wkb(equation: Mathieu, order: Whole = 3, *, node: Whole = 1, digits: Whole | None = None) -> WKBSeries:
     """The large-theta expansions of log Q_a and eps_a, from the integrals of the S_n.
 
-    Numbers come with them, to 15 digits unless `digits` says otherwise, when every modulus is a number.
+    Args:
+        equation: for a given r or for any; moduli may be symbols.
+        order: the highest n.
+        node: the a of Q_a, from 1 to r.
+        digits: of the numbers that come with the formulas when every modulus is a number; 15 by default.
 
     >>> wkb(Mathieu(2, p2="1/2", P="1/3"), order=2, digits=6).q_numbers[2]  # Table 1 of Peng and Shu
     0.05193267 +/- 7e-10
     """
     require_equation(equation)
-    order = whole(order, "order", 0, limits.ORDER)
-    node = read_node(node, equation)
+    order, node = whole(order, "order", 0, limits.ORDER), read_node(node, equation.r)
     missing = missing_values(equation)
-    if digits is not None:
-        digits = whole(digits, "digits", 1, limits.DIGITS)
-        if missing:
-            raise InputError(f"digits needs a number for {', '.join(missing)}; give one, or leave digits out")
-        require_exact(equation, digits)
-    series = WKBSeries(equation, order, node, Frozen(integrated(equation, order)), Frozen(), Frozen())
-    if missing:
-        return series
-    digits = digits or supported_digits(equation, 15)
-    q, m = {}, {}
-    for n in series.q:
-        advance("WKB numbers", max(n, 0) / (order + 1))
-        q[n], m[n] = evaluate(series.q[n], digits), evaluate(series.m[n], digits)
-    return replace(series, q_numbers=Frozen(q), m_numbers=Frozen(m))
+    places = supported_digits(equation, 15) if digits is None else whole(digits, "digits", 1, limits.DIGITS)
+    if missing and digits is not None:
+        raise InputError(f"digits needs a number for {', '.join(missing)}; give one, or leave digits out")
+    require_exact(equation, places)
+    series = exact_series(equation, order, node)
+    return series if missing else with_numbers(series, places)
 
 
-def ball_coefficients(equation: Mathieu, order: int) -> dict[int, acb]:
+def ball_coefficients(inputs: Inputs, order: int) -> dict[int, acb]:
     """q_1^(n) for n = 1..order by the same recursion on balls, whose cost does not grow with the kind of moduli."""
-    N, b = equation.N, ball(equation.b)
+    N, b = inputs.N, acb(inputs.b())
     delta, one_over_N = b - 1 / b, 1 / acb(N)
     slope = acb_poly([1, delta, -1])
     calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, one_over_N]), one_over_N)
-    c = [acb_poly([ball(c_a)]) for c_a in chi_coefficients(equation)]
+    c = [acb_poly([c_a]) for c_a in inputs.c()]
     q = {}
     for n, T in enumerate(riccati_terms(FixedRank(calculus, N, c[0]), c, order)):
         if n:
             numerator, denominator = average(T.coeffs(), n, N, delta)
-            q[n] = -numerator / denominator * ball(potential_integral(sp.Rational(n, N), equation.b))
+            q[n] = -numerator / denominator * as_ball(potential_integral(sp.Rational(n, N), inputs.coupling.exact))
     return q

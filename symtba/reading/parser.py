@@ -1,7 +1,6 @@
 """Typed text to an exact number, by a grammar of its own: nothing is ever evaluated as code."""
 
 import re
-import unicodedata
 from decimal import Decimal
 from math import log10
 from typing import NamedTuple, NoReturn
@@ -9,35 +8,34 @@ from typing import NamedTuple, NoReturn
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import is_zero, rough
+from symtba.balls import is_real, is_zero, real_sign, rough, same_branch
 from symtba.errors import InputError, quote
+from symtba.reading.text import CLOSING, plain
 
 _CONSTANTS = {"i": sp.I, "j": sp.I, "pi": sp.pi, "e": sp.E}
-_FUNCTIONS = {f.__name__: f for f in (sp.sqrt, sp.cbrt, sp.exp, sp.log, sp.sin, sp.cos, sp.tan)} | {"ln": sp.log}
+_ELEMENTARY = {f.__name__: f for f in (sp.exp, sp.log, sp.sin, sp.cos, sp.tan)} | {"ln": sp.log}
+_ROOTS = {"sqrt": 2, "cbrt": 3, "cuberoot": 3}
+_FUNCTIONS = (*_ELEMENTARY, *_ROOTS)
 _FRACTIONS = ("frac", "dfrac", "tfrac")
-_CLOSING = {"(": ")", "[": "]", "{": "}"}
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NUMBER}|[A-Za-z]+|\S")
-_SIGNS = str.maketrans(
-    dict.fromkeys("−–—‐‑－", "-")
-    | dict.fromkeys("×·⋅∗", "*")
-    | dict.fromkeys("$\u200b\ufeff", "")
-    | {"÷": "/", "⁄": "/", "π": " pi ", "√": " sqrt ", "ⅈ": " i ", "＝": "=", "＋": "+", "，": ","}
-    | {c: f"({unicodedata.normalize('NFKC', c).replace('⁄', '/')})" for c in "½⅓⅔¼¾⅕⅙⅛"}
-    | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
-)
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_PAIRS = ("rational", "complex")
+_STARTS_A_FACTOR = (*_CONSTANTS, *_FUNCTIONS, *_FRACTIONS, *_PAIRS, "(")
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:e|\*\^)[-+]?[0-9]+)?"
+_TOKEN = re.compile(rf"{_NUMBER}|[a-z]+|\S")
 
-
-def plain(text: str) -> str:
-    """Unicode and LaTeX spellings in ASCII. NFKC would not do: it turns 2² into 22."""
-    if re.search(r"[0-9]\s*[½⅓⅔¼¾⅕⅙⅛]|[0-9.][₀-₉]", text):
-        raise InputError(f"{quote(text)} is ambiguous; write a plain fraction such as 3/2")
-    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda m: f"^({m[0].translate(_RAISED)})", text).translate(_SIGNS)
-    text = re.sub(r"\\(cdot|times)(?![a-z])|\*\*", lambda m: "*" if m[1] else "^", text)
-    text = re.sub(r"\\(?:mathrm|operatorname|text)\{(\w+)\}", r" \1 ", text)
-    text = re.sub(r"\\(left|right|mathrm|[,;!: ])|\\(?=[{}])", "", text)
-    return " ".join(text.replace("\\", " ").split())
+# Notations that would pass for arithmetic, with what to say of them.
+_LITERAL = r"(?<![0-9.^/])(?<!frac)(?<!frac )(?<!frac [0-9] )"
+_WHOLE = r" ?(?:\{ ?[0-9]+ ?\}|[0-9])"
+_LOOKALIKES = {
+    rf"{_LITERAL}[0-9]+(?: ?[dt]?frac{_WHOLE}{_WHOLE}| [0-9]+/[0-9])": "is a mixed number; write it as 3/2 or 1+1/2",
+    r"\. ?\([0-9]+\)|\.[0-9]* ?(?:overline|bar|dot|[\u0304\u0305\u0307…]|\.\.)": (
+        "is a repeating decimal; write it as a fraction, as in 1/3"
+    ),
+    rf"{_LITERAL}{_NUMBER} ?\( ?[0-9.]+ ?\)": (
+        "has an uncertainty or a repeating decimal in brackets; give one exact number, or put * for a product"
+    ),
+    r"[±∓]|(?<![a-z])(?:pm|mp|around)(?![a-z])|\+ ?/ ?-|\+-|-\+": "has an uncertainty; give one exact number",
+}
+_MINUS_IMAGINARY = rf"{_NUMBER}(?:/[0-9]+)? ?\+-{_NUMBER}(?:/[0-9]+)? ?\*? ?[ij]"  # 1+-2i, as programs print it
 
 
 class _Value(NamedTuple):
@@ -50,7 +48,13 @@ class _Parser:
         self.where = f"{name}={quote(text)}"
         if len(text) > limits.VALUE_LENGTH:
             self.fail(f"is over the limit of {limits.VALUE_LENGTH} characters; shorten it")
-        self.tokens = _TOKEN.findall(plain(text).rstrip(",; ").lower())[::-1]
+        text = plain(text).rstrip(",; ").lower()
+        for pattern, reason in _LOOKALIKES.items():
+            if re.search(pattern, text) and not re.fullmatch(rf"[-+]?{_MINUS_IMAGINARY}", text):
+                self.fail(reason)
+        # Mathematica writes 1/2 (1 + x) and 1/2 Sqrt[x] for products. Without the space they stay ambiguous.
+        text = re.sub(rf"(/ ?[0-9]+) (?=\(|(?:{'|'.join(_FUNCTIONS)})\[[^\]]*\](?! ?\{{))", r"\1*", text)
+        self.tokens = _TOKEN.findall(text)[::-1]
         self.depth = 0
         if sum(token in _FUNCTIONS or token == "^" for token in self.tokens) > limits.VALUE_FUNCTIONS:
             self.fail(f"is over the limit of {limits.VALUE_FUNCTIONS} functions and powers; simplify it")
@@ -87,9 +91,20 @@ class _Parser:
         size = self.within(base.size * max(1, abs(rough(exponent.number))) + exponent.size)
         if exponent.number.is_Rational and exponent.number.q > 1:
             self.within(base.size * min(int(exponent.number.q), 10**9))  # sympy multiplies out the radicand's powers
-        if is_zero(base.number) and not exponent.number.is_positive:
+        if is_zero(base.number) and real_sign(exponent.number) <= 0:
             self.fail("divides by zero or is 0^0; give a finite number")
-        return _Value(base.number**exponent.number, size)
+        power = base.number**exponent.number
+        if not (base.number.is_Rational or exponent.number.is_Integer):
+            power = same_branch(power, sp.Pow(base.number, exponent.number, evaluate=False))
+        return _Value(power, size)
+
+    def root(self, x: _Value, index: _Value) -> _Value:
+        """The radical sign: an odd root of a negative number is real, unlike the power 1/3."""
+        exponent = self.divide(_Value(sp.S.One, 0.5), index)
+        if index.number.is_odd and is_real(x.number) and real_sign(x.number) < 0:
+            positive = self.raised(_Value(-x.number, x.size), exponent)
+            return _Value(-positive.number, positive.size)
+        return self.raised(x, exponent)
 
     def sum(self) -> _Value:
         x = self.product()
@@ -102,7 +117,7 @@ class _Parser:
         x, divided = self.signed(), False
         while True:
             operator, token = self.take("*", "/"), self.peek()
-            if not (operator or token in _CONSTANTS or token in _FUNCTIONS or token in (*_FRACTIONS, "(")):
+            if not (operator or token in _STARTS_A_FACTOR):
                 return x
             if not operator and divided:
                 self.fail("is ambiguous, as 1/2i is; put * or brackets after the division")
@@ -125,8 +140,8 @@ class _Parser:
         return x
 
     def group(self) -> _Value:
-        x = self.sum() if (opening := self.take(*_CLOSING)) else self.unexpected()
-        return x if self.take(_CLOSING[opening]) else self.unexpected()
+        x = self.sum() if (opening := self.take(*CLOSING)) else self.unexpected()
+        return x if self.take(CLOSING[opening]) else self.unexpected()
 
     def atom(self) -> _Value:
         token = self.peek()
@@ -138,26 +153,48 @@ class _Parser:
         if self.take(*_CONSTANTS):
             return _Value(_CONSTANTS[token], 1)
         if self.take(*_FRACTIONS):
-            if re.fullmatch("[0-9]{2}", self.peek()):  # \frac12
-                top, bottom = self.tokens.pop()
-                self.tokens += ["}", bottom, "{", "}", top, "{"]
-            return self.divide(self.group(), self.group())
-        if self.take(*_FUNCTIONS):
+            return self.divide(self.argument(), self.argument())
+        if self.take(*_PAIRS):
+            return self.pair(token)
+        if self.take(*_ROOTS):
+            return self.radical(token)
+        if self.take(*_ELEMENTARY):
             return self.call(token)
         return self.group()
 
+    def argument(self) -> _Value:
+        """Of a LaTeX fraction: a group, a constant, or one digit, as in \\frac12."""
+        if re.fullmatch("[0-9]+", digits := self.peek()):
+            self.tokens[-1:] = filter(None, [digits[1:], digits[0]])
+            return self.atom()
+        return self.atom() if self.peek() in _CONSTANTS else self.group()
+
+    def pair(self, name: str) -> _Value:
+        """Rational[1, 2] or Complex[1, 2]."""
+        opening = self.take(*CLOSING) or self.unexpected()
+        first = self.sum()
+        second = self.sum() if self.take(",") else self.unexpected()
+        if not self.take(CLOSING[opening]):
+            self.unexpected()
+        if name == "rational":
+            return self.divide(first, second)
+        return _Value(first.number + sp.I * second.number, self.within(first.size + second.size))
+
+    def radical(self, name: str) -> _Value:
+        square_bracket = self.peek() == "["
+        x = self.atom() if re.fullmatch(_NUMBER, self.peek()) else self.group()
+        if name == "sqrt" and square_bracket and self.peek() == "{":  # \sqrt[3]{2}
+            return self.root(self.group(), x)
+        return self.root(x, _Value(sp.S(_ROOTS[name]), 0.5))
+
     def call(self, name: str) -> _Value:
-        bare = name == "sqrt" and re.fullmatch(_NUMBER, self.peek())
-        bracket = self.peek() == "["
-        x = self.atom() if bare else self.group()
-        if name == "sqrt" and bracket and self.peek() == "{":  # \sqrt[3]{2}
-            return self.raised(self.group(), self.divide(_Value(sp.S.One, 1), x))
-        if name in ("sqrt", "cbrt"):
-            return self.raised(x, _Value(sp.Rational(1, 2 if name == "sqrt" else 3), 1))
+        x, function = self.group(), _ELEMENTARY[name]
         # sympy turns exp(n log x) into x^n, hence the product.
-        size = self.within(x.size if name in ("log", "ln") else x.size * max(1, abs(rough(x.number))))
-        number = _FUNCTIONS[name](x.number)
-        return _Value(number, size) if not number.has(sp.zoo, sp.nan) else self.fail("is not finite; avoid the pole")
+        size = self.within(x.size if function is sp.log else x.size * max(1, abs(rough(x.number))))
+        number = function(x.number)
+        if number.has(sp.zoo, sp.nan):
+            self.fail("is not finite; avoid the pole")
+        return _Value(same_branch(number, function(x.number, evaluate=False)), size)
 
 
 def parse(text: str, name: str) -> sp.Expr:
@@ -165,20 +202,3 @@ def parse(text: str, name: str) -> sp.Expr:
     parser = _Parser(text, name)
     value = parser.sum()
     return parser.unexpected() if parser.tokens else value.number
-
-
-def split_list(text: str) -> list[str]:
-    """The items of '1, 0, -1', bare or inside any brackets."""
-    text = plain(text).rstrip(",; ")
-    depth, cuts = 0, []
-    for position, character in enumerate(text):
-        depth += (character in _CLOSING) - (character in _CLOSING.values())
-        if depth == 0 and character in ",;":
-            cuts.append(position)
-    if not cuts and text[:1] in _CLOSING and text[-1] == _CLOSING[text[0]] and re.search("[,;]", text):
-        if len(text) - len(text.lstrip("([{")) > limits.VALUE_DEPTH:
-            raise InputError(f"the list is over the limit of {limits.VALUE_DEPTH} levels of nesting; simplify it")
-        return split_list(text[1:-1])
-    if ";" in text:  # where semicolons separate, a comma is a decimal comma, which parse() then names
-        cuts = [cut for cut in cuts if text[cut] == ";"]
-    return [text[start + 1 : end] for start, end in zip([-1, *cuts], [*cuts, len(text)])]

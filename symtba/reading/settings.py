@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import cmp_to_key
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import is_zero, rough
+from symtba.balls import enclose, is_zero, real_sign
 from symtba.errors import InputError, quote
-from symtba.reading.parser import plain
+from symtba.reading.text import plain
 from symtba.reading.values import Value, expanded, read, read_many, trusted_digits, whole
 
 ANY_R = sp.Symbol("r")
@@ -99,10 +100,14 @@ def _centred(values: list[Value]) -> tuple[sp.Expr, ...]:
     roots = [value.exact for value in values]
     total, trusted = sp.Add(*roots), trusted_digits(values)
     numeric = not any(root.free_symbols for root in roots)
-    if trusted and numeric and abs(rough(total)) <= 10.0**-trusted * sum(abs(rough(root)) for root in roots):
+    if trusted and numeric and abs(enclose(total)) * 10**trusted <= sum(abs(enclose(root)) for root in roots):
         roots = [root - total / len(roots) for root in roots]  # rounding alone spoilt the sum
     elif not is_zero(expanded(total)):
         raise InputError(f"the roots sum to {quote(total)}, not to zero; shift them, or look for a decimal comma")
     if all(root.is_Rational for root in roots):
         return tuple(sorted(roots, reverse=True))
-    return tuple(sorted(roots, key=lambda x: (-rough(x).real, -rough(x).imag)) if numeric else roots)
+    return tuple(sorted(roots, key=cmp_to_key(_falling)) if numeric else roots)
+
+
+def _falling(x: sp.Expr, z: sp.Expr) -> int:
+    return real_sign(z - x) or real_sign((z - x) / sp.I)

@@ -1,34 +1,42 @@
 """Whatever a Python caller passes as a value or an option, made exact and checked."""
 
-import keyword
 import numbers
-import re
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, NamedTuple
+from math import inf, prod
+from typing import Any, NamedTuple, SupportsComplex, SupportsFloat, SupportsIndex
 
 import sympy as sp
+from flint import acb, arb, fmpq, fmpz
 from mpmath import libmp
+from sympy.core.function import AppliedUndef
 
 from symtba import limits
-from symtba.balls import ball, doubling, is_zero, precision
+from symtba.balls import ball, doubling, is_zero, precision, same_branch
 from symtba.errors import InputError, quote
-from symtba.reading.parser import parse, split_list
+from symtba.number import Number, as_rational, enclosure, rounded
+from symtba.reading.parser import parse
+from symtba.reading.symbols import require_free
+from symtba.reading.text import split_list
 
-# Letters that the formulas and their exports use for something else.
-_TAKEN = re.compile(
-    r"[mqrtuy]|theta|alpha|omega|hbar|order|digits|node|equation|explicit|formulas|charges|(lambda|u|h)\d+"
-)
+# What the public functions take: text, or a number of Python, sympy, mpmath, numpy, FLINT or this package.
+Scalar = str | complex | SupportsFloat | SupportsComplex
+Scalars = Scalar | Iterable[Scalar]
+Whole = SupportsIndex | str
 
 
 class Value(NamedTuple):
     exact: sp.Expr
-    digits: int | None = None  # how far to trust a value that came from a rounded binary float
+    digits: int | None = None  # how far to trust a value that came from a rounded float or Number
 
 
 def read(value: Any, name: str) -> Value:
     """One finite value as a sympy expression without floats."""
-    if isinstance(value, sp.Basic | str | Decimal) or not hasattr(value, "imag"):
+    if isinstance(value, arb | acb) and not value.is_exact():
+        if not value.is_finite():
+            raise InputError(f"{name} is not finite; give a finite number")
+        value = rounded(acb(value), limits.SOLVER_DIGITS)
+    if isinstance(value, sp.Basic | str | Decimal | Number) or not hasattr(value, "imag"):
         result = _read_part(value, name)
     else:
         real, imaginary = _read_part(value.real, name), _read_part(value.imag, name)
@@ -90,7 +98,9 @@ def _read_part(value: Any, name: str) -> Value:
         floats = {x: _from_binary(x._mpf_, x._prec, name) for x in value.atoms(sp.Float)}
         value = value.as_expr() if isinstance(value, sp.AlgebraicNumber) else value
         return Value(value.xreplace({x: v.exact for x, v in floats.items()}), trusted_digits(floats.values()))
-    if isinstance(value, numbers.Rational):
+    if isinstance(value, Number):
+        return _from_number(value, name)
+    if isinstance(value, numbers.Rational | fmpq | fmpz):
         return Value(sp.Rational(int(value.numerator), int(value.denominator)))
     if hasattr(value, "_mpf_"):  # an mpf does not record its precision; its mantissa shows it
         return _from_binary(value._mpf_, max(53, value._mpf_[3]), name)
@@ -102,6 +112,20 @@ def _read_part(value: Any, name: str) -> Value:
     if getattr(value, "ndim", None) == 0 and value[()] is not value and not isinstance(value[()], type(value)):
         return read(value[()], name)
     raise InputError(f"{name} must be a number or text, not of type {type(value).__name__}")
+
+
+def _from_number(number: Number, name: str) -> Value:
+    """Its decimal, trusted as far as its error allows."""
+    z = enclosure(number)
+    size = abs(z.mid()) if not z.mid().is_zero() else arb(1)
+    if abs(size.log_base(10)) > limits.VALUE_DIGITS:
+        raise InputError(f"{name} is over the limit of {limits.VALUE_DIGITS} digits for a value; use a smaller number")
+    if not number.error:
+        return Value(as_rational(number))
+    digits = int(float((size / arb(number.error)).log_base(10)))
+    if digits < 1:
+        raise InputError(f"{name}={quote(repr(number))} has no certain digit; give a sharper number")
+    return Value(as_rational(number), digits)
 
 
 def _from_binary(x: tuple, bits: int, name: str) -> Value:
@@ -118,11 +142,8 @@ def _validate(x: sp.Expr, name: str) -> None:
         raise InputError(f"{name} is not finite; give a finite number")
     if any(max(abs(n.p), n.q).bit_length() > 3.33 * limits.VALUE_DIGITS for n in x.atoms(sp.Rational)):
         raise InputError(f"{name} is over the limit of {limits.VALUE_DIGITS} digits for a value; use a smaller number")
-    for symbol in x.free_symbols:
-        text = str(symbol)
-        legal = re.fullmatch("P|[a-z][A-Za-z0-9]*", text) and not keyword.iskeyword(text)
-        if not legal or _TAKEN.fullmatch(text) or hasattr(sp, text):
-            raise InputError(f"the symbol {quote(text)} in {name} would clash in the output; use one like x or a1")
+    for named in x.atoms(sp.Symbol, AppliedUndef):
+        require_free(str(named.func if isinstance(named, AppliedUndef) else named), name)
     if x.free_symbols or x.is_Rational:
         return
     for bits in doubling(128, 2**14):
@@ -135,11 +156,24 @@ def _validate(x: sp.Expr, name: str) -> None:
 
 
 def _terms(x: sp.Expr) -> float:
-    """An upper bound on the number of terms in x multiplied out."""
+    """An upper bound on the number of terms in x multiplied out; infinite if any part is over the limit."""
     counts = [_terms(part) for part in x.args]
+    if inf in counts:
+        return inf
     if x.is_Pow and x.exp.is_Rational:
-        return min(1e9, float(sp.binomial(int(counts[0] + abs(x.exp)) - 1, int(counts[0]) - 1)))
-    return min(1e9, sum(counts) if x.is_Add else float(sp.prod(counts)))
+        count = sp.binomial(int(counts[0] + abs(x.exp)) - 1, int(counts[0]) - 1)
+    else:
+        count = sum(counts) if x.is_Add else prod(counts)
+    return inf if count > limits.VALUE_TERMS else min(int(count), _degree(x))
+
+
+def _degree(x: sp.Expr) -> float:
+    """At most this many terms are left once the radicals of x have merged, as those of (sqrt(2) - 1)^100 do."""
+    radicals = {power for power in x.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
+    plain = all(power.base.is_Rational and power.exp.is_Rational for power in radicals)
+    if not plain or x.atoms(sp.Symbol, sp.NumberSymbol, sp.Function, sp.CRootOf):
+        return inf
+    return prod(int(power.exp.q) for power in radicals) * (2 if x.has(sp.I) else 1)
 
 
 def expanded(x: sp.Expr) -> sp.Expr:
@@ -147,4 +181,11 @@ def expanded(x: sp.Expr) -> sp.Expr:
         raise InputError(
             f"a modulus is over the limit of {limits.VALUE_TERMS} terms multiplied out; simplify the values"
         )
-    return sp.expand(x)
+    return same_branch(sp.expand(x), x)
+
+
+def read_node(node: Whole, r: int | sp.Symbol) -> int:
+    a = whole(node, "node", 1, limits.RANK)
+    if isinstance(r, int) and a > r:
+        raise InputError(f"r={r} has no node {a}; choose one from 1 to {r}")
+    return a

@@ -8,11 +8,11 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.equation import ANY_R, Mathieu, missing_values, require_equation
+from symtba.equation import ANY_R, Mathieu, require_equation, require_unused
 from symtba.errors import InputError, quote
 from symtba.exact.derivation import boundary, central_charge, curve, integrals, kernels, systems
 from symtba.exact.derivation.steps import Step
-from symtba.exact.notation import SPELLINGS, SYMBOL_SPELLINGS
+from symtba.exact.notation import SPELLINGS
 from symtba.progress import advance
 from symtba.result import Frozen, Result
 
@@ -47,14 +47,16 @@ def require_derivable(equation: Mathieu) -> None:
     require_equation(equation)
     if equation.r != ANY_R and equation.r > limits.DERIVATION_RANK:
         raise InputError(f"r={equation.r} is over the limit of {limits.DERIVATION_RANK} for derivations; use r=any")
-    for name in missing_values(equation):
-        if name in (*"afjklnpsx", *SPELLINGS, *SYMBOL_SPELLINGS):
-            raise InputError(f"the derivations use the name {name} themselves; name your symbol z or a1, say")
+    require_unused(equation, [*"afjklnpsxAG", *SPELLINGS], "the derivations")
 
 
 @isolated
 def derive(equation: Mathieu, topic: str | None = None) -> Derivation:
     """Derive one topic, or all: curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff.
+
+    Args:
+        equation: for a given r or for any; moduli may be symbols.
+        topic: its name, or None for all.
 
     >>> derive(Mathieu(2), "ceff").formulas["ceff_wkb"]
     24*p2 + 2

@@ -16,7 +16,7 @@ def _derivative(order: sp.Expr) -> sp.Expr:
     return sp.Derivative(psi(y), (y, order)) if order != 0 else psi(y)
 
 
-def polynomial(equation: Mathieu) -> sp.Expr:
+def polynomial(equation: Mathieu, x: sp.Symbol = x) -> sp.Expr:
     """chi(x)."""
     N = equation.N
     return x**N + total(lambda i: (c_a(i) if equation.r == ANY_R else equation.coefficient(i)) * x ** (N - i), a, 2, N)

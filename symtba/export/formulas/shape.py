@@ -14,7 +14,7 @@ import sympy as sp
 from flint import fmpz
 from sympy.core.function import AppliedUndef
 
-from symtba.balls import rough
+from symtba.balls import real_sign
 from symtba.equation import ANY_R
 from symtba.errors import InputError
 from symtba.exact import notation as nt
@@ -112,7 +112,7 @@ def _content(terms: Sum | list[Product], value: sp.Expr | None = None) -> tuple[
     sign = terms[0].numerator
     if value is not None and value.is_number and not value.has(sp.I):
         with suppress(InputError):
-            sign = -1 if rough(value).real < 0 else 1
+            sign = real_sign(value)
     numerator = -numerator if sign < 0 else numerator
     whole = [
         p._replace(numerator=p.numerator * denominator // p.denominator // numerator, denominator=1) for p in terms

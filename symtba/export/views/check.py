@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from symtba.check import Check, Row, truncation_errors
+from symtba.check import Check
+from symtba.check.far import truncation_errors
+from symtba.check.rows import Row
 from symtba.export.blocks import Block, Prose, Table
 from symtba.export.views import Tree, View
+from symtba.numeric.wkb import exact_series
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,8 +38,9 @@ class CheckView(View[Check]):
         return self.fields("passed", "digits", "order") | {"rows": rows} | self.fields("notes")
 
     def draw(self, figure: "Figure") -> None:
+        check = self.result
         figure.set_size_inches(7, 4.2)
-        theta, errors = truncation_errors(self.result)
+        theta, errors = truncation_errors(exact_series(check.equation, check.order), check._large_theta)
         axes: Any = figure.subplots()
         for n, curve in errors.items():
             axes.plot(theta, curve, ".-", label="leading" if n < 0 else f"order {n}")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symtba.equation import ANY_R, Mathieu, given, potential, theta, y
+from symtba.equation import ANY_R, Mathieu, given, missing_values, potential, theta, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation.curve import polynomial
 from symtba.export.blocks import Block, Formula
@@ -17,7 +17,8 @@ class EquationView(View[Mathieu]):
         equation = self.result
         drive = sp.exp(equation.N * theta) * potential(equation.b) * nt.psi(y)
         yield Formula("ode", nt.chi(nt.d_dy) * nt.psi(y), drive)
-        yield Formula("chi", nt.chi(sp.Symbol("x")), polynomial(equation))
+        x = y if "x" in missing_values(equation) else sp.Symbol("x")
+        yield Formula("chi", nt.chi(x), polynomial(equation, x))
 
     def data(self) -> Tree:
         return {}

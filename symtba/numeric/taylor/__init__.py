@@ -9,52 +9,69 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from math import exp, log
 
-import sympy as sp
 from flint import acb, acb_mat, arb
 
 from symtba import limits
-from symtba.balls import ball, bits_for, is_real, precision, rough
-from symtba.equation import Mathieu, beta, chi_coefficients
+from symtba.balls import bits_for, precision
 from symtba.errors import ConvergenceError, quote
 from symtba.number import GUARD_DIGITS, missing_digits
-from symtba.numeric.roots import rough_roots
+from symtba.numeric.inputs import Inputs, Theta, edge
 from symtba.numeric.taylor.subdominant import Pace, State, Subdominant, seconds
 from symtba.progress import advance
 
 _FINER = 8  # digits by which the second run is to beat the first
+_SPARE = 4  # digits that a walk loses where nothing cancels
 _MOST_RUNS = 20
+_USUAL_RUNS = 3  # for the estimate of the time
+_FARTHEST = 50  # no walk could finish beyond this Re theta
 
 Minor = Callable[[int, int], acb]  # (a, s) -> Q_a(theta + i pi s alpha/N)
 
 
-def _paces(equation: Mathieu, theta: sp.Expr, digits: float) -> list[Pace]:
+def _paces(inputs: Inputs, theta: Theta, digits: float) -> list[Pace]:
     """For the solution at b and, unless it is the same, the one at 1/b."""
-    b, A = rough(equation.b).real, equation.N * rough(theta).real - log(2)
-    size = max(map(abs, rough_roots(equation)))
-    return [Pace(equation.N, x, A, size, digits * log(10)) for x in dict.fromkeys([b, 1 / b])]
+    A = inputs.N * theta.rough.real - log(2)
+    couplings = [1.0] if inputs.unit_coupling else [inputs.rough_b, 1 / inputs.rough_b]
+    return [Pace(inputs.N, b, inputs.unit_coupling, A, inputs.root_size, digits * log(10)) for b in couplings]
 
 
-def estimated_seconds(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> float:
-    """For one point at `digits` working digits."""
-    point = rough(theta)
-    if not (abs(point) <= limits.THETA and point.real < 50):
+def _cancellation(inputs: Inputs, theta: Theta, span: int) -> float:
+    """A first guess at the digits that a determinant loses: its entries' product over its value, on either side."""
+    if not span:
+        return 0
+    x, N, b, roots = min(theta.rough.real, _FARTHEST), inputs.N, inputs.rough_b, inputs.rough_roots
+    on_the_left = N * (b + 1 / b) * max(-x, 0) * sum((roots[0] - z).real for z in roots[: span + 1])
+    on_the_right = 2 * N * exp(x)
+    return (on_the_left + on_the_right) / log(10) + span
+
+
+def _seconds(inputs: Inputs, theta: Theta, working: float, span: int) -> float:
+    if not (theta.within_limit() and theta.rough.real < _FARTHEST):
         return float("inf")
-    return 3 * sum(seconds(pace, equation.N * point.imag, span) for pace in _paces(equation, theta, digits))
+    height = inputs.N * theta.rough.imag
+    return _USUAL_RUNS * sum(seconds(pace, height, span) for pace in _paces(inputs, theta, working))
 
 
-def _require_time(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> None:
-    remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
-    limits.require_time(estimated_seconds(equation, theta, digits, span), f"the ODE at theta={quote(theta)}", remedy)
+def _first_digits(inputs: Inputs, theta: Theta, digits: int, span: int) -> float:
+    return digits + GUARD_DIGITS + _SPARE + _cancellation(inputs, theta, span)
 
 
-def _minors(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> Minor:
+def estimated_seconds(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
+    """For Q_1..Q_nodes at one point."""
+    return _seconds(inputs, theta, _first_digits(inputs, theta, digits, nodes - 1), nodes - 1)
+
+
+def require_affordable(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
+    task, remedy = f"the ODE at theta={quote(theta.exact)}", "choose a smaller |theta|, smaller moduli or fewer digits"
+    limits.require_time(estimated_seconds(inputs, theta, digits, nodes), task, remedy)
+
+
+def _minors(inputs: Inputs, theta: Theta, digits: float, span: int) -> Minor:
     """One run, with the shifts |k| <= span."""
-    N, b = equation.N, ball(equation.b).real
-    exact = chi_coefficients(equation)
-    real = all(map(is_real, [theta, *exact]))  # then the solution for -k is the conjugate of that for k
-    c = [acb(ball(x).real) if real else ball(x) for x in exact]
-    A = N * (acb(ball(theta).real) if real else ball(theta)) - arb(2).log()
-    shifts, paces = range(0 if real else -span, span + 1), _paces(equation, theta, digits)
+    N, c, b = inputs.N, [edge(c_a) for c_a in inputs.c()], inputs.b().upper()
+    real = theta.real and inputs.real_moduli  # then the solution for -k is the conjugate of that for k
+    A = N * edge(theta.ball()) - arb(2).log()
+    shifts, paces = range(0 if real else -span, span + 1), _paces(inputs, theta, digits)
     sides: list[dict[int, State]] = []
     for pace, coupling in zip(paces, (b, 1 / b)):
         sides.append({})
@@ -77,44 +94,52 @@ def _minors(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> Mino
     return minor
 
 
-def _cancellation(equation: Mathieu, theta: sp.Expr, span: int) -> float:
-    """A first guess at the digits that a determinant loses: its entries' product over its value, on either side."""
-    x, N, roots = min(rough(theta).real, 50), equation.N, rough_roots(equation)
-    left = N * abs(rough(beta(equation.b))) * max(-x, 0) * sum((roots[0] - z).real for z in roots[: span + 1])
-    return (left + 2 * N * exp(x)) / log(10) + span if span else 0
+def _widened(now: acb, before: acb) -> acb:
+    """The value of one run, with its distance from another as the error."""
+    spread = arb(0, (now - before).abs_upper())
+    return now + (acb(spread) if now.imag.is_zero() else acb(spread, spread))
 
 
-def require_affordable(equation: Mathieu, theta: sp.Expr, digits: float, span: int) -> None:
-    """Refuse a point that would take too long; span + 1 is the size of the largest determinant."""
-    _require_time(equation, theta, digits + _cancellation(equation, theta, span), span)
-
-
-def converged(
-    equation: Mathieu, theta: sp.Expr, digits: int, span: int, read: Callable[[Minor], Sequence[acb]]
+def _converged(
+    inputs: Inputs, theta: Theta, digits: int, span: int, read: Callable[[Minor], Sequence[acb]]
 ) -> list[acb]:
     """What `read` takes from the minors, to `digits` significant digits; the error is the change between two runs."""
-    working = digits + GUARD_DIGITS + 4 + _cancellation(equation, theta, span)
+    require_affordable(inputs, theta, digits, span + 1)
+    working = _first_digits(inputs, theta, digits, span)
     before: Sequence[acb] = ()
-    _require_time(equation, theta, working, span)
     for _ in range(_MOST_RUNS):
-        with precision(bits_for(1.15 * working) + 64):
-            now = read(_minors(equation, theta, working, span))
-            spreads = [arb(0, (x - old).abs_upper()) for x, old in zip(now, before)]
-            values = [x + (acb(e) if x.imag.is_zero() else acb(e, e)) for x, e in zip(now, spreads)]
-            shortfall = max((missing_digits(z, digits) for z in values), default=None)
-        if shortfall is not None and shortfall <= 0:
+        with precision(bits_for(1.15 * working) + 64):  # the terms of a step are larger than their sum
+            now = read(_minors(inputs, theta, working, span))
+            values = list(map(_widened, now, before))
+            shortfall = max((missing_digits(z, digits) for z in values), default=0)
+        if before and shortfall <= 0:
             return values
-        if shortfall is None or shortfall < _FINER - 1:  # this run may be good enough: the next one tests it
+        if shortfall < _FINER - 1:  # this run may be good enough: the next one tests it
             before, working = now, working + _FINER
-        else:  # where no digit agreed, the loss cannot be measured, only outrun
-            before, working = (), working + (shortfall - _FINER + 3 if shortfall < digits + 1 else 0.6 * working)
-        if not estimated_seconds(equation, theta, working, span) <= limits.SECONDS:
+        elif shortfall < digits + 1:  # the loss is measured: start a new pair of runs that covers it
+            before, working = (), working + shortfall - _FINER + 3
+        else:  # no digit agreed, so the loss can only be outrun
+            before, working = (), 1.6 * working
+        if not _seconds(inputs, theta, working, span) <= limits.SECONDS:
             break
     raise ConvergenceError(
-        f"the ODE at theta={quote(theta)} cancels beyond the precision cap; choose a smaller |theta| or fewer digits"
+        f"the ODE at theta={quote(theta.exact)} cancels beyond the precision cap; "
+        "choose a smaller |theta| or fewer digits"
     )
 
 
-def q_functions(equation: Mathieu, theta: sp.Expr, digits: int, nodes: int) -> list[acb]:
+def q_functions(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> list[acb]:
     """Q_1..Q_nodes. At nodes = N the last is the determinant that must come out as 1."""
-    return converged(equation, theta, digits, nodes - 1, lambda Q: [Q(a, 0) for a in range(1, nodes + 1)])
+    return _converged(inputs, theta, digits, nodes - 1, lambda Q: [Q(a, 0) for a in range(1, nodes + 1)])
+
+
+def q_and_y(inputs: Inputs, theta: Theta, digits: int) -> list[acb]:
+    """Q_1..Q_r, then Y_1..Y_r."""
+    r, shifted = inputs.r, int(not inputs.unit_coupling)
+
+    def read(minor: Minor) -> list[acb]:
+        Q = [*(minor(a, 0) for a in range(r + 1)), acb(1)]
+        Y = [minor(a, shifted) * minor(a, -shifted) / (Q[a + 1] * Q[a - 1]) for a in range(1, r + 1)]
+        return Q[1:-1] + ([acb(x.real) for x in Y] if theta.real and inputs.real_moduli else Y)
+
+    return _converged(inputs, theta, digits, r - 1 + shifted, read)

@@ -24,6 +24,7 @@ class Pace(NamedTuple):
 
     N: int
     b: float
+    unit_coupling: bool  # whether b is exactly 1
     A: float  # its real part
     root_size: float
     D: float  # the error to reach is e^-D
@@ -116,7 +117,7 @@ class Subdominant:
     def at_zero(self, shifts: Sequence[int]) -> Iterator[tuple[int, State]]:
         """The state at y = 0 for each k in `shifts`. The path turns at Re y = 0, where solutions are closest."""
         i_pi = acb(0, arb.pi())
-        if self.b == 1:  # all are then one solution, at y = -i pi k: one walk up and one down finds them
+        if self.pace.unit_coupling:  # all are then one solution, at y = -i pi k: one walk up and one down finds them
             corner = acb(0, self.y.imag)
             middle = self._walk(self.A, self._start(acb(1)), self.y, corner)
             height = -float(corner.imag) / pi
@@ -181,8 +182,8 @@ def seconds(pace: Pace, height: float, shifts: int) -> float:
     N, b, D = pace.N, pace.b, pace.D
     z, z_0 = pace.start(), N * b * exp(pace.A / N)
     across, speed = N * b * log(z / (N * b)) - b * pace.A, pace.root_size + 2 + max(b, 1 / b)
-    around = b * (abs(height) + pi * (2 * shifts if b == 1 else shifts / 2))
+    around = b * (abs(height) + pi * (2 * shifts if pace.unit_coupling else shifts / 2))
     exponent = z + across * speed + around * (speed + 2 * z_0 / (N * b))  # by which the solutions part on the way
     terms = _TERMS * D + 4 * N
     steps = exponent / terms * exp(1 + D / terms)
-    return (1 if b == 1 else 2 * shifts + 1) * steps * terms * 2.5e-5 * (1 + (D / 450) ** 1.5)
+    return (1 if pace.unit_coupling else 2 * shifts + 1) * steps * terms * 2.5e-5 * (1 + (D / 450) ** 1.5)

@@ -2,23 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import sympy as sp
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls import ball, is_real, isolated, precision, rough
-from symtba.equation import Mathieu, read_node, require_numbers
+from symtba.balls import isolated, precision
+from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.exact.integrals import mass_factor, node_factor
 from symtba.number import GUARD_DIGITS, Number, missing_digits, rounded
-from symtba.numeric.roots import real_roots
-from symtba.numeric.tba.discrete import Solution, choose_grid, leading_terms, solve
+from symtba.numeric.inputs import Inputs, Theta, as_ball, points_of, solver_inputs
+from symtba.numeric.tba.discrete import Solution, leading_terms, solve
+from symtba.numeric.tba.grid import choose_grid
 from symtba.numeric.tba.newton import Array
 from symtba.progress import advance
-from symtba.reading.values import read_thetas, whole
+from symtba.reading.values import Scalar, Scalars, Whole, read_node, whole
 from symtba.result import Frozen, Result
 
 _FINER = 4  # digits by which each grid is to beat the one before
@@ -52,36 +52,37 @@ class TBASolution(Result):
     _solutions: tuple[Solution, Solution] = field(compare=False)
 
     @isolated
-    def at(self, theta: Any) -> TBAPoint:
+    def at(self, theta: Scalar) -> TBAPoint:
         """The same functions at one more real theta, to the same digits."""
-        thetas = _real_thetas([theta], None, self.digits)
+        thetas = _real(points_of(self.equation, [theta], self.digits)[-1:])
         coarse, fine = (_measure(solution, 0, 1, thetas) for solution in self._solutions)
         values = _compare(coarse, fine, self.digits)
         if _shortfall(values, self.digits) > 0:
-            return tba(self.equation, digits=self.digits, order=0, theta=thetas).points[-1]
+            return solution_of(self.equation, self._solutions[0].inputs, self.digits, 0, 1, thetas).points[0]
         return _point(values, thetas[0], self.equation.r, self.digits)
 
 
-def _real_thetas(theta: Any, implied: sp.Expr | None, digits: int) -> list[sp.Expr]:
-    thetas = read_thetas(theta, implied, digits)
+def _real(thetas: list[Theta]) -> list[Theta]:
     for x in thetas:
-        if not is_real(x):
-            raise InputError(f"the TBA needs a real theta, not {quote(x)}; use the ODE for a complex one")
-        if not abs(rough(x)) <= limits.THETA:
-            raise InputError(f"theta={quote(x)} is over the limit of |theta| = {limits.THETA}; choose a smaller one")
+        if not x.real:
+            raise InputError(f"the TBA needs a real theta, not {quote(x.exact)}; use the ODE for a complex one")
+        if not x.within_limit():
+            raise InputError(
+                f"theta={quote(x.exact)} is over the limit of |theta| = {limits.THETA}; choose a smaller one"
+            )
     return thetas
 
 
-def _measure(solution: Solution, order: int, node: int, thetas: list[sp.Expr]) -> Quantities:
-    equation, N = solution.equation, solution.equation.N
+def _measure(solution: Solution, order: int, node: int, thetas: list[Theta]) -> Quantities:
+    inputs, N = solution.inputs, solution.inputs.N
     with precision(solution.grid.bits + 32):
         moments = solution.moments(max(order, 1))
         values: Quantities = {}
-        values["c_eff",] = 6 / arb.pi() ** 2 * sum(m * I for (_, m), I in zip(leading_terms(equation), moments[1]))
+        values["c_eff",] = 6 / arb.pi() ** 2 * sum(m * I for (_, m), I in zip(leading_terms(inputs), moments[1]))
         for n in range(1, order + 1):  # from the kernel's expansion at large theta
             q_1 = -sum((arb(a * n) / N).sin_pi() * I for a, I in enumerate(moments[n], 1)) / arb.pi()
-            values["q", n] = q_1 * ball(node_factor(n, node, N)).real
-            values["m", n] = values["q", n] * ball(mass_factor(n, N, equation.b)).real
+            values["q", n] = q_1 * as_ball(node_factor(n, node, N)).real
+            values["m", n] = values["q", n] * as_ball(mass_factor(n, N, inputs.coupling.exact)).real
         for index, theta in enumerate(thetas):
             advance("TBA points", index / len(thetas))
             for a, (log_Q, epsilon) in enumerate(zip(*solution.at(theta))):
@@ -101,11 +102,11 @@ def _shortfall(values: dict[tuple, acb], digits: int) -> float:
     return max(missing_digits(z, digits, floor=1) for z in values.values())
 
 
-def _point(values: dict[tuple, acb], theta: sp.Expr, r: int, digits: int) -> TBAPoint:
+def _point(values: dict[tuple, acb], theta: Theta, r: int, digits: int) -> TBAPoint:
     columns = (
         tuple(rounded(values[name, theta, a], digits, floor=1) for a in range(r)) for name in ("log_Q", "epsilon", "Y")
     )
-    return TBAPoint(theta, *columns)
+    return TBAPoint(theta.exact, *columns)
 
 
 def curves(solution: TBASolution, points: int = 300) -> tuple[Array, list[tuple[Array, Array, Array]]]:
@@ -120,43 +121,65 @@ def curves(solution: TBASolution, points: int = 300) -> tuple[Array, list[tuple[
         left_Q = np.array(tail.log_Q, float)  # not a number once the tail has run into a zero
         left_epsilon = np.array([[-Y.log() for Y in row] for row in tail.Y], float)
         left_L = np.array([[Y.log1p() for Y in row] for row in tail.Y], float)
-        q, m = (np.outer(x, np.exp(theta)) for x in np.array(leading_terms(solution.equation), float).T)
+        q, m = (np.outer(x, np.exp(theta)) for x in np.array(leading_terms(coarse.inputs), float).T)
     ended = np.logical_or.accumulate(np.isnan(left_Q).any(axis=0))
     left_Q[:, ended] = left_epsilon[:, ended] = left_L[:, ended] = np.nan
     return theta, [(epsilon, left_epsilon, m), (np.logaddexp(0, -epsilon), left_L, np.exp(-m)), (log_Q, left_Q, -q)]
 
 
-def applies(equation: Mathieu) -> bool:
-    return real_roots(equation, 64) is not None
+def _first_target(digits: int) -> float:
+    return float(max(digits, 4) + GUARD_DIGITS + 2)
+
+
+def require_grid(inputs: Inputs, digits: int, order: int) -> None:
+    choose_grid(inputs, _first_target(digits) + _FINER, order)
+
+
+def solution_of(
+    equation: Mathieu, inputs: Inputs, digits: int, order: int, node: int, thetas: list[Theta]
+) -> TBASolution:
+    """Ever finer grids, until the last two agree."""
+    require_grid(inputs, digits, order)
+    target = _first_target(digits)
+    coarse = solve(equation, inputs, choose_grid(inputs, target, order))
+    before = _measure(coarse, order, node, thetas)
+    for _ in range(_MOST_GRIDS - 1):
+        target += _FINER
+        fine = solve(equation, inputs, choose_grid(inputs, target, order))
+        now = _measure(fine, order, node, thetas)
+        values = _compare(before, now, digits)
+        if (shortfall := _shortfall(values, digits)) <= 0:
+            break
+        # The fine grid has gained _FINER digits of the shortfall already; the next makes up the rest, with a margin.
+        target += min(1.2 * max(shortfall - _FINER, 0), target)
+        coarse, before = fine, now
+    else:
+        raise ConvergenceError(f"the TBA fell {shortfall:.1f} digits short on its finest grid; lower digits or order")
+    q, m = (Frozen((n, rounded(values[name, n], digits, floor=1)) for n in range(1, order + 1)) for name in "qm")
+    points = tuple(_point(values, x, inputs.r, digits) for x in thetas)
+    c_eff = rounded(values["c_eff",], digits, floor=1)
+    return TBASolution(equation, digits, order, node, c_eff, q, m, points, (coarse, fine))
 
 
 @isolated
-def tba(equation: Mathieu, *, digits: Any = 12, order: Any = 3, node: Any = 1, theta: Any = ()) -> TBASolution:
-    """Solve the TBA for real roots; every number has an error of at most 10^-digits max(1, |value|).
+def tba(
+    equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, node: Whole = 1, theta: Scalars = ()
+) -> TBASolution:
+    """Solve the TBA.
+
+    Args:
+        equation: with numbers for the moduli, such that the roots are real.
+        digits: every number has an error of at most 10^-digits max(1, |value|).
+        order: the highest n of the moments q_a^(n) and m_a^(n).
+        node: their a, from 1 to r.
+        theta: real points at which to give log Q_a, eps_a and Y_a; Lambda in the equation adds its own.
 
     >>> tba(Mathieu(2, p2="1/2", P="1/3")).c_eff  # Peng and Shu's grid gives 13.999866
     14.00000000000 +/- 2e-13
     """
     digits, order = whole(digits, "digits", 1, limits.SOLVER_DIGITS), whole(order, "order", 0, limits.SOLVER_ORDER)
-    require_numbers(equation, "the TBA", digits)
-    node, thetas = read_node(node, equation), _real_thetas(theta, equation.theta, digits)
-    if not applies(equation):
+    inputs = solver_inputs(equation, "the TBA", digits)
+    node, thetas = read_node(node, equation.r), _real(points_of(equation, theta, digits))
+    if not inputs.has_real_roots:
         raise InputError("the TBA needs real roots, and these moduli give non-real ones; use ode or check instead")
-    target = float(max(digits, 4) + GUARD_DIGITS + 2)
-    choose_grid(equation, target + _FINER, order)  # refuse before any work is done
-    grids: list[tuple[Solution, Quantities]] = []
-    for _ in range(_MOST_GRIDS):
-        solution = solve(equation, choose_grid(equation, target, order))
-        grids = [*grids[-1:], (solution, _measure(solution, order, node, thetas))]
-        shortfall = 0.0
-        if len(grids) == 2:
-            values = _compare(grids[0][1], grids[1][1], digits)
-            if (shortfall := _shortfall(values, digits)) <= 0:
-                break
-        target += _FINER + min(max(shortfall - _FINER, 0) * 1.2, target)
-    else:
-        raise ConvergenceError(f"the TBA fell {shortfall:.1f} digits short on its finest grid; lower digits or order")
-    q, m = (Frozen((n, rounded(values[name, n], digits, floor=1)) for n in range(1, order + 1)) for name in "qm")
-    points = tuple(_point(values, x, equation.r, digits) for x in thetas)
-    c_eff = rounded(values["c_eff",], digits, floor=1)
-    return TBASolution(equation, digits, order, node, c_eff, q, m, points, (grids[0][0], grids[1][0]))
+    return solution_of(equation, inputs, digits, order, node, thetas)

@@ -1,70 +1,28 @@
-"""The TBA on one grid: choose the grid, solve to full precision, and read results off the solution.
+"""The TBA on one grid: solve to full precision, and read results off the solution.
 
     eps_a = m_a e^theta - sum_b phi_ab * L_b,    -log Q_a = q_a e^theta - sum_b varphi_ab * L_b,    L = log(1 + e^-eps)
 
-The trapezoid rule on theta_j = j step converges as exp(-2 pi d/step), d the distance to the nearest singularity.
 Vectors are integer polynomials in fixed point, so that a convolution is one FLINT product.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import pairwise
-from math import ceil, cos, exp, floor, frexp, ldexp, log, pi
+from math import exp, frexp
 from operator import mul
 
 import numpy as np
-import sympy as sp
 from flint import arb, arb_poly, fmpz, fmpz_poly
 
-from symtba import limits
-from symtba.balls import ball, bits_for, precision, rough
-from symtba.equation import Mathieu, alpha, beta
-from symtba.errors import ConvergenceError, InputError
+from symtba.balls import precision
+from symtba.equation import Mathieu
+from symtba.errors import ConvergenceError
 from symtba.exact.integrals import leading
-from symtba.numeric.roots import real_roots
+from symtba.numeric.inputs import Inputs, Theta, as_ball, inputs_of
+from symtba.numeric.tba.grid import Grid
 from symtba.numeric.tba.kernels import mode_kernels, sine_transform
 from symtba.numeric.tba.newton import Array, Window
-from symtba.numeric.tba.tail import CUT, Tail, geometric
+from symtba.numeric.tba.tail import Tail, geometric
 from symtba.progress import advance
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Unknowns at j = first..first+size-1; the tail gives the `reach` points before them."""
-
-    step: float
-    first: int
-    size: int
-    reach: int
-    bits: int
-
-    def theta(self, j: int) -> float:
-        return (self.first + j) * self.step  # exact: the step has a short mantissa
-
-
-def choose_grid(equation: Mathieu, digits: float, order: int) -> Grid:
-    """A grid that should give `digits` digits. It is a guess, which a second grid then tests."""
-    N, b, D = equation.N, rough(equation.b).real, digits * log(10)
-    roots = real_roots(equation, 64) or []
-    h = N * rough(beta(equation.b)).real * max(float(x - z) for x, z in pairwise(roots))
-    if not h < 1e5:
-        h = 1e5  # far over the limit below, and finite
-    mass = rough(leading(1, N, equation.b)[1]).real
-    # The kernel's poles, the end of L's decay, and the zeros of 1 + Y.
-    d = min(pi * (1 - abs(rough(alpha(equation.b)))) / N, 1.2, pi / (h + 4))
-    mantissa, exponent = frexp(2 * pi * d / (D + 3 - order * log(cos(d))))
-    step = ldexp(floor(mantissa * 256), exponent - 8)
-    left = -D / (CUT[0] * N * (1 + min(b, 1 / b) ** 2)) - 2 - abs(log(b))
-    right = log((1.3 * D + 3 * order + 10) / mass + 2 * float(roots[0] - roots[-1]))
-    reach = D + log(10 + h * D)
-    grid = Grid(step, floor(left / step), ceil((right - left) / step), ceil(reach / step), bits_for(digits) + 50)
-    values = equation.r * (grid.size + grid.reach)
-    if not values * max(1, grid.bits / 400) <= limits.TBA_VALUES:
-        raise InputError(
-            f"the TBA's grid would be over the limit of {limits.TBA_VALUES} values; "
-            "ask for fewer digits or smaller gaps between the roots, or use the ODE"
-        )
-    return grid
 
 
 def _fixed(values: list[arb], bits: int) -> list[fmpz]:
@@ -89,11 +47,11 @@ def _integers(array: Array, exponent: int) -> list[fmpz_poly]:
 class Convolution:
     """The two kernels on a grid, in fixed point."""
 
-    def __init__(self, equation: Mathieu, grid: Grid) -> None:
-        self.grid, self.unit, N = grid, fmpz(2) ** grid.bits, equation.N
+    def __init__(self, inputs: Inputs, grid: Grid) -> None:
+        self.grid, self.unit, N = grid, fmpz(2) ** grid.bits, inputs.N
         self.sines = sine_transform(N)
         self._sines = [_fixed(row, grid.bits) for row in self.sines]
-        shift = ball(alpha(equation.b)).real
+        shift = inputs.alpha()
         pairs = [
             mode_kernels(N, k, shift, (arb(j * grid.step) for j in range(grid.reach // k + 2))) for k in range(1, N)
         ]
@@ -124,12 +82,22 @@ class Solution:
 
     equation: Mathieu
     grid: Grid
-    tail: Tail
     L: tuple[tuple[fmpz, ...], ...]
     epsilon: tuple[tuple[fmpz, ...], ...]
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_modes"}
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({field.name: state[field.name] for field in fields(self)})  # 0.1.0 stored the tail too
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return inputs_of(self.equation)
+
+    @cached_property
+    def tail(self) -> Tail:
+        return Tail(self.inputs, self.grid.bits)
 
     @cached_property
     def _modes(self) -> list[list[fmpz]]:
@@ -151,20 +119,20 @@ class Solution:
             n: [grid.step * (n * start).exp() * L_a(arb(n * grid.step).exp()) for L_a in L] for n in range(1, order + 1)
         }
 
-    def at(self, theta: sp.Expr) -> tuple[list[arb], list[arb]]:
+    def at(self, theta: Theta) -> tuple[list[arb], list[arb]]:
         """log Q_a and epsilon_a: from the tail, or from the equations themselves by the same trapezoid rule."""
-        grid, N, x = self.grid, self.equation.N, ball(theta).real.mid()
+        grid, N, x = self.grid, self.equation.N, theta.ball().real.upper()
         if x < grid.theta(0):
             columns = self.tail.evaluate(x)
             return [row[0] for row in columns.log_Q], [-row[0].log() for row in columns.Y]
-        shift, start = ball(alpha(self.equation.b)).real, x - grid.theta(-grid.reach)
+        shift, start = self.inputs.alpha(), x - grid.theta(-grid.reach)
         centre, sums = round(float(start) / grid.step), []
         for k, mode in enumerate(self._modes, 1):
             near = range(max(0, centre - grid.reach // k), min(len(mode), centre + grid.reach // k))
             kernels = mode_kernels(N, k, shift, ((start - j * grid.step).mid() for j in near))
             sums.append([sum(map(mul, kernel, mode[near.start :]), arb(0)) for kernel in kernels])
         log_Q, epsilon, weight = [], [], grid.step * arb(4) ** -grid.bits
-        for (q, m), row in zip(leading_terms(self.equation), sine_transform(N)):
+        for (q, m), row in zip(leading_terms(self.inputs), sine_transform(N)):
             varphi_L, phi_L = (weight * sum(map(mul, row, column)) for column in zip(*sums))
             log_Q.append(varphi_L - q * x.exp())
             epsilon.append(m * x.exp() - phi_L)
@@ -172,19 +140,20 @@ class Solution:
 
     def curves(self) -> tuple[Array, Array, Array]:
         """theta, epsilon and log Q over the window, in double precision."""
-        grid, convolution = self.grid, Convolution(self.equation, self.grid)
+        grid, convolution = self.grid, Convolution(self.inputs, self.grid)
         theta = np.array([grid.theta(j) for j in range(grid.size)])
         varphi_L = convolution.apply(
             convolution.table(convolution.varphi), [fmpz_poly(list(L)) for L in self.L], grid.reach
         )
-        drive = np.outer([float(q) for q, _ in leading_terms(self.equation)], np.exp(theta))
+        drive = np.outer([float(q) for q, _ in leading_terms(self.inputs)], np.exp(theta))
         epsilon = _floats([fmpz_poly(list(row)) for row in self.epsilon], grid.size, grid.bits)
         return theta, epsilon, _floats(varphi_L, grid.size, grid.bits) - drive
 
 
-def leading_terms(equation: Mathieu) -> list[tuple[arb, ...]]:
+def leading_terms(inputs: Inputs) -> list[tuple[arb, ...]]:
     """q_a and m_a: with the tail, the only inputs of the TBA."""
-    return [tuple(ball(x).real for x in leading(a, equation.N, equation.b)) for a in range(1, equation.N)]
+    N, b = inputs.N, inputs.coupling.exact
+    return [tuple(as_ball(x).real for x in leading(a, N, b)) for a in range(1, N)]
 
 
 def _first_guess(grid: Grid, masses: list[arb], Y: list[list[arb]]) -> Array:
@@ -195,20 +164,20 @@ def _first_guess(grid: Grid, masses: list[arb], Y: list[list[arb]]) -> Array:
     return drive - np.logaddexp(0, last + (last - before) * (j + 1))
 
 
-def solve(equation: Mathieu, grid: Grid) -> Solution:
+def solve(equation: Mathieu, inputs: Inputs, grid: Grid) -> Solution:
     """Newton in double precision; then residuals at full precision and corrections in double, ten digits a round."""
     bits, size = grid.bits, grid.size
     with precision(bits + 32):
-        tail = Tail(real_roots(equation, bits + 32) or [], equation.b, bits)
+        tail = Tail(inputs, bits)
         Y = tail.evaluate(arb(grid.theta(-grid.reach)), grid.step, grid.reach, logs=False).Y
         if not all(row[-1] > 0 for row in Y):
             raise ConvergenceError("the TBA's window starts before its tail is valid; ask for more digits")
         L_tail = [_fixed([x.log1p() for x in row], bits) for row in Y]
-        masses = [m for _, m in leading_terms(equation)]
+        masses = [m for _, m in leading_terms(inputs)]
         guess = _first_guess(grid, masses, Y)
         del Y
 
-        convolution = Convolution(equation, grid)
+        convolution = Convolution(inputs, grid)
         growth = geometric(arb(grid.theta(0)).exp(), arb(grid.step).exp(), size)
         from_tail = convolution.apply(convolution.table(convolution.phi), [fmpz_poly(L) for L in L_tail], grid.reach)
         source = [fmpz_poly(_fixed([m * e for e in growth], bits)) - part for m, part in zip(masses, from_tail)]
@@ -225,7 +194,9 @@ def solve(equation: Mathieu, grid: Grid) -> Solution:
             advance("TBA refinement", min(1, 1 - height / bits))
             if height <= 32:
                 rows = tuple((*left, *right) for left, right in zip(L_tail, L))
-                return Solution(equation, grid, tail, rows, tuple(tuple(row.coeffs()) for row in epsilon))
+                solution = Solution(equation, grid, rows, tuple(tuple(row.coeffs()) for row in epsilon))
+                vars(solution).update(inputs=inputs, tail=tail)  # or they would be built again
+                return solution
             if height > previous - 2:
                 raise ConvergenceError("the TBA's refinement stalled; try the ODE for these moduli")
             step = window.correction(rough_epsilon, _floats(residual, size, height), 1e-13)

@@ -13,12 +13,12 @@ from itertools import pairwise
 from math import isqrt, log2, prod
 from typing import NamedTuple
 
-import sympy as sp
 from flint import arb, arb_mat
 
 from symtba import limits
-from symtba.balls import ball, doubling, precision, rough
+from symtba.balls import doubling, precision
 from symtba.errors import ConvergenceError, InputError
+from symtba.numeric.inputs import Inputs
 from symtba.progress import advance
 
 # Gamma meets its first pole, and the formula its own error, at a deficit of min(b, 1/b). In that unit the
@@ -34,15 +34,16 @@ class Columns(NamedTuple):
 
 
 class Tail:
-    def __init__(self, roots: list[arb], b: sp.Expr, bits: int) -> None:
-        self.N, self.b, self.bits = len(roots), b, bits
+    def __init__(self, inputs: Inputs, bits: int) -> None:
+        self.N, self.inputs, self.bits = inputs.N, inputs, bits
         # Integers, so that equal deficits merge. Equal roots give poles that cancel in the sum: they are
         # split far below the tolerance, and the precision rises to pay for it.
         self.scale = bits + 32
+        roots = inputs.real_roots(self.scale) or []
         with precision(self.scale + 128):
             nearest = [int((root * 2 ** (self.scale - 10) + 0.5).mid().floor().unique_fmpz()) for root in roots]
         self.roots = [1024 * root + self.N - 1 - 2 * i for i, root in enumerate(sorted(nearest, reverse=True))]
-        reach = min(abs(rough(b)), 1 / abs(rough(b)))
+        reach = min(inputs.rough_b, 1 / inputs.rough_b)
         self.subsets = [self._kept(a, reach) for a in range(1, self.N)]
 
     def _kept(self, a: int, reach: float) -> list[tuple[tuple[int, ...], int]]:
@@ -78,7 +79,7 @@ class Tail:
 
     def _sums(self, a: int, first: arb, step: float, count: int) -> list[list[arb]]:
         """Q_a over its leading exponential, then the real and imaginary parts of that at theta + i pi alpha/N."""
-        b, unit = ball(self.b).real, arb(2) ** -self.scale
+        b, unit = self.inputs.b(), arb(2) ** -self.scale
         beta, N = b + 1 / b, self.N
 
         @cache
@@ -103,7 +104,7 @@ class Tail:
             turns.append((deficit * unit * (1 / b - b)).sin_cos_pi()[::-1])
         rows = (
             [inner]
-            if self.b == 1
+            if self.inputs.unit_coupling
             else [inner, *([[x * t[i] for x in row] for row, t in zip(inner, turns)] for i in (0, 1))]
         )
         return [(arb_mat(outer).transpose() * arb_mat(row)).entries()[:count] for row in rows]
@@ -120,14 +121,16 @@ class Tail:
 
     def evaluate(self, first: arb, step: float = 0, count: int = 1, logs: bool = True) -> Columns:
         """At theta = first + j step for j < count, at the working precision."""
-        b = ball(self.b).real
+        b = self.inputs.b()
         rate = self.N * (b + 1 / b) * arb(2) ** -self.scale
         sums = [self._settled(a, first, step, count) for a in range(1, self.N)]
         Q = [[1] * count, *(parts[0] for parts in sums), [1] * count]
         columns = Columns([], [])
         for a, parts in enumerate(sums, 1):
             h = rate * (self.roots[a - 1] - self.roots[a])
-            shifted = [x * x for x in Q[a]] if self.b == 1 else [x * x + z * z for x, z in zip(*parts[1:])]
+            shifted = (
+                [x * x for x in Q[a]] if self.inputs.unit_coupling else [x * x + z * z for x, z in zip(*parts[1:])]
+            )
             lead = geometric((-h * first).exp(), (-h * step).exp(), count)
             columns.Y.append([e * x / (below * above) for e, x, below, above in zip(lead, shifted, Q[a - 1], Q[a + 1])])
             if logs:

@@ -1,0 +1,67 @@
+"""Where a command's result goes: the files, their formats, and the pictures."""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import combinations
+
+import click
+
+from symtba.errors import InputError
+
+_BY_SUFFIX = {".tex": "latex", ".m": "mathematica", ".wl": "mathematica", ".py": "python", ".json": "json"}
+_STDOUT = "-"
+
+
+def formats_of(paths: Sequence[str], chosen: str | None, default: str) -> dict[str, str]:
+    """--format overrides the suffix of a single file. Of several files, each suffix has its way."""
+    formats = {}
+    for path in paths or [_STDOUT]:
+        by_suffix = _BY_SUFFIX.get(os.path.splitext(path)[1].lower())
+        formats[path] = (by_suffix or chosen or default) if len(paths) > 1 else (chosen or by_suffix or default)
+    return formats
+
+
+def require_places(paths: Sequence[str], plots: Sequence[str]) -> None:
+    """Fail before a long computation, not after it."""
+    from symtba.export.files import require_writable
+
+    files = [path for path in paths if path != _STDOUT]
+    for path in files:
+        require_writable(path)
+    for path in plots:
+        from symtba.export.plots import require_plotting
+
+        require_plotting(path)
+    for first, second in combinations(dict.fromkeys(files), 2):
+        if os.path.realpath(first) == os.path.realpath(second):
+            raise InputError("two -o name the same file; give each its own")
+    if {*map(os.path.realpath, files)} & {*map(os.path.realpath, plots)}:
+        raise InputError("-o and --plot name the same file; give each its own")
+
+
+def deliver(texts: dict[str, str]) -> None:
+    """Files first, so that a closed pipe loses none of them."""
+    from symtba.export.files import write_file
+
+    for path, text in texts.items():
+        if path != _STDOUT:
+            write_file(path, text.encode())
+    if _STDOUT in texts:
+        click.echo(texts[_STDOUT], nl=False)
+
+
+def silence_stdout() -> None:
+    """Once writing has failed, so that Python's last flush does not complain again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def closed_pipe_exits() -> Iterator[None]:
+    """Quietly, and with the status that a shell gives for SIGPIPE."""
+    try:
+        yield
+    except BrokenPipeError:
+        silence_stdout()
+        raise click.exceptions.Exit(141) from None

@@ -1,0 +1,142 @@
+"""The one door from exact values to numbers.
+
+A solver gets an Inputs for the equation and a Theta for each point. They give balls as accurate as the working
+precision, however the typed values cancel, and hold the yes-or-no facts, decided exactly and once. Their doubles,
+the `rough` values, choose grids and steps, and never a formula.
+"""
+
+from functools import cached_property
+from math import prod
+
+import numpy as np
+import sympy as sp
+from flint import acb, arb
+
+from symtba import limits
+from symtba.balls import bits_for, enclose, is_real, is_zero, precision, real_sign, rough
+from symtba.equation import Mathieu, alpha, chi_coefficients, missing_values, require_exact, require_rank
+from symtba.errors import InputError
+from symtba.number import Number, rounded
+from symtba.numeric.roots import real_roots
+from symtba.reading.values import Scalars, read_thetas
+
+_HUGE = 1e250  # beyond this a double cannot even plan
+
+
+def as_ball(x: sp.Expr) -> acb:
+    """An exact number at the working precision. Each factor gets the precision that its cancellation needs."""
+    return prod(map(enclose, sp.Mul.make_args(x)), start=acb(1))
+
+
+def evaluate(x: sp.Expr, digits: int) -> Number:
+    """An exact number to `digits` significant digits; a zero in disguise keeps an absolute bound."""
+    with precision(bits_for(digits) + 64):
+        return rounded(as_ball(x), digits)
+
+
+def edge(z: acb) -> acb:
+    """A corner of the ball, for a solver that keeps only midpoints.
+
+    Its two runs have balls of different radii, so their difference then shows what the radius does to the result.
+    Their centres could be the same number.
+    """
+    return acb(z.real.upper(), z.imag.upper())
+
+
+class Value:
+    """One exact number."""
+
+    def __init__(self, exact: sp.Expr) -> None:
+        self.exact = exact
+        self.zero = is_zero(exact)
+        self.real = self.zero or is_real(exact)
+
+    def ball(self) -> acb:
+        z = acb(0) if self.zero else enclose(self.exact)
+        return acb(z.real) if self.real else z
+
+    @cached_property
+    def rough(self) -> complex:
+        return rough(self.exact)
+
+
+class Theta(Value):
+    """One point."""
+
+    def within_limit(self) -> bool:
+        return abs(self.rough) <= limits.THETA
+
+
+class Inputs:
+    """The equation, with numbers for all its moduli."""
+
+    def __init__(self, c: tuple[sp.Expr, ...], b: sp.Expr, roots: tuple[sp.Expr, ...] | None = None) -> None:
+        self.N, self.r = len(c) - 1, len(c) - 2
+        self.moduli, self.coupling, self._roots = [Value(c_a) for c_a in c], Value(b), roots
+        self.unit_coupling = b == 1  # the equation has decided that
+        self.real_moduli = all(c_a.real for c_a in self.moduli)
+
+    def c(self) -> list[acb]:
+        """c_0..c_N."""
+        return [c_a.ball() for c_a in self.moduli]
+
+    def b(self) -> arb:
+        return self.coupling.ball().real
+
+    def alpha(self) -> arb:
+        return as_ball(alpha(self.coupling.exact)).real
+
+    def real_roots(self, bits: int) -> list[arb] | None:
+        """In falling order, each within 2^-bits; None if one of them is not real."""
+        return real_roots(tuple(sp.S.Zero if x.zero else x.exact for x in self.moduli), self._roots, bits)
+
+    @cached_property
+    def has_real_roots(self) -> bool:
+        return self.real_roots(64) is not None
+
+    @property
+    def rough_b(self) -> float:
+        return self.coupling.rough.real
+
+    @cached_property
+    def rough_roots(self) -> list[complex]:
+        """By falling real part. Absurd sizes are capped."""
+        c = [c_a.rough for c_a in self.moduli]
+        if not (np.abs(c) < _HUGE).all():
+            return [1e9 + 0j] * self.r + [-1e9 + 0j]
+        return sorted(map(complex, np.roots(c)), key=lambda z: -z.real)
+
+    @property
+    def root_size(self) -> float:
+        return max(map(abs, self.rough_roots))
+
+
+def inputs_of(equation: Mathieu) -> Inputs:
+    return Inputs(chi_coefficients(equation), equation.b, equation.roots)
+
+
+def solvers_take(b: sp.Expr) -> bool:
+    return is_real(b) and real_sign(limits.COUPLING * b - 1) >= 0 and real_sign(limits.COUPLING - b) >= 0
+
+
+def require_coupling(b: sp.Expr, purpose: str) -> None:
+    if b.free_symbols or not solvers_take(b):
+        raise InputError(f"{purpose} needs a real b within the limits 1/{limits.COUPLING} and {limits.COUPLING}")
+
+
+def solver_inputs(equation: Mathieu, purpose: str, digits: int) -> Inputs:
+    """The equation for a solver, which needs numbers throughout and a real coupling."""
+    require_rank(equation, purpose)
+    if missing := missing_values(equation):
+        raise InputError(f"{purpose} needs a number for {', '.join(missing)}; give it as in {missing[0]}=1/2")
+    require_coupling(equation.b, purpose)
+    require_exact(equation, digits)
+    return inputs_of(equation)
+
+
+def points_of(equation: Mathieu, theta: Scalars, digits: int, needed_by: str = "") -> list[Theta]:
+    """The points asked for, after the one that Lambda implies. If they are `needed_by` something, at least one."""
+    points = [Theta(x) for x in read_thetas(theta, equation.theta, digits)]
+    if needed_by and not points:
+        raise InputError(f"{needed_by} needs a point; give theta, as in --theta 0, or Lambda and hbar")
+    return points

@@ -1,0 +1,68 @@
+"""The grid theta_j = j step of the TBA, chosen for the digits asked.
+
+The trapezoid rule converges as exp(-2 pi d/step), d being the distance to the nearest singularity.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil, cos, floor, frexp, ldexp, log, pi
+
+from symtba import limits
+from symtba.balls import bits_for
+from symtba.errors import InputError
+from symtba.exact.integrals import leading
+from symtba.numeric.inputs import Inputs, Value
+from symtba.numeric.tba.tail import CUT
+
+_DECAY_STRIP = 1.2  # L decays up to |Im theta| = pi/2, but ever more slowly towards it
+_STEEPEST = 1e5  # a slope h_a far over the limit on the grid's size, and finite
+_GUARD_BITS = 50
+_PLAIN_BITS = 400  # longer values count for more than one against the limit
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Unknowns at j = first..first+size-1; the tail gives the `reach` points before them."""
+
+    step: float
+    first: int
+    size: int
+    reach: int
+    bits: int
+
+    def theta(self, j: int) -> float:
+        return (self.first + j) * self.step  # exact: the step has a short mantissa
+
+
+def _step(inputs: Inputs, D: float, order: int, h: float) -> float:
+    b = inputs.rough_b
+    kernel_pole = pi * (1 - abs(1 - b * b) / (1 + b * b)) / inputs.N
+    zero_of_one_plus_Y = pi / (h + 4)
+    d = min(kernel_pole, _DECAY_STRIP, zero_of_one_plus_Y)
+    growth = 3 - order * log(cos(d))  # of the highest moment's integrand, across the strip
+    mantissa, exponent = frexp(2 * pi * d / (D + growth))
+    return ldexp(floor(mantissa * 256), exponent - 8)
+
+
+def choose_grid(inputs: Inputs, digits: float, order: int) -> Grid:
+    """A grid that should give `digits` digits, an error of e^-D. It is a guess, which a second grid then tests."""
+    N, b, D = inputs.N, inputs.rough_b, digits * log(10)
+    roots = inputs.real_roots(64) or []
+    h = min(_STEEPEST, N * (b + 1 / b) * max(float(x - z) for x, z in pairwise(roots)))
+    mass = Value(leading(1, N, inputs.coupling.exact)[1]).rough.real
+    step = _step(inputs, D, order, h)
+    tail_rate = CUT[0] * N * (1 + min(b, 1 / b) ** 2)  # at which the tail's error falls to the left
+    left = -D / tail_rate - 2 - abs(log(b))
+    last_epsilon = 1.3 * D + 3 * order + 10  # where L is negligible, even in the highest moment
+    right = log(last_epsilon / mass + 2 * min(_STEEPEST, float(roots[0] - roots[-1])))
+    reach = D + log(10 + h * D)  # the kernels fall as e^-|x|, and L grows as h |x|
+    grid = Grid(
+        step, floor(left / step), ceil((right - left) / step), ceil(reach / step), bits_for(digits) + _GUARD_BITS
+    )
+    values = inputs.r * (grid.size + grid.reach)
+    if not values * max(1, grid.bits / _PLAIN_BITS) <= limits.TBA_VALUES:
+        raise InputError(
+            f"the TBA's grid would be over the limit of {limits.TBA_VALUES} values; "
+            "ask for fewer digits or smaller gaps between the roots, or use the ODE"
+        )
+    return grid
