@@ -4,6 +4,7 @@ import json
 import re
 import runpy
 import subprocess
+import sys
 from functools import cache
 
 import numpy as np
@@ -89,6 +90,26 @@ def test_python_keeps_every_digit(tmp_path):
 def test_a_long_sum_compiles():
     text = Python()(sp.Add(*(sp.Symbol("x") ** k for k in range(5000))))
     assert eval(text, {"x": 1}) == 5000
+
+
+@pytest.mark.parametrize(
+    ("words", "order", "digits"), [("r=1 P=1/5", 1, 5000), ("r=1 P=10^-1000", 5, 15), ("r=1 P=1 b=1+10^-2500", 1, 15)]
+)
+def test_long_integers_load_in_a_default_interpreter(words, order, digits):
+    series, variables = symtba.wkb(equation(words), order, digits=digits), {}
+    texts = {form: render(series, form) for form in ("text", "latex", "mathematica", "python", "json")}
+    assert sys.get_int_max_str_digits() == 4300
+    exec(texts["python"], variables)
+    assert variables["Rn"][order] == sp.sympify(json.loads(texts["json"])["R"][str(order)]["exact"]) == series.R[order]
+    assert abs(variables["q_number"][1] / sp.sympify(series.q_numbers[1]) - 1) < sp.Rational(1, 10**digits)
+
+
+def test_mathematica_gets_its_own_names_or_a_refusal():
+    x = sp.Symbol("x")
+    text = render(Mathieu(2, p2=sp.asinh(x) + sp.acot(x), P=sp.Max(x, 1) + sp.Abs(x)), "mathematica")
+    assert sorted(re.findall(r"(\w+)\[[x1]", text)) == ["Abs", "ArcCot", "ArcSinh", "Max"]
+    with pytest.raises(symtba.InputError, match="no name for 'LambertW'"):
+        render(Mathieu(1, P=sp.LambertW(x)), "mathematica")
 
 
 def test_the_json_contract():

@@ -24,6 +24,10 @@ _WRITERS = {
 def render(result: Result, format: str = "text") -> str:
     """An equation or any result as text, latex, mathematica, python or json.
 
+    Args:
+        result: what a function of this package returned.
+        format: the name of the format.
+
     >>> import symtba
     >>> print(render(symtba.wkb(symtba.Mathieu(1), order=0)), end="")
     r = 1

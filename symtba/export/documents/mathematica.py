@@ -1,11 +1,10 @@
 """Results as a file for Mathematica's Get."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from symtba.export.documents.variables import significant, variables
+from symtba.export.documents.variables import camel_case, significant, variables
 from symtba.export.formulas.line import Mathematica
 from symtba.export.views import View
 from symtba.number import Number, strings
@@ -33,7 +32,6 @@ def _assignments(name: str, keys: tuple[Any, ...], x: Any) -> Iterator[str]:
 
 
 def write_mathematica(view: View) -> str:
-    # An underscore would make a pattern.
-    named = {re.sub(r"_(.)", lambda m: m[1].upper(), name): branch for name, branch in variables(view)}
+    named = {camel_case(name): branch for name, branch in variables(view).items()}
     lines = [line for name, branch in named.items() for line in _assignments(name, (), branch)]
     return "\n".join([f"ClearAll[{', '.join(named)}];", *lines, ""])

@@ -1,22 +1,32 @@
 """Results as a Python module of sympy expressions."""
 
 import re
+import sys
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symtba.export.documents.variables import significant, variables
-from symtba.export.formulas.line import Python
+from symtba.export.formulas.line import Python, python_integer
 from symtba.export.views import View
 from symtba.number import Number, strings
 
 
+def _float(decimal: str) -> str:
+    places = max(15, significant(decimal) + 3)
+    if len(decimal) <= sys.int_info.default_max_str_digits:
+        return f'Float("{decimal}", {places})'
+    sign, digits, exponent = Decimal(decimal).as_tuple()
+    mantissa = python_integer(int(Decimal((sign, digits, 0))))
+    return f"Float(Integer({mantissa})*Integer(10)**{exponent}, {places})"
+
+
 def _python(x: Any, formulas: list[sp.Basic], indent: str = "") -> str:
     if isinstance(x, Number):
-        parts = [f'Float("{s}", {max(15, significant(s) + 3)})' for key, s in strings(x).items() if key != "error"]
-        return " + I*".join(parts)
+        return " + I*".join(_float(s) for key, s in strings(x).items() if key != "error")
     if isinstance(x, sp.Basic):
         formulas.append(x)
         return f"Integer({Python()(x)})" if x.is_Integer else Python()(x)
@@ -32,7 +42,7 @@ def _python(x: Any, formulas: list[sp.Basic], indent: str = "") -> str:
 
 def write_python(view: View) -> str:
     formulas: list[sp.Basic] = []
-    body = "\n".join(f"{name} = {_python(branch, formulas)}" for name, branch in variables(view))
+    body = "\n".join(f"{name} = {_python(branch, formulas)}" for name, branch in variables(view).items())
     symbols = sorted({x.name for formula in formulas for x in formula.atoms(sp.Symbol)})
     functions = sorted({x.name for formula in formulas for x in formula.atoms(AppliedUndef)})
     code = "\n".join(

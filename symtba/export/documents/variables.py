@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from symtba.equation import require_unused
 from symtba.export.views import View
+from symtba.reading.symbols import printed
 
 # sympy or Mathematica has a use for single capitals, and theta is a symbol of the formulas.
 _RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "theta": "theta_value"}
 
 
-def variables(view: View) -> Iterator[tuple[str, Any]]:
+def _branches(view: View) -> Iterator[tuple[str, Any]]:
     """The tree's branches as variables. Formulas and their numbers part: q[n] and q_number[n]."""
     for name, branch in view.tree().items():
         name = _RENAMED.get(name, name)
@@ -20,6 +22,18 @@ def variables(view: View) -> Iterator[tuple[str, Any]]:
                 yield f"{name}_number", numbers
         elif name != "topics":
             yield name, branch
+
+
+def variables(view: View) -> dict[str, Any]:
+    named = dict(_branches(view))
+    if view.equation is not None:  # assigning to a symbol's name would change the formulas
+        require_unused(view.equation, [*map(printed, named), *map(camel_case, named)], "this format")
+    return named
+
+
+def camel_case(name: str) -> str:
+    """For Mathematica, where an underscore would make a pattern."""
+    return re.sub(r"_(.)", lambda m: m[1].upper(), name)
 
 
 def significant(decimal: str) -> int:

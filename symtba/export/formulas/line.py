@@ -1,15 +1,38 @@
 """Formulas on one line: for people, for sympify, for Python and for Mathematica."""
 
 import re
+import sys
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import Application, AppliedUndef
 from sympy.printing.str import StrPrinter
 
+from symtba.errors import InputError, quote
 from symtba.exact import notation
 from symtba.export.formulas.shape import Factor, Product, Sum, digits, layout
+from symtba.reading.symbols import printed
 
 _LONGEST_SUM = 400  # Python's compiler recurses once for each term
+_LONGEST_INTEGER, _PIECE = sys.int_info.default_max_str_digits, 4000
+_CIRCULAR = "sin", "cos", "tan", "cot", "sec", "csc"
+_IN_MATHEMATICA = (
+    {f + h: f.capitalize() + h for f in _CIRCULAR for h in ("", "h")}
+    | {f"a{f}{h}": f"Arc{f.capitalize()}{h}" for f in _CIRCULAR for h in ("", "h")}
+    | {f: f.capitalize() for f in ("exp", "log", "gamma", "Abs", "re", "im", "arg", "sign", "conjugate", "erf", "erfc")}
+    | {f: f.capitalize() for f in ("floor", "ceiling", "factorial", "binomial", "beta", "Max", "Min")}
+    | {"besselj": "BesselJ", "bessely": "BesselY", "besseli": "BesselI", "besselk": "BesselK", "loggamma": "LogGamma"}
+)
+
+
+def python_integer(n: int) -> str:
+    """An integer that a default Python reads: a long one in pieces, as in (12*10**4000 + 34)."""
+    text = digits(abs(n))
+    if len(text) <= _LONGEST_INTEGER:
+        return digits(n)
+    pieces = {place: text[-place - _PIECE : len(text) - place].lstrip("0") for place in range(0, len(text), _PIECE)}
+    terms = [piece + f"*10**{place}" * (place > 0) for place, piece in reversed(pieces.items()) if piece]
+    return "-" * (n < 0) + f"({' + '.join(terms)})"
 
 
 def spelling(call: sp.Expr, form: int, arguments: list[str]) -> str:
@@ -40,13 +63,16 @@ class Exact(StrPrinter):
     _print_Mul = _print_Pow = _print_Add
 
     def _print_Rational(self, x: sp.Rational) -> str:
-        return digits(int(x.p)) + (f"/{digits(int(x.q))}" if x.q > 1 else "")
+        return self.integer(int(x.p)) + (f"/{self.integer(int(x.q))}" if x.q > 1 else "")
 
     def _print_Integer(self, x: sp.Integer) -> str:
-        return digits(int(x))
+        return self.integer(int(x))
 
     def _print_MatrixBase(self, x: sp.MatrixBase) -> str:
         return "Matrix([" + ", ".join(f"[{self.stringify(row, ', ')}]" for row in x.tolist()) + "])"
+
+    def integer(self, n: int) -> str:
+        return python_integer(n)
 
     def call(self, name: str, *arguments: str) -> str:
         return f"{name}({', '.join(arguments)})"
@@ -68,8 +94,8 @@ class Exact(StrPrinter):
         return self.fraction(p) if p.top or p.bottom else self(sp.Rational(abs(p.numerator), p.denominator))
 
     def fraction(self, p: Product) -> str:
-        top = [digits(abs(p.numerator))] * (abs(p.numerator) != 1 or not p.top) + [*map(self.factor, p.top)]
-        bottom = [digits(p.denominator)] * (p.denominator != 1) + [*map(self.factor, p.bottom)]
+        top = [self.integer(abs(p.numerator))] * (abs(p.numerator) != 1 or not p.top) + [*map(self.factor, p.top)]
+        bottom = [self.integer(p.denominator)] * (p.denominator != 1) + [*map(self.factor, p.bottom)]
         below = "" if not bottom else f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
         return "*".join(top) + below
 
@@ -89,11 +115,14 @@ class Exact(StrPrinter):
 
 class Python(Exact):
     def _print_Rational(self, x: sp.Rational) -> str:  # 1/3 would be a float
-        return self.call("Rational", digits(int(x.p)), digits(int(x.q)))
+        return self.call("Rational", self.integer(int(x.p)), self.integer(int(x.q)))
 
 
 class Text(Exact):
     power = "^"
+
+    def integer(self, n: int) -> str:
+        return digits(n)
 
     def _print_Symbol(self, x: sp.Symbol) -> str:
         return notation.SYMBOL_SPELLINGS.get(x.name, [x.name])[0]
@@ -123,14 +152,23 @@ class Text(Exact):
 class Mathematica(Exact):
     power = "^"
 
+    def integer(self, n: int) -> str:
+        return digits(n)
+
     def call(self, name: str, *arguments: str) -> str:
         return f"{'Sqrt' if name == 'sqrt' else name}[{', '.join(arguments)}]"
 
-    def _print_Function(self, x: sp.Function) -> str:
+    def _print(self, x: Any, **settings: Any) -> str:
+        # Before sympy's own printers of some functions, whose round brackets would mean a product.
+        if not isinstance(x, Application):
+            return str(super()._print(x, **settings))
         name = x.func.__name__
-        if not isinstance(x, sp.core.function.AppliedUndef):
-            name = "Arc" + name[1:].capitalize() if name in ("asin", "acos", "atan") else name.capitalize()
-        return self.call(name, *map(self, x.args))
+        if not (isinstance(x, AppliedUndef) or name in _IN_MATHEMATICA):
+            raise InputError(f"the Mathematica export has no name for {quote(name)}; use a symbol in its place")
+        return self.call(printed(name) if isinstance(x, AppliedUndef) else _IN_MATHEMATICA[name], *map(self, x.args))
+
+    def _print_Symbol(self, x: sp.Symbol) -> str:
+        return printed(x.name)
 
     def _print_Derivative(self, x: sp.Derivative) -> str:
         return self.call(f"Derivative[{self(x.derivative_count)}][{x.expr.func}]", *map(self, x.expr.args))
