@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from symtba.errors import ConvergenceError, InputError
     from symtba.exact.charges import charges
     from symtba.exact.derivation import derive
+    from symtba.exact.instantons import instantons
     from symtba.exact.riccati import riccati
     from symtba.export.documents import render
     from symtba.export.plots import plot
     from symtba.number import Number
+    from symtba.numeric.floquet import floquet
     from symtba.numeric.ode import ode
     from symtba.numeric.tba import tba
     from symtba.numeric.wkb import wkb
@@ -34,6 +36,8 @@ __all__ = [
     "charges",
     "check",
     "derive",
+    "floquet",
+    "instantons",
     "ode",
     "plot",
     "render",
@@ -51,6 +55,8 @@ _HOMES = {
     "charges": "exact.charges",
     "check": "check",
     "derive": "exact.derivation",
+    "floquet": "numeric.floquet",
+    "instantons": "exact.instantons",
     "ode": "numeric.ode",
     "plot": "export.plots",
     "render": "export.documents",

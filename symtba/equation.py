@@ -8,6 +8,7 @@ At b = 1 this is Peng and Shu's equation for odd r, and theirs after theta -> th
 """
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -127,6 +128,12 @@ def require_rank(equation: Mathieu, purpose: str) -> None:
         raise InputError(f"{purpose} needs a number for r; give one, as in r=2")
 
 
+def require_unit_coupling(equation: Mathieu, purpose: str) -> None:
+    require_equation(equation)
+    if equation.b != 1:
+        raise InputError(f"{purpose} needs b = 1, where the potential is periodic in i*y; leave b out")
+
+
 def missing_values(equation: Mathieu) -> list[str]:
     """The names that are still symbols."""
     if equation.r == ANY_R:
@@ -146,6 +153,13 @@ def require_unused(equation: Mathieu, names: Iterable[str], user: str) -> None:
 
 def require_exact(equation: Mathieu, digits: int) -> None:
     require_digits(equation._trusted_digits, digits)
+
+
+def without_scale(equation: Mathieu) -> Mathieu:
+    """The same equation, less the theta that Lambda implies."""
+    twin = copy(equation)
+    vars(twin).update(theta=None)
+    return twin
 
 
 def supported_digits(equation: Mathieu, wanted: int) -> int:

@@ -22,6 +22,8 @@ LIST_LENGTH = 1000
 TBA_VALUES = 3_000_000
 TBA_SUBSETS = 70_000
 TERMS = 1_000_000
+INSTANTON_SIZE = 500_000
+MIRROR_ORDER = 7
 
 
 def require_time(seconds: float, task: str, remedy: str) -> None:

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 from symtba import limits
 from symtba.balls import isolated
 from symtba.check import Check, check_series, planned
-from symtba.equation import Mathieu, missing_values, require_equation, supported_digits
+from symtba.equation import ANY_R, Mathieu, missing_values, require_equation, supported_digits
 from symtba.exact.derivation import Derivation, derive, require_derivable
+from symtba.exact.instantons import Instantons, instantons
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
 from symtba.numeric.inputs import solvers_take
 from symtba.numeric.wkb import WKBSeries, wkb
 from symtba.reading.values import Whole, whole
 from symtba.result import Result
+
+_INSTANTON_ORDER = 2
+_HIGHEST_OWN_RANK = 4  # above it the instanton series is given for any r, which reads the same
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,6 +25,14 @@ class Report(Result):
     riccati: RiccatiSeries
     wkb: WKBSeries
     check: Check | None
+    instantons: Instantons | None = None
+
+
+def _first_instantons(equation: Mathieu, order: int) -> Instantons | None:
+    if equation.b != 1:
+        return None
+    written_out = equation.r != ANY_R and equation.r <= _HIGHEST_OWN_RANK
+    return instantons(Mathieu(equation.r if written_out else "any"), min(order, _INSTANTON_ORDER))
 
 
 @isolated
@@ -39,4 +51,6 @@ def report(equation: Mathieu, order: Whole = 3, *, digits: Whole | None = None) 
         plan = planned(equation, supported_digits(equation, 12) if digits is None else digits, order, ())
     series = wkb(equation, order, digits=digits)
     checked = plan and check_series(series, plan[0], plan[1], plan[3])
-    return Report(equation, derive(equation), riccati(equation, order), series, checked)
+    return Report(
+        equation, derive(equation), riccati(equation, order), series, checked, _first_instantons(equation, order)
+    )

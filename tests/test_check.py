@@ -8,6 +8,7 @@ from flint import arb
 from support import equation
 
 from symtba import Mathieu, check, limits
+from symtba.numeric.inputs import inputs_of
 
 series, discrete = import_module("symtba.numeric.wkb"), import_module("symtba.numeric.tba.discrete")
 SMALL = sp.Rational(1, 10**10)
@@ -30,8 +31,9 @@ def test_tables_of_the_paper_by_every_route(words):
     assert [(row.quantity, *row.routes) for row in result.rows[:-1]] == [
         ("c_eff", "formula", "wkb", "tba"),
         *((f"q_1^({n})", "wkb", "tba") for n in (1, 2, 3)),
-        *((f"log Q_{a}(0)", "tba", "ode") for a in range(1, eq.N)),
-        (f"Q_{eq.N}(0)", "formula", "ode"),
+        *((f"log Q_{a}(0)", "tba", "ode", "floquet") for a in range(1, eq.N)),
+        (f"Q_{eq.N}(0)", "formula", "ode", "floquet"),
+        (f"T_{eq.N}(0)", "formula", "floquet"),
     ]
     assert list(result.rows[-1].routes) == ["wkb", "ode"]
 
@@ -51,7 +53,7 @@ def test_tables_of_the_paper_by_every_route(words):
 def test_real_roots(words):
     result = check(equation(words), digits=20, order=5, theta=["-2", "1/2+i"])
     assert result.passed
-    assert sum({"tba", "ode"} == set(row.routes) for row in result.rows) >= result.equation.r
+    assert sum({"tba", "ode"} <= set(row.routes) for row in result.rows) >= result.equation.r
 
 
 @pytest.mark.parametrize("words", ["r=1 P=i", "r=2 p2=0 P=1", "r=3 p2=1+2i p3=sqrt(2) P=1", "r=2 p2=0 P=1 b=2/3"])
@@ -121,6 +123,22 @@ def test_a_wrong_ode_fails(cli, monkeypatch):
     right = solution._start
     monkeypatch.setattr(solution, "_start", lambda *given: [x * (1 + arb(10) ** -10) for x in right(*given)])
     assert {"log Q_1(0)", "log Q_2(0)", "Q_3(0)"} <= failed_rows(cli, "r=2 p2=1/2 P=1/3")
+
+
+@pytest.mark.parametrize("route", ["taylor", "floquet"])
+def test_at_non_real_roots_a_wrong_term_in_either_route_fails(cli, monkeypatch, route):
+    """The wrong modulus keeps Q_N = 1, so only the other route can tell."""
+    module = import_module(f"symtba.numeric.{route}")
+    right, other = module.q_functions, inputs_of(equation("r=2 p2=1e-9 P=1"))
+    monkeypatch.setattr(module, "q_functions", lambda _, *rest: right(other, *rest))
+    assert {"log Q_1(0)", "log Q_2(0)"} <= failed_rows(cli, "r=2 p2=0 P=1")
+
+
+def test_a_wrong_series_in_baxters_equation_fails(cli, monkeypatch):
+    minimal = import_module("symtba.numeric.floquet.minimal")
+    right = minimal.series
+    monkeypatch.setattr(minimal, "series", lambda *given: [h * (1 + arb(10) ** -10) for h in right(*given)])
+    assert {"log Q_1(0)", "Q_3(0)", "T_3(0)"} <= failed_rows(cli, "r=2 p2=0 P=1")
 
 
 def test_a_high_order_is_felt_at_a_moderate_theta(cli, monkeypatch):

@@ -11,6 +11,7 @@ import sys
 import pytest
 
 import symtba
+from symtba.cli.commands import commands
 
 COMMAND = [sys.executable, "-m", "symtba"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs terminals, signals and links")
@@ -30,7 +31,7 @@ def test_help_loads_no_mathematics():
     assert not re.search(r"\b(sympy|numpy|scipy|flint|mpmath|rich|matplotlib)\b", imported)
 
 
-@pytest.mark.parametrize("command", ["riccati", "wkb", "derive", "charges", "tba", "ode", "check", "report"])
+@pytest.mark.parametrize("command", commands.commands)
 def test_help_shows_an_example_that_runs(cli, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (example,) = re.findall(rf"^ +symtba ({command} .*)", cli(f"{command} --help").out, re.MULTILINE)

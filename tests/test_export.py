@@ -14,6 +14,7 @@ from support import CASES, assert_close, assert_same, big, equation, tool
 
 import symtba
 from symtba import Mathieu, render
+from symtba.exact import notation
 from symtba.export.formulas.line import Python
 
 NUMBERS = "r=2 p2=1/2 P=1/3"
@@ -28,6 +29,8 @@ RESULTS = {
     "derive_any": lambda: symtba.derive(Mathieu("any", b="any")),
     "tba": lambda: symtba.tba(equation(NUMBERS), digits=25, theta=["-1/2", 3]),
     "ode": lambda: symtba.ode(equation(NUMBERS), ["1/4+i", 2], digits=30),
+    "floquet": lambda: symtba.floquet(equation("r=2 u2=1 u3=1 hbar=2"), [-1, "i"]),
+    "instantons": lambda: symtba.instantons(Mathieu(3), 2),
     "check": lambda: symtba.check(equation(NUMBERS)),
     "report": lambda: symtba.report(Mathieu(1, P="1/5")),
 }
@@ -41,6 +44,7 @@ def result(name):
 def formulas(name):
     """By their JSON key and their variable in the Python and Mathematica exports."""
     names = [("S", "S", "Sn"), ("q", "q", "q"), ("m", "m", "m"), ("R", "R", "Rn"), ("I", "charges", "charges")]
+    names += [("F", "F", "Fk"), ("sigma", "sigma", "mirror")]
     found = [(getattr(result(name), field, {}), *keys) for field, *keys in [*names, ("formulas",) * 3]]
     return [(key, variable, n, x) for group, key, variable in found for n, x in group.items()]
 
@@ -61,7 +65,7 @@ def assert_equal(loaded, formula):
     assert_same(plain(loaded), plain(formula))
 
 
-EXACT = ["riccati", "explicit", "wkb", "any", "numbers", "charges", "derive", "derive_any"]
+EXACT = ["riccati", "explicit", "wkb", "any", "numbers", "charges", "derive", "derive_any", "instantons"]
 
 
 @pytest.mark.parametrize("name", EXACT)
@@ -73,6 +77,11 @@ def test_json_and_python_give_the_same_formulas(name, tmp_path):
         for loaded in (sp.sympify(data[key][str(n)]["exact"]), variables[variable][n]):
             assert not loaded.has(sp.Float)
             assert_equal(loaded, formula)
+
+
+def test_no_name_of_ours_means_something_to_sympy():
+    for name in (*notation.SPELLINGS, *notation.SYMBOL_SPELLINGS):
+        assert sp.sympify(name) == sp.Symbol(name)
 
 
 def test_python_keeps_every_digit(tmp_path):
@@ -150,10 +159,13 @@ def test_mathematica_loads_and_gives_the_same_numbers(tmp_path):
                 continue
             if isinstance(n, int) and (n in (1, 3, 5) or variable == "Rn"):
                 continue
-            formula = formula.subs(sp.Function("u")(y), y**5 + 2).doit()
+            formula = formula.subs(sp.Function("u")(y), y**5 + 2).replace(sp.Function("chi"), lambda x: x**5 + 2).doit()
             point = {x: sp.Rational(i + 2, 7) for i, x in enumerate(sorted(formula.free_symbols, key=str))}
             rules = ", ".join(f"{x} -> {value}" for x, value in point.items())
-            ask(f"{variable}[{json.dumps(n)}] /. u -> (#^5 + 2 &) /. {{{rules}}}", formula.subs(point))
+            ask(
+                f"{variable}[{json.dumps(n)}] /. {{u -> (#^5 + 2 &), chi -> (#^5 + 2 &)}} /. {{{rules}}}",
+                formula.subs(point),
+            )
         if name == "numbers":
             ask("qNumber[2]*10^20", big(result(name).q[2]) * 10**20)
         elif name == "derive":

@@ -83,6 +83,7 @@ COMMANDS = [
     ("tba r=1 P={} b={} --theta {}", "0 2/3 1"),
     ("ode r=2 p2={} P={} b={} --theta {}", "1 0 1 0"),
     ("ode r=1 u2={} hbar={} Lambda={} b={}", "1/4 1 2 1/2"),
+    ("floquet r=2 p2={} P={} --theta {}", "1/2 1/3 -1"),
     ("check r=1 P={} b={} --theta {}", "1/2 1 0"),
 ]
 

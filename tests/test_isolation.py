@@ -28,6 +28,8 @@ JOBS = [
     partial(symtba.tba, EQUATION, digits=25, theta=0),
     partial(symtba.check, EQUATION, digits=8),
     partial(symtba.riccati, EQUATION, explicit=True),
+    partial(symtba.floquet, EQUATION, "1/4+i", digits=30),
+    partial(symtba.instantons, Mathieu(3), 2),
     partial(symtba.charges, EQUATION),
     partial(symtba.derive, Mathieu(4), "kernels"),
 ]
@@ -94,8 +96,8 @@ def imports():
 
 LAYERS = [
     "errors", "limits", "progress", "result", "balls", "number", "reading", "equation", "exact", "numeric.roots",
-    "numeric.inputs", "numeric", "check", "report", "export.formulas", "export.blocks", "export.views",
-    "export.documents", "export", "cli", "__main__", "__init__",
+    "numeric.polynomials", "numeric.inputs", "numeric", "check", "report", "export.formulas", "export.blocks",
+    "export.views", "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip
 
 
@@ -126,15 +128,22 @@ def test_a_result_without_a_view_is_an_error():
             render(thing)
 
 
-def test_the_three_routes_share_no_result():
+def test_the_routes_share_no_result():
     graph = imports()
 
     def reached(name):
         homes = {max((m for m in graph if f"{x}.".startswith(f"{m}.")), key=len) for x in graph[name]}
         return {name}.union(*map(reached, homes))
 
-    assert not reached("numeric.tba") & {"exact.recursion", "numeric.taylor", "exact.derivation.kernels"}
-    assert not reached("numeric.ode") & {"exact.recursion", "exact.integrals", "numeric.tba"}
+    assert not reached("numeric.tba") & {
+        "exact.recursion",
+        "numeric.taylor",
+        "numeric.floquet",
+        "exact.derivation.kernels",
+    }
+    for route, other in (("taylor", "floquet"), ("floquet", "taylor")):
+        others = ("exact.", "numeric.tba", "numeric.wkb", f"numeric.{other}")
+        assert not [name for name in reached(f"numeric.{route}") if name.startswith(others)]
     assert not any("effective_central_charge" in x for name in reached("numeric.tba") for x in graph[name])
     assert "exact.recursion" in reached("numeric.wkb")
 

@@ -52,6 +52,9 @@ def fragments():
         symtba.tba(numbers, digits=30, order=20, theta=[-50, "sqrt(2)"]),
         symtba.ode(numbers, "1/4+i", digits=100),
         symtba.check(numbers, digits=30),
+        symtba.floquet(numbers, [0, "1/4+i"], digits=40),
+        symtba.instantons(Mathieu(1), 8),
+        symtba.instantons(Mathieu(6), 2),
     ]
     return "\n".join(render(result, "latex") for result in results)
 

@@ -85,4 +85,4 @@ def test_runs_that_do_not_agree_raise(monkeypatch):
     monkeypatch.setattr(solver, "_MOST_RUNS", 4)
     monkeypatch.setattr(solver, "_minors", lambda eq, theta, digits, span: minors(eq, theta, 5 + digits / 9, span))
     with pytest.raises(ConvergenceError, match="precision cap"):
-        ode(Mathieu(1, P="1/5"), 0, digits=30)
+        ode(Mathieu(1, P="1/5", b=2), 0, digits=30)

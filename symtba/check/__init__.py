@@ -1,4 +1,4 @@
-"""The routes side by side: the WKB series, the TBA, and the ODE."""
+"""The routes side by side: the WKB series, the TBA, and the ODE by Taylor steps and by Baxter's equation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,10 +12,11 @@ from symtba.check.rows import Row, logarithm, row
 from symtba.equation import Mathieu
 from symtba.errors import InputError
 from symtba.exact.integrals import effective_central_charge, leading
-from symtba.exact.notation import Q_at, c_eff, log_Q_at, q_n
+from symtba.exact.notation import Q_at, T_at, c_eff, log_Q_at, q_n
 from symtba.number import rounded
 from symtba.numeric import taylor
 from symtba.numeric.inputs import Inputs, Theta, evaluate, points_of, solver_inputs
+from symtba.numeric.ode import by_baxter
 from symtba.numeric.tba import TBAPoint, TBASolution, require_grid, solution_of
 from symtba.numeric.wkb import WKBSeries, exact_series
 from symtba.reading.values import Scalars, Whole, whole
@@ -46,12 +47,20 @@ def _coefficient_rows(series: WKBSeries, digits: int, solution: TBASolution | No
 
 
 def _point_rows(inputs: Inputs, theta: Theta, digits: int, from_tba: TBAPoint | None) -> Iterator[Row]:
-    N, x = inputs.N, theta.exact
-    *Q, top = taylor.q_functions(inputs, theta, digits + 1, N)
-    for a, (log_Q, Q_a) in enumerate(zip(from_tba.log_Q, Q) if from_tba else (), 1):
-        yield row(f"log Q_{a}({x})", log_Q_at(a, x), digits, {"tba": log_Q, "ode": logarithm(Q_a, digits + 1)})
-    routes = {"formula": evaluate(sp.S.One, digits + 1), "ode": rounded(top, digits + 1)}
-    yield row(f"Q_{N}({x})", Q_at(N, x), digits, routes)
+    """log Q_a by each route that reaches the point, and the two quantities that must be 1."""
+    N, x, one = inputs.N, theta.exact, {"formula": evaluate(sp.S.One, digits + 1)}
+    balls = {"ode": taylor.q_functions(inputs, theta, digits + 1, N)}
+    if proved := by_baxter(inputs, theta, digits + 1, N):
+        balls["floquet"] = list(proved)
+    for a in range(1, N) if from_tba or proved else ():
+        branch = balls["ode"][a - 1].mid().log()
+        routes = {"tba": from_tba.log_Q[a - 1]} if from_tba else {}
+        routes |= {name: logarithm(Q[a - 1], digits + 1, branch) for name, Q in balls.items()}
+        yield row(f"log Q_{a}({x})", log_Q_at(a, x), digits, routes)
+    tops = {name: rounded(Q[N - 1], digits + 1) for name, Q in balls.items()}
+    yield row(f"Q_{N}({x})", Q_at(N, x), digits, one | tops)
+    if proved:
+        yield row(f"T_{N}({x})", T_at(N, x), digits, one | {"floquet": rounded(proved[N], digits + 1)})
 
 
 def _without_tba(inputs: Inputs, digits: int, order: int) -> str:

@@ -46,10 +46,20 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
         [_digits(12), _ORDER, _NODE, _THETA, _PLOT],
     ),
     "ode": ("Q_a and Y_a straight from the ODE.", "r=2 p2=0 P=1 --theta 1/4+i", [_THETA, _digits(15)]),
+    "floquet": (
+        "Floquet exponents and Q_a, with proved errors.",
+        "r=2 p2=1/2 P=1/3 --theta -1 --digits 30",
+        [_THETA, _digits(15), _PLOT],
+    ),
+    "instantons": (
+        "The instanton series: F_k, the c_a and the mirror map.",
+        "r=2 --order 2 --format latex",
+        [_ORDER, click.Option(["--exponents"], metavar="S1,S2,...", help="Exact exponents to put in.")],
+    ),
     "check": ("WKB, TBA and ODE side by side.", "r=2 p2=1/2 P=1/3", [_digits(12), _ORDER, _THETA, _PLOT]),
     "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_ORDER, _digits(12)]),
 }
-_TOPICS = "TOPIC is one of curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff (default: all)."
+_TOPICS = "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff or baxter."
 
 
 class _Group(click.Group):

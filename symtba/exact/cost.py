@@ -11,7 +11,7 @@ from symtba import limits
 from symtba.errors import InputError
 
 
-def _monomials(weights: Sequence[int], top: int) -> np.ndarray:
+def monomials(weights: Sequence[int], top: int) -> np.ndarray:
     """How many monomials there are of each weight 0..top."""
     counts = np.zeros(top + 1)
     counts[0] = 1
@@ -36,9 +36,9 @@ def estimate(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str
         bits += sum(log2(int(n.q)) + log2(max(1, abs(int(n.p)))) / 2 for n in x.atoms(sp.Rational)) / a
     field = min(1e9, prod(float(x.exp.q) if x.is_Pow else 2.0 for x in radicals))
     m = np.arange(top + 1.0)
-    in_moduli = _monomials(list(weights.values()), top).cumsum() * np.minimum(field, 1 + m**2)
+    in_moduli = monomials(list(weights.values()), top).cumsum() * np.minimum(field, 1 + m**2)
     if form == "paper":
-        derivatives = _monomials(range(1, top + 1), top)
+        derivatives = monomials(range(1, top + 1), top)
         numeric = any(x.is_number and x != 0 for x in c[2:])
         size = np.convolve(in_moduli if numeric else np.diff(in_moduli, prepend=0), derivatives)[: top + 1]
     else:

@@ -143,13 +143,9 @@ def integrated(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
 def polynomials(N: Any, c: list[sp.Expr], beta_squared: sp.Expr, order: int, names: Any = None) -> dict[int, sp.Expr]:
     """The R_n from the coefficients of chi. They are even in delta, so delta^2 = (b + 1/b)^2 - 4 is all they need."""
     recursion = _Recursion(N, c, sp.sqrt(beta_squared - 4), order, "integral", [t])
-    x, R = recursion.ring.lift(t), {}
+    R = {}
     for n, T in enumerate(recursion.run_in_t()):
-        coefficients: list[Element] = []
-        while T != 0 or not coefficients:
-            T, constant = divmod(T, x)
-            coefficients.append(constant)
         if n:
-            numerator, denominator = average(coefficients, n, recursion.N, recursion.delta)
+            numerator, denominator = average(recursion.ring.coefficients(T, t), n, recursion.N, recursion.delta)
             R[n] = recursion.to_sympy(numerator, names or {}, denominator)
     return R

@@ -19,8 +19,8 @@ class Ring:
         self._atoms: list[sp.Expr] = []
         for constant in constants:
             self._collect(constant, variables)
-        # Outer radicals first: in lexicographic order each relation then leads with its own atom.
-        self._atoms = [*reversed(self._atoms), *variables]
+        # The variables, then outer radicals first: in lexicographic order each relation then leads with its own atom.
+        self._atoms = [*variables, *reversed(self._atoms)]
         self._context = fmpq_mpoly_ctx.get(("x", len(self._atoms)), "lex")
         self._generators = dict(zip(self._atoms, self._context.gens()))
         self._relations = [
@@ -66,6 +66,15 @@ class Ring:
         for relation in self._relations:
             f %= relation
         return f
+
+    def coefficients(self, f: fmpq_mpoly, variable: sp.Expr) -> list[fmpq_mpoly]:
+        """Those of the powers of a variable, from the lowest. By halves, so that no term is moved often."""
+        degree = int(f.degrees()[self.index(variable)])
+        if degree < 1:
+            return [f]
+        half = (degree + 1) // 2
+        high, low = (self.coefficients(part, variable) for part in divmod(f, self._generators[variable] ** half))
+        return low + [self.lift(0)] * (half - len(low)) + high
 
     def substitute(self, f: fmpq_mpoly, variable: sp.Expr, value: fmpq_mpoly) -> fmpq_mpoly:
         return f.compose(*(value if atom == variable else x for atom, x in self._generators.items()))

@@ -1,7 +1,7 @@
 """The pieces of a page, which views make and the text, LaTeX and Jupyter writers set."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -63,10 +63,3 @@ def independent_entries(formula: Formula) -> Iterator[Formula]:
 def sentence(prose: Prose, write: Callable[[sp.Basic], str]) -> str:
     mentions = iter(prose.mentions)
     return re.sub(r"\{\}", lambda _: write(next(mentions)), prose.text)
-
-
-def by_node(point: sp.Expr, columns: Mapping[Callable[..., sp.Expr], Sequence[Number]]) -> Table:
-    """Functions of the node and of theta, at one point."""
-    a = sp.Symbol("a")
-    rows = [(str(node), *row) for node, row in enumerate(zip(*columns.values()), 1)]
-    return Table((a, *(name(a, point) for name in columns)), rows)

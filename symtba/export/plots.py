@@ -33,8 +33,12 @@ def require_plotting(path: str | os.PathLike[str] | None) -> None:
 
 @isolated
 def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
-    """For a TBA solution: eps_a, L_a and log Q_a with their asymptotes. For a check: the error of the truncated
-    WKB series against theta. Returns the matplotlib figure, and saves it if a path is given."""
+    """The picture of a result, as a matplotlib figure.
+
+    Args:
+        result: of a command that has the option --plot.
+        path: where to save it too; the suffix gives the format.
+    """
     view = view_of(result)
     require_plotting(path)
     from matplotlib.figure import Figure

@@ -10,17 +10,19 @@ from math import prod
 
 import numpy as np
 import sympy as sp
-from flint import acb, arb
+from flint import acb, acb_poly, arb
 
 from symtba import limits
 from symtba.balls import bits_for, enclose, is_real, is_zero, precision, real_sign, rough
 from symtba.equation import Mathieu, alpha, chi_coefficients, missing_values, require_exact, require_rank
 from symtba.errors import InputError
 from symtba.number import Number, rounded
+from symtba.numeric.polynomials import roots_of
 from symtba.numeric.roots import real_roots
 from symtba.reading.values import Scalars, read_thetas
 
 _HUGE = 1e250  # beyond this a double cannot even plan
+_ORDER_BITS = 64
 
 
 def as_ball(x: sp.Expr) -> acb:
@@ -75,6 +77,17 @@ class Inputs:
         self.moduli, self.coupling, self._roots = [Value(c_a) for c_a in c], Value(b), roots
         self.unit_coupling = b == 1  # the equation has decided that
         self.real_moduli = all(c_a.real for c_a in self.moduli)
+        self.symmetric = all(c_a.zero for c_a in self.moduli[1::2])  # with each root its negative
+
+    @cached_property
+    def self_adjoint(self) -> bool:
+        """Whether chi(d/dy) is, on the line: N is even, and chi is real on the imaginary axis."""
+        even, odd = self.moduli[::2], self.moduli[1::2]
+        return self.N % 2 == 0 and all(x.real for x in even) and all(real_sign(x.exact) == 0 for x in odd)
+
+    def real_Q(self, a: int) -> bool:
+        """Whether Q_a is real at a real theta."""
+        return self.real_moduli or (2 * a == self.N and self.self_adjoint)
 
     def c(self) -> list[acb]:
         """c_0..c_N."""
@@ -105,6 +118,15 @@ class Inputs:
         if not (np.abs(c) < _HUGE).all():
             return [1e9 + 0j] * self.r + [-1e9 + 0j]
         return sorted(map(complex, np.roots(c)), key=lambda z: -z.real)
+
+    @cached_property
+    def ordered_roots(self) -> list[complex]:
+        """By falling real part, then falling imaginary part. Unlike the rough ones, good to a double even if equal."""
+        with precision(_ORDER_BITS * (self.N + 1)):
+            tolerance = arb(2) ** -_ORDER_BITS
+            known = self._roots and [enclose(root) for root in self._roots]
+            roots = map(complex, known or roots_of(acb_poly(self.c()[::-1]), tolerance))
+        return sorted(roots, key=lambda z: (-round(z.real, 12), -z.imag))
 
     @property
     def root_size(self) -> float:

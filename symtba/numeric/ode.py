@@ -1,26 +1,34 @@
-"""Q_a and Y_a straight from the ODE."""
+"""Q_a and Y_a straight from the ODE: by Baxter's equation where that is affordable, else by Taylor steps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
+from flint import acb
 
 from symtba import limits
-from symtba.balls import isolated
+from symtba.balls import bits_for, isolated, precision
 from symtba.equation import Mathieu
 from symtba.number import Number, rounded
-from symtba.numeric import taylor
+from symtba.numeric import floquet, taylor
+from symtba.numeric.floquet import baxter
 from symtba.numeric.inputs import Inputs, Theta, points_of, solver_inputs
+from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
+
+# A proof is worth a run of this many seconds, or of this many times the Taylor route's.
+_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF = 2, 5
 
 
 @dataclass(frozen=True, repr=False)
 class ODEPoint(Result):
-    """Q_a and Y_a at one theta, for a = 1..r."""
+    """Q_a and Y_a at one theta, for a = 1..r. Their errors are `proved`, or else estimated."""
 
     theta: sp.Expr
     Q: tuple[Number, ...]
     Y: tuple[Number, ...]
+    proved: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,9 +38,39 @@ class ODESolution(Result):
     points: tuple[ODEPoint, ...]
 
 
+def time_for_a_proof(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
+    """The seconds that a run of Baxter's equation may take before the Taylor steps are much cheaper."""
+    by_steps = taylor.estimated_seconds(inputs, theta, digits, nodes)
+    return min(limits.SECONDS, max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
+
+
+def require_affordable(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
+    if not (inputs.unit_coupling and baxter.estimated_seconds(inputs, theta, digits) <= limits.SECONDS):
+        taylor.require_affordable(inputs, theta, digits, nodes)
+
+
+def by_baxter(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> Sequence[acb] | None:
+    """Q_1..Q_N and T_N, unless b is not 1 or the Taylor steps for Q_1..Q_nodes are much cheaper."""
+    if not inputs.unit_coupling:
+        return None
+    try:
+        return floquet.q_functions(inputs, theta, digits, time_for_a_proof(inputs, theta, digits, nodes))
+    except baxter.OutOfReach:
+        return None
+
+
 def _point(inputs: Inputs, theta: Theta, digits: int) -> ODEPoint:
-    values = [rounded(z, digits) for z in taylor.q_and_y(inputs, theta, digits)]
-    return ODEPoint(theta.exact, tuple(values[: inputs.r]), tuple(values[inputs.r :]))
+    r = inputs.r
+    if proved := by_baxter(inputs, theta, digits + 1, r):  # Y_a adds up four errors
+        baxter.require_one(proved[r], "Q_N")
+        baxter.require_one(proved[r + 1], "T_N")
+        Q = [acb(1), *proved[:r], acb(1)]
+        with precision(bits_for(digits) + 64):
+            values = Q[1:-1] + [Q[a] ** 2 / (Q[a - 1] * Q[a + 1]) for a in range(1, r + 1)]
+    else:
+        values = taylor.q_and_y(inputs, theta, digits)
+    numbers = [rounded(z, digits) for z in values]
+    return ODEPoint(theta.exact, tuple(numbers[:r]), tuple(numbers[r:]), proved=bool(proved))
 
 
 @isolated
@@ -51,5 +89,5 @@ def ode(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> ODESol
     inputs = solver_inputs(equation, "the ODE", digits)
     thetas = points_of(equation, theta, digits, needed_by="the ODE")
     for x in thetas:  # refuse before any work is done
-        taylor.require_affordable(inputs, x, digits, inputs.r)
-    return ODESolution(equation, digits, tuple(_point(inputs, x, digits) for x in thetas))
+        require_affordable(inputs, x, digits, inputs.r)
+    return ODESolution(equation, digits, each("Q_a and Y_a", lambda x: _point(inputs, x, digits), thetas))

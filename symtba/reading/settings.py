@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import enclose, is_zero, real_sign
+from symtba.balls import real_sign
 from symtba.errors import InputError, quote
 from symtba.reading.text import plain
-from symtba.reading.values import Value, expanded, read, read_many, trusted_digits, whole
+from symtba.reading.values import Value, centred, read, read_many, trusted_digits, whole
 
 ANY_R = sp.Symbol("r")
 _ALIASES = {
@@ -40,7 +40,7 @@ def read_settings(r: object, values: Mapping[str, object]) -> Settings:
     if roots is not None:
         if given.keys() - {"b", "hbar", "Lambda"}:
             raise InputError("the roots fix every modulus; give either the roots or the moduli")
-        given = {"roots": _centred(roots), **given}
+        given = {"roots": _sorted_roots(roots), **given}
     return Settings(rank, given, trusted_digits([*read_in.values(), *(roots or [])]))
 
 
@@ -95,15 +95,10 @@ def _read_or_symbol(value: Any, name: str) -> Value:
     return read(value, name)
 
 
-def _centred(values: list[Value]) -> tuple[sp.Expr, ...]:
+def _sorted_roots(values: list[Value]) -> tuple[sp.Expr, ...]:
     """The roots by falling real part, once they are seen to sum to zero."""
-    roots = [value.exact for value in values]
-    total, trusted = sp.Add(*roots), trusted_digits(values)
+    roots = centred(values, "roots")
     numeric = not any(root.free_symbols for root in roots)
-    if trusted and numeric and abs(enclose(total)) * 10**trusted <= sum(abs(enclose(root)) for root in roots):
-        roots = [root - total / len(roots) for root in roots]  # rounding alone spoilt the sum
-    elif not is_zero(expanded(total)):
-        raise InputError(f"the roots sum to {quote(total)}, not to zero; shift them, or look for a decimal comma")
     if all(root.is_Rational for root in roots):
         return tuple(sorted(roots, reverse=True))
     return tuple(sorted(roots, key=cmp_to_key(_falling)) if numeric else roots)

@@ -12,7 +12,7 @@ from mpmath import libmp
 from sympy.core.function import AppliedUndef
 
 from symtba import limits
-from symtba.balls import ball, doubling, is_zero, precision, same_branch
+from symtba.balls import ball, doubling, enclose, is_zero, precision, same_branch
 from symtba.errors import InputError, quote
 from symtba.number import Number, as_rational, enclosure, rounded
 from symtba.reading.parser import parse
@@ -189,3 +189,27 @@ def read_node(node: Whole, r: int | sp.Symbol) -> int:
     if isinstance(r, int) and a > r:
         raise InputError(f"r={r} has no node {a}; choose one from 1 to {r}")
     return a
+
+
+def centred(values: list[Value], name: str) -> list[sp.Expr]:
+    """Roots or exponents, once they are seen to sum to zero."""
+    exact, trusted = [value.exact for value in values], trusted_digits(values)
+    total, numeric = sp.Add(*exact), not any(x.free_symbols for x in exact)
+    if trusted and numeric and abs(enclose(total)) * 10**trusted <= sum(abs(enclose(x)) for x in exact):
+        return [x - total / len(exact) for x in exact]  # rounding alone spoilt the sum
+    if not is_zero(expanded(total)):
+        raise InputError(f"the {name} sum to {quote(total)}, not to zero; shift them, or look for a decimal comma")
+    return exact
+
+
+def read_exponents(exponents: Scalars, N: int) -> tuple[sp.Expr, ...]:
+    values = read_many(exponents, "exponents")
+    if N == 2 and len(values) == 1:
+        values.append(values[0]._replace(exact=-values[0].exact))
+    if len(values) != N:
+        raise InputError(f"r={N - 1} has {N} exponents, not {len(values)}; separate them by commas, with sum zero")
+    if any(value.exact.free_symbols for value in values):
+        raise InputError("the exponents must be numbers; leave them out to get formulas")
+    if trusted_digits(values):
+        raise InputError('an exponent came as a rounded float, but the series is exact; pass it as in "1/3"')
+    return tuple(centred(values, "exponents"))

@@ -8,9 +8,9 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.equation import ANY_R, Mathieu, require_equation, require_unused
+from symtba.equation import ANY_R, Mathieu, require_equation, require_unit_coupling, require_unused
 from symtba.errors import InputError, quote
-from symtba.exact.derivation import boundary, central_charge, curve, integrals, kernels, systems
+from symtba.exact.derivation import baxter, boundary, central_charge, curve, integrals, kernels, systems
 from symtba.exact.derivation.steps import Step
 from symtba.exact.notation import SPELLINGS
 from symtba.progress import advance
@@ -27,8 +27,10 @@ TOPICS: dict[str, tuple[str, Callable[[Mathieu], Iterator[Step]]]] = {
     "kernels": ("Kernels", kernels.steps),
     "boundary": ("Boundary data", boundary.steps),
     "ceff": ("The effective central charge", central_charge.steps),
+    "baxter": ("Baxter's equation and the Floquet exponents", baxter.steps),
 }
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
+_ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter")
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +54,7 @@ def require_derivable(equation: Mathieu) -> None:
 
 @isolated
 def derive(equation: Mathieu, topic: str | None = None) -> Derivation:
-    """Derive one topic, or all: curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff.
+    """Derive one topic, or all: curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, baxter.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.
@@ -62,12 +64,14 @@ def derive(equation: Mathieu, topic: str | None = None) -> Derivation:
     24*p2 + 2
     """
     require_derivable(equation)
-    names = list(TOPICS)
+    names = [name for name in TOPICS if name != "baxter" or equation.b == 1]
     if topic is not None:
         typed = re.sub(r"[-_\s]", "", str(topic)).lower()
         names = [name for name in TOPICS if _ALIASES.get(typed, typed) in (name, name.removesuffix("s"))]
         if not names:
             raise InputError(f"there is no topic {quote(topic)}; choose from {', '.join(TOPICS)}")
+        if names == ["baxter"]:
+            require_unit_coupling(equation, "Baxter's equation")
     topics = {}
     for index, name in enumerate(names):
         advance("Derivations", index / len(names))

@@ -8,17 +8,27 @@ from symtba.equation import require_unused
 from symtba.export.views import View
 from symtba.reading.symbols import printed
 
-# sympy or Mathematica has a use for single capitals, and theta is a symbol of the formulas.
-_RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "theta": "theta_value"}
+# sympy or Mathematica has a use for single capitals, and theta and sigma are symbols of the formulas.
+_RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "T": "Ta", "F": "Fk", "theta": "theta_value", "sigma": "mirror"}
+
+
+def _part(branch: Any, key: str) -> Any:
+    """A table of formulas, however deep, with only the `key` of each; None for any other branch."""
+    if not isinstance(branch, dict):
+        return None
+    if "exact" in branch:
+        return branch.get(key)
+    parts = {name: _part(twig, key) for name, twig in branch.items()}
+    return None if any(part is None for part in parts.values()) else parts
 
 
 def _branches(view: View) -> Iterator[tuple[str, Any]]:
-    """The tree's branches as variables. Formulas and their numbers part: q[n] and q_number[n]."""
+    """Formulas and their numbers part: q[n] and q_number[n]."""
     for name, branch in view.tree().items():
         name = _RENAMED.get(name, name)
-        if isinstance(branch, dict) and all(isinstance(x, dict) and "exact" in x for x in branch.values()):
-            yield name, {n: x["exact"] for n, x in branch.items()}
-            if numbers := {n: x["number"] for n, x in branch.items() if "number" in x}:
+        if (exact := _part(branch, "exact")) is not None:
+            yield name, exact
+            if numbers := _part(branch, "number"):
                 yield f"{name}_number", numbers
         elif name != "topics":
             yield name, branch

@@ -116,6 +116,8 @@ class Latex(LatexPrinter):
 
     def _print_Derivative(self, x: sp.Derivative) -> str:
         count = x.derivative_count
+        if x.expr.func in notation.PRIMED:
+            return self(x.expr).replace("(", ("'" * int(count) if count < 4 else f"^{{({count})}}") + "(", 1)
         return r"\partial_y" + ("" if count == 1 else f"^{{{self(count)}}}") + " " + self(x.expr)
 
     def _around(self, x: sp.Expr) -> tuple[str, str]:

@@ -135,7 +135,8 @@ class Text(Exact):
 
     def _print_Derivative(self, x: sp.Derivative) -> str:
         count = x.derivative_count
-        return self(x.expr) + ("'" * int(count) if count in (1, 2, 3) else f"^({self(count)})")
+        name, bracket, rest = self(x.expr).partition("(") if x.expr.func in notation.PRIMED else (self(x.expr), "", "")
+        return name + ("'" * int(count) if count in (1, 2, 3) else f"^({self(count)})") + bracket + rest
 
     def _print_Relational(self, x: sp.Rel) -> str:
         return f"{self(x.lhs)} {x.rel_op.replace('==', '=')} {self(x.rhs)}"

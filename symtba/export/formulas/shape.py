@@ -53,7 +53,7 @@ def digits(n: int) -> str:
 # Parameters come before the variables that they multiply, as in m_a e^theta or sin(pi a k/N).
 _SYMBOLS = {"Delta": 0, "P": 2, "c": 3, "r": 4} | dict.fromkeys(["a", "aprime", *"jkln"], 5)
 _VARIABLES = {"theta", "thetaprime", "omega", "ddy", *"pstxy"}
-_PARAMETERS = {nt.q_a, nt.m_a, nt.h, nt.p_a, nt.u_a, nt.c_a, nt.root, nt.R_n}
+_PARAMETERS = {nt.q_a, nt.m_a, nt.h, nt.p_a, nt.u_a, nt.c_a, nt.root, nt.R_n, nt.s_a, nt.sigma_j}
 LARGE = sp.Integral | sp.Sum | sp.Product
 
 

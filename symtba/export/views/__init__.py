@@ -17,6 +17,7 @@ from symtba.number import Number
 from symtba.result import Result
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Tree = dict[str, Any]
@@ -31,7 +32,8 @@ class View(Generic[R]):
 
     def __init_subclass__(cls) -> None:
         (kind,) = get_args(vars(cls)["__orig_bases__"][0])
-        _VIEWS[kind] = cls
+        if isinstance(kind, type):  # and not a base for several views
+            _VIEWS[kind] = cls
 
     def __init__(self, result: R) -> None:
         self.result = result
@@ -47,7 +49,7 @@ class View(Generic[R]):
         raise NotImplementedError
 
     def draw(self, figure: "Figure") -> None:
-        raise InputError("only the results of tba and check have a plot; pass one of them")
+        raise InputError("this result has no plot; pass what tba, check or floquet returns")
 
     def tree(self) -> Tree:
         """The data, after the equation."""
@@ -72,3 +74,10 @@ def view_of(result: Result) -> View:
 def formulas(exact: Mapping[Any, sp.Basic], numbers: Mapping[int, Number] | None = None) -> dict[Any, Tree]:
     """The FORMULA of the JSON format, for each key."""
     return {n: {"exact": x, **({"number": numbers[n]} if numbers else {})} for n, x in exact.items()}
+
+
+def legend(figure: "Figure", axes: "Axes") -> None:
+    """Beside the picture, for the curves of these axes."""
+    curves, labels = axes.get_legend_handles_labels()
+    columns = 1 + len(labels) // 20
+    figure.legend(curves, labels, loc="outside right center", frameon=False, fontsize="small", ncols=columns)

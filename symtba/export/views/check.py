@@ -7,13 +7,13 @@ from symtba.check import Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
 from symtba.export.blocks import Block, Prose, Table
-from symtba.export.views import Tree, View
+from symtba.export.views import Tree, View, legend
 from symtba.numeric.wkb import exact_series
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_ROUTES = {"formula": "formula", "wkb": "WKB", "tba": "TBA", "ode": "ODE"}
+_ROUTES = {"formula": "formula", "wkb": "WKB", "tba": "TBA", "ode": "ODE", "floquet": "Floquet"}
 _KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
 
 
@@ -46,4 +46,4 @@ class CheckView(View[Check]):
             axes.plot(theta, curve, ".-", label="leading" if n < 0 else f"order {n}")
         axes.set(xlabel=r"$\theta$", ylabel=r"$\log_{10}\,|\log Q_1^{\rm ODE} - \log Q_1^{\rm WKB}|$")
         axes.grid(alpha=0.3)
-        figure.legend(loc="outside right center", frameon=False, fontsize="small", ncols=1 + len(errors) // 20)
+        legend(figure, axes)

@@ -19,7 +19,7 @@ class ReportView(View[Report]):
 
     def blocks(self) -> Iterator[Block]:
         report = self.result
-        sequels = {"asymptotics": self._riccati, "integrals": self._wkb}
+        sequels = {"asymptotics": self._riccati, "integrals": self._wkb, "baxter": self._instantons}
         for topic in report.derivation.topics:
             yield from DerivationView(report.derivation).section(topic)
             if topic in sequels:
@@ -40,8 +40,15 @@ class ReportView(View[Report]):
         yield Prose("The coefficients of {} in {} and {} are {} and {}. At the first node,", mentions)
         yield from view_of(self.result.wkb).blocks()
 
+    def _instantons(self) -> Iterator[Block]:
+        if self.result.instantons:
+            yield Heading("The instanton series")
+            yield from view_of(self.result.instantons).blocks()
+
     def data(self) -> Tree:
         report, tree = self.result, Tree()
         for part in filter(None, (report.derivation, report.riccati, report.wkb, report.check)):
             tree |= view_of(part).data()
+        if report.instantons:  # apart, as it has an order and symbols of its own
+            tree["instantons"] = {key: x for key, x in view_of(report.instantons).data().items() if key != "order"}
         return tree

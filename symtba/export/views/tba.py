@@ -1,26 +1,22 @@
 """A solution of the TBA."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from symtba.exact import notation as nt
-from symtba.export.blocks import Block, Table, by_node
-from symtba.export.views import Tree, View
+from symtba.export.blocks import Block, Table
+from symtba.export.views import Tree, View, legend
+from symtba.export.views.points import PointView
 from symtba.numeric.tba import TBAPoint, TBASolution, curves
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class TBAPointView(View[TBAPoint]):
-    def blocks(self) -> Iterator[Block]:
-        point = self.result
-        yield by_node(point.theta, {nt.log_Q_at: point.log_Q, nt.epsilon_at: point.epsilon, nt.Y_at: point.Y})
-
-    def data(self) -> Tree:
-        return self.fields("theta", "log_Q", "epsilon", "Y")
+class TBAPointView(PointView[TBAPoint]):
+    columns: ClassVar = {"a": {"log_Q": nt.log_Q_at, "epsilon": nt.epsilon_at, "Y": nt.Y_at}}
 
 
 class TBAView(View[TBASolution]):
@@ -30,8 +26,7 @@ class TBAView(View[TBASolution]):
         rows += [(nt.q_n(a, n), q) for n, q in solution.q.items()]
         rows += [(nt.m_n(a, n), m) for n, m in solution.m.items()]
         yield Table(("quantity", "TBA"), rows)
-        for point in solution.points:
-            yield from TBAPointView(point).blocks()
+        yield from TBAPointView.tables(solution.points)
 
     def data(self) -> Tree:
         points = [TBAPointView(point).data() for point in self.result.points]
@@ -48,4 +43,4 @@ class TBAView(View[TBASolution]):
             for rows, style, label in ((left, "--", r"$\theta \to -\infty$"), (right, ":", r"$\theta \to +\infty$")):
                 lines = axes.plot(theta, np.transpose(rows), style, color="0.25", linewidth=0.9)
                 lines[0].set_label(label)
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize="small")
+        legend(figure, axes)

@@ -1,0 +1,46 @@
+"""The Floquet exponents, and what follows from them."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from symtba.equation import without_scale
+from symtba.exact import notation as nt
+from symtba.export.blocks import Block, Prose
+from symtba.export.views import Tree, View, legend
+from symtba.export.views.points import PointView, abscissa, surroundings
+from symtba.numeric.floquet import FloquetPoint, FloquetSolution, floquet
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class FloquetPointView(PointView[FloquetPoint]):
+    columns: ClassVar = {
+        "j": {"exponents": nt.sigma_at, "eta": nt.eta_at, "periods": nt.period_at, "dual_periods": nt.dual_period_at},
+        "a": {"T": nt.T_at, "Q": nt.Q_at},
+    }
+
+
+class FloquetView(View[FloquetSolution]):
+    def blocks(self) -> Iterator[Block]:
+        yield from FloquetPointView.tables(self.result.points)
+        yield Prose("All errors are proved.")
+
+    def data(self) -> Tree:
+        return self.fields("digits") | {"points": [FloquetPointView(point).data() for point in self.result.points]}
+
+    def draw(self, figure: "Figure") -> None:
+        points = self.result.points
+        if thetas := surroundings(points, 101):
+            points = floquet(without_scale(self.result.equation), thetas, digits=4).points
+        theta, label = abscissa(points)
+        sigma = np.array([point.exponents for point in points], complex).T
+        figure.set_size_inches(9, 3.8)
+        for axes, name, part in zip(figure.subplots(1, 2), ("Re", "Im"), (sigma.real, sigma.imag)):
+            for j, row in enumerate(part, 1):  # dots, as an exponent may jump to another branch
+                axes.plot(theta, row, ".", markersize=4, label=f"$j = {j}$")
+            axes.set(xlabel=label, title=rf"{name} $\sigma_j$")
+            axes.grid(alpha=0.3)
+        legend(figure, axes)

@@ -1,0 +1,62 @@
+"""The instanton series."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symtba.equation import ANY_R, theta
+from symtba.exact import notation as nt
+from symtba.exact.instantons import Instantons, free_energy
+from symtba.export.blocks import Block, Formula, Prose
+from symtba.export.views import Tree, View, formulas
+
+a, j, k, l, m, x = sp.symbols("a j k l m x")
+
+
+class InstantonsView(View[Instantons]):
+    def blocks(self) -> Iterator[Block]:
+        series, N = self.result, self.result.equation.N
+        for i, exponent in enumerate(series.exponents or (), 1):
+            yield Formula(f"exponent-{i}", nt.sigma_j(i), exponent)
+        text = "With {}, the coefficients of {} in the free energy and in {} are {} and {}."
+        scale = sp.Eq(nt.z, sp.exp(2 * N * theta) / 4, evaluate=False)
+        yield Prose(text, (scale, nt.z**k, nt.c_a(a), nt.F_k(k), nt.c_k(a, k)))
+        for order, F in free_energy(series._printed).items():
+            yield Formula(f"F-{order}", nt.F_k(order), F)
+        yield Formula("matone", nt.c_k(2, k), -k * nt.F_k(k))
+        for node, terms in list(series._printed.items())[1:]:
+            for order, c in terms.items():
+                yield Formula(f"c{node}-{order}", nt.c_k(node, order), c)
+        if definitions := list(self._definitions()):
+            yield Prose("Here the exponents {} sum to zero, and", (nt.sigma_j(j),))
+            yield from definitions
+        text = "The exponent next to a root {} of {} is that root plus the sum of the terms {}, where"
+        yield Prose(text, (nt.lamda, nt.chi(x), nt.sigma_k(k) * nt.z**k))
+        for order, sigma in series.sigma.items():
+            yield Formula(f"mirror-{order}", nt.sigma_k(order), sigma)
+        if len(series.sigma) < series.order:
+            yield Prose("The mirror map is the same for every rank; r=any gives its higher orders.")
+
+    def _definitions(self) -> Iterator[Formula]:
+        series, N, sigma = self.result, self.result.equation.N, nt.sigma_j(j)
+        used = sp.Tuple(*(c for terms in series._printed.values() for c in terms.values()))
+        if used.has(nt.s_a):
+            yield Formula("s", nt.s_a(a), sp.Sum(sigma**a, (j, 1, N)))
+        if used.has(nt.D_m):
+            factor = (sigma - nt.sigma_j(l)) ** 2 - m**2
+            yield Formula("D", nt.D_m(m), sp.Product(factor, (l, j + 1, N), (j, 1, N - 1)))
+        if series._numerators:
+            yield Formula("Pi", nt.P_of(x), sp.Product(x - sigma, (j, 1, N)))
+        if len(series._numerators) > 1:
+            yield Formula("G", nt.G_k(k, x), sp.Sum(nt.rho(k, sigma) / (x - sigma), (j, 1, N)))
+        for order, numerator in series._numerators.items():
+            yield Formula(f"rho-{order}", sp.Derivative(nt.P_of(x), x) * nt.rho(order, x), numerator)
+
+    def data(self) -> Tree:
+        series, tree = self.result, self.fields("order")
+        if series.exponents:
+            tree["exponents"] = series.exponents
+        tree |= {"F": formulas(series.F), "c": {node: formulas(terms) for node, terms in series.c.items()}}
+        if series.equation.r == ANY_R:
+            tree["rho"] = formulas({k: top / sp.Derivative(nt.P_of(x), x) for k, top in series._numerators.items()})
+        return tree | {"sigma": formulas(series.sigma)}

@@ -1,0 +1,102 @@
+"""The Floquet exponents of the equation at b = 1, and Q_a from them, with proved errors.
+
+Under y -> y + 2 pi i the solutions have the multipliers mu_i = e^(2 pi i sigma_i), whose symmetric functions are T_a.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import acb, arb
+
+from symtba import limits
+from symtba.balls import isolated
+from symtba.equation import Mathieu, given, require_unit_coupling
+from symtba.number import Number, missing_digits, rounded
+from symtba.numeric.floquet.baxter import Monodromy, converged, first_bits, require_affordable, require_one
+from symtba.numeric.inputs import Inputs, Theta, Value, points_of, solver_inputs
+from symtba.progress import each
+from symtba.reading.values import Scalars, Whole, whole
+from symtba.result import Result
+
+
+@dataclass(frozen=True, repr=False)
+class FloquetPoint(Result):
+    """At one theta: sigma_i and eta_i for i = 1..N, T_a and Q_a for a = 1..r.
+
+    With hbar given, also the periods a_i = hbar sigma_i and a_D,i = hbar log eta_i.
+    """
+
+    theta: sp.Expr
+    exponents: tuple[Number, ...]
+    eta: tuple[Number, ...]
+    T: tuple[Number, ...]
+    Q: tuple[Number, ...]
+    periods: tuple[Number, ...]
+    dual_periods: tuple[Number, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class FloquetSolution(Result):
+    equation: Mathieu
+    digits: int
+    points: tuple[FloquetPoint, ...]
+
+
+def _logarithm(z: acb) -> acb:
+    """The principal one; for a ball across the cut, that from above."""
+    return (-z).log() + acb(0, arb.pi()) if z.real < 0 and z.imag.contains(0) else z.log()
+
+
+def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Value | None) -> FloquetPoint:
+    N, r = inputs.N, inputs.r
+    # For each field, its length, and the size below which its digits count from the decimal point.
+    shape = [(N, 1), (N, 0), (r, 1), (r, 0), (N if hbar else 0, 1), (N if hbar else 0, 1)]
+    floors = [floor for length, floor in shape for _ in range(length)]
+
+    def read(run: Monodromy) -> list[acb]:
+        require_one(run.T[N], "T_N")
+        require_one(run.Q(N), "Q_N")
+        periods = [hbar.ball() * x for x in (*run.sigma, *map(_logarithm, run.eta))] if hbar else []
+        return [*run.sigma, *run.eta, *run.T[1:N], *map(run.Q, range(1, N)), *periods]
+
+    def shortfall(values: Sequence[acb]) -> float:
+        return max(missing_digits(z, digits, floor) for z, floor in zip(values, floors))
+
+    values, _ = converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall)
+    numbers = (rounded(z, digits, floor) for z, floor in zip(values, floors))
+    return FloquetPoint(theta.exact, *(tuple(next(numbers) for _ in range(length)) for length, _ in shape))
+
+
+def q_functions(inputs: Inputs, theta: Theta, digits: int, seconds: float) -> Sequence[acb]:
+    """Q_1..Q_N and T_N, to `digits` significant digits. The last two must come out as 1."""
+
+    def read(run: Monodromy) -> list[acb]:
+        return [*map(run.Q, range(1, inputs.N + 1)), run.T[inputs.N]]
+
+    def shortfall(values: Sequence[acb]) -> float:
+        return max(missing_digits(z, digits) for z in values)
+
+    return converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall, seconds)[0]
+
+
+@isolated
+def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> FloquetSolution:
+    """The exponents sigma_i, the eta_i, the traces T_a and Q_a, from Baxter's equation. Every error is proved.
+
+    Args:
+        equation: at b = 1, with any complex numbers for the moduli.
+        theta: one complex point or a list; Lambda in the equation adds its own.
+        digits: significant ones for eta_i and Q_a; the others have an error of at most 10^-digits max(1, |value|).
+
+    >>> print(floquet(Mathieu(1, P=0), "log(32)/2").points[0].T[0])  # Grassi, Gu and Marino, table 10
+    806502.1149975162
+    """
+    digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
+    require_unit_coupling(equation, "floquet")
+    inputs = solver_inputs(equation, "floquet", digits)
+    thetas = points_of(equation, theta, digits, needed_by="floquet")
+    for x in thetas:  # refuse before any work is done
+        require_affordable(inputs, x, digits)
+    hbar = Value(given(equation)["hbar"]) if "hbar" in given(equation) else None
+    return FloquetSolution(equation, digits, each("Exponents", lambda x: _point(inputs, x, digits, hbar), thetas))

@@ -1,0 +1,196 @@
+"""The monodromy and Q_a from Baxter's equation, at b = 1, in balls from the input to the result.
+
+With L = e^(N theta)/2, f(x) = L^x F(x) is the minimal solution, and g(x) is f(-x) for the polynomial (-1)^N chi(-x).
+
+    W(x) = L (f(x) g(x+1) - (-1)^N f(x+1) g(x)) = prod_i sin(pi (sigma_i - x))/pi,      eta_i = g(sigma_i)/f(sigma_i),
+
+    Q_a = sum_{|I|=a} prod_{i in I} eta_i / prod_{i in I, k not in I} 2 sin(pi (sigma_i - sigma_k)).
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import exp, inf, log, pi, prod
+
+from flint import acb, acb_mat, acb_poly, arb
+
+from symtba import limits
+from symtba.balls import bits_for, precision, working_bits
+from symtba.errors import ConvergenceError, quote
+from symtba.number import GUARD_DIGITS
+from symtba.numeric.floquet.branches import exponents
+from symtba.numeric.floquet.minimal import Minimal, term_count
+from symtba.numeric.inputs import Inputs, Theta
+from symtba.numeric.polynomials import groups, roots_of
+from symtba.progress import advance
+
+_SPARE_BITS = 48
+_FARTHEST = 50  # Re theta, far beyond the limit on time, and finite as a double's exponent
+_MOST_GROWTH = 256  # of the precision, over the first guess
+
+
+class Unresolved(ArithmeticError):
+    """This precision does not tell the multipliers apart."""
+
+
+class OutOfReach(ConvergenceError):
+    """The precision needed costs too much. Another route may do."""
+
+
+def _size(inputs: Inputs, theta: Theta) -> float:
+    return max(1, inputs.root_size, exp(min(theta.rough.real, _FARTHEST)))
+
+
+class Monodromy:
+    """One run. Build it and read it at one working precision."""
+
+    def __init__(self, inputs: Inputs, theta: Theta) -> None:
+        self.inputs, self.N, self.real = inputs, inputs.N, theta.real and inputs.real_moduli
+        self.log_L = self.N * theta.ball() - arb(2).log()
+        self.z, c, size = (2 * self.log_L).exp(), inputs.c(), _size(inputs, theta)
+        self.right = Minimal(c, self.z, size)
+        mirrored = [-c_a if a % 2 else c_a for a, c_a in enumerate(c)]
+        self.left = self.right if inputs.symmetric else Minimal(mirrored, self.z, size)
+
+    def _solutions(self, x: acb, done: float) -> tuple[acb, acb, acb, acb]:
+        """f and g at x and at x + 1, without their powers of L."""
+        advance("Baxter's equation", done)
+        (f, f_next), (g_next, g) = self.right.at(x), self.left.at(-x - 1)
+        return f, f_next, g, g_next
+
+    @cached_property
+    def T(self) -> list[acb]:
+        """T_0..T_N, where prod (w - mu_i) = sum (-1)^a T_a w^(N-a) = (-2 pi i)^N e^(i pi N x) W(x) at w = e^(2 pi i x).
+
+        It is sampled where w^N = (-1)^N. There T_0 and T_N add up, so T_N = 1 tests the normalisation.
+        """
+        N, offset, values = self.N, acb(self.N % 2) / 2, []
+        for j in range(N):
+            f, f_next, g, g_next = self._solutions((j + offset) / N, j / (2 * N))
+            W = f * g_next - (-1) ** N * self.z * f_next * g
+            values.append(acb(0, -2 * arb.pi()) ** N * (j + offset).exp_pi_i() * W)
+        powers = [x * (-2 * k * offset / N).exp_pi_i() / N for k, x in enumerate(acb.dft(values))]
+        powers[0] -= (-1) ** N
+        T = [acb(1), *((-1) ** a * powers[N - a] for a in range(1, N + 1))]
+        return [acb(x.real) if self.real and 2 * a in (N, 2 * N) else x for a, x in enumerate(T)]
+
+    @cached_property
+    def sigma(self) -> list[acb]:
+        mu = roots_of(acb_poly([(-1) ** a * T for a, T in enumerate(self.T)][::-1]))
+        if len(groups(mu)) < self.N or any(x.contains(0) for x in mu):
+            raise Unresolved
+        logarithms = []
+        for x in mu:
+            half_turn = int(x.real.mid() < 0)  # keeps the ball off the cut
+            sigma = ((-1) ** half_turn * x).log() / acb(0, 2 * arb.pi()) + half_turn / 2
+            # For real data the mirror image in the unit circle is a multiplier too; if no other, then this one.
+            on_circle = self.real and not any(other.overlaps(1 / x.conjugate()) for other in mu if other is not x)
+            logarithms.append(acb(sigma.real) if on_circle else sigma)
+        if not all(x.rad() < 1e-3 for x in logarithms):
+            raise Unresolved
+        return exponents(logarithms, self.inputs.ordered_roots)
+
+    @cached_property
+    def eta(self) -> list[acb]:
+        eta = []
+        for i, sigma in enumerate(self.sigma):
+            with precision(self._bits_left):
+                f, f_next, g, g_next = self._solutions(sigma, (self.N + i) / (2 * self.N))
+                # f and g are proportional on sigma + Z, and may both vanish at one of its points.
+                ratios = g / f, (-1) ** self.N * g_next / (self.z * f_next)
+                eta.append(max(ratios, key=acb.rel_accuracy_bits) * (-2 * sigma * self.log_L).exp())
+        return eta
+
+    @cached_property
+    def _bits_left(self) -> int:
+        """Close multipliers have used up much of the precision; more than they leave would only cost time."""
+        return min(working_bits(), min(x.rel_one_accuracy_bits() for x in self.sigma) + 2 * _SPARE_BITS)
+
+    def Q(self, a: int) -> acb:
+        """By Cauchy and Binet the sum over subsets is det sum_i w_i mu_i^(1-a) p_j(mu_i) p_k(mu_i), j, k < a."""
+        mu, weights, basis = self._newton_basis
+        with precision(self._bits_left):
+            rows = acb_mat(basis[:a])
+            scales = [w * x ** (1 - a) for w, x in zip(weights, mu)]
+            weighted = acb_mat([[s * p for s, p in zip(scales, row)] for row in basis[:a]])
+            Q = (weighted * rows.transpose()).det()
+        return acb(Q.real) if self.inputs.real_Q(a) and self.log_L.imag.is_zero() else Q
+
+    @cached_property
+    def _newton_basis(self) -> tuple[list[acb], list[acb], list[list[acb]]]:
+        """mu_i, w_i, and p_j(mu_i) for monic p_j of degree j.
+
+        p_j vanishes at the j multipliers that weigh most, so their terms never enter only to cancel.
+        """
+        sigma, N = self.sigma, self.N
+        mu = [(2 * x).exp_pi_i() for x in sigma]
+        sines = [prod(2 * (sigma[i] - sigma[k]).sin_pi() for k in range(N) if k != i) for i in range(N)]
+        weights = [eta / product for eta, product in zip(self.eta, sines)]
+        basis = [[acb(1)] * N]
+        for j in range(N - 1):
+            sizes = [(w * p * p / x**j).abs_upper() for w, p, x in zip(weights, basis[j], mu)]
+            top = sizes.index(max(sizes))
+            basis.append([p * (mu[i] - mu[top]) if i != top else acb(0) for i, p in enumerate(basis[j])])
+        return mu, weights, basis
+
+
+def first_bits(inputs: Inputs, theta: Theta, digits: float) -> int:
+    """With a guess at the loss: the multipliers span e^(2 pi |Im sigma|), and Im sigma grows as e^theta."""
+    from_theta = (1 + 4 * log(inputs.N)) * inputs.N * exp(min(theta.rough.real, _FARTHEST))
+    from_roots = pi * sum(abs(root.imag) for root in inputs.rough_roots)
+    return bits_for(digits + GUARD_DIGITS + (from_theta + from_roots) / log(10)) + _SPARE_BITS
+
+
+def _seconds(inputs: Inputs, theta: Theta, bits: int) -> float:
+    """Of one run, fitted to measured ones."""
+    N, size = inputs.N, _size(inputs, theta)
+    if not theta.within_limit() or size > 1e8:
+        return inf
+    terms = term_count(bits, N, size)
+    steps, product = 2 * terms + 4 * size, 3e-7 * (1 + (bits / 600) ** 1.6)
+    return (4 * N * steps * (2 + N / 16) + 60 * terms + 2 * N**3) * product + 2e-3
+
+
+def estimated_seconds(inputs: Inputs, theta: Theta, digits: float) -> float:
+    return _seconds(inputs, theta, first_bits(inputs, theta, digits))
+
+
+def require_affordable(inputs: Inputs, theta: Theta, digits: float) -> None:
+    task = f"Baxter's equation at theta={quote(theta.exact)}"
+    remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
+    limits.require_time(estimated_seconds(inputs, theta, digits), task, remedy)
+
+
+def converged(
+    inputs: Inputs,
+    theta: Theta,
+    bits: int,
+    read: Callable[[Monodromy], Sequence[acb]],
+    shortfall: Callable[[Sequence[acb]], float],
+    seconds: float = limits.SECONDS,
+) -> tuple[Sequence[acb], int]:
+    """What `read` takes from a run, and its precision, which rises from `bits` until no digit is short.
+
+    No run is started that would take longer than `seconds`.
+    """
+    most = _MOST_GROWTH * bits + bits_for(inputs.N**2 * max(0, -theta.rough.real))  # equal roots part only as L
+    while bits <= most and _seconds(inputs, theta, bits) <= seconds:
+        with precision(bits):
+            run = Monodromy(inputs, theta)
+            try:
+                values = read(run)
+                missing = shortfall(values)
+            except Unresolved:
+                missing = inf
+        if missing <= 0:
+            return values, bits
+        bits = bits + bits_for(missing) + _SPARE_BITS // 2 if missing < inf else bits * 8 // 5
+    raise OutOfReach(
+        f"at theta={quote(theta.exact)} two exponents meet, or Baxter's equation cancels beyond the precision cap; "
+        "move theta a little, or choose a smaller |theta|"
+    )
+
+
+def require_one(z: acb, name: str) -> None:
+    """T_N and Q_N are 1. A value outside its proved ball is a bug, and must not pass for a result."""
+    if not z.contains(1):
+        raise ConvergenceError(f"{name} = 1 lies outside its proved bound; please report this")

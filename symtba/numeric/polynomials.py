@@ -1,0 +1,120 @@
+"""The roots of a polynomial with ball coefficients, however tightly they cluster.
+
+Aberth's iteration finds them, but creeps towards a cluster as towards a multiple root, as FLINT's own root finder
+does. So the members of a cluster are started anew at the scale that the Taylor coefficients at its centre show.
+With any distinct points z_i, the discs of radius n |p(z_i)/(p_n prod (z_i - z_k))| around them hold all n roots,
+and m discs that touch no others hold exactly m (Smith, J. ACM 17, 1970).
+"""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import pairwise
+from math import factorial, prod
+
+from flint import acb, acb_poly, arb
+
+from symtba.balls import precision, working_bits
+
+_SWEEPS = 6  # between two looks for clusters
+_MOST_ROUNDS = 60
+_LOW_BITS = 64  # enough for products and sums of differences, which do not cancel
+
+
+def groups(items: Sequence[acb], near: Callable[[acb, acb], bool] = acb.overlaps) -> list[list[int]]:
+    """The indices of the items, in the classes that chains of near ones form."""
+    found: list[list[int]] = []
+    for i, item in enumerate(items):
+        joined = [group for group in found if any(near(item, items[k]) for k in group)]
+        found = [group for group in found if group not in joined] + [[*(k for group in joined for k in group), i]]
+    return found
+
+
+def disc(centre: acb, radius: arb) -> acb:
+    error = arb(0, radius.upper())
+    return centre + acb(error, error)
+
+
+def _scattered(coefficients: Sequence[acb]) -> list[acb]:
+    """Points on the circles where the roots lie, by the upper hull of log |coefficient| (Newton's polygon)."""
+    hull: list[tuple[int, float]] = []
+    with precision(_LOW_BITS):
+        heights = [(k, float(c.abs_upper().log())) for k, c in enumerate(coefficients) if not c.is_zero()]
+    if heights[0][0]:  # roots at zero: far inside all others
+        heights.insert(0, (0, heights[0][1] - heights[0][0] * working_bits()))
+    for k, height in heights:
+        while len(hull) > 1:
+            (i, first), (j, second) = hull[-2:]
+            if (second - first) * (k - i) > (height - first) * (j - i):
+                break
+            hull.pop()
+        hull.append((k, height))
+    points = []
+    for (i, low), (k, high) in pairwise(hull):
+        # The odd angle keeps the points off any line of symmetry, which the iteration could not leave.
+        points += [acb((low - high) / (k - i), 6.283 * j / (k - i) + i + 0.7).exp().mid() for j in range(k - i)]
+    return points
+
+
+def _sweep(p: acb_poly, slope: acb_poly, z: list[acb], moving: list[int], tolerance: arb) -> list[int]:
+    """One step of Aberth's iteration, in place. Returns the points that have yet to settle."""
+    unsettled = []
+    for i in moving:
+        value = p(z[i])
+        if value.contains(0):
+            continue
+        with precision(_LOW_BITS):
+            repulsion = sum(1 / (z[i] - other) for other in z[:i] + z[i + 1 :])
+        step = value.mid() / (slope(z[i]) - value * repulsion).mid()
+        if step.is_finite():
+            z[i] = (z[i] - step).mid()
+        if step.abs_upper() > tolerance:
+            unsettled.append(i)
+    return unsettled
+
+
+def _discs(p: acb_poly, z: list[acb]) -> list[acb]:
+    n, values = len(z), [p(x) for x in z]
+    with precision(_LOW_BITS):
+        spans = [prod((abs(x - other) for other in z[:i] + z[i + 1 :]), start=abs(p[n])) for i, x in enumerate(z)]
+        radii = [n * value.abs_upper() / span for value, span in zip(values, spans)]
+    return list(map(disc, z, radii))
+
+
+def _restarted(p: acb_poly, members: list[acb]) -> list[acb]:
+    """Better points for a cluster of m roots. Its centre is a simple root of the derivative of order m - 1."""
+    derivatives = [p]
+    for _ in members:
+        derivatives.append(derivatives[-1].derivative())
+    centre = (sum(members, acb(0)) / len(members)).mid()
+    for _ in range(working_bits().bit_length()):
+        centre = (centre - derivatives[-2](centre) / derivatives[-1](centre)).mid()
+    taylor = [f(centre) / factorial(k) for k, f in enumerate(derivatives)]
+    if not centre.is_finite() or taylor[-1].contains(0):
+        return members
+    offsets = _scattered(taylor)
+    spread = max((x - members[0]).abs_upper() for x in members)
+    tighter = 8 * max(x.abs_upper() for x in offsets) < spread and abs(centre - members[0]) < 2 * spread
+    least = centre.abs_upper() * arb(2) ** (8 - working_bits())  # or the points would round to one
+    return [(centre + x * (least / abs(x)).max(1)).mid() for x in offsets] if tighter else members
+
+
+def roots_of(p: acb_poly, tolerance: arb | int = 0, start: Sequence[acb] = ()) -> list[acb]:
+    """A ball for each root, as sharp as the coefficients and `tolerance` allow.
+
+    Roots that this does not tell apart all get the one ball that holds them.
+    """
+    z, slope = list(start) or _scattered(p.coeffs()), p.derivative()
+    moving = list(range(len(z)))
+    for _ in range(_MOST_ROUNDS):
+        for _ in range(_SWEEPS):
+            moving = _sweep(p, slope, z, moving, arb(tolerance))
+        discs = _discs(p, z)
+        clusters = groups(discs)
+        if not moving:
+            break
+        for cluster in clusters:
+            if len(cluster) > 1 and set(cluster) & set(moving):
+                for i, x in zip(cluster, _restarted(p, [z[i] for i in cluster])):
+                    z[i] = x
+                moving = sorted({*moving, *cluster})
+    return [reduce(acb.union, (discs[i] for i in cluster)) for cluster in clusters for _ in cluster]
