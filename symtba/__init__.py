@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from symtba.number import Number
     from symtba.numeric.floquet import floquet
     from symtba.numeric.ode import ode
+    from symtba.numeric.spectrum import spectrum
     from symtba.numeric.tba import tba
     from symtba.numeric.wkb import wkb
     from symtba.report import report
@@ -43,6 +44,7 @@ __all__ = [
     "render",
     "report",
     "riccati",
+    "spectrum",
     "tba",
     "wkb",
 ]
@@ -57,6 +59,7 @@ _HOMES = {
     "derive": "exact.derivation",
     "floquet": "numeric.floquet",
     "instantons": "exact.instantons",
+    "spectrum": "numeric.spectrum",
     "ode": "numeric.ode",
     "plot": "export.plots",
     "render": "export.documents",

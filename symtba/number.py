@@ -103,7 +103,7 @@ def enclosure(number: Number) -> acb:
     return acb(arb(str(number._re)) + radius, 0 if number._im is None else arb(str(number._im)) + radius)
 
 
-def missing_digits(z: acb, digits: int, floor: int = 0) -> float:
+def missing_digits(z: acb, digits: int, floor: int | arb = 0) -> float:
     """By how many digits z falls short of an error of 10^-digits max(floor, |z|); at most 0 if it does not."""
     if z.is_exact():
         return -float(digits)
@@ -122,7 +122,7 @@ def _decimal(mantissa: arb, place: int) -> Decimal:
     return Decimal((sign, digits, place))
 
 
-def rounded(z: acb, digits: int, floor: int = 0) -> Number:
+def rounded(z: acb, digits: int, floor: int | arb = 0) -> Number:
     """z to an error of 10^-digits max(floor, |z|). A ball too wide for that gives only the digits it has."""
     if z.is_zero():
         return Number(Decimal(0), None, Decimal(0))

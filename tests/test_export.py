@@ -31,6 +31,7 @@ RESULTS = {
     "ode": lambda: symtba.ode(equation(NUMBERS), ["1/4+i", 2], digits=30),
     "floquet": lambda: symtba.floquet(equation("r=2 u2=1 u3=1 hbar=2"), [-1, "i"]),
     "instantons": lambda: symtba.instantons(Mathieu(3), 2),
+    "spectrum": lambda: symtba.spectrum(Mathieu(1, hbar=2), [0, 1], levels=2, exponent="1/3"),
     "check": lambda: symtba.check(equation(NUMBERS)),
     "report": lambda: symtba.report(Mathieu(1, P="1/5")),
 }

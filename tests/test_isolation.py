@@ -30,6 +30,7 @@ JOBS = [
     partial(symtba.riccati, EQUATION, explicit=True),
     partial(symtba.floquet, EQUATION, "1/4+i", digits=30),
     partial(symtba.instantons, Mathieu(3), 2),
+    partial(symtba.spectrum, Mathieu(1), 0, levels=1),
     partial(symtba.charges, EQUATION),
     partial(symtba.derive, Mathieu(4), "kernels"),
 ]

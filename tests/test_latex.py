@@ -54,6 +54,7 @@ def fragments():
         symtba.check(numbers, digits=30),
         symtba.floquet(numbers, [0, "1/4+i"], digits=40),
         symtba.instantons(Mathieu(1), 8),
+        symtba.spectrum(Mathieu(3, u2=1, u3=0, hbar=2), 0, exponent="1/3", digits=30),
         symtba.instantons(Mathieu(6), 2),
     ]
     return "\n".join(render(result, "latex") for result in results)

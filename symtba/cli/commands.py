@@ -56,6 +56,18 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
         "r=2 --order 2 --format latex",
         [_ORDER, click.Option(["--exponents"], metavar="S1,S2,...", help="Exact exponents to put in.")],
     ),
+    "spectrum": (
+        "Energy levels, on the line or with a given exponent.",
+        "r=3 p2=-3 p3=0 --theta 0 --levels 3 --digits 30",
+        [
+            _THETA,
+            click.Option(["--levels"], metavar="N", help="How many.  [default: 5]"),
+            click.Option(["--node"], metavar="A", help="The zeros of this Q_a.  [default: square-integrable]"),
+            click.Option(["--exponent"], metavar="S", help="The levels with this Floquet exponent instead."),
+            _digits(15),
+            _PLOT,
+        ],
+    ),
     "check": ("WKB, TBA and ODE side by side.", "r=2 p2=1/2 P=1/3", [_digits(12), _ORDER, _THETA, _PLOT]),
     "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_ORDER, _digits(12)]),
 }

@@ -57,6 +57,11 @@ class Value:
         z = acb(0) if self.zero else enclose(self.exact)
         return acb(z.real) if self.real else z
 
+    def nearest_integer(self) -> int:
+        """To the real part, or one next to that."""
+        with precision(bits_for(limits.VALUE_DIGITS) + 64):
+            return int((self.ball().real + 0.5).mid().floor().unique_fmpz())
+
     @cached_property
     def rough(self) -> complex:
         return rough(self.exact)
@@ -92,6 +97,12 @@ class Inputs:
     def c(self) -> list[acb]:
         """c_0..c_N."""
         return [c_a.ball() for c_a in self.moduli]
+
+    def with_last(self, c_N: acb) -> "Inputs":
+        """The same with the midpoint of a ball for c_N."""
+        parts = (part.mid().man_exp() for part in (c_N.real, c_N.imag))
+        real, imaginary = (int(mantissa) * sp.S(2) ** int(exponent) for mantissa, exponent in parts)
+        return Inputs((*(c.exact for c in self.moduli[:-1]), real + sp.I * imaginary), self.coupling.exact)
 
     def b(self) -> arb:
         return self.coupling.ball().real

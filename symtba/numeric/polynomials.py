@@ -101,9 +101,10 @@ def _restarted(p: acb_poly, members: list[acb]) -> list[acb]:
 def roots_of(p: acb_poly, tolerance: arb | int = 0, start: Sequence[acb] = ()) -> list[acb]:
     """A ball for each root, as sharp as the coefficients and `tolerance` allow.
 
-    Roots that this does not tell apart all get the one ball that holds them.
+    Roots that this does not tell apart all get the one ball that holds them. `start` may hold distinct guesses
+    at the smallest roots.
     """
-    z, slope = list(start) or _scattered(p.coeffs()), p.derivative()
+    z, slope = [*start, *_scattered(p.coeffs())[len(start) :]][: p.degree()], p.derivative()
     moving = list(range(len(z)))
     for _ in range(_MOST_ROUNDS):
         for _ in range(_SWEEPS):

@@ -74,11 +74,18 @@ def require_digits(trusted: int | None, digits: int) -> None:
 def read_thetas(thetas: Any, implied: sp.Expr | None, digits: int) -> list[sp.Expr]:
     """The points asked for, after the one that Lambda implies. A string is one point: its comma may be decimal."""
     values = read_many([thetas] if isinstance(thetas, str) else thetas, "theta")
-    require_digits(trusted_digits(values), digits)
-    for value in values:
-        if value.exact.free_symbols:
-            raise InputError(f"theta={quote(value.exact)} has a symbol; give a number")
-    return ([] if implied is None else [implied]) + [value.exact for value in values]
+    return ([] if implied is None else [implied]) + [_number(value, "theta", digits) for value in values]
+
+
+def read_number(value: Scalar, name: str, digits: int) -> sp.Expr:
+    return _number(read(value, name), name, digits)
+
+
+def _number(value: Value, name: str, digits: int) -> sp.Expr:
+    require_digits(value.digits, digits)
+    if value.exact.free_symbols:
+        raise InputError(f"{name}={quote(value.exact)} has a symbol; give a number")
+    return value.exact
 
 
 def whole(value: Any, name: str, least: int, most: int) -> int:

@@ -49,7 +49,7 @@ class View(Generic[R]):
         raise NotImplementedError
 
     def draw(self, figure: "Figure") -> None:
-        raise InputError("this result has no plot; pass what tba, check or floquet returns")
+        raise InputError("this result has no plot; pass what tba, check, floquet or spectrum returns")
 
     def tree(self) -> Tree:
         """The data, after the equation."""

@@ -1,0 +1,147 @@
+"""Energy levels: the values of the last modulus at which the equation has a solution of the kind asked for.
+
+With chi_0 = chi - c_N, they are the eigenvalues of
+
+    H = (-1)^a chi_0(d/dy) + e^(N theta) V(y)     on the line, at the node a, where E = -(-1)^a c_N;
+    H = chi_0(d/dy) - e^(N theta) V(y)            with a given Floquet exponent, where E = -c_N.
+"""
+
+from dataclasses import dataclass
+from functools import cmp_to_key, partial
+
+import sympy as sp
+from flint import acb, arb
+
+from symtba import limits
+from symtba.balls import bits_for, isolated, precision
+from symtba.equation import (
+    Mathieu,
+    chi_coefficients,
+    given,
+    paper_sign,
+    potential,
+    require_exact,
+    require_rank,
+    require_unit_coupling,
+)
+from symtba.equation import theta as theta_symbol
+from symtba.errors import InputError, quote
+from symtba.exact.notation import d_dy
+from symtba.number import Number, rounded
+from symtba.numeric.inputs import Inputs, Theta, Value, points_of, require_coupling
+from symtba.numeric.spectrum.line import Line
+from symtba.numeric.spectrum.periodic import Periodic
+from symtba.progress import each
+from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
+from symtba.result import Result
+
+
+@dataclass(frozen=True, repr=False)
+class SpectrumPoint(Result):
+    """The levels at one theta, with P^N at each, and u_N if hbar is given. Their errors are `proved`, or estimated."""
+
+    theta: sp.Expr
+    levels: tuple[Number, ...]
+    PN: tuple[Number, ...]
+    u: tuple[Number, ...]
+    proved: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Spectrum(Result):
+    """One of `node` and `exponent` is None."""
+
+    equation: Mathieu
+    digits: int
+    node: int | None
+    exponent: sp.Expr | None
+    points: tuple[SpectrumPoint, ...]
+
+    @property
+    def H(self) -> sp.Expr:
+        """The operator, in the symbol ddy for d/dy."""
+        N, drive = self.equation.N, sp.exp(self.equation.N * theta_symbol) * potential(self.equation.b)
+        chi_0 = sp.Add(*(c * d_dy ** (N - a) for a, c in enumerate(chi_coefficients(self.equation)[:N])))
+        return chi_0 - drive if self.node is None else (-1) ** self.node * chi_0 + drive
+
+
+def _inputs(equation: Mathieu, digits: int) -> Inputs:
+    """The equation with c_N = 0, once c_N is seen to be the one unknown."""
+    require_rank(equation, "the spectrum")
+    *c, last = chi_coefficients(equation)
+    if last != Mathieu(equation.r).coefficient(equation.N):
+        raise InputError(
+            f"the last modulus is what the spectrum finds; leave out P, P^{equation.N}, u{equation.N} and roots"
+        )
+    if missing := sorted(str(name) for value in (*c, equation.b) for name in value.free_symbols):
+        raise InputError(
+            f"the spectrum needs a number for {', '.join(dict.fromkeys(missing))}, as only the last modulus is "
+            f"unknown; give it as in {missing[0]}=1/2"
+        )
+    require_coupling(equation.b, "the spectrum")
+    require_exact(equation, digits)
+    return Inputs((*c, sp.S.Zero), equation.b)
+
+
+def _compare(by_modulus: bool, x: acb, z: acb) -> int:
+    """Parts that agree within their errors are a tie."""
+    for first, second in [(abs(x), abs(z))] * by_modulus + [(x.real, z.real), (x.imag, z.imag)]:
+        if not first.overlaps(second):
+            return -1 if first < second else 1
+    return 0
+
+
+def _point(equation: Mathieu, theta: Theta, problem: Line | Periodic, node: int | None) -> SpectrumPoint:
+    zeros, proved = problem.levels()
+    N, digits, hbar = equation.N, problem.digits, given(equation).get("hbar")
+    with precision(2 * bits_for(digits) + 128):
+        order = cmp_to_key(partial(_compare, node is None and N % 2 == 1))
+        levels = sorted((zero.ball for zero in zeros), key=order)[: problem.count]
+        sign = -((-1) ** (node or 0)) * int(paper_sign(equation.r, N))
+        factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Value(hbar).ball() ** N])]
+        floor = arb(10) ** -digits
+        E, PN, *u = (tuple(rounded(x * E, digits, floor * abs(x)) for E in levels) for x in factors)
+    return SpectrumPoint(theta.exact, E, PN, u[0] if u else (), proved)
+
+
+@isolated
+def spectrum(
+    equation: Mathieu,
+    theta: Scalars = (),
+    *,
+    levels: Whole = 5,
+    node: Whole | None = None,
+    exponent: Scalar | None = None,
+    digits: Whole = 15,
+) -> Spectrum:
+    """The lowest levels of H, each once, by rising real part and then imaginary part.
+
+    Args:
+        equation: with a number for every modulus but the last.
+        theta: one point or a list, real unless an exponent is given; Lambda in the equation adds its own.
+        levels: how many.
+        node: the a of the Q_a that vanishes. By default (r + 1)//2, which gives the square-integrable solutions.
+        exponent: instead, the levels at which this is a Floquet exponent. For even r they rise in modulus.
+        digits: significant ones; a level below 10^-digits has twice as many places.
+
+    >>> print(spectrum(Mathieu(1, hbar=2, Lambda=-42), exponent="1/2", levels=6).points[0].u[5])  # a_5(21)
+    37.46261322602820
+    """
+    digits, count = whole(digits, "digits", 1, limits.SOLVER_DIGITS), whole(levels, "levels", 1, limits.LEVELS)
+    inputs = _inputs(equation, digits)
+    thetas = points_of(equation, theta, digits, needed_by="the spectrum")
+    problems: list[Line | Periodic]
+    if exponent is None:
+        a, s = equation.N // 2 if node is None else read_node(node, equation.r), None
+        for x in thetas:
+            if not x.real:
+                raise InputError(f"the levels on the line need a real theta, not {quote(x.exact)}; or give an exponent")
+        problems = [Line(inputs, x, a, count, digits) for x in thetas]
+    else:
+        if node is not None:
+            raise InputError("node and exponent pose different problems; give one of them")
+        require_unit_coupling(equation, "an exponent")
+        a, s = None, read_number(exponent, "exponent", digits)
+        problems = [Periodic(inputs, x, s, count, digits) for x in thetas]
+    points = each("Levels", lambda pair: _point(equation, *pair, a), list(zip(thetas, problems)))
+    return Spectrum(equation, digits, a, s, points)
