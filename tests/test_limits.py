@@ -29,7 +29,7 @@ from symtba.exact.cost import require_affordable
         ("wkb r=any --order 400", "limit of 1000000 terms"),
         ("riccati r=100 b=any --order 400 --explicit", "limit of 1000000 terms"),
         ("report r=any --order 400", "limit of 1000000 terms"),
-        ("wkb r=1 --order 400", "limit of about 30 minutes"),
+        ("wkb r=100 b=2/3 --order 400 " + " ".join(f"c{a}=1/7" for a in range(2, 102)), "limit"),
         ("riccati r=2 --order 100", "limit of 1000000 terms"),
         ("charges r=9 --order 300", "limit of 1000000 terms"),
         ("wkb r=1 P=1 --digits 10^9", "limit of 10000"),
@@ -64,7 +64,7 @@ def test_order_two_hundred():
     R = wkb(Mathieu(1, P="1/5"), 200).R
     assert R[199].is_Rational and R[199] != 0 == R[200]
     for eq in (Mathieu(3, p2=-2, p3=-1, P="1/2"), Mathieu(roots=range(-15, 16))):  # run in the benchmarks
-        require_affordable(eq.N, [eq.coefficient(a) for a in range(eq.N + 1)], eq.b - 1, 200, "integral")
+        require_affordable(eq.N, [eq.coefficient(a) for a in range(eq.N + 1)], eq.b - 1, 200, "linear")
 
 
 def test_extreme_theta_has_an_answer():

@@ -8,7 +8,7 @@ import sympy as sp
 from symtba import limits
 from symtba.balls import isolated
 from symtba.equation import Mathieu, beta, given, require_rank, require_unused
-from symtba.exact.riccati import polynomials
+from symtba.exact.averages import polynomials
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
 

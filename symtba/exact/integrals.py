@@ -13,9 +13,11 @@ from symtba.equation import Mathieu, alpha, beta
 
 def cos_pi(x: sp.Expr) -> sp.Expr:
     """cos(pi x), in radicals only where they are simple: sympy would nest them for pi/8 or pi/15."""
-    if not x.is_Rational or x.q <= 6:
+    if not x.is_Rational:
         return sp.cos(sp.pi * x)
     x = abs((x + 1) % 2 - 1)
+    if x.q <= 6:
+        return sp.cos(sp.pi * x)
     return sp.cos(sp.pi * x, evaluate=False) if 2 * x < 1 else -sp.cos(sp.pi * (1 - x), evaluate=False)
 
 
@@ -35,8 +37,11 @@ def potential_integral(s: sp.Expr, b: sp.Expr) -> sp.Expr:
 
 def node_factor(n: int, a: int, N: Any) -> sp.Expr:
     """q_a^(n)/q_1^(n) = sin(a x)/sin(x) at x = n pi/N, as a sum of cosines that has no 0/0."""
+    if a == 1:
+        return sp.S.One
     x, sign = n / sp.S(N), 1
     if x.is_Rational and not x.is_Integer:
+        x %= 2
         # Of the angles with this sine, the smallest multiple of x gives the shortest sum.
         a, sign = min((j, s) for j in range(a + 1) for s in (1, -1) if sin_pi(j * x) == s * sin_pi(a * x))
     return sign * sp.Add(*(cos_pi((a - 1 - 2 * j) * x) for j in range(a)))

@@ -1,4 +1,4 @@
-"""The recursion set up for an equation: S_n in both forms, and the polynomials R_n of their integrals."""
+"""The Riccati recursion set up for an equation: S_n in both forms, and their averages R_n."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.equation import ANY_R, Mathieu, beta, potential, require_equation, y
+from symtba.equation import ANY_R, Mathieu, potential, require_equation, y
 from symtba.exact import notation
 from symtba.exact.cost import require_affordable
 from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, riccati_terms
@@ -19,7 +19,8 @@ from symtba.result import Frozen, Result
 
 t = sp.Symbol("t")  # V'/V
 u = notation.u(y)  # S_(-1)
-_k, _delta, _beta = sp.symbols("k delta beta", cls=sp.Dummy)
+Names = dict[sp.Expr, sp.Expr]  # how to write the ring's own symbols
+_k, _delta = sp.symbols("k delta", cls=sp.Dummy)
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,8 +51,7 @@ def terms_in(series: RiccatiSeries, V: sp.Expr, slope: sp.Expr) -> Mapping[int, 
 class _Recursion:
     """The ring that holds the coefficients c of chi, and the recursion in it."""
 
-    def __init__(self, N: Any, c: list[sp.Expr], delta: sp.Expr, order: int, form: str, variables: list[sp.Expr]):
-        require_affordable(N, c, delta, order, form)
+    def __init__(self, N: Any, c: list[sp.Expr], delta: sp.Expr, order: int, variables: list[sp.Expr]):
         self.order, self.symbolic, self.inverse = order, not isinstance(N, int), 1 / sp.S(N)
         c = c[: order + 2]
         self.ring = ring = Ring([*variables, _k] if self.symbolic else variables, [*c, delta, self.inverse])
@@ -72,7 +72,7 @@ class _Recursion:
         slope = 1 + self.delta * x - x**2
         return self.run(lambda f: slope * f.derivative(place), x * self.one_over_N)
 
-    def to_sympy(self, f: Element, names: dict[sp.Expr, sp.Expr], denominator: Element = 1) -> sp.Expr:
+    def to_sympy(self, f: Element, names: Names, denominator: Element = 1) -> sp.Expr:
         ring = self.ring
         if not self.symbolic:
             return ring.to_sympy(ring.reduce(f) / denominator, names)
@@ -80,24 +80,25 @@ class _Recursion:
         return ring.over(ring.reduce(f * clear), denominator * clear, ANY_R, names)
 
 
-def _coefficients(equation: Mathieu, order: int) -> list[sp.Expr]:
-    """Those that reach S_order."""
+def reaching(equation: Mathieu, order: int) -> list[sp.Expr]:
+    """The coefficients of chi that reach S_order."""
     return [equation.coefficient(a) for a in range(order + 2) if equation.r == ANY_R or a <= equation.N]
 
 
-def _asymmetry(b: sp.Expr) -> sp.Expr:
+def asymmetry(b: sp.Expr) -> sp.Expr:
     """delta = b - 1/b, the only way in which b enters the recursion."""
     return _delta if b.free_symbols else sp.expand(b - sp.radsimp(1 / b))
 
 
 def require_paper_form(equation: Mathieu, order: int) -> None:
-    require_affordable(equation.N, _coefficients(equation, order), sp.S.Zero, order, "paper")
+    require_affordable(equation.N, reaching(equation, order), sp.S.Zero, order, "paper")
 
 
 def _paper_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
+    require_paper_form(equation, order)
     # The variables are v_j = u^(j)/u, with v_j' = v_(j+1) - v_1 v_j.
     symbols = list(sp.symbols(f"v1:{order + 3}", cls=sp.Dummy))
-    recursion = _Recursion(equation.N, _coefficients(equation, order), sp.S.Zero, order, "paper", symbols)
+    recursion = _Recursion(equation.N, reaching(equation, order), sp.S.Zero, order, symbols)
     v = [recursion.ring.lift(symbol) for symbol in symbols]
     rules = [(recursion.ring.index(symbol), v[j + 1] - v[0] * v[j]) for j, symbol in enumerate(symbols[:-1])]
     terms = recursion.run(lambda f: sum(rule * f.derivative(place) for place, rule in rules), v[0])
@@ -109,7 +110,9 @@ def _paper_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
 
 
 def _explicit_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
-    recursion = _Recursion(equation.N, _coefficients(equation, order), _asymmetry(equation.b), order, "explicit", [t])
+    c, delta = reaching(equation, order), asymmetry(equation.b)
+    require_affordable(equation.N, c, delta, order, "explicit")
+    recursion = _Recursion(equation.N, c, delta, order, [t])
     names = {_delta: equation.b - 1 / equation.b}
     return {n: recursion.to_sympy(T, names) for n, T in enumerate(recursion.run_in_t())}
 
@@ -132,20 +135,11 @@ def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> R
     return RiccatiSeries(equation, order, bool(explicit), Frozen(terms))
 
 
-def integrated(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
-    """R_n = int S_n dy / int u^(-n) dy for n = 1..order."""
-    b, c = equation.b, _coefficients(equation, order)
-    if b.free_symbols:
-        return polynomials(equation.N, c, _beta**2, order, {_beta: beta(b)})
-    return polynomials(equation.N, c, sp.expand(_asymmetry(b) ** 2) + 4, order)
-
-
-def polynomials(N: Any, c: list[sp.Expr], beta_squared: sp.Expr, order: int, names: Any = None) -> dict[int, sp.Expr]:
-    """The R_n from the coefficients of chi. They are even in delta, so delta^2 = (b + 1/b)^2 - 4 is all they need."""
-    recursion = _Recursion(N, c, sp.sqrt(beta_squared - 4), order, "integral", [t])
-    R = {}
+def riccati_averages(N: Any, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names) -> dict[int, sp.Expr]:
+    """The R_n, as the averages of the explicit S_n."""
+    recursion, R = _Recursion(N, c, delta, order, [t]), {}
     for n, T in enumerate(recursion.run_in_t()):
         if n:
             numerator, denominator = average(recursion.ring.coefficients(T, t), n, recursion.N, recursion.delta)
-            R[n] = recursion.to_sympy(numerator, names or {}, denominator)
+            R[n] = recursion.to_sympy(numerator, names, denominator)
     return R

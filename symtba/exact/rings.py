@@ -2,11 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, cmp_to_key
 from math import prod
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+
+def _in_order(head: type[sp.Add | sp.Mul], number: sp.Rational, parts: list[sp.Expr]) -> sp.Expr:
+    """What sympy makes of a number and of parts that cannot combine, without its slow search for any that do."""
+    parts = sorted(parts, key=cmp_to_key(sp.Basic.compare))
+    return head(*([] if number is head.identity else [number]), *parts, evaluate=False)
 
 
 class Ring:
@@ -83,11 +89,15 @@ class Ring:
         """f as a sum of monomials, with the atoms in `names` written as given there."""
         atoms = [(names or {}).get(atom, atom) for atom in self._atoms]
         power = cache(lambda i, k: (atoms[i].doit(deep=False) if atoms[i].is_Pow else atoms[i]) ** k)
-        terms = []
+        plain, terms = all(atom.is_Symbol for atom in atoms) and len(set(atoms)) == len(atoms), []
         for exponents, c in f.terms():
             factors = [power(i, int(k)) for i, k in enumerate(exponents) if k]
-            terms.append(sp.Mul(sp.Rational(int(c.p), int(c.q)), *factors))
-        return sp.Add(*terms)
+            coefficient = sp.Rational(int(c.p), int(c.q))
+            terms.append(_in_order(sp.Mul, coefficient, factors) if plain else sp.Mul(coefficient, *factors))
+        if not plain:
+            return sp.Add(*terms)
+        constant = terms.pop() if terms and terms[-1].is_Rational else sp.S.Zero
+        return _in_order(sp.Add, constant, terms)
 
     def over(self, f: fmpq_mpoly, denominator: fmpq_mpoly, r: sp.Symbol, names: dict[sp.Expr, sp.Expr]) -> sp.Expr:
         """f/denominator, each monomial with its own factored rational function of r."""

@@ -1,8 +1,8 @@
 """The WKB coefficients: exact, and as numbers once the moduli are numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from flint import acb, acb_poly
@@ -11,20 +11,25 @@ from symtba import limits
 from symtba.balls import isolated
 from symtba.equation import (
     Mathieu,
+    beta,
     missing_values,
     require_equation,
     require_exact,
     supported_digits,
 )
 from symtba.errors import InputError
+from symtba.exact.averages import integrated, polynomials
 from symtba.exact.integrals import mass_factor, node_factor, potential_integral
+from symtba.exact.linear import InBalls, linear_terms
 from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
-from symtba.exact.riccati import integrated
 from symtba.number import Number
 from symtba.numeric.inputs import Inputs, as_ball, evaluate
 from symtba.progress import advance
 from symtba.reading.values import Whole, read_node, whole
 from symtba.result import Frozen, Result
+
+_SHORT = 1000  # a numerator or denominator, for each power of a root
+_LINEAR_FROM = 4  # on balls the linear recursion is the faster above this many times N orders
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,16 +94,37 @@ def wkb(equation: Mathieu, order: Whole = 3, *, node: Whole = 1, digits: Whole |
     return series if missing else with_numbers(series, places)
 
 
-def ball_coefficients(inputs: Inputs, order: int) -> dict[int, acb]:
-    """q_1^(n) for n = 1..order by the same recursion on balls, whose cost does not grow with the kind of moduli."""
-    N, b = inputs.N, acb(inputs.b())
-    delta, one_over_N = b - 1 / b, 1 / acb(N)
+def _riccati_in_balls(N: int, c: list[acb], delta: acb, order: int) -> Iterator[tuple[acb, acb]]:
     slope = acb_poly([1, delta, -1])
-    calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, one_over_N]), one_over_N)
-    c = [acb_poly([c_a]) for c_a in inputs.c()]
-    q = {}
-    for n, T in enumerate(riccati_terms(FixedRank(calculus, N, c[0]), c, order)):
+    calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, 1]) * (1 / acb(N)), 1 / acb(N))
+    constants = [acb_poly([c_a]) for c_a in c]
+    for n, T in enumerate(riccati_terms(FixedRank(calculus, N, constants[0]), constants, order)):
         if n:
-            numerator, denominator = average(T.coeffs(), n, N, delta)
-            q[n] = -numerator / denominator * as_ball(potential_integral(sp.Rational(n, N), inputs.coupling.exact))
+            yield average(T.coeffs(), n, N, delta)
+
+
+@lru_cache(maxsize=1)  # callers come back for more precision
+def _rational_averages(c: tuple[sp.Expr, ...], b: sp.Expr, order: int) -> dict[int, sp.Expr]:
+    return polynomials(len(c) - 1, list(c), beta(b) ** 2, order)
+
+
+def _averages(inputs: Inputs, order: int) -> Iterator[acb]:
+    """R_1..R_order, the fastest way. Short fractions beat balls; other moduli cost far more than balls do."""
+    N, b, c = inputs.N, inputs.coupling.exact, tuple(c_a.exact for c_a in inputs.moduli)
+    if all(x.is_Rational and max(abs(x.p), x.q) < _SHORT**a for a, x in enumerate((b, *c), 1)):
+        return map(as_ball, _rational_averages(c, b, order).values())
+    arguments = N, inputs.c(), as_ball(b - 1 / b), order
+    linear = order > _LINEAR_FROM * N
+    return (
+        top / bottom
+        for top, bottom in (linear_terms(InBalls(), *arguments) if linear else _riccati_in_balls(*arguments))
+    )
+
+
+def ball_coefficients(inputs: Inputs, order: int) -> dict[int, acb]:
+    """q_1^(n) for n = 1..order at the working precision, at a cost that does not grow with the kind of moduli."""
+    N, b, q = inputs.N, inputs.coupling.exact, {}
+    for n, R in enumerate(_averages(inputs, order), 1):
+        vanishes = n % N == 0 or (n % 2 == 0 and inputs.symmetric)  # balls alone would never show it
+        q[n] = acb(0) if vanishes else -R * as_ball(potential_integral(sp.Rational(n, N), b))
     return q

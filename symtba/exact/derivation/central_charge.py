@@ -7,13 +7,13 @@ import sympy as sp
 
 from symtba.equation import ANY_R, Mathieu, alpha, theta
 from symtba.exact import notation as nt
+from symtba.exact.averages import integrated
 from symtba.exact.derivation.boundary import slope
 from symtba.exact.derivation.kernels import inverse_at_zero
 from symtba.exact.derivation.steps import Step, a, j, numbered, prove, step, total, x
 from symtba.exact.derivation.systems import fourier_symbols
 from symtba.exact.integrals import effective_central_charge, mass_factor, potential_integral, sin_pi
 from symtba.exact.notation import a_prime, c_eff, h, root
-from symtba.exact.riccati import integrated
 
 
 def _reflected(product: sp.Expr) -> sp.Expr:

@@ -1,0 +1,56 @@
+"""The polynomials R_n = int S_n dy / int S_(-1)^(-n) dy, by whichever of the two recursions is faster."""
+
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from symtba.equation import Mathieu, beta
+from symtba.exact import cost
+from symtba.exact.linear import InRationals, InRing, linear_terms
+from symtba.exact.riccati import Names, asymmetry, reaching, riccati_averages, t
+from symtba.exact.rings import Ring
+
+_beta = sp.Dummy("beta")
+
+
+def linear_averages(N: int, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names) -> dict[int, sp.Expr]:
+    if all(x.is_Rational for x in (*c, delta)):
+        *numbers, slope = (fmpq(int(x.p), int(x.q)) if x else 0 for x in (*c, delta))
+        fractions = (fmpq(1) * top / bottom for top, bottom in linear_terms(InRationals(), N, numbers, slope, order))
+        return {n: sp.Rational(int(R.p), int(R.q)) for n, R in enumerate(fractions, 1)}
+    ring = Ring([t], [*c, delta])
+    *elements, slope = (ring.reduce(ring.lift(x)) for x in (*c, delta))
+    terms = linear_terms(InRing(ring, t), N, elements, slope, order)
+    return {n: ring.to_sympy(top / bottom, names) for n, (top, bottom) in enumerate(terms, 1)}
+
+
+RECURSIONS = {"riccati": riccati_averages, "linear": linear_averages}
+
+
+def _delta(beta_squared: sp.Expr) -> sp.Expr:
+    """The R_n are even in delta = b - 1/b, so delta^2 = (b + 1/b)^2 - 4 is all that they need."""
+    return sp.sqrt(beta_squared - 4)
+
+
+def polynomials(
+    N: Any, c: list[sp.Expr], beta_squared: sp.Expr, order: int, names: Names | None = None, by: str | None = None
+) -> dict[int, sp.Expr]:
+    """The R_n for n = 1..order, from the coefficients of chi. `by` names the recursion; by default the faster."""
+    c, delta = c[: order + 2], _delta(beta_squared)
+    by = by or cost.faster_recursion(N, c, delta, order)
+    cost.require_affordable(N, c, delta, order, by)
+    return RECURSIONS[by](N, c, delta, order, names or {})
+
+
+def _beta_squared(b: sp.Expr) -> sp.Expr:
+    return _beta**2 if b.free_symbols else sp.expand(asymmetry(b) ** 2) + 4
+
+
+def faster_recursion(equation: Mathieu, order: int) -> str:
+    return cost.faster_recursion(equation.N, reaching(equation, order), _delta(_beta_squared(equation.b)), order)
+
+
+def integrated(equation: Mathieu, order: int, by: str | None = None) -> dict[int, sp.Expr]:
+    c, b = reaching(equation, order), equation.b
+    return polynomials(equation.N, c, _beta_squared(b), order, {_beta: beta(b)}, by)
