@@ -169,11 +169,16 @@ def _vanishes(x: sp.Expr) -> bool:
     raise InputError(f"cannot decide whether {quote(x)} is zero; simplify the values")
 
 
+def looks_zero(x: sp.Expr) -> bool:
+    """Whether no ball, to thousands of digits, tells the number x from zero."""
+    return bool(x == 0) if x.is_Rational else all(z.contains(0) for z in _balls(x))
+
+
 def is_zero(x: sp.Expr) -> bool:
     """Decided exactly: a ball proves that x is not zero, algebra proves that it is."""
     if x.is_Rational or x.free_symbols:
         return bool(sp.expand(x) == 0)
-    return all(z.contains(0) for z in _balls(x)) and _vanishes(x)
+    return looks_zero(x) and _vanishes(x)
 
 
 @lru_cache(maxsize=1024)

@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.check import Check, check_series, planned
+from symtba.check import Check, Plan
 from symtba.equation import ANY_R, Mathieu, missing_values, require_equation, supported_digits
+from symtba.errors import InputError
 from symtba.exact.derivation import Derivation, derive, require_derivable
 from symtba.exact.instantons import Instantons, instantons
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
-from symtba.numeric.inputs import solvers_take
 from symtba.numeric.wkb import WKBSeries, wkb
 from symtba.reading.values import Whole, whole
 from symtba.result import Result
 
+_HIGHEST_SAMPLED_RANK = 12
 _INSTANTON_ORDER = 2
 _HIGHEST_OWN_RANK = 4  # above it the instanton series is given for any r, which reads the same
 
@@ -35,22 +36,38 @@ def _first_instantons(equation: Mathieu, order: int) -> Instantons | None:
     return instantons(Mathieu(equation.r if written_out else "any"), min(order, _INSTANTON_ORDER))
 
 
+def _plan(equation: Mathieu, order: int, digits: Whole | None) -> Plan | None:
+    """Digits ask for the check. Otherwise it is left out where it would be refused, or slow for samples."""
+    if digits is not None:
+        return Plan(equation, digits, order, ())
+    highest_rank = order if equation.r == ANY_R else equation.r
+    if missing_values(equation) and highest_rank > _HIGHEST_SAMPLED_RANK:
+        return None
+    try:
+        return Plan(equation, supported_digits(equation, 12), order, ())
+    except InputError:
+        return None
+
+
 @isolated
 def report(equation: Mathieu, order: Whole = 3, *, digits: Whole | None = None) -> Report:
-    """The derivations, S_n and coefficients, and the check if the moduli are numbers. Its LaTeX is a whole document.
+    """The derivations, S_n, the coefficients, the first instantons and the check. Its LaTeX is a whole document.
 
-    >>> report(Mathieu(2)).check is None
+    Args:
+        equation: for a given r or for any; moduli may be symbols.
+        order: the highest n.
+        digits: of the check (12 by default), and of the coefficients if they are numbers (15).
+
+    >>> report(Mathieu(1)).check.passed
     True
     """
     require_equation(equation)
     order = whole(order, "order", 1, limits.ORDER)
     require_paper_form(equation, order)
     require_derivable(equation)
-    plan = None
-    if digits is not None or (not missing_values(equation) and solvers_take(equation.b)):
-        plan = planned(equation, supported_digits(equation, 12) if digits is None else digits, order, ())
-    series = wkb(equation, order, digits=digits)
-    checked = plan and check_series(series, plan[0], plan[1], plan[3])
+    plan = _plan(equation, order, digits)
+    series = wkb(equation, order, digits=None if missing_values(equation) else digits)
+    checked = plan.run(series) if plan else None
     return Report(
         equation, derive(equation), riccati(equation, order), series, checked, _first_instantons(equation, order)
     )

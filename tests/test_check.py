@@ -1,4 +1,5 @@
 import json
+import re
 from importlib import import_module
 
 import paper
@@ -30,7 +31,7 @@ def test_tables_of_the_paper_by_every_route(words):
     assert min(row.digits_agreed for row in result.rows) >= 12
     assert [(row.quantity, *row.routes) for row in result.rows[:-1]] == [
         ("c_eff", "formula", "wkb", "tba"),
-        *((f"q_1^({n})", "wkb", "tba") for n in (1, 2, 3)),
+        *((f"q_1^({n})", "wkb", "recursion", "tba") for n in (1, 2, 3)),
         *((f"log Q_{a}(0)", "tba", "ode", "floquet") for a in range(1, eq.N)),
         (f"Q_{eq.N}(0)", "formula", "ode", "floquet"),
         (f"T_{eq.N}(0)", "formula", "floquet"),
@@ -144,7 +145,7 @@ def test_a_wrong_series_in_baxters_equation_fails(cli, monkeypatch):
 def test_a_high_order_is_felt_at_a_moderate_theta(cli, monkeypatch):
     assert cli("check r=1 P=i --order 40").status == 0
     spoil(monkeypatch, 39, lambda R: R * (1 + SMALL))
-    (quantity,) = failed_rows(cli, "r=1 P=i --order 40")
+    (quantity,) = failed_rows(cli, "r=1 P=i --order 40") - {"q_1^(39)"}
     assert sp.sympify(quantity.removeprefix("log Q_1")) < 7
 
 
@@ -155,3 +156,69 @@ def test_a_rounded_float_is_checked_as_far_as_it_goes():
 def test_the_most_digits_are_not_refused_for_one_more(monkeypatch):
     monkeypatch.setattr(limits, "SOLVER_DIGITS", 14)
     assert check(Mathieu(1, P="1/5"), digits=14).passed
+
+
+def test_at_non_real_roots_every_coefficient_has_a_row_in_which_two_recursions_meet(cli, monkeypatch):
+    rows = check(equation("r=2 p2=1+i P=1"), order=5).rows
+    assert [(row.quantity, *row.routes) for row in rows[1:6]] == [
+        (f"q_1^({n})", "wkb", "recursion") for n in range(1, 6)
+    ]
+    averages = import_module("symtba.exact.averages")
+    for name, right in averages.RECURSIONS.copy().items():
+        with monkeypatch.context() as patch:
+            patch.setitem(averages.RECURSIONS, name, lambda *given, right=right: right(*given) | {2: sp.S.One})
+            assert "q_1^(2)" in failed_rows(cli, "r=2 p2=i P=1")
+
+
+@pytest.mark.parametrize(
+    "words", ["r=1", "r=5", "r=3 p2=-2", "r=3 P=1", "r=3 p2=-3 p3=0", "r=2 b=any", "r=any", "r=any c3=1/9"]
+)
+def test_symbols_get_samples_with_real_roots(words):
+    result = check(equation(words))
+    assert result.passed and result == check(equation(words))
+    assert len(result.samples) == (3 if "r=any" in words else 1)
+    assert all("tba" in row.routes for row in result.rows if row.quantity.startswith(("q_", "m_")))
+    assert all(sample["b"] != 1 for sample in result.samples if "b=any" in words)
+
+
+def test_the_printed_sample_repeats_the_check(cli):
+    out = cli("check r=3 p2=-2").out
+    values = re.search(r"sample values (.*)\.\n", out)[1]
+    repeated = cli(["check", "r=3", "p2=-2", values]).out
+    assert set(repeated.splitlines()[1:]) <= set(out.splitlines())
+
+
+def test_samples_where_the_roots_cannot_be_real_or_the_symbols_are_the_users():
+    x, M = sp.symbols("x M")
+    for eq in (Mathieu(3, p2=1), Mathieu(2, p2="i"), Mathieu(2, p2=x**2 + M), Mathieu(roots=[x, M, -x - M])):
+        result = check(eq)
+        assert result.passed and 0 not in result.samples[0].values()
+
+
+@pytest.mark.parametrize(
+    ("words", "n", "term"),
+    [
+        ("r=5 --order 7", 7, "p2*p3**2/10**30"),
+        ("r=5 --order 7", 5, "P**6/1000"),
+        ("r=3 p2=1", 2, "p3**2 - p3"),
+        ("r=2 b=any", 1, "(b - 1/b)**2"),
+        ("r=any --order 4", 4, "c5"),
+        ("r=any", 1, "(r - 2)*(r - 3)"),
+    ],
+)
+def test_one_wrong_term_in_an_exported_formula_fails(cli, monkeypatch, words, n, term):
+    spoil(monkeypatch, n, lambda R: R + sp.sympify(term))
+    assert f"q_1^({n})" in failed_rows(cli, words)
+
+
+@pytest.mark.parametrize("factor", ["potential_integral", "mass_factor"])
+def test_a_factor_that_is_wrong_only_in_its_symbolic_form_fails(cli, monkeypatch, factor):
+    right = getattr(series, factor)
+    monkeypatch.setattr(series, factor, lambda *x: right(*x) * (1 + SMALL * 100 * int(x[-1].is_Symbol)))
+    assert "m_1^(2)" in failed_rows(cli, "r=2 b=any")
+
+
+def test_a_report_with_symbols_is_checked(cli, monkeypatch):
+    assert "sample values" in cli("report r=2").out
+    spoil(monkeypatch, 2, lambda R: -R)
+    assert cli("report r=2").status == 1

@@ -134,7 +134,7 @@ def test_a_negative_theta_is_no_option(cli):
         ("wkb r=2 --digits 20", "needs a number for p2, P"),
         ("wkb r=2 --format pdf", "'pdf' is not one of"),
         ("tba r=2 p2=1/2", "needs a number for P"),
-        ("check r=3 P=1", "needs a number for p2, p3"),
+        ("ode r=3 P=1 --theta 0", "needs a number for p2, p3"),
         ("tba r=any", "needs a number for r"),
         ("tba r=2 p2=0 P=1", "needs real roots"),
         ("tba r=1 P=1 --theta i", "needs a real theta"),

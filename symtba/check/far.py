@@ -8,10 +8,10 @@ from flint import acb, arb
 
 from symtba import limits
 from symtba.balls import bits_for, doubling, precision
-from symtba.check.rows import Row, logarithm, row
+from symtba.check.rows import Row, row
 from symtba.errors import ConvergenceError
 from symtba.exact.notation import log_Q_at
-from symtba.number import rounded
+from symtba.number import logarithm, rounded
 from symtba.numeric import taylor
 from symtba.numeric.inputs import Inputs, Theta, as_ball, inputs_of
 from symtba.numeric.wkb import WKBSeries, ball_coefficients

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+import sympy as sp
+
 from symtba.check import Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
@@ -13,7 +15,14 @@ from symtba.numeric.wkb import exact_series
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_ROUTES = {"formula": "formula", "wkb": "WKB", "tba": "TBA", "ode": "ODE", "floquet": "Floquet"}
+_ROUTES = {
+    "formula": "formula",
+    "wkb": "WKB",
+    "recursion": "2nd recursion",
+    "tba": "TBA",
+    "ode": "ODE",
+    "floquet": "Floquet",
+}
 _KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
 
 
@@ -22,11 +31,19 @@ def _cells(row: Row) -> tuple:
 
 
 class CheckView(View[Check]):
+    def _tables(self, rows: list[Row]) -> Iterator[Block]:
+        for routes in dict.fromkeys(tuple(row.routes) for row in rows):
+            cells = [_cells(row) for row in rows if tuple(row.routes) == routes]
+            yield Table(("quantity", *map(_ROUTES.get, routes), "digits"), cells, errors=False)
+
     def blocks(self) -> Iterator[Block]:
         check = self.result
-        for routes in dict.fromkeys(tuple(row.routes) for row in check.rows):
-            rows = [_cells(row) for row in check.rows if tuple(row.routes) == routes]
-            yield Table(("quantity", *map(_ROUTES.get, routes), "digits"), rows, errors=False)
+        for index, sample in enumerate(check.samples):
+            values = tuple(sp.Eq(sp.Symbol(name), value, evaluate=False) for name, value in sample.items())
+            yield Prose(f"The formulas are checked at the sample values {', '.join(['{}'] * len(values))}.", values)
+            yield from self._tables([row for row in check.rows if row.sample == index])
+        if not check.samples:
+            yield from self._tables(list(check.rows))
         yield from map(Prose, check.notes)
         if failed := sum(not row.passed for row in check.rows):
             yield Prose(f"FAILED: the routes disagree in {failed} of {len(check.rows)} rows.")
@@ -34,13 +51,17 @@ class CheckView(View[Check]):
             yield Prose(f"Passed: all routes agree to {check.digits} digits.")
 
     def data(self) -> Tree:
-        rows = [{key: getattr(row, key) for key in _KEYS} for row in self.result.rows]
-        return self.fields("passed", "digits", "order") | {"rows": rows} | self.fields("notes")
+        keys = _KEYS + ("sample",) * bool(self.result.samples)
+        rows = [{key: getattr(row, key) for key in keys} for row in self.result.rows]
+        samples = {"samples": list(self.result.samples)} if self.result.samples else {}
+        return self.fields("passed", "digits", "order") | {"rows": rows} | self.fields("notes") | samples
 
     def draw(self, figure: "Figure") -> None:
         check = self.result
         figure.set_size_inches(7, 4.2)
-        theta, errors = truncation_errors(exact_series(check.equation, check.order), check._large_theta)
+        theta, errors = truncation_errors(
+            exact_series(check._last_sample or check.equation, check.order), check._large_theta
+        )
         axes: Any = figure.subplots()
         for n, curve in errors.items():
             axes.plot(theta, curve, ".-", label="leading" if n < 0 else f"order {n}")

@@ -24,9 +24,11 @@ class ReportView(View[Report]):
             yield from DerivationView(report.derivation).section(topic)
             if topic in sequels:
                 yield from sequels[topic]()
+        yield Heading("Numerical check")
         if report.check:
-            yield Heading("Numerical check")
             yield from view_of(report.check).blocks()
+        else:
+            yield Prose("These formulas were not checked here; the command check does that, or says why it cannot.")
 
     def _riccati(self) -> Iterator[Block]:
         yield Heading("The Riccati recursion")

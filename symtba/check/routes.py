@@ -1,0 +1,72 @@
+"""The rows of one equation with numbers: a function for each kind."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import sympy as sp
+
+from symtba.balls import looks_zero
+from symtba.check.rows import Row, row
+from symtba.errors import InputError
+from symtba.exact.integrals import effective_central_charge
+from symtba.exact.notation import Q_at, T_at, c_eff, log_Q_at, m_n, q_n
+from symtba.number import Number, logarithm, rounded
+from symtba.numeric import taylor
+from symtba.numeric.inputs import Inputs, Theta, evaluate
+from symtba.numeric.ode import by_baxter
+from symtba.numeric.tba import TBAPoint, TBASolution, require_grid
+from symtba.numeric.wkb import WKBSeries
+
+
+def central_charge_row(series: WKBSeries, digits: int, solution: TBASolution | None) -> Row:
+    from_wkb = -6 * series.m[-1] * series.q[1] / (sp.pi * sp.sin(sp.pi / series.equation.N))
+    exact = {"formula": effective_central_charge(series.equation), "wkb": from_wkb}
+    routes = {name: evaluate(x, digits + 1) for name, x in exact.items()}
+    return row("c_eff", c_eff, digits, routes | ({"tba": solution.c_eff} if solution else {}))
+
+
+def coefficient_rows(
+    series: WKBSeries, second: WKBSeries, digits: int, solution: TBASolution | None, masses: bool
+) -> Iterator[Row]:
+    """The q_1^(n), and the m_1^(n) if `masses`, by the two recursions and the TBA."""
+
+    def rows(letter: str, name: sp.FunctionClass) -> Iterator[Row]:
+        from_tba: Mapping[int, Number] = getattr(solution, letter, {})
+        for n, R in series.R.items():
+            exact = {"wkb": getattr(series, letter)[n], "recursion": getattr(second, letter)[n]}
+            routes = {route: evaluate(x, digits + 1) for route, x in exact.items()}
+            found = row(f"{letter}_1^({n})", name(1, n), digits, routes | ({"tba": from_tba[n]} if solution else {}))
+            # Two exact routes must be equal, so that even the smallest term of a long formula counts.
+            yield found if looks_zero(R - second.R[n]) else replace(found, passed=False)
+
+    yield from rows("q", q_n)
+    if masses:
+        yield from rows("m", m_n)
+
+
+def point_rows(inputs: Inputs, theta: Theta, digits: int, from_tba: TBAPoint | None) -> Iterator[Row]:
+    """log Q_a by each route that reaches the point, and the two quantities that must be 1."""
+    N, x, one = inputs.N, theta.exact, {"formula": evaluate(sp.S.One, digits + 1)}
+    balls = {"ode": taylor.q_functions(inputs, theta, digits + 1, N)}
+    if proved := by_baxter(inputs, theta, digits + 1, N):
+        balls["floquet"] = list(proved)
+    for a in range(1, N) if from_tba or proved else ():
+        branch = balls["ode"][a - 1].mid().log()
+        routes = {"tba": from_tba.log_Q[a - 1]} if from_tba else {}
+        routes |= {name: logarithm(Q[a - 1], digits + 1, branch) for name, Q in balls.items()}
+        yield row(f"log Q_{a}({x})", log_Q_at(a, x), digits, routes)
+    tops = {name: rounded(Q[N - 1], digits + 1) for name, Q in balls.items()}
+    yield row(f"Q_{N}({x})", Q_at(N, x), digits, one | tops)
+    if proved:
+        yield row(f"T_{N}({x})", T_at(N, x), digits, one | {"floquet": rounded(proved[N], digits + 1)})
+
+
+def without_tba(inputs: Inputs, digits: int, order: int) -> str:
+    """Why the TBA cannot take part, if it cannot."""
+    if not inputs.has_real_roots:
+        return "The TBA does not apply, because the roots are not all real; the ODE checks the WKB series."
+    try:
+        require_grid(inputs, digits + 1, order)
+    except InputError:
+        return "The TBA is left out, because its grid would be over the limit; the ODE checks the WKB series."
+    return ""

@@ -1,0 +1,125 @@
+"""Numbers to put in for the symbols of an equation: the same on every run, with nothing special about them.
+
+Moduli that were left out come from real roots if the given ones allow it, so that the TBA takes part.
+"""
+
+from collections.abc import Iterator, Mapping
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+from scipy.optimize import least_squares
+
+from symtba.equation import ANY_R, Mathieu, chi_coefficients, given
+from symtba.numeric.inputs import Value, inputs_of
+
+_COUPLING = sp.Rational(4, 5)  # not so far from 1 that the solvers grow slow
+_TRIES = 12
+_LEAST_DIGITS, _MOST_DIGITS = 3, 18
+
+Values = dict[sp.Symbol, sp.Expr]
+
+
+class Sample(NamedTuple):
+    values: Mapping[sp.Symbol, sp.Expr]
+    equation: Mathieu  # with them put in
+
+
+def _pattern(N: int, seed: int) -> np.ndarray:
+    """Real roots at uneven gaps. Odd seeds set the largest far off, which tends to change the sign of c_N."""
+    draw = Random(seed).random
+    roots = np.cumsum([0.25 + 0.35 * draw() for _ in range(N)])
+    roots[-1] += seed % 2 * 0.3 * N
+    return roots - roots.mean()
+
+
+def _misfit(roots: np.ndarray, wanted: Mapping[int, float], sizes: np.ndarray) -> list[float]:
+    c = np.poly(roots)
+    return [(c[a] - target) / sizes[a] for a, target in wanted.items()]
+
+
+def _real_roots_with(known: Mapping[int, complex], N: int) -> Iterator[np.ndarray]:
+    """Proposals for the c_a, from real roots that come near the known ones."""
+    for seed in range(_TRIES if all(c.imag == 0 and abs(c) < 1e100 for c in known.values()) else 0):
+        start = _pattern(N, seed)
+        sizes = np.poly(-abs(start))  # of each c_a, if nothing cancelled
+        scale = max([abs(c / sizes[a]) ** (1 / a) * 1.5 for a, c in known.items() if c] or [1])
+        wanted = {1: 0.0} | {a: c.real / scale**a for a, c in known.items()}
+
+        fit = least_squares(_misfit, start, args=(wanted, sizes), xtol=1e-15, ftol=1e-15, gtol=1e-15)
+        if fit.cost < 1e-20:
+            yield np.poly(scale * fit.x)
+
+
+def _decimal(x: float, digits: int) -> sp.Rational:
+    return sp.Rational(f"{x:.{digits - 1}e}")
+
+
+def _solved(left_out: Mapping[int, sp.Expr], c: np.ndarray, digits: int) -> Values:
+    """Short decimals for the symbols that give about these c_a. Each c_a is a sign times a power of its symbol."""
+    values = {}
+    for a, coefficient in left_out.items():
+        (symbol,) = coefficient.free_symbols
+        sign, power = coefficient.as_coeff_exponent(symbol)
+        target = float(sign * c[a])
+        phase = sp.S.One if target > 0 else -sp.S.One if power % 2 else sp.S.NegativeOne ** (1 / power)
+        values[symbol] = phase * _decimal(abs(target) ** (1 / int(power)), digits)
+    return values
+
+
+def _generic(values: Values) -> bool:
+    """So that no term vanishes, and no wrong power or letter goes unseen."""
+    sizes = [abs(x) for x in values.values()]
+    return len({*sizes, sp.S.One}) == len(sizes) + 1 and min(sizes) > 0
+
+
+def _numerical(equation: Mathieu, r: int, values: Values) -> Mathieu:
+    moduli = {f"c{a}": equation.coefficient(a).xreplace(values) for a in range(2, r + 2)}
+    return Mathieu(r, b=equation.b.xreplace(values), **moduli)
+
+
+def _own_symbols(equation: Mathieu, r: int) -> Values:
+    """For b, and for the symbols that the user has put into the moduli."""
+    free = Mathieu(equation.r)
+    typed = [equation.coefficient(a) for a in range(2, r + 2) if equation.coefficient(a) != free.coefficient(a)]
+    symbols = sorted(sp.Tuple(*typed).free_symbols, key=str)
+    values = {x: sp.Rational(sp.prime(i + 3), sp.prime(i + 5)) for i, x in enumerate(symbols)}
+    return values | dict.fromkeys(sorted(equation.b.free_symbols - set(symbols), key=str), _COUPLING)
+
+
+def _sample(equation: Mathieu, r: int) -> Values:
+    own, N = _own_symbols(equation, r), r + 1
+    c = {a: equation.coefficient(a).xreplace(own) for a in range(2, N + 1)}
+    left_out = {a: x for a, x in c.items() if x.free_symbols}
+    if not left_out:
+        return own
+    proposals = list(_real_roots_with({a: Value(x).rough for a, x in c.items() if a not in left_out}, N))
+    # A real P reads better, so those that allow it come first.
+    for proposal in sorted(proposals, key=lambda c: not all(x.is_Rational for x in _solved(left_out, c, 1).values())):
+        for digits in range(_LEAST_DIGITS, _MOST_DIGITS):
+            values = _solved(left_out, proposal, digits)
+            if _generic(values) and inputs_of(_numerical(equation, r, own | values)).has_real_roots:
+                return values | own
+    return _solved(left_out, np.poly(_pattern(N, 0)), _LEAST_DIGITS) | own
+
+
+def _ranks(equation: Mathieu, order: int) -> list[int]:
+    """Both parities, and one so high that every c_a of the formulas is there. None may lack a c_a that is given."""
+    lowest = max([2, *(int(name[1:]) - 1 for name in given(equation) if name != "b")])
+    return [lowest, lowest + 1, max(lowest + 2, order)]
+
+
+def samples(equation: Mathieu, order: int) -> list[Sample]:
+    """One, or for r = any one at each of several ranks. An equation without symbols is its own."""
+    if equation.r != ANY_R:
+        if not sp.Tuple(*chi_coefficients(equation), equation.b).free_symbols:
+            return [Sample({}, equation)]
+        values = _sample(equation, equation.r)
+        return [Sample(values, _numerical(equation, equation.r, values))]
+    found = []
+    for r in _ranks(equation, order):
+        beyond = {equation.coefficient(a): sp.S.Zero for a in range(r + 2, order + 2)}
+        values = {ANY_R: sp.S(r)} | _sample(equation, r) | beyond
+        found.append(Sample(values, _numerical(equation, r, values)))
+    return found
