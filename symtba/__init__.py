@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from symtba.export.documents import render
     from symtba.export.plots import plot
     from symtba.number import Number
+    from symtba.numeric.borel import borel
     from symtba.numeric.floquet import floquet
     from symtba.numeric.ode import ode
     from symtba.numeric.spectrum import spectrum
@@ -34,6 +35,7 @@ __all__ = [
     "InputError",
     "Mathieu",
     "Number",
+    "borel",
     "charges",
     "check",
     "derive",
@@ -60,6 +62,7 @@ _HOMES = {
     "floquet": "numeric.floquet",
     "instantons": "exact.instantons",
     "spectrum": "numeric.spectrum",
+    "borel": "numeric.borel",
     "ode": "numeric.ode",
     "plot": "export.plots",
     "render": "export.documents",

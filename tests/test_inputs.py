@@ -86,6 +86,7 @@ COMMANDS = [
     ("floquet r=2 p2={} P={} --theta {}", "1/2 1/3 -1"),
     ("spectrum r=2 p2={} --theta {} --exponent {} --levels 2", "1/2 0 1/4"),
     ("spectrum r=1 --theta {} --levels 1 --digits 8", "0"),
+    ("borel r=2 p2={} P={} b={} --order 8 --theta {}", "1/2 1/3 1 0"),
     ("check r=1 P={} b={} --theta {}", "1/2 1 0"),
 ]
 

@@ -31,6 +31,7 @@ JOBS = [
     partial(symtba.floquet, EQUATION, "1/4+i", digits=30),
     partial(symtba.instantons, Mathieu(3), 2),
     partial(symtba.spectrum, Mathieu(1), 0, levels=1),
+    partial(symtba.borel, EQUATION, 12, theta=0),
     partial(symtba.charges, EQUATION),
     partial(symtba.derive, Mathieu(4), "kernels"),
 ]
@@ -146,6 +147,7 @@ def test_the_routes_share_no_result():
         others = ("exact.", "numeric.tba", "numeric.wkb", f"numeric.{other}")
         assert not [name for name in reached(f"numeric.{route}") if name.startswith(others)]
     assert not any("effective_central_charge" in x for name in reached("numeric.tba") for x in graph[name])
+    assert not {"exact.riccati", "exact.integrals"} & reached("exact.linear")
     assert "exact.recursion" in reached("numeric.wkb")
 
 

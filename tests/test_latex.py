@@ -35,7 +35,7 @@ def document(body, size=11):
 def test_reports(cli, tmp_path, words, order):
     assert cli(["report", words, "--order", order, "-o", tmp_path / "report.tex"]).status == 0
     source = (tmp_path / "report.tex").read_text()
-    assert ("Numerical check" in source) == ("P=" in words)
+    assert "Passed" in source and ("sample values" in source) != ("P=" in words)
     assert re.findall(r"\\usepackage.*", source) == [r"\usepackage{amsmath}"]
     assert_compiles(source, tmp_path)
 
@@ -54,6 +54,7 @@ def fragments():
         symtba.check(numbers, digits=30),
         symtba.floquet(numbers, [0, "1/4+i"], digits=40),
         symtba.instantons(Mathieu(1), 8),
+        symtba.borel(numbers, 30, theta=0),
         symtba.spectrum(Mathieu(3, u2=1, u3=0, hbar=2), 0, exponent="1/3", digits=30),
         symtba.instantons(Mathieu(6), 2),
     ]

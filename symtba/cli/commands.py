@@ -68,10 +68,20 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
             _PLOT,
         ],
     ),
-    "check": ("WKB, TBA and ODE side by side.", "r=2 p2=1/2 P=1/3", [_digits(12), _ORDER, _THETA, _PLOT]),
+    "borel": (
+        "High orders, their Borel plane and their sum.",
+        "r=1 P=1/5 --order 40 --theta 0",
+        [
+            click.Option(["--order"], metavar="N", help="Highest order n.  [default: 60]"),
+            _THETA,
+            click.Option(["--digits"], metavar="D", help="Digits to compare.  [default: 15 + order/3]"),
+            _PLOT,
+        ],
+    ),
+    "check": ("The WKB formulas against the TBA and the ODE.", "r=5 --order 6", [_digits(12), _ORDER, _THETA, _PLOT]),
     "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_ORDER, _digits(12)]),
 }
-_TOPICS = "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff or baxter."
+_TOPICS = "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth or baxter."
 
 
 class _Group(click.Group):

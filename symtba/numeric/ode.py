@@ -59,6 +59,10 @@ def by_baxter(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> Sequence
         return None
 
 
+def Q_1(inputs: Inputs, theta: Theta, digits: int) -> acb:
+    return (by_baxter(inputs, theta, digits, 1) or taylor.q_functions(inputs, theta, digits, 1))[0]
+
+
 def _point(inputs: Inputs, theta: Theta, digits: int) -> ODEPoint:
     r = inputs.r
     if proved := by_baxter(inputs, theta, digits + 1, r):  # Y_a adds up four errors

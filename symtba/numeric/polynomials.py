@@ -60,7 +60,7 @@ def _sweep(p: acb_poly, slope: acb_poly, z: list[acb], moving: list[int], tolera
     unsettled = []
     for i in moving:
         value = p(z[i])
-        if value.contains(0):
+        if value.is_zero() or value.rel_accuracy_bits() < 0:  # only noise is left
             continue
         with precision(_LOW_BITS):
             repulsion = sum(1 / (z[i] - other) for other in z[:i] + z[i + 1 :])

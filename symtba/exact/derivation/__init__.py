@@ -10,7 +10,7 @@ from symtba import limits
 from symtba.balls import isolated
 from symtba.equation import ANY_R, Mathieu, require_equation, require_unit_coupling, require_unused
 from symtba.errors import InputError, quote
-from symtba.exact.derivation import baxter, boundary, central_charge, curve, integrals, kernels, systems
+from symtba.exact.derivation import baxter, boundary, central_charge, curve, integrals, kernels, large_order, systems
 from symtba.exact.derivation.steps import Step
 from symtba.exact.notation import SPELLINGS
 from symtba.progress import advance
@@ -27,9 +27,11 @@ TOPICS: dict[str, tuple[str, Callable[[Mathieu], Iterator[Step]]]] = {
     "kernels": ("Kernels", kernels.steps),
     "boundary": ("Boundary data", boundary.steps),
     "ceff": ("The effective central charge", central_charge.steps),
+    "growth": ("Large orders", large_order.steps),
     "baxter": ("Baxter's equation and the Floquet exponents", baxter.steps),
 }
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
+_ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
 _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter")
 
 
@@ -54,7 +56,7 @@ def require_derivable(equation: Mathieu) -> None:
 
 @isolated
 def derive(equation: Mathieu, topic: str | None = None) -> Derivation:
-    """Derive one topic, or all: curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, baxter.
+    """One topic, or all: curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, baxter.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.

@@ -145,7 +145,8 @@ class Text(Exact):
         return "i"
 
     def factor(self, f: Factor) -> str:
-        if (isinstance(f.base, sp.Derivative) or f.base == notation.d_dy) and f.exponent != 1:
+        marked = isinstance(f.base, (sp.Derivative, notation.m_n)) or f.base == notation.d_dy
+        if marked and f.exponent != 1:
             return f"({self(f.base)})^{f.exponent}"
         return super().factor(f)
 

@@ -49,7 +49,7 @@ class View(Generic[R]):
         raise NotImplementedError
 
     def draw(self, figure: "Figure") -> None:
-        raise InputError("this result has no plot; pass what tba, check, floquet or spectrum returns")
+        raise InputError("this result has no plot; pass what tba, check, floquet, spectrum or borel returns")
 
     def tree(self) -> Tree:
         """The data, after the equation."""

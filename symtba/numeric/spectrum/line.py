@@ -86,7 +86,7 @@ class Line:
     @cached_property
     def _reach(self) -> float:
         """How far from the bottom the search must look. Complex levels gather at the stationary values of chi."""
-        wanted = self.classical.height(self.count + 1)
+        wanted = self.classical.height(1.05 * self.count + 1)
         if self.self_adjoint:
             return wanted
         return max(wanted, 1.5 * float(abs(self.classical.stationary - self.classical.least_kinetic).max()))

@@ -1,0 +1,81 @@
+"""The Borel plane, the large-order relation and the sums."""
+
+from collections.abc import Iterator, Sequence
+from math import ceil
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from symtba.equation import theta
+from symtba.exact import notation as nt
+from symtba.export.blocks import Block, Prose, Table
+from symtba.export.views import Tree, View, legend
+from symtba.numeric.borel import BorelPoint, BorelSum
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ORDERS_SHOWN = 8
+
+
+def _sums(points: Sequence[BorelPoint]) -> Iterator[Block]:
+    rows = [(x.theta, x.sum, x.log_Q, f"{x.digits_agreed}{' left of a zero' * x.left_of_zero}") for x in points]
+    yield Table((theta, "sum", nt.log_Q_at(1, theta), "digits"), rows, errors=False)
+    if any(point.left_of_zero for point in points):
+        yield Prose("Left of the last real zero of {} the sum means nothing.", (nt.Q_node(1),))
+
+
+class BorelPointView(View[BorelPoint]):
+    def blocks(self) -> Iterator[Block]:
+        return _sums([self.result])
+
+    def data(self) -> Tree:
+        return self.fields("theta", "sum", "log_Q", "digits_agreed", "left_of_zero")
+
+
+class BorelView(View[BorelSum]):
+    def blocks(self) -> Iterator[Block]:
+        result = self.result
+        yield Prose(f"The poles of the Pade approximant to the Borel transform of {result.order} terms:")
+        yield Table(("", "pole"), [(str(i), pole) for i, pole in enumerate(result.poles, 1)], errors=False)
+        yield Prose("The singularities that the TBA predicts:")
+        rows = [
+            (str(i // 2 + 1), x, min(result.poles, key=lambda pole: abs(complex(pole) - complex(x))))
+            for i, x in enumerate(result.singularities)
+        ]
+        yield Table(("node", "singularity", "nearest pole"), rows, errors=False)
+        yield Prose("High orders, and the TBA's prediction for them from the low ones:")
+        orders = list(result.coefficients)[:: -ceil(len(result.coefficients) / _ORDERS_SHOWN)][::-1]
+        shown = [(nt.q_n(1, n), result.coefficients[n]) for n in orders]
+        cells = [(name, x.exact, x.predicted, str(x.digits_agreed)) for name, x in shown]
+        yield Table(("quantity", "WKB", "predicted", "digits"), cells, errors=False)
+        if result.points:
+            yield Prose("The Borel-Pade sum, which is good only to the digits that agree with the ODE:")
+            yield from _sums(result.points)
+        for pole in result.poles_on_ray:
+            yield Prose(
+                f"The pole at {pole} lies on the ray of the Laplace integral; the sum takes the principal value."
+            )
+
+    def data(self) -> Tree:
+        result = self.result
+        coefficients = {
+            n: {"q": x.exact, "predicted": x.predicted, "digits_agreed": x.digits_agreed}
+            for n, x in result.coefficients.items()
+        }
+        points = [BorelPointView(point).data() for point in result.points]
+        return self.fields("order", "digits", "poles", "singularities", "poles_on_ray") | {
+            "coefficients": coefficients,
+            "points": points,
+        }
+
+    def draw(self, figure: "Figure") -> None:
+        poles, expected = (np.array(group, complex) for group in (self.result.poles, self.result.singularities))
+        figure.set_size_inches(7, 5.5)
+        axes, reach = figure.subplots(), 2.5 * abs(expected).max()
+        axes.plot([0, reach], [0, 0], color="0.6", linewidth=1, label="the ray")
+        axes.plot(poles.real, poles.imag, ".", label="Padé poles")
+        axes.plot(expected.real, expected.imag, "o", fillstyle="none", markersize=10, label=r"$m_a e^{\pm i\pi a/N}$")
+        axes.set(xlabel=r"Re $\zeta$", ylabel=r"Im $\zeta$", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        axes.grid(alpha=0.3)
+        legend(figure, axes)

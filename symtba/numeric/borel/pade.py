@@ -1,0 +1,55 @@
+"""The Pade approximant of the Borel transform B = -sum_n q_1^(n) zeta^(n-1)/Gamma(n), and its Laplace integral."""
+
+from collections.abc import Mapping
+from math import factorial
+
+from flint import acb, acb_mat, acb_poly, arb
+
+from symtba.numeric.polynomials import groups, roots_of
+
+
+class Unresolved(ArithmeticError):
+    """This precision does not fix the approximant."""
+
+
+def _denominator(series: list[acb]) -> acb_poly:
+    """Of degree M, for a numerator of degree M - 1 or M: its product with the series lacks the last M powers."""
+    M, count = len(series) // 2, len(series)
+    powers = range(count - M, count)
+    system = acb_mat([[series[n - j] for j in range(1, M + 1)] for n in powers])
+    try:
+        return acb_poly([1, *system.solve(acb_mat([[-series[n]] for n in powers])).entries()])
+    except ZeroDivisionError:
+        raise Unresolved from None
+
+
+class Pade:
+    """In partial fractions, at the working precision."""
+
+    def __init__(self, q: Mapping[int, acb], unit: arb, even: bool) -> None:
+        """`unit` is about the radius of convergence. An `even` B is taken in zeta^2, or its table would be singular."""
+        stride, self.real = 1 + even, all(x.imag.is_zero() for x in q.values())
+        series = [-x * unit ** (n - 1) / factorial(n - 1) for n, x in q.items()][::stride]
+        bottom = _denominator(series)
+        M, slope = bottom.degree(), bottom.derivative()
+        top = (bottom * acb_poly(series)).truncate(len(series) - M)
+        if bottom[M].contains(0) or len(groups(roots := roots_of(bottom))) < M:
+            raise Unresolved
+        self.constant, self.poles, self.residues = top[M] / bottom[M], list[acb](), list[acb]()
+        for root in roots:
+            # For real coefficients the conjugate is a root too; if no other, then this one.
+            alone = self.real and not any(other.overlaps(root.conjugate()) for other in roots if other is not root)
+            u = acb(root.real) if alone else root
+            half = (-u).sqrt() * 1j if u.real < 0 else u.sqrt()
+            for w in (half, -half) if even else (u,):
+                self.poles.append(unit * w)
+                self.residues.append(unit * top(u) / slope(u) / (2 * w if even else 1))
+
+    def on_the_ray(self) -> list[acb]:
+        return [pole for pole in self.poles if pole.imag.contains(0) and pole.real > 0]
+
+    def laplace(self, x: arb) -> acb:
+        """int_0^infinity e^(-x zeta) B dzeta; across a pole, the principal value."""
+        terms = (c * (-x * p).exp() * (-x * p).expint(1) for p, c in zip(self.poles, self.residues))
+        total = sum(terms, self.constant / x)
+        return acb(total.real) if self.real else total
