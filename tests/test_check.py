@@ -101,12 +101,13 @@ def assert_fails(cli, index, row):
 def test_a_wrong_kernel_fails(cli, monkeypatch, index, row):
     right = discrete.mode_kernels
 
-    def wrong(*given):
-        kernels = list(right(*given))
+    def wrong(*given, **named):
+        kernels = list(right(*given, **named))
         kernels[index] = [x * (1 + arb(10) ** -10) for x in kernels[index]]
         return kernels
 
-    monkeypatch.setattr(discrete, "mode_kernels", wrong)
+    for module in (discrete, import_module("symtba.numeric.tba.convolution")):
+        monkeypatch.setattr(module, "mode_kernels", wrong)
     assert_fails(cli, index, row)
 
 

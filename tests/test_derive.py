@@ -163,7 +163,7 @@ def test_exact_kernels_against_the_solvers(r, b):
     found, N, point, b = formulas(r, "kernels", b), r + 1, sp.Rational(5, 8), sp.S(b)
     with precision(120):
         alpha = arb(str(((1 - b**2) / (1 + b**2)).evalf(40)))
-        modes, sines = [mode_kernels(N, m, alpha, [arb(0.625)]) for m in range(1, N)], sine_transform(N)
+        modes, sines = [mode_kernels(N, m, alpha, arb(0.625), 1, 1) for m in range(1, N)], sine_transform(N)
         for index, name in enumerate(("varphi", "phi")):
             for i in range(r):
                 for j in range(r):

@@ -14,9 +14,10 @@ from symtba.errors import ConvergenceError, InputError, quote
 from symtba.exact.integrals import mass_factor, node_factor
 from symtba.number import GUARD_DIGITS, Number, missing_digits, rounded
 from symtba.numeric.inputs import Inputs, Theta, as_ball, points_of, solver_inputs
-from symtba.numeric.tba.discrete import Solution, leading_terms, solve
+from symtba.numeric.tba.discrete import Solution, leading_terms
 from symtba.numeric.tba.grid import choose_grid
 from symtba.numeric.tba.newton import Array
+from symtba.numeric.tba.solver import solve
 from symtba.progress import advance
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, whole
 from symtba.result import Frozen, Result

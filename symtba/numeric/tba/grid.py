@@ -37,9 +37,9 @@ class Grid:
 def _step(inputs: Inputs, D: float, order: int, h: float) -> float:
     b = inputs.rough_b
     kernel_pole = pi * (1 - abs(1 - b * b) / (1 + b * b)) / inputs.N
-    zero_of_one_plus_Y = pi / (h + 4)
+    zero_of_one_plus_Y = pi / (h + 1)  # measured to lie at pi/h, the tail's own
     d = min(kernel_pole, _DECAY_STRIP, zero_of_one_plus_Y)
-    growth = 3 - order * log(cos(d))  # of the highest moment's integrand, across the strip
+    growth = 5 - order * log(cos(d))  # of the highest moment's integrand, across the strip
     mantissa, exponent = frexp(2 * pi * d / (D + growth))
     return ldexp(floor(mantissa * 256), exponent - 8)
 
