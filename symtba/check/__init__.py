@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import sympy as sp
 
@@ -14,7 +15,7 @@ from symtba.check.samples import Sample, samples
 from symtba.equation import Mathieu, require_equation, require_exact
 from symtba.exact.averages import RECURSIONS, faster_recursion, integrated
 from symtba.numeric import taylor
-from symtba.numeric.inputs import Inputs, Theta, points_of, solver_inputs
+from symtba.numeric.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
 from symtba.numeric.tba import solution_of
 from symtba.numeric.wkb import WKBSeries, exact_series
 from symtba.progress import each
@@ -64,8 +65,8 @@ class Plan:
         self.samples = samples(equation, self.order)
         self.inputs = [solver_inputs(sample.equation, "the check", self.digits) for sample in self.samples]
         for inputs in self.inputs:
-            for x in self.thetas:
-                taylor.require_affordable(inputs, x, self.digits, inputs.N)
+            seconds = partial(taylor.estimated_seconds, inputs, digits=self.digits, nodes=inputs.N)
+            require_affordable("the ODE", self.thetas, seconds)
 
     def _one(self, exported: WKBSeries, sample: Sample, inputs: Inputs) -> Check:
         """Each route spends one more digit than asked, so that rounding cannot fail a row."""

@@ -11,7 +11,8 @@ from symtba.balls import bits_for, doubling, precision
 from symtba.check.rows import Row, row
 from symtba.errors import ConvergenceError
 from symtba.exact.notation import log_Q_at
-from symtba.number import logarithm, rounded
+from symtba.number import rounded
+from symtba.number.agreement import logarithm
 from symtba.numeric import taylor
 from symtba.numeric.inputs import Inputs, Theta, as_ball, inputs_of
 from symtba.numeric.wkb import WKBSeries, ball_coefficients

@@ -10,7 +10,8 @@ from symtba.check.rows import Row, row
 from symtba.errors import InputError
 from symtba.exact.integrals import effective_central_charge
 from symtba.exact.notation import Q_at, T_at, c_eff, log_Q_at, m_n, q_n
-from symtba.number import Number, logarithm, rounded
+from symtba.number import Number, rounded
+from symtba.number.agreement import logarithm
 from symtba.numeric import taylor
 from symtba.numeric.inputs import Inputs, Theta, evaluate
 from symtba.numeric.ode import by_baxter

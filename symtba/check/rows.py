@@ -7,7 +7,8 @@ from itertools import combinations
 import sympy as sp
 
 from symtba.balls import bits_for, precision
-from symtba.number import Number, digits_agreed, enclosure
+from symtba.number import Number, enclosure
+from symtba.number.agreement import digits_agreed
 from symtba.result import Frozen
 
 

@@ -1,0 +1,36 @@
+"""Numbers side by side."""
+
+from dataclasses import replace
+from itertools import combinations
+
+from flint import acb, arb
+
+from symtba.balls import bits_for, precision
+from symtba.number import Number, enclosure, rounded
+from symtba.number.decimals import decade, length, to_decimal
+
+
+def digits_agreed(numbers: list[Number], most: int, floor: int = 1) -> int:
+    """Counted from max(floor, |value|), with the errors against them."""
+    with precision(bits_for(most) + 128):
+        balls = [enclosure(number) for number in numbers]
+        worst = max((x - z).abs_upper() for x, z in combinations(balls, 2)) / balls[0].abs_lower().max(floor)
+        if not worst.is_finite():
+            return 0
+        digits = -float(worst.upper().max(arb(10) ** (-most - 1)).log_base(10))
+    return int(min(most, max(0, digits)))
+
+
+def logarithm(Q: acb, digits: int, near: acb | int = 0) -> Number:
+    """log Q, on the branch next to `near`."""
+    with precision(bits_for(digits) + 128):
+        turn = acb(0, acb(near).imag.mid())
+        return rounded((Q * (-turn).exp()).log() + turn, digits, floor=1)
+
+
+def widened(number: Number, truth: Number) -> Number:
+    """The same digits, with an error that reaches `truth` too: for a value that has no accuracy of its own."""
+    with precision(bits_for(max(length(number._re), length(truth._re))) + 128):
+        distance = abs(enclosure(number) - enclosure(truth)).upper()
+        place = decade(distance) - 1 if distance > 0 else 0
+        return replace(number, _error=to_decimal((distance / arb(10) ** place).upper().ceil(), place))

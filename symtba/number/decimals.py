@@ -1,0 +1,68 @@
+"""Decimals whose last place means something: to binary, from balls, and as text."""
+
+import re
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, localcontext
+
+from flint import arb
+from mpmath import libmp
+
+from symtba.balls import bits_for
+
+EXACT = Context(MAX_PREC, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX)  # in place of the caller's
+_SPEC = re.compile(
+    r"(?P<align>.?[<>=^])?(?P<sign>[-+ ]?)(?P<zero>0?)(?P<width>\d*)(?P<group>,?)"
+    r"(?:\.(?P<precision>\d+))?(?P<type>[eEfFgG%]?)"
+)
+
+
+def length(x: Decimal) -> int:
+    return len(x.as_tuple().digits)
+
+
+def binary(x: Decimal) -> tuple:
+    sign, digits, place = x.as_tuple()
+    bits = bits_for(len(digits)) + 40
+    power = libmp.mpf_pow_int(libmp.from_int(10), int(place), bits + 20)
+    return libmp.mpf_mul(libmp.from_int(int(Decimal((sign, digits, 0)))), power, bits, "n")
+
+
+def plain_text(x: Decimal) -> str:
+    # Decimal goes over to an exponent just where padding zeros would pose as digits.
+    return str(x).lower().replace("e+", "e") if x else "0"
+
+
+def decade(x: arb) -> int:
+    return int(x.log_base(10).lower().floor().unique_fmpz())
+
+
+def to_decimal(mantissa: arb, place: int) -> Decimal:
+    sign, digits, _ = Decimal(int(mantissa.unique_fmpz())).as_tuple()
+    return Decimal((sign, digits, place))
+
+
+def place_of(x: Decimal) -> int:
+    return int(x.as_tuple().exponent)
+
+
+def _cut(x: Decimal, kind: str, precision: str | None, exact: bool) -> str:
+    """The precision and type of a format spec, such that no digit is shown that x lacks."""
+    if exact:
+        return f".{precision}{kind}" if precision else kind
+    places = -place_of(x) - 2 * (kind == "%")
+    if kind in ("f", "F", "%") and places < 0:  # it would be padded with zeros
+        return "e"
+    has = places if kind in ("f", "F", "%") else length(x) - (kind in ("e", "E"))
+    return f".{has if precision is None else min(has, int(precision))}{kind or 'g'}"
+
+
+def formatted(real: Decimal, imaginary: Decimal | None, exact: bool, spec: str) -> str:
+    if not (parts := _SPEC.fullmatch(spec)):
+        raise ValueError(f"a Number has no format {spec!r}; use one such as .20f, .5e or >30")
+    align, sign, zero, width, group, precision, kind = parts.groups()
+    with localcontext(EXACT):
+        if imaginary is None:
+            return format(real, f"{align or ''}{sign}{zero}{width}{group}{_cut(real, kind, precision, exact)}")
+        first, second = (
+            format(x, f"{s}{group}{_cut(x, kind, precision, exact)}") for x, s in ((real, sign), (imaginary, "+"))
+        )
+    return format(f"{first} {second[0]} {second[1:]}i", f"{align or '>'}{width}")
