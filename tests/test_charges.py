@@ -51,3 +51,12 @@ def test_lee_yang_null_vector():
         values = {n: x.subs({c: sp.Rational(-22, 5), Delta: weight}) for n, x in I.items() if n % 2}
         assert values[3] == 0
         assert values[1] != 0
+
+
+def test_in_the_conformal_weight(cli):
+    for r in (2, 3):
+        plain, weighted = charges(Mathieu(r), 7), charges(Mathieu(r), 7, delta=True)
+        assert all(sp.expand(weighted.I[n].subs(Delta, c2 + (c - r) / 24) - I) == 0 for n, I in plain.I.items())
+    assert sp.expand(charges(Mathieu(2), 4, delta=True).I[4] - c3 * (Delta - (c + 6) / 24)) == 0
+    assert weighted.I[1] == Delta - c / 24
+    assert "  I_4 = c3*(24*Delta - c - 6)/24" in cli("charges r=2 --order 4 --delta").out.splitlines()

@@ -30,6 +30,9 @@ def collected(I: sp.Expr) -> sp.Expr:
     variables = sorted(I.free_symbols - {c}, key=str)
     if not variables or not I.is_polynomial(*variables):
         return I
+    common = sp.Mul(*map(pow, variables, sp.Poly(I, *variables).terms_gcd()[0]))
+    if I.has(Delta) and I.is_Add and common != 1:
+        return common * collected(sp.expand(I / common))
     return sp.Add(
         *(
             sp.Mul(*sp.Mul.make_args(sp.factor(x)), *map(pow, variables, powers))
@@ -46,7 +49,7 @@ def _leading_coefficient(n: int, N: int) -> sp.Expr:
 
 
 @isolated
-def charges(equation: Mathieu, order: Whole = 3) -> Charges:
+def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Charges:
     """I_n as polynomials in c = r (1 + N (N+1) (b + 1/b)^2) and the c_a; for r = 1 in Delta and c.
 
     The highest power of c_2 (of Delta) has coefficient 1, so I_1 = Delta - c/24. A b or moduli that the
@@ -55,6 +58,7 @@ def charges(equation: Mathieu, order: Whole = 3) -> Charges:
     Args:
         equation: at a given r.
         order: the highest spin n.
+        delta: write c_2 in the conformal weight Delta = c_2 + (c - r)/24, as is always done for r = 1.
 
     >>> charges(Mathieu(1), order=1).I
     {1: Delta - c/24}
@@ -69,7 +73,7 @@ def charges(equation: Mathieu, order: Whole = 3) -> Charges:
     free = Mathieu(r)
     coefficients = [sp.S.One, sp.S.Zero]
     for a in range(2, N + 1):
-        left_out = Delta - (charge - r) / 24 if r == 1 else sp.Symbol(f"c{a}")
+        left_out = Delta - (charge - r) / 24 if a == 2 and (delta or r == 1) else sp.Symbol(f"c{a}")
         coefficients.append(left_out if equation.coefficient(a) == free.coefficient(a) else equation.coefficient(a))
     R = polynomials(N, coefficients, (charge - r) / (r * N * (N + 1)), order)
     I = {n: R_n / _leading_coefficient(n, N) if n % N else R_n for n, R_n in R.items()}
