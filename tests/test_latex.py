@@ -41,9 +41,9 @@ def test_reports(cli, tmp_path, words, order):
 
 
 @pytest.fixture(scope="module")
-def fragments():
+def results():
     numbers = equation("r=2 p2=1/2 P=1/3")
-    results = [
+    return [
         symtba.wkb(Mathieu(5), 19),  # a numerator of more than a page
         symtba.wkb(Mathieu(1, P="1/7+i"), 101, digits=200),  # integers longer than a line
         symtba.riccati(Mathieu(4, b="any"), 4, explicit=True),
@@ -58,12 +58,52 @@ def fragments():
         symtba.spectrum(Mathieu(3, u2=1, u3=0, hbar=2), 0, exponent="1/3", digits=30),
         symtba.instantons(Mathieu(6), 2),
     ]
-    return "\n".join(render(result, "latex") for result in results)
+
+
+def fragments(results, **style):
+    """Several are for one r, and would define the same labels."""
+    return "\n".join(render(result, "latex", label=f"x:{i}", **style) for i, result in enumerate(results))
 
 
 @pytest.mark.parametrize("size", [10, 11, 12])
-def test_fragments_at_every_font_size(fragments, tmp_path, size):
-    assert_compiles(document(fragments, size), tmp_path)
+def test_fragments_at_every_font_size(results, tmp_path, size):
+    assert_compiles(document(fragments(results), size), tmp_path)
+
+
+def two_columns(body):
+    return document(body).replace("[11pt]{article}", "[reprint]{revtex4-2}")
+
+
+def test_fragments_in_a_journals_column(results, tmp_path):
+    numbers = equation("r=3 p2=-2 p3=-1 P=1/2")
+    more = [
+        *(symtba.wkb(Mathieu(r), 10) for r in (4, 5, 6)),
+        symtba.wkb(Mathieu("any", b="any"), 4),
+        symtba.riccati(numbers, 6),
+        symtba.derive(Mathieu(3)),
+        symtba.derive(Mathieu("any", b="any")),
+        symtba.check(Mathieu(2), theta=["sqrt(2)+log(3)*i"]),
+        symtba.spectrum(Mathieu(1, hbar=2), ["sqrt(2)+log(3)*i", 0], exponent=0),
+    ]
+    assert_compiles(two_columns(fragments(results + more, width="column")), tmp_path)
+    with pytest.raises(AssertionError, match="Overfull"):
+        assert_compiles(two_columns(fragments(more[:3])), tmp_path)
+
+
+def test_width_and_label_from_the_command_line(cli):
+    series = symtba.wkb(Mathieu(5), 7)
+    assert cli("wkb r=5 --order 7 --format latex --width 345").out == render(series, "latex")
+    narrow = cli("wkb r=5 --order 7 --format latex --width 246pt --label su6").out
+    assert narrow == render(series, "latex", width="column", label="su6") and r"\label{su6-q1-7}" in narrow
+    for shown, formula in zip(read_back(narrow), [*series.q.values(), *series.m.values()], strict=True):
+        assert_same(shown, formula)
+
+
+def test_a_long_bracket_starts_a_line_and_its_lines_are_full():
+    lines = render(symtba.riccati(equation("r=3 p2=-2 p3=-1 P=1/2"), 5), "latex").partition("S_{5}")[2].splitlines()
+    opening = [line.partition(r"\bigl(")[0] for line in lines if r"\bigl(" in line]
+    assert len(opening) >= 3 and all(start.count(r"\frac") == 1 and "bigr" not in start for start in opening)
+    assert sum(line.endswith(r"\notag\\") for line in lines) + 1 <= 11
 
 
 def test_an_overfull_line_would_be_caught(tmp_path):

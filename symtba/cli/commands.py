@@ -7,10 +7,10 @@ import click
 
 import symtba
 from symtba.cli.bar import progress_bar
-from symtba.cli.output import closed_pipe_exits, deliver, formats_of, require_places, silence_stdout
+from symtba.cli.output import closed_pipe_exits, deliver, formats_of, require_places, require_style, silence_stdout
 from symtba.cli.words import arranged, pairs, take_topic
 
-_FORMATS = ("text", "latex", "mathematica", "python", "json")
+_FORMATS = ("text", "latex", "mathematica", "python", "json", "csv")
 _EQUATION = """\b
 The equation is given as NAME=VALUE words:
   r=3 p2=-2 p3=-1 P=1/2     the paper's moduli; P^4=1/16 may stand for P
@@ -26,7 +26,7 @@ def _digits(default: int) -> click.Option:
 
 _ORDER = click.Option(["--order"], default="3", metavar="N", help="Highest order n.  [default: 3]")
 _NODE = click.Option(["--node"], metavar="A", help="The node a.  [default: 1]")
-_THETA = click.Option(["--theta"], multiple=True, metavar="X...", help="The points at which to evaluate.")
+_THETA = click.Option(["--theta"], multiple=True, metavar="X...", help="Points, or a scan START:STOP:STEP.")
 _PLOT = click.Option(["--plot"], multiple=True, metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
 _EXPLICIT = click.Option(["--explicit"], is_flag=True, help="Write S_n out in y.")
 
@@ -39,13 +39,17 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
         [_ORDER, _NODE, _digits(15)],
     ),
     "derive": ("Derivations, with their steps.", "kernels r=3", []),
-    "charges": ("The W_N integrals of motion.", "r=1 --order 5", [_ORDER]),
+    "charges": (
+        "The W_N integrals of motion.",
+        "r=1 --order 5",
+        [_ORDER, click.Option(["--delta"], is_flag=True, help="In the conformal weight Delta.")],
+    ),
     "tba": (
         "Solve the TBA (real roots).",
         "roots=1,0,-1 --digits 30 --theta 0",
         [_digits(12), _ORDER, _NODE, _THETA, _PLOT],
     ),
-    "ode": ("Q_a and Y_a straight from the ODE.", "r=2 p2=0 P=1 --theta 1/4+i", [_THETA, _digits(15)]),
+    "ode": ("Q_a and Y_a straight from the ODE.", "r=2 p2=0 P=1 --theta 1/4+i", [_THETA, _digits(15), _PLOT]),
     "floquet": (
         "Floquet exponents and Q_a, with proved errors.",
         "r=2 p2=1/2 P=1/3 --theta -1 --digits 30",
@@ -103,7 +107,7 @@ class _Command(click.Command):
 
 
 def _execute(name: str, words: tuple[str, ...], format: str | None, output: tuple[str, ...], **options: Any) -> int:
-    plots = options.pop("plot", ())
+    plots, style = options.pop("plot", ()), {key: options.pop(key) for key in ("width", "label")}
     if name == "derive":
         options["topic"], words = take_topic(words)
     values = pairs(words)
@@ -112,9 +116,12 @@ def _execute(name: str, words: tuple[str, ...], format: str | None, output: tupl
     equation = symtba.Mathieu(**by_name(values))
     require_places(output, plots)
     formats = formats_of(output, format, "latex" if name == "report" else "text")
+    require_style(formats.values(), **style)
     with progress_bar():
         result = getattr(symtba, name)(equation, **{key: value for key, value in options.items() if value is not None})
-        texts = {path: symtba.render(result, form) for path, form in formats.items()}
+        texts = {
+            path: symtba.render(result, form, **(style if form == "latex" else {})) for path, form in formats.items()
+        }
         for path in plots:
             symtba.plot(result, path)
     passed = getattr(result.check if name == "report" else result, "passed", True)
@@ -148,6 +155,8 @@ for _name, (_summary, _example, _options) in _COMMANDS.items():
         click.Option(
             ["--format"], type=click.Choice(_FORMATS, case_sensitive=False), help="By default that of the -o file."
         ),
+        click.Option(["--width"], metavar="POINTS", help="Of a line of LaTeX; or column, for two columns."),
+        click.Option(["--label"], metavar="PREFIX", help="For the labels of LaTeX formulas."),
         click.Option(["-o", "--output"], multiple=True, metavar="FILE", help="Write to a file; may be repeated."),
     ]
     _help = _summary + f"\n\n{_TOPICS}" * (_name == "derive")

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import combinations
 
@@ -10,7 +10,14 @@ import click
 
 from symtba.errors import InputError
 
-_BY_SUFFIX = {".tex": "latex", ".m": "mathematica", ".wl": "mathematica", ".py": "python", ".json": "json"}
+_BY_SUFFIX = {
+    ".tex": "latex",
+    ".m": "mathematica",
+    ".wl": "mathematica",
+    ".py": "python",
+    ".json": "json",
+    ".csv": "csv",
+}
 _STDOUT = "-"
 
 
@@ -39,6 +46,15 @@ def require_places(paths: Sequence[str], plots: Sequence[str]) -> None:
             raise InputError("two -o name the same file; give each its own")
     if {*map(os.path.realpath, files)} & {*map(os.path.realpath, plots)}:
         raise InputError("-o and --plot name the same file; give each its own")
+
+
+def require_style(formats: Collection[str], width: str | None, label: str | None) -> None:
+    if width is not None or label is not None:
+        from symtba.export.documents.style import read_style
+
+        read_style(width, label)
+        if "latex" not in formats:
+            raise InputError("--width and --label are for LaTeX; add --format latex, or -o with a .tex file")
 
 
 def deliver(texts: dict[str, str]) -> None:

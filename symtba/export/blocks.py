@@ -28,16 +28,26 @@ class Formula(NamedTuple):
     number: Number | None = None
 
 
+class Short(NamedTuple):
+    """A theta as a few decimals."""
+
+    text: str
+    rounded: bool
+
+
 class Table(NamedTuple):
-    """Cells are words, formulas or Numbers. The columns of Numbers lie next to one another."""
+    """Cells are words, formulas, Shorts or Numbers. The columns of Numbers lie next to one another."""
 
     headers: tuple[Any, ...]
     rows: list[tuple[Any, ...]]
     errors: bool = True
 
+    def number_columns(self) -> list[int]:
+        return [i for i in range(len(self.headers)) if any(isinstance(row[i], Number) for row in self.rows)]
+
     def stacked(self) -> "Table":
         """The same with one Number to a line, for when they do not fit side by side."""
-        columns = [i for i, cell in enumerate(self.rows[0]) if isinstance(cell, Number)]
+        columns = self.number_columns()
         first, end = columns[0], columns[-1] + 1
         if len(columns) == 1:
             return self
@@ -47,6 +57,10 @@ class Table(NamedTuple):
                 kept = row if i == first else ("",) * len(row)
                 rows.append((*kept[:first], self.headers[i], row[i], *kept[end:]))
         return self._replace(headers=(*self.headers[:first], "", "value", *self.headers[end:]), rows=rows)
+
+    def listed(self) -> "Table":
+        """The same with one cell to a line, for when even that is too wide."""
+        return self._replace(headers=("", "value"), rows=[pair for row in self.rows for pair in zip(self.headers, row)])
 
 
 Block = Heading | Prose | Formula | Table

@@ -5,6 +5,7 @@ precision, however the typed values cancel, and hold the yes-or-no facts, decide
 the `rough` values, choose grids and steps, and never a formula.
 """
 
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import prod
 
@@ -15,7 +16,7 @@ from flint import acb, acb_poly, arb
 from symtba import limits
 from symtba.balls import bits_for, enclose, is_real, is_zero, precision, real_sign, rough
 from symtba.equation import Mathieu, alpha, chi_coefficients, missing_values, require_exact, require_rank
-from symtba.errors import InputError
+from symtba.errors import InputError, quote
 from symtba.number import Number, rounded
 from symtba.numeric.polynomials import roots_of
 from symtba.numeric.roots import real_roots
@@ -173,3 +174,12 @@ def points_of(equation: Mathieu, theta: Scalars, digits: int, needed_by: str = "
     if needed_by and not points:
         raise InputError(f"{needed_by} needs a point; give theta, as in --theta 0, or Lambda and hbar")
     return points
+
+
+def require_affordable(task: str, points: Sequence[Theta], seconds: Callable[[Theta], float]) -> None:
+    """Refuse before any work is done: for one point that takes too long, or for all of them together."""
+    times = [seconds(x) for x in points]
+    for x, time in zip(points, times):
+        remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
+        limits.require_time(time, f"{task} at theta={quote(x.exact)}", remedy)
+    limits.require_time(sum(times), f"{task} at {len(points)} points", "take fewer, or ask for fewer digits")

@@ -12,7 +12,7 @@ from symtba.equation import Mathieu
 from symtba.number import Number, rounded
 from symtba.numeric import floquet, taylor
 from symtba.numeric.floquet import baxter
-from symtba.numeric.inputs import Inputs, Theta, points_of, solver_inputs
+from symtba.numeric.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
@@ -44,9 +44,11 @@ def time_for_a_proof(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> f
     return min(limits.SECONDS, max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
 
 
-def require_affordable(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
-    if not (inputs.unit_coupling and baxter.estimated_seconds(inputs, theta, digits) <= limits.SECONDS):
-        taylor.require_affordable(inputs, theta, digits, nodes)
+def estimated_seconds(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
+    """For Q_1..Q_nodes, by the route that will be taken."""
+    proof = baxter.estimated_seconds(inputs, theta, digits) if inputs.unit_coupling else float("inf")
+    affordable = proof <= time_for_a_proof(inputs, theta, digits, nodes)
+    return proof if affordable else taylor.estimated_seconds(inputs, theta, digits, nodes)
 
 
 def by_baxter(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> Sequence[acb] | None:
@@ -92,6 +94,5 @@ def ode(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> ODESol
     digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
     inputs = solver_inputs(equation, "the ODE", digits)
     thetas = points_of(equation, theta, digits, needed_by="the ODE")
-    for x in thetas:  # refuse before any work is done
-        require_affordable(inputs, x, digits, inputs.r)
+    require_affordable("the ODE", thetas, lambda x: estimated_seconds(inputs, x, digits + 1, inputs.r))
     return ODESolution(equation, digits, each("Q_a and Y_a", lambda x: _point(inputs, x, digits), thetas))

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable
 from decimal import Decimal
+from itertools import islice
 from math import inf, prod
 from typing import Any, NamedTuple, SupportsComplex, SupportsFloat, SupportsIndex
 
@@ -12,7 +13,7 @@ from mpmath import libmp
 from sympy.core.function import AppliedUndef
 
 from symtba import limits
-from symtba.balls import ball, doubling, enclose, is_zero, precision, same_branch
+from symtba.balls import ball, doubling, enclose, is_real, is_zero, precision, real_sign, rough, same_branch
 from symtba.errors import InputError, quote
 from symtba.number import Number, as_rational, enclosure, rounded
 from symtba.reading.parser import parse
@@ -47,16 +48,18 @@ def read(value: Any, name: str) -> Value:
     return result
 
 
+def _listed(values: Any, name: str, most: int) -> list[Any]:
+    if not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        return [values]
+    if len(values := list(islice(values, most + 1))) > most:
+        raise InputError(f"{name} is over the limit of {most} values; give fewer")
+    return values
+
+
 def read_many(values: Any, name: str) -> list[Value]:
     """A list, an array, one value, or text with commas."""
-    if isinstance(values, str):
-        values = split_list(values)
-    if not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
-        values = [values]
-    values = list(values)
-    if len(values) > limits.LIST_LENGTH:
-        raise InputError(f"{name} is over the limit of {limits.LIST_LENGTH} values; give fewer")
-    return [read(value, name) for value in values]
+    items = split_list(values) if isinstance(values, str) else values
+    return [read(value, name) for value in _listed(items, name, limits.LIST_LENGTH)]
 
 
 def trusted_digits(values: Iterable[Value]) -> int | None:
@@ -72,20 +75,40 @@ def require_digits(trusted: int | None, digits: int) -> None:
 
 
 def read_thetas(thetas: Any, implied: sp.Expr | None, digits: int) -> list[sp.Expr]:
-    """The points asked for, after the one that Lambda implies. A string is one point: its comma may be decimal."""
-    values = read_many([thetas] if isinstance(thetas, str) else thetas, "theta")
-    return ([] if implied is None else [implied]) + [_number(value, "theta", digits) for value in values]
+    """The points asked for, after the one that Lambda implies.
+
+    A string is one point, whose comma may be decimal, or a scan START:STOP:STEP.
+    """
+    points = [] if implied is None else [implied]
+    for item in _listed([thetas] if isinstance(thetas, str) else thetas, "theta", limits.SCAN_LENGTH):
+        if isinstance(item, str) and ":" in item.replace("\\:", ""):
+            points += _scan(item, digits)
+        else:
+            points.append(read_number(item, "theta", digits))
+        if len(points) > limits.SCAN_LENGTH:
+            raise InputError(f"theta is over the limit of {limits.SCAN_LENGTH} values; give fewer")
+    return points
+
+
+def _scan(text: str, digits: int) -> list[sp.Expr]:
+    """From START in exact steps, as far as they do not pass STOP."""
+    if len(parts := text.split(":")) != 3:
+        raise InputError(f"theta={quote(text)} is no scan; write START:STOP:STEP, as in -2:2:0.1")
+    start, stop, step = (read_number(part, "theta", digits) for part in parts)
+    if is_zero(step) or not is_real(steps := (stop - start) / step) or real_sign(steps) < 0:
+        raise InputError(f"the scan {quote(text)} never reaches its end; write START:STOP:STEP, as in -2:2:0.1")
+    if real_sign(steps - limits.SCAN_LENGTH) >= 0:
+        raise InputError(f"the scan {quote(text)} is over the limit of {limits.SCAN_LENGTH} values; take a larger step")
+    nearest = round(rough(steps).real)
+    return [start + j * step for j in range(nearest + (real_sign(steps - nearest) >= 0))]
 
 
 def read_number(value: Scalar, name: str, digits: int) -> sp.Expr:
-    return _number(read(value, name), name, digits)
-
-
-def _number(value: Value, name: str, digits: int) -> sp.Expr:
-    require_digits(value.digits, digits)
-    if value.exact.free_symbols:
-        raise InputError(f"{name}={quote(value.exact)} has a symbol; give a number")
-    return value.exact
+    exact, trusted = read(value, name)
+    require_digits(trusted, digits)
+    if exact.free_symbols:
+        raise InputError(f"{name}={quote(exact)} has a symbol; give a number")
+    return exact
 
 
 def whole(value: Any, name: str, least: int, most: int) -> int:

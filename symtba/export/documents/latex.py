@@ -1,6 +1,6 @@
 """Results set in LaTeX: a fragment for a paper, a whole document for a report, or mathematics for Jupyter.
 
-Only amsmath is needed. Lines fit the standard article class at any of its font sizes.
+Only amsmath is needed. By default, lines fit the standard article class at any of its font sizes.
 """
 
 import re
@@ -12,15 +12,19 @@ import sympy as sp
 
 import symtba
 from symtba.equation import ANY_R, Mathieu
-from symtba.export.blocks import Block, Formula, Heading, Prose, Table, independent_entries, sentence
-from symtba.export.formulas.latex import Latex, fill, number_pieces, width
+from symtba.export.blocks import Block, Formula, Heading, Prose, Short, Table, independent_entries, sentence
+from symtba.export.documents.style import ARTICLE_WIDTH, DEFAULT_STYLE, Style
+from symtba.export.formulas.breaks import NEW_LINE, fill, number_pieces, width
+from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.shape import layout
 from symtba.export.views import View
 from symtba.export.views.equation import describe, settings
-from symtba.number import Number
+from symtba.number import Number, latex_decimal
 
-_LINE = 32.0  # em
-_FORMULA = 29.5  # leaves room for its number
+_LINE = 32.0  # em, for the line of the article class
+_TAG = 2.5  # em, for the number of a formula
+_CRAMPED = 20 / 29.5  # the share of a line below which a right side is not broken
+_GAP, _LEAST_ROOM = 1.2, 8  # em, between columns and for a number
 _TABLE_LINES = 20  # a tabular cannot break, so a long table is several
 _RELATIONS = {"=": "=", "~": r"\sim"}
 _SOURCE = (
@@ -30,10 +34,12 @@ _SOURCE = (
 
 
 class _Writer:
-    def __init__(self, equation: Mathieu | None, jupyter: bool) -> None:
+    def __init__(self, equation: Mathieu | None, jupyter: bool, style: Style = DEFAULT_STYLE) -> None:
         rank = equation.r if equation else 1
         self.latex, self.jupyter = Latex(tilde=rank != ANY_R and rank % 2 == 0), jupyter
-        self.prefix = "eq:any" if rank == ANY_R else f"eq:r{rank}"
+        self.prefix = style.label or ("eq:any" if rank == ANY_R else f"eq:r{rank}")
+        self.line = _LINE * style.width / ARTICLE_WIDTH
+        self.room = self.line - _TAG
         self.labels: set[str] = set()
 
     def inline(self, x: Any) -> str:
@@ -50,7 +56,7 @@ class _Writer:
                 )
             case Table():
                 return self.table(block)
-            case Formula(right=sp.MatrixBase()) if self.latex.matrix_width(block.right) > _FORMULA - 2:
+            case Formula(right=sp.MatrixBase()) if self.latex.matrix_width(block.right) > self.room - 2:
                 return "\n".join(map(self.block, independent_entries(block)))
             case Formula():
                 return self.formula(block)
@@ -60,18 +66,20 @@ class _Writer:
         left, relation = self.latex(formula.left), _RELATIONS[formula.relation]
         if isinstance(formula.right, sp.MatrixBase):
             return [f"{left} &{relation} {self.latex(formula.right)}"]
-        right, room = layout(formula.right), _FORMULA - width(left) - 1.4
+        right, room = layout(formula.right), self.room - width(left) - 1.4
         lines = []
-        if room < 20 and not (
-            len(right) < 30 and width(self.latex.sum(right)) <= room
-        ):  # the left side gets its own lines
-            lines = ["&" + line for line in fill(self.latex.pieces(layout(formula.left), _FORMULA - 2), _FORMULA)]
-            left, room = "", _FORMULA - 1.4
-        first, *rest = fill(self.latex.pieces(right, room - 1), room - 1)
+        fits = len(right) < 30 and width(self.latex.sum(right)) <= room
+        if room < _CRAMPED * self.room and not fits:  # the left side gets its own lines
+            lines = ["&" + line for line in fill(self.latex.pieces(layout(formula.left), self.room - 2), self.room)]
+            left, room = "", self.room - 1.4
+        pieces = self.latex.pieces(right, room - 1)
+        if several_brackets := NEW_LINE in pieces:  # many lines, of which only the last has a number beside it
+            pieces = self.latex.pieces(right, room - 1 + _TAG)
+        first, *rest = fill(pieces, room - 1 + _TAG * several_brackets)
         lines += [f"{left} &{relation} {first}", *(rf"&\quad {line}" for line in rest)]
-        if formula.number:
+        if formula.number is not None:
             first, *rest = fill(number_pieces(formula.number, room - 1), room - 1)
-            if len(lines) == 1 and not rest and width(lines[0] + first) + 1.4 <= _FORMULA:
+            if len(lines) == 1 and not rest and width(lines[0] + first) + 1.4 <= self.room:
                 return [rf"{lines[0]} \approx {first}"]
             lines += [rf"&\approx {first}", *(rf"&\quad {line}" for line in rest)]
         return lines
@@ -92,19 +100,25 @@ class _Writer:
 
     def cell(self, x: Any, room: float) -> list[str]:
         """Its lines, in mathematics mode."""
+        if isinstance(x, Short):
+            return ["{\\approx}\\," * x.rounded + " ".join(map(latex_decimal, x.text.split()))]
         if isinstance(x, Number):
             return fill(number_pieces(x, room), room)
         return [rf"\text{{{x}}}" if x and not x.isdigit() else x] if isinstance(x, str) else [self.latex(x)]
 
-    def table(self, table: Table) -> str:
-        def widths(table: Table) -> list[float]:
-            return [
-                max(width(self.cell(x, 1e9)[0]) for x in column) + 1.2 for column in zip(table.headers, *table.rows)
-            ]
+    def _fitted(self, table: Table) -> tuple[Table, float]:
+        """The table in the first of its shapes that fits, and the room for a number in it."""
+        for shape in (table, table.stacked(), table.listed()):
+            columns = list(zip(shape.headers, *shape.rows))
+            widths = [max(width(self.cell(x, 1e9)[0]) for x in column) + _GAP for column in columns]
+            numbers = shape.number_columns()
+            room = self.line - _GAP - sum(w for i, w in enumerate(widths) if i not in numbers)
+            if sum(widths) <= self.line or (len(numbers) == 1 and room >= _LEAST_ROOM):
+                break
+        return shape, max(_LEAST_ROOM, room)
 
-        if sum(widths(table)) > _LINE:
-            table = table.stacked()
-        room = max(8, _LINE - 1.2 - sum(w for w, x in zip(widths(table), table.rows[0]) if not isinstance(x, Number)))
+    def table(self, table: Table) -> str:
+        table, room = self._fitted(table)
         lines = []
         for row in (table.headers, *table.rows):
             for parts in zip_longest(*(self.cell(x, room) for x in row), fillvalue=""):
@@ -130,9 +144,9 @@ def write_jupyter(view: View) -> str:
     return "\n".join(map(writer.block, view.blocks())).lstrip() + "\n"
 
 
-def write_latex(view: View) -> str:
+def write_latex(view: View, style: Style = DEFAULT_STYLE) -> str:
     equation = view.equation
-    writer = _Writer(equation, jupyter=False)
+    writer = _Writer(equation, jupyter=False, style=style)
     body = "\n".join(map(writer.block, view.blocks()))
     if equation is None:
         return body + "\n"

@@ -11,7 +11,7 @@ from rich.table import Column
 from rich.table import Table as RichTable
 from rich.text import Text as Literal
 
-from symtba.export.blocks import Block, Formula, Heading, Prose, Table, independent_entries, sentence
+from symtba.export.blocks import Block, Formula, Heading, Prose, Short, Table, independent_entries, sentence
 from symtba.export.formulas.line import Text
 from symtba.export.views import View
 from symtba.export.views.equation import describe
@@ -26,6 +26,8 @@ def _table(table: Table) -> str:
         if isinstance(x, Number):  # the space keeps digits aligned under those of a negative number
             text = repr(x) if table.errors and x.error else str(x)
             return Literal(text if text[0] == "-" else " " + text)
+        if isinstance(x, Short):
+            return Literal("~" * x.rounded + x.text)
         return Literal(x if isinstance(x, str) else Text()(x))
 
     grid = RichTable(*(Column(cell(x)) for x in table.headers), box=_RULE, show_edge=False, pad_edge=False)
@@ -50,7 +52,9 @@ def _block(block: Block) -> str:
             return "\n".join(map(_block, independent_entries(block)))
         case Formula(_, left, right, relation, number):
             name = write(left)
-            return f"  {name} {relation} {write(right)}" + (f"\n  {' ' * len(name)} = {number}" if number else "")
+            return f"  {name} {relation} {write(right)}" + (
+                f"\n  {' ' * len(name)} = {number}" if number is not None else ""
+            )
 
 
 def write_text(view: View) -> str:

@@ -7,74 +7,9 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from symtba.exact import notation
+from symtba.export.formulas.breaks import NEW_LINE, digit_runs, width
 from symtba.export.formulas.line import spelling
 from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, digits, layout
-from symtba.number import Number, latex_decimal
-
-_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
-# In em, on the generous side, for Computer Modern.
-_WIDTHS = dict.fromkeys("0123456789", 0.5) | dict.fromkeys("+-", 1.23) | dict.fromkeys("()[]", 0.4) | {
-    **dict.fromkeys(["=", r"\sim", r"\approx", r"\leq", r"\times", r"\sqrt", r"\int"], 1.35),
-    **dict.fromkeys([r"\left", r"\right", r"\bigl", r"\bigr"], 0.35),
-    **dict.fromkeys([r"\sum", r"\prod", r"\sin", r"\cos", r"\tan", r"\log", r"\exp"], 1.7),
-    **dict.fromkeys([r"\sinh", r"\cosh", r"\tanh"], 2.3),
-    **dict.fromkeys([r"\mathrm", r"\tilde", r"\bar", r"\limits", r"\text", "&"], 0.0),
-    **{r"\,": 0.17, ".": 0.28, ",": 0.45, "'": 0.3, "m": 0.9, r"\infty": 1.0, r"\quad": 1.0},
-}  # fmt: skip
-
-
-def width(latex: str) -> float:
-    """Roughly, in em."""
-    tokens = _TOKEN.findall(latex)[::-1]
-
-    def item(nested: bool = False) -> float:
-        token = tokens.pop()
-        if token == "{":
-            total = 0.0
-            while tokens[-1] != "}":
-                total += item(nested)
-            tokens.pop()
-            return total
-        if token == r"\frac":  # inside another it is set smaller
-            return max(item(True), item(True)) * (0.78 if nested else 1) + 0.25
-        if token in ("^", "_"):
-            first = 0.8 * item(nested) + 0.05
-            return max(first, item(nested)) if tokens and tokens[-1] in ("^", "_") else first
-        return _WIDTHS.get(token, 0.82 if token.lstrip("\\")[:1].isupper() else 0.6)
-
-    total = 0.0
-    while tokens:
-        total += item()
-    return total
-
-
-def _runs(text: str, room: float) -> list[str]:
-    """A long run of digits, cut into lines."""
-    size = max(10, int(room * 2) // 10 * 10 - 10)
-    return [text] if len(text) <= 2 * room else [text[i : i + size] for i in range(0, len(text), size)]
-
-
-def number_pieces(number: Number, room: float) -> list[str]:
-    pieces = []
-    for part in re.split(r" (?=[-+] )", str(number)):
-        mantissa, times, rest = latex_decimal(part).partition("\\")
-        pieces += _runs(mantissa, room - 1) + [times + rest] * bool(times)
-    return pieces
-
-
-def fill(pieces: list[str], room: float) -> list[str]:
-    """The pieces on as few lines as hold them."""
-    lines, used = [""], 0.0
-    for piece in pieces:
-        size = width(piece)
-        if used and used + size > room:
-            lines.append("")
-            used = 0
-            if piece.startswith(r"\,"):  # a product goes on
-                piece, size = r"\times " + piece[2:], size + 1.2
-        lines[-1] += (" " if used else "") + piece
-        used += size
-    return lines
 
 
 class Latex(LatexPrinter):
@@ -208,6 +143,8 @@ class Latex(LatexPrinter):
                 first, *rest = self._broken(p, room - 1.5)
                 if rest and rest[0].startswith(r"\,") and width(first + rest[0]) <= room - 1.5:
                     first += rest.pop(0)  # a coefficient stays with what it multiplies
+                if i and any("igr)" in piece for piece in rest):  # a long bracket does not open in mid-line
+                    pieces.append(NEW_LINE)
                 pieces += [_sign(p, i) + first.removeprefix(r"\,"), *rest]
         return pieces
 
@@ -218,11 +155,13 @@ class Latex(LatexPrinter):
         front, factors = self.fraction(p._replace(top=tuple(small))), [f for f in p.top if f not in small]
         pieces = [front] * (front != "1")
         if width(front) > room:  # not even that fits: divide in line
-            pieces, factors = _runs(digits(abs(p.numerator)), room - 1), list(p.top)
+            pieces, factors = digit_runs(digits(abs(p.numerator)), room - 1), list(p.top)
             if p.denominator != 1:
-                first, *rest = _runs(digits(p.denominator), room - 1)
+                first, *rest = digit_runs(digits(p.denominator), room - 1)
                 pieces += [r"\big/" + first, *rest]
             factors += [Factor(f.base, -f.exponent) for f in p.bottom]
+            if pieces == ["1"] and factors:
+                pieces = []
         for f in factors:
             pieces += self._broken_factor(f, room)
         if gammas:

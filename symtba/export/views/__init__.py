@@ -1,4 +1,4 @@
-"""What each kind of result shows: its blocks for a reader, its data for a program, and its picture.
+"""What each kind of result shows: its blocks for a reader, its data for a program, its table and its picture.
 
 The view of a result lives in the module of this folder that is named as the one that computes the result. It is
 imported when first needed, so that printing a formula loads no solver.
@@ -48,8 +48,12 @@ class View(Generic[R]):
     def data(self) -> Tree:
         raise NotImplementedError
 
+    def records(self) -> Iterator[Tree]:
+        """The rows of its table of numbers."""
+        raise InputError("this result is no table of numbers; choose another format than csv")
+
     def draw(self, figure: "Figure") -> None:
-        raise InputError("this result has no plot; pass what tba, check, floquet, spectrum or borel returns")
+        raise InputError("this result has no plot; pass what tba, ode, check, floquet, spectrum or borel returns")
 
     def tree(self) -> Tree:
         """The data, after the equation."""

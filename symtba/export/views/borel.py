@@ -10,6 +10,7 @@ from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose, Table
 from symtba.export.views import Tree, View, legend
+from symtba.export.views.points import ScanView, theta_cells
 from symtba.numeric.borel import BorelPoint, BorelSum
 
 if TYPE_CHECKING:
@@ -19,7 +20,8 @@ _ORDERS_SHOWN = 8
 
 
 def _sums(points: Sequence[BorelPoint]) -> Iterator[Block]:
-    rows = [(x.theta, x.sum, x.log_Q, f"{x.digits_agreed}{' left of a zero' * x.left_of_zero}") for x in points]
+    verdicts = [f"{x.digits_agreed}{' left of a zero' * x.left_of_zero}" for x in points]
+    rows = [(cell, x.sum, x.log_Q, verdict) for cell, x, verdict in zip(theta_cells(points), points, verdicts)]
     yield Table((theta, "sum", nt.log_Q_at(1, theta), "digits"), rows, errors=False)
     if any(point.left_of_zero for point in points):
         yield Prose("Left of the last real zero of {} the sum means nothing.", (nt.Q_node(1),))
@@ -32,8 +34,11 @@ class BorelPointView(View[BorelPoint]):
     def data(self) -> Tree:
         return self.fields("theta", "sum", "log_Q", "digits_agreed", "left_of_zero")
 
+    def records(self) -> Iterator[Tree]:
+        yield self.data()
 
-class BorelView(View[BorelSum]):
+
+class BorelView(ScanView[BorelSum]):
     def blocks(self) -> Iterator[Block]:
         result = self.result
         yield Prose(f"The poles of the Pade approximant to the Borel transform of {result.order} terms:")
@@ -63,11 +68,12 @@ class BorelView(View[BorelSum]):
             n: {"q": x.exact, "predicted": x.predicted, "digits_agreed": x.digits_agreed}
             for n, x in result.coefficients.items()
         }
-        points = [BorelPointView(point).data() for point in result.points]
-        return self.fields("order", "digits", "poles", "singularities", "poles_on_ray") | {
-            "coefficients": coefficients,
-            "points": points,
-        }
+        lists = self.fields("poles", "singularities", "poles_on_ray")
+        return self.fields("order", "digits") | lists | {"coefficients": coefficients} | self.points_data()
+
+    def records(self) -> Iterator[Tree]:
+        """The points; without any, the poles."""
+        return super().records() if self.result.points else ({"pole": pole} for pole in self.result.poles)
 
     def draw(self, figure: "Figure") -> None:
         poles, expected = (np.array(group, complex) for group in (self.result.poles, self.result.singularities))

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+import sympy as sp
+
 from symtba.exact import notation as nt
-from symtba.exact.charges import Charges, c, collected
+from symtba.exact.charges import Charges, Delta, c, collected
 from symtba.export.blocks import Block, Formula
 from symtba.export.views import Tree, View, formulas
 
@@ -11,9 +13,17 @@ from symtba.export.views import Tree, View, formulas
 class ChargesView(View[Charges]):
     def blocks(self) -> Iterator[Block]:
         yield Formula("c", c, self.result.central_charge)
+        r = self.result.equation.r
+        if r > 1 and self.result.I[1].has(Delta):
+            yield Formula("Delta", Delta, sp.Symbol("c2") + sp.Mul(sp.Rational(1, 24), c - r, evaluate=False))
         for n, I in self.result.I.items():
             if n % self.result.equation.N:
                 yield Formula(f"I-{n}", nt.I_n(n), collected(I))
 
     def data(self) -> Tree:
         return self.fields("order", "central_charge") | {"charges": formulas(self.result.I)}
+
+    def records(self) -> Iterator[Tree]:
+        if any(I.free_symbols for I in self.result.I.values()):
+            return super().records()
+        return ({"n": n, "I": I} for n, I in self.result.I.items())

@@ -1,6 +1,7 @@
 """The routes side by side."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -8,8 +9,11 @@ import sympy as sp
 from symtba.check import Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
+from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose, Table
+from symtba.export.formulas.decimals import is_long
 from symtba.export.views import Tree, View, legend
+from symtba.export.views.points import named
 from symtba.numeric.wkb import exact_series
 
 if TYPE_CHECKING:
@@ -23,17 +27,27 @@ _ROUTES = {
     "ode": "ODE",
     "floquet": "Floquet",
 }
+_AT_A_POINT = nt.Q_at, nt.T_at
 _KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
 
 
-def _cells(row: Row) -> tuple:
-    return row._label, *row.routes.values(), f"{row.digits_agreed}{'' if row.passed else ' FAILED'}"
+def _cells(row: Row, names: dict[sp.Expr, sp.Symbol]) -> tuple:
+    label = row._label.replace(
+        lambda f: f.func in _AT_A_POINT, lambda f: f.func(f.args[0], names.get(f.args[1], f.args[1]))
+    )
+    return label, *row.routes.values(), f"{row.digits_agreed}{'' if row.passed else ' FAILED'}"
 
 
 class CheckView(View[Check]):
+    @cached_property
+    def _names(self) -> dict[sp.Expr, sp.Symbol]:
+        """For each theta that is too long for a table."""
+        points = dict.fromkeys(f.args[1] for row in self.result.rows for f in row._label.atoms(*_AT_A_POINT))
+        return {x: sp.Symbol(f"theta_{i}") for i, x in enumerate(filter(is_long, points), 1)}
+
     def _tables(self, rows: list[Row]) -> Iterator[Block]:
         for routes in dict.fromkeys(tuple(row.routes) for row in rows):
-            cells = [_cells(row) for row in rows if tuple(row.routes) == routes]
+            cells = [_cells(row, self._names) for row in rows if tuple(row.routes) == routes]
             yield Table(("quantity", *map(_ROUTES.get, routes), "digits"), cells, errors=False)
 
     def blocks(self) -> Iterator[Block]:
@@ -44,6 +58,7 @@ class CheckView(View[Check]):
             yield from self._tables([row for row in check.rows if row.sample == index])
         if not check.samples:
             yield from self._tables(list(check.rows))
+        yield from named(self._names)
         yield from map(Prose, check.notes)
         if failed := sum(not row.passed for row in check.rows):
             yield Prose(f"FAILED: the routes disagree in {failed} of {len(check.rows)} rows.")
@@ -55,6 +70,10 @@ class CheckView(View[Check]):
         rows = [{key: getattr(row, key) for key in keys} for row in self.result.rows]
         samples = {"samples": list(self.result.samples)} if self.result.samples else {}
         return self.fields("passed", "digits", "order") | {"rows": rows} | self.fields("notes") | samples
+
+    def records(self) -> Iterator[Tree]:
+        for row in self.data()["rows"]:
+            yield {key: x for key, x in row.items() if key != "routes"} | dict(row["routes"])
 
     def draw(self, figure: "Figure") -> None:
         check = self.result

@@ -8,8 +8,8 @@ import numpy as np
 from symtba.equation import without_scale
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose
-from symtba.export.views import Tree, View, legend
-from symtba.export.views.points import PointView, abscissa, surroundings
+from symtba.export.views import Tree, legend
+from symtba.export.views.points import PointView, ScanView, abscissa, surroundings
 from symtba.numeric.floquet import FloquetPoint, FloquetSolution, floquet
 
 if TYPE_CHECKING:
@@ -23,13 +23,13 @@ class FloquetPointView(PointView[FloquetPoint]):
     }
 
 
-class FloquetView(View[FloquetSolution]):
+class FloquetView(ScanView[FloquetSolution]):
     def blocks(self) -> Iterator[Block]:
         yield from FloquetPointView.tables(self.result.points)
         yield Prose("All errors are proved.")
 
     def data(self) -> Tree:
-        return self.fields("digits") | {"points": [FloquetPointView(point).data() for point in self.result.points]}
+        return self.fields("digits") | self.points_data()
 
     def draw(self, figure: "Figure") -> None:
         points = self.result.points

@@ -60,3 +60,9 @@ class InstantonsView(View[Instantons]):
         if series.equation.r == ANY_R:
             tree["rho"] = formulas({k: top / sp.Derivative(nt.P_of(x), x) for k, top in series._numerators.items()})
         return tree | {"sigma": formulas(series.sigma)}
+
+    def records(self) -> Iterator[Tree]:
+        series = self.result
+        if not series.exponents:
+            return super().records()
+        return ({"k": k, "F": F} | {f"c_{a}": c[k] for a, c in series.c.items()} for k, F in series.F.items())

@@ -1,13 +1,19 @@
 """Q_a and Y_a from the ODE."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
 
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block
-from symtba.export.views import Tree, View
-from symtba.export.views.points import PointView
+from symtba.export.views import Tree, legend
+from symtba.export.views.points import PointView, ScanView, abscissa
+from symtba.number import enclosure
 from symtba.numeric.ode import ODEPoint, ODESolution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class ODEPointView(PointView[ODEPoint]):
@@ -15,9 +21,23 @@ class ODEPointView(PointView[ODEPoint]):
     says_if_proved = True
 
 
-class ODEView(View[ODESolution]):
+class ODEView(ScanView[ODESolution]):
     def blocks(self) -> Iterator[Block]:
         return ODEPointView.tables(self.result.points)
 
     def data(self) -> Tree:
-        return self.fields("digits") | {"points": [ODEPointView(point).data() for point in self.result.points]}
+        return self.fields("digits") | self.points_data()
+
+    def draw(self, figure: "Figure") -> None:
+        """Q_a spans hundreds of decades, so its size and its phase are drawn apart."""
+        points = self.result.points
+        theta, label = abscissa(points)
+        figure.set_size_inches(9, 3.8)
+        size, phase = figure.subplots(1, 2)
+        for a, row in enumerate(zip(*(point.Q for point in points)), 1):
+            logarithms = np.array([enclosure(Q).mid().log() for Q in row], complex)
+            size.plot(theta, logarithms.real / np.log(10), ".-", label=f"$a = {a}$")
+            phase.plot(theta, logarithms.imag / np.pi, ".")
+        size.set(xlabel=label, title=r"$\log_{10} |Q_a|$")
+        phase.set(xlabel=label, title=r"$\arg Q_a/\pi$", ylim=(-1.1, 1.1))
+        legend(figure, size)

@@ -1,14 +1,15 @@
 """What the views of functions of theta share: one table for all the points, and the axis of a picture."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Protocol
 
 import sympy as sp
 
 from symtba.balls import rough
 from symtba.equation import theta
-from symtba.export.blocks import Block, Table
-from symtba.export.views import R, Tree, View
+from symtba.export.blocks import Block, Prose, Short, Table
+from symtba.export.formulas.decimals import is_long, shortened
+from symtba.export.views import R, Tree, View, view_of
 
 _ENOUGH_TO_DRAW = 8
 
@@ -27,20 +28,30 @@ class PointView(View[R]):
     says_if_proved: ClassVar[bool] = False
 
     @classmethod
-    def tables(cls, points: Sequence[Any]) -> Iterator[Table]:
+    def tables(cls, points: Sequence[Any]) -> Iterator[Block]:
+        """One theta stands in the headers, or if it is long above them. Several get a column."""
+        in_headers = len(points) == 1 and not is_long(points[0].theta)
+        if len(points) == 1 and not in_headers:
+            yield from named({points[0].theta: theta})
+        shown = slice(int(len(points) == 1), None if cls.says_if_proved else -1)
         for index, columns in cls.columns.items() if points else ():
             names = {key: name for key, name in columns.items() if getattr(points[0], key)}
-            at = points[0].theta if len(points) == 1 else theta
+            at = points[0].theta if in_headers else theta
             headers = [theta, sp.Symbol(index), *(name(sp.Symbol(index), at) for name in names.values()), "errors"]
-            rows = [row for point in points for row in cls._rows(point, list(names))]
-            shown = slice(int(at != theta), None if cls.says_if_proved else -1)
+            rows = [(cell, *row) for point, cell in zip(points, theta_cells(points)) for row in cls._rows(point, names)]
             yield Table(tuple(headers[shown]), [row[shown] for row in rows])
 
     @classmethod
-    def _rows(cls, point: Any, keys: list[str]) -> Iterator[tuple]:
+    def _rows(cls, point: Any, keys: Iterable[str]) -> Iterator[tuple]:
         verdict = "proved" if getattr(point, "proved", False) else "estimated"
         for index, numbers in enumerate(zip(*(getattr(point, key) for key in keys)), cls.first_index):
-            yield point.theta, str(index), *numbers, verdict
+            yield str(index), *numbers, verdict
+
+    def records(self) -> Iterator[Tree]:
+        record = Tree()
+        for key, x in self.data().items():
+            record |= {f"{key}_{i}": n for i, n in enumerate(x, self.first_index)} if isinstance(x, tuple) else {key: x}
+        yield record
 
     def blocks(self) -> Iterator[Block]:
         return self.tables([self.result])
@@ -48,6 +59,36 @@ class PointView(View[R]):
     def data(self) -> Tree:
         keys = [key for columns in self.columns.values() for key in columns if getattr(self.result, key)]
         return self.fields("theta", *keys, *["proved"] * self.says_if_proved)
+
+
+class ScanView(View[R]):
+    """Of a result that has `points`."""
+
+    @property
+    def points(self) -> list[View]:
+        return [view_of(point) for point in self.fields("points")["points"]]
+
+    def records(self) -> Iterator[Tree]:
+        for point in self.points:
+            yield from point.records()
+
+    def points_data(self) -> Tree:
+        return {"points": [point.data() for point in self.points]}
+
+
+def named(names: Mapping[sp.Expr, sp.Symbol]) -> Iterator[Block]:
+    """What the symbols for some long thetas stand for."""
+    for name, (text, rounded) in zip(names.values(), shortened(list(names))):
+        yield Prose(f"{{}} is {'about ' * rounded}{text}.", (name,))
+
+
+def theta_cells(points: Sequence[Point]) -> Sequence[sp.Expr | Short]:
+    """Decimals if they are all exact, as in a scan; otherwise only for a theta that is long."""
+    exact = [point.theta for point in points]
+    decimals = [Short(*pair) for pair in shortened(exact)]
+    if not any(x.rounded for x in decimals):
+        return decimals
+    return [short if is_long(x) else x for x, short in zip(exact, decimals)]
 
 
 def abscissa(points: Sequence[Point]) -> tuple[list[float], str]:

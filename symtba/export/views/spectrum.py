@@ -9,8 +9,8 @@ import sympy as sp
 from symtba.equation import without_scale, y
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Formula, Prose
-from symtba.export.views import Tree, View, legend
-from symtba.export.views.points import PointView, abscissa, surroundings
+from symtba.export.views import Tree, legend
+from symtba.export.views.points import PointView, ScanView, abscissa, surroundings
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint, spectrum
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class SpectrumPointView(PointView[SpectrumPoint]):
     says_if_proved = True
 
 
-class SpectrumView(View[Spectrum]):
+class SpectrumView(ScanView[Spectrum]):
     def blocks(self) -> Iterator[Block]:
         result, N = self.result, self.result.equation.N
         yield Formula("H", sp.Symbol("H"), result.H)
@@ -39,8 +39,7 @@ class SpectrumView(View[Spectrum]):
 
     def data(self) -> Tree:
         problem = self.fields("exponent" if self.result.node is None else "node")
-        points = [SpectrumPointView(point).data() for point in self.result.points]
-        return self.fields("digits") | problem | {"H": {"exact": self.result.H}, "points": points}
+        return self.fields("digits") | problem | {"H": {"exact": self.result.H}} | self.points_data()
 
     def _others(self, thetas: Sequence[sp.Expr], exponent: sp.Expr | None) -> Sequence[SpectrumPoint]:
         result = self.result

@@ -7,8 +7,8 @@ import numpy as np
 
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Table
-from symtba.export.views import Tree, View, legend
-from symtba.export.views.points import PointView
+from symtba.export.views import Tree, legend
+from symtba.export.views.points import PointView, ScanView
 from symtba.numeric.tba import TBAPoint, TBASolution, curves
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ class TBAPointView(PointView[TBAPoint]):
     columns: ClassVar = {"a": {"log_Q": nt.log_Q_at, "epsilon": nt.epsilon_at, "Y": nt.Y_at}}
 
 
-class TBAView(View[TBASolution]):
+class TBAView(ScanView[TBASolution]):
     def blocks(self) -> Iterator[Block]:
         solution, a = self.result, self.result.node
         rows = [(nt.c_eff, solution.c_eff)]
@@ -29,8 +29,15 @@ class TBAView(View[TBASolution]):
         yield from TBAPointView.tables(solution.points)
 
     def data(self) -> Tree:
-        points = [TBAPointView(point).data() for point in self.result.points]
-        return self.fields("digits", "order", "node", "c_eff", "q", "m") | {"points": points}
+        return self.fields("digits", "order", "node", "c_eff", "q", "m") | self.points_data()
+
+    def records(self) -> Iterator[Tree]:
+        """The points; without any, the moments."""
+        solution = self.result
+        if solution.points:
+            return super().records()
+        moments = [{"n": n, "q": solution.q[n], "m": solution.m[n]} for n in solution.q]
+        return (moment | {"c_eff": solution.c_eff} for moment in moments or [{}])
 
     def draw(self, figure: "Figure") -> None:
         figure.set_size_inches(11, 3.8)

@@ -25,3 +25,9 @@ class WKBView(View[WKBSeries]):
             "m": formulas(series.m, series.m_numbers),
             "R": formulas(series.R),
         }
+
+    def records(self) -> Iterator[Tree]:
+        series = self.result
+        if not series.q_numbers:
+            return super().records()
+        return ({"n": n, "q": q, "m": series.m_numbers[n]} for n, q in series.q_numbers.items())

@@ -13,8 +13,8 @@ from symtba import limits
 from symtba.balls import isolated
 from symtba.equation import Mathieu, given, require_unit_coupling
 from symtba.number import Number, missing_digits, rounded
-from symtba.numeric.floquet.baxter import Monodromy, converged, first_bits, require_affordable, require_one
-from symtba.numeric.inputs import Inputs, Theta, Value, points_of, solver_inputs
+from symtba.numeric.floquet.baxter import Monodromy, converged, estimated_seconds, first_bits, require_one
+from symtba.numeric.inputs import Inputs, Theta, Value, points_of, require_affordable, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
@@ -96,7 +96,6 @@ def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> Fl
     require_unit_coupling(equation, "floquet")
     inputs = solver_inputs(equation, "floquet", digits)
     thetas = points_of(equation, theta, digits, needed_by="floquet")
-    for x in thetas:  # refuse before any work is done
-        require_affordable(inputs, x, digits)
+    require_affordable("Baxter's equation", thetas, lambda x: estimated_seconds(inputs, x, digits))
     hbar = Value(given(equation)["hbar"]) if "hbar" in given(equation) else None
     return FloquetSolution(equation, digits, each("Exponents", lambda x: _point(inputs, x, digits, hbar), thetas))

@@ -154,12 +154,6 @@ def estimated_seconds(inputs: Inputs, theta: Theta, digits: float) -> float:
     return _seconds(inputs, theta, first_bits(inputs, theta, digits))
 
 
-def require_affordable(inputs: Inputs, theta: Theta, digits: float) -> None:
-    task = f"Baxter's equation at theta={quote(theta.exact)}"
-    remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
-    limits.require_time(estimated_seconds(inputs, theta, digits), task, remedy)
-
-
 def converged(
     inputs: Inputs,
     theta: Theta,

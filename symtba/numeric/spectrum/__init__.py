@@ -143,5 +143,7 @@ def spectrum(
         require_unit_coupling(equation, "an exponent")
         a, s = None, read_number(exponent, "exponent", digits)
         problems = [Periodic(inputs, x, s, count, digits) for x in thetas]
+    total = sum(problem.seconds for problem in problems)
+    limits.require_time(total, f"the spectrum at {len(thetas)} points", "take fewer, or ask for fewer levels")
     points = each("Levels", lambda pair: _point(equation, *pair, a), list(zip(thetas, problems)))
     return Spectrum(equation, digits, a, s, points)

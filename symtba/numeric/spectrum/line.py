@@ -74,7 +74,8 @@ class Line:
         search_digits = 30 if self.self_adjoint else 30 + 2 * searched
         seconds = searched * self._seconds(top, search_digits) + count * self._seconds(top, digits)
         for_roots = 0 if self.self_adjoint else _CUBED_SECONDS * searched**3
-        limits.require_time(_EVALUATIONS * seconds + for_roots, task, remedy)
+        self.seconds = _EVALUATIONS * seconds + for_roots
+        limits.require_time(self.seconds, task, remedy)
 
     def _baxter_seconds(self, inputs: Inputs, digits: float) -> float:
         return baxter.estimated_seconds(inputs, self.theta, digits) if inputs.unit_coupling else float("inf")

@@ -56,8 +56,8 @@ class Periodic:
             raise InputError(
                 f"the matrix would be over the limit of {most} rows; ask for fewer levels, or choose a smaller theta"
             )
-        seconds = 3e-5 * self.count * half_size * (1 + (self.digits / 100) ** 1.6)
-        limits.require_time(seconds, "the spectrum", "ask for fewer levels or digits")
+        self.seconds = 3e-5 * self.count * half_size * (1 + (self.digits / 100) ** 1.6)
+        limits.require_time(self.seconds, "the spectrum", "ask for fewer levels or digits")
 
     def _diagonal(self, K: int) -> np.ndarray:
         return self.chi(self.s.rough + np.arange(-K, K + 1))

@@ -15,7 +15,7 @@ from symtba import limits
 from symtba.balls import bits_for, precision
 from symtba.errors import ConvergenceError, quote
 from symtba.number import GUARD_DIGITS, missing_digits
-from symtba.numeric.inputs import Inputs, Theta, edge
+from symtba.numeric.inputs import Inputs, Theta, edge, require_affordable
 from symtba.numeric.taylor.subdominant import Pace, State, Subdominant, seconds
 from symtba.progress import advance
 
@@ -61,11 +61,6 @@ def estimated_seconds(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> 
     return _seconds(inputs, theta, _first_digits(inputs, theta, digits, nodes - 1), nodes - 1)
 
 
-def require_affordable(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
-    task, remedy = f"the ODE at theta={quote(theta.exact)}", "choose a smaller |theta|, smaller moduli or fewer digits"
-    limits.require_time(estimated_seconds(inputs, theta, digits, nodes), task, remedy)
-
-
 def _minors(inputs: Inputs, theta: Theta, digits: float, span: int) -> Minor:
     """One run, with the shifts |k| <= span."""
     N, c, b = inputs.N, [edge(c_a) for c_a in inputs.c()], inputs.b().upper()
@@ -104,7 +99,7 @@ def _converged(
     inputs: Inputs, theta: Theta, digits: int, span: int, read: Callable[[Minor], Sequence[acb]]
 ) -> list[acb]:
     """What `read` takes from the minors, to `digits` significant digits; the error is the change between two runs."""
-    require_affordable(inputs, theta, digits, span + 1)
+    require_affordable("the ODE", [theta], lambda x: estimated_seconds(inputs, x, digits, span + 1))
     working = _first_digits(inputs, theta, digits, span)
     before: Sequence[acb] = ()
     for _ in range(_MOST_RUNS):

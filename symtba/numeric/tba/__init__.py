@@ -19,7 +19,7 @@ from symtba.numeric.tba.grid import choose_grid
 from symtba.numeric.tba.newton import Array
 from symtba.numeric.tba.solver import solve
 from symtba.progress import advance
-from symtba.reading.values import Scalar, Scalars, Whole, read_node, whole
+from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Frozen, Result
 
 _FINER = 4  # digits by which each grid is to beat the one before
@@ -55,7 +55,7 @@ class TBASolution(Result):
     @isolated
     def at(self, theta: Scalar) -> TBAPoint:
         """The same functions at one more real theta, to the same digits."""
-        thetas = _real(points_of(self.equation, [theta], self.digits)[-1:])
+        thetas = _real([Theta(read_number(theta, "theta", self.digits))])
         coarse, fine = (_measure(solution, 0, 1, thetas) for solution in self._solutions)
         values = _compare(coarse, fine, self.digits)
         if _shortfall(values, self.digits) > 0:

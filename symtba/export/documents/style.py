@@ -1,0 +1,40 @@
+"""The options of the LaTeX format."""
+
+import re
+from typing import NamedTuple
+
+from symtba import limits
+from symtba.errors import InputError, quote
+from symtba.reading.values import Scalar, read
+
+ARTICLE_WIDTH = 345.0  # points, of the article class at 10 points
+_COLUMN_WIDTH = 246.0  # of REVTeX's two columns
+
+
+class Style(NamedTuple):
+    width: float = ARTICLE_WIDTH
+    label: str | None = None
+
+
+DEFAULT_STYLE = Style()
+
+
+def _points(width: Scalar) -> float:
+    text = width.strip().lower().removesuffix("pt") if isinstance(width, str) else width
+    if text == "column":
+        return _COLUMN_WIDTH
+    least, most = limits.WIDTHS
+    remedy = f"give points from {least} to {most}, or column"
+    try:
+        points = read(text, "width").exact
+    except InputError:
+        raise InputError(f"width={quote(width)} is no width; {remedy}") from None
+    if not (points.is_Rational and least <= points <= most):
+        raise InputError(f"width={quote(width)} is out of range; {remedy}")
+    return float(points)
+
+
+def read_style(width: Scalar | None, label: str | None) -> Style:
+    if label is not None and not (isinstance(label, str) and re.fullmatch(r"[A-Za-z0-9:._-]{1,100}", label)):
+        raise InputError(f"label={quote(label)} is no safe name in LaTeX; use letters, digits and : . _ - alone")
+    return Style(ARTICLE_WIDTH if width is None else _points(width), label)

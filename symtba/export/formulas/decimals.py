@@ -1,0 +1,42 @@
+"""Exact numbers as decimals: for CSV, and for a theta that is too long to show."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from symtba.export.formulas.line import Text
+from symtba.number import strings
+from symtba.numeric.inputs import evaluate
+
+_LONGEST = 12  # characters of a theta that is shown as it is
+_FEWEST_DIGITS, _MOST_DIGITS = 6, 18
+
+
+def decimal_parts(x: sp.Expr, digits: int) -> tuple[str, str]:
+    """The real and imaginary parts to about `digits` digits of the modulus, without trailing zeros."""
+    parts = strings(evaluate(x, digits - 1))
+    real, imaginary = (parts.get(key, "0").partition("e") for key in ("re", "im"))
+    return _trimmed(*real), _trimmed(*imaginary)
+
+
+def _trimmed(mantissa: str, e: str, exponent: str) -> str:
+    return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent
+
+
+def is_long(x: sp.Expr) -> bool:
+    return len(Text()(x)) > _LONGEST
+
+
+def _short(x: sp.Expr, digits: int) -> tuple[str, bool]:
+    real, imaginary = decimal_parts(x, digits)
+    text = real if imaginary == "0" else f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"
+    return text, sp.expand(x) != sp.Rational(real) + sp.I * sp.Rational(imaginary)
+
+
+def shortened(points: Sequence[sp.Expr]) -> list[tuple[str, bool]]:
+    """With as few digits as tell the points apart; and for each whether it is rounded."""
+    for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1, 3):
+        texts = [_short(x, digits) for x in points]
+        if len({text for text, _ in texts}) == len(set(points)):
+            break
+    return texts
