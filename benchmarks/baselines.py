@@ -1,7 +1,12 @@
 """The usual ways to do the same jobs."""
 
+from importlib import import_module
+from unittest.mock import patch
+
+import mpmath
 import numpy as np
 import sympy as sp
+from scipy.special import mathieu_a, mathieu_b
 
 from symtba import Mathieu, derive
 from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
@@ -56,3 +61,50 @@ def tba_solve(P: float, iterations: int = 4000) -> float:
     theta, epsilon = grid + np.log(2) / 2, np.real(solution(grid))
     mass = float(derive(Mathieu(1), "masses").formulas["m_1"])
     return float(6 / np.pi**2 * (theta[1] - theta[0]) * np.sum(mass * np.exp(theta) * np.logaddexp(0, -epsilon)))
+
+
+def by_riccati(job):
+    """The job, with the linear recursion switched off."""
+    with patch("symtba.exact.cost.faster_recursion", return_value="riccati"), patch("symtba.limits.SECONDS", 1e9):
+        return job()
+
+
+def by_taylor_steps(job):
+    """The job, with Baxter's equation switched off."""
+    with patch.object(import_module("symtba.numeric.ode"), "by_baxter", return_value=None):
+        return job()
+
+
+def Q_1_by_taylor_steps(equation: Mathieu, theta: sp.Expr, digits: int) -> mpmath.mpf:
+    from symtba.number import rounded
+    from symtba.numeric.inputs import Theta, inputs_of
+    from symtba.numeric.taylor import q_functions
+
+    return rounded(q_functions(inputs_of(equation), Theta(theta), digits, 1)[0], digits).value
+
+
+def scipy_mathieu(q: int, count: int) -> list[float]:
+    """a_0, b_2, a_2, b_4, ..."""
+    return [mathieu_b(n + 1, q) if n % 2 else mathieu_a(n, q) for n in range(count)]
+
+
+def mathieu_matrix(q: int, count: int, digits: int) -> list[mpmath.mpf]:
+    """The same from the matrix on e^(2ikz), cut at about the smallest size that gives the digits at q = 2000."""
+    K = count // 2 + 36
+    with mpmath.workdps(digits + 5):
+        H = mpmath.diag([4 * k * k for k in range(-K, K + 1)])
+        for i in range(2 * K):
+            H[i, i + 1] = H[i + 1, i] = q
+        return list(mpmath.eigsy(H, eigvals_only=True))[:count]
+
+
+def sinc_matrix(count: int, digits: int) -> list[mpmath.mpf]:
+    """The levels of -d^2/dy^2 + cosh y by sinc collocation, on about the smallest grid that gives 30 digits."""
+    with mpmath.workdps(digits + 5):
+        K, step = 88, mpmath.mpf(2) / 25
+        H = mpmath.matrix(2 * K + 1)
+        for i in range(2 * K + 1):
+            for j in range(2 * K + 1):
+                H[i, j] = (2 * (-1) ** abs(i - j) / mpmath.mpf(i - j) ** 2 if i != j else mpmath.pi**2 / 3) / step**2
+            H[i, i] += mpmath.cosh((i - K) * step)
+        return list(mpmath.eigsy(H, eigvals_only=True))[:count]

@@ -51,6 +51,7 @@ def test_tables_of_the_paper_by_every_route(words):
         "r=1 u2=1 hbar=2 Lambda=3",
     ],
 )
+@pytest.mark.slow
 def test_real_roots(words):
     result = check(equation(words), digits=20, order=5, theta=["-2", "1/2+i"])
     assert result.passed

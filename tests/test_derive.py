@@ -111,6 +111,7 @@ def test_systems_printed_in_the_paper():
 
 
 @pytest.mark.parametrize("b", COUPLINGS)
+@pytest.mark.slow
 def test_systems_hold_for_the_solutions_of_the_ode(b):
     eq, found = Mathieu(3, p2="1/3", p3="1+i", P="1/2", b=b), formulas(3, "systems", b)
 
@@ -172,6 +173,7 @@ def test_exact_kernels_against_the_solvers(r, b):
 
 
 @pytest.mark.parametrize("b", COUPLINGS)
+@pytest.mark.slow
 def test_kernels_in_fourier_space_and_at_large_theta(b):
     r, found, fourier = 3, formulas(3, "kernels", b), formulas(3, "tba", b)
     G, wave = sp.Matrix(r, r, lambda i, j: int(abs(i - j) == 1)), sp.Rational(1, 3)
@@ -247,6 +249,7 @@ def test_central_charge_three_ways(r):
 
 
 @pytest.mark.parametrize("r", [2, "any"])
+@pytest.mark.slow
 def test_a_symbolic_coupling_specialises(r):
     general, given = (derive(Mathieu(r, b=b)).formulas for b in ("any", "2/3"))
     values = {"b": sp.Rational(2, 3), "alpha": sp.Rational(5, 13), "r": 2, "a": 1}
@@ -255,6 +258,7 @@ def test_a_symbolic_coupling_specialises(r):
     assert general["Y_system"].subs(values) == given["Y_system"].subs(values)
 
 
+@pytest.mark.slow
 def test_step_names_are_unique():
     for r in (1, 4, "any"):
         result = derive(Mathieu(r))

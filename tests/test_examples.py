@@ -63,6 +63,7 @@ def test_tables_are_current(r):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
+@pytest.mark.slow
 def test_notebooks(path):
     def shown(notebook, kind):
         return [

@@ -147,6 +147,7 @@ def test_the_json_contract():
     assert_number(check["rows"][0]["routes"]["wkb"], 14)
 
 
+@pytest.mark.slow
 def test_mathematica_loads_and_gives_the_same_numbers(tmp_path):
     y, lines, expected = sp.Symbol("y"), [], []
 

@@ -91,6 +91,7 @@ def test_next_to_a_zero_of_q():
     assert abs(big(assert_meets_the_taylor_route(equation(f"r=1 c2={level}"), 0).Q[0])) < 1e-39
 
 
+@pytest.mark.slow
 def test_rank_thirty_with_roots_one_apart():
     (point,) = floquet(Mathieu(roots=range(-15, 16)), 0).points
     assert_close(point.exponents[0], 15, 14)

@@ -66,6 +66,7 @@ def test_threads(expected):
     assert (mpmath.mp.prec, flint.ctx.prec) == before
 
 
+@pytest.mark.slow
 def test_processes(expected):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert [render(future.result(), "json") for future in [pool.submit(job) for job in JOBS]] == expected

@@ -32,6 +32,7 @@ def document(body, size=11):
     ("words", "order"),
     [*((f"r={r}", 8) for r in range(1, 7)), ("r=any", 4), ("r=any b=any", 3), ("r=3 p2=-2 p3=-1 P=1/2 b=2/3", 4)],
 )
+@pytest.mark.slow
 def test_reports(cli, tmp_path, words, order):
     assert cli(["report", words, "--order", order, "-o", tmp_path / "report.tex"]).status == 0
     source = (tmp_path / "report.tex").read_text()
@@ -66,6 +67,7 @@ def fragments(results, **style):
 
 
 @pytest.mark.parametrize("size", [10, 11, 12])
+@pytest.mark.slow
 def test_fragments_at_every_font_size(results, tmp_path, size):
     assert_compiles(document(fragments(results), size), tmp_path)
 
@@ -74,6 +76,7 @@ def two_columns(body):
     return document(body).replace("[11pt]{article}", "[reprint]{revtex4-2}")
 
 
+@pytest.mark.slow
 def test_fragments_in_a_journals_column(results, tmp_path):
     numbers = equation("r=3 p2=-2 p3=-1 P=1/2")
     more = [

@@ -20,6 +20,7 @@ def test_reference_numbers(words):
 
 @pytest.mark.parametrize("b", ["1", "1/3", "sqrt(2)", "3"])
 @pytest.mark.parametrize("words", ["r=1 P=2+i", "r=2 p2=0 P=1", "r=4 p2=1 p3=i p4=-1/2 P=1"])
+@pytest.mark.slow
 def test_the_top_determinant_is_one(words, b):
     eq = equation(f"{words} b={b}")
     assert_honest(rounded(solver.q_functions(*door(eq, sp.Rational(1, 3) - sp.I / 2), 20, eq.N)[-1], 20), 1, 20)
@@ -33,6 +34,7 @@ def test_far_to_the_left(words):
 
 
 @pytest.mark.parametrize("words", ["r=3 p2=1+i p3=-1 P=1/2", "r=1 P=i b=4/5"])
+@pytest.mark.slow
 def test_determinants_that_cancel_far_to_the_right(words):
     eq = equation(words)
     for a, Q in enumerate(ode(eq, 4, digits=20).points[0].Q, 1):
@@ -62,6 +64,7 @@ def test_a_hundred_digits_against_the_wkb_series():
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_property_the_true_error_is_within_the_reported_one(seed):
     rng = random.Random(seed)
 

@@ -35,7 +35,7 @@ def residual_orders(r, S, point):
     return [abs(x) for x in left.all_coeffs()[::-1]]
 
 
-@pytest.mark.parametrize("r", range(1, 7))
+@pytest.mark.parametrize("r", [1, 2, 3, *(pytest.param(r, marks=pytest.mark.slow) for r in (4, 5, 6))])
 def test_series_leaves_no_residual_in_the_original_equation(r):
     order = r + 1  # far enough for every modulus to enter
     point = {y: sp.Rational(3, 7), paper.P: sp.Rational(5, 4)}
@@ -63,6 +63,7 @@ def test_series_solves_the_equation_at_general_coupling():
     assert max(sizes[:5]) < 1e-30 < 1e-5 < sizes[5]
 
 
+@pytest.mark.slow
 def test_any_rank_specialises():
     general = riccati(Mathieu("any"), 8).S
     for r in range(1, 13):

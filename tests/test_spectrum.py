@@ -108,6 +108,7 @@ def test_property_the_levels_are_those_of_a_matrix(seed):
     assert_lowest(found, E, np.real if r % 2 else abs, 1e-6)
 
 
+@pytest.mark.slow
 def test_another_coupling():
     point = levels("r=1 b=4/5", levels=2, digits=8)
     assert not point.proved
@@ -133,6 +134,7 @@ def test_the_exponent_is_one_at_each_level():
         assert min(abs(mp.sinpi(big(x) - s)) for x in sigma) < 1e-20
 
 
+@pytest.mark.slow
 def test_q_is_the_product_over_the_levels():
     """Over the twelfth roots of unity, so that a few levels make the product converge."""
 
@@ -152,6 +154,7 @@ def test_doublets_come_out_as_two_levels():
     assert 0 < big(fine.levels[1]) - big(fine.levels[0]) < 1e-20
 
 
+@pytest.mark.slow
 def test_a_chain_of_discs_counts_each_level_once():
     found = levels("r=1", levels=30, digits=8).levels
     assert_lowest(found, collocation([1, 0, 0], 0, 1), np.real, 1e-5)
@@ -218,6 +221,7 @@ def test_refusals(cli, words, cause):
     assert cause in err
 
 
+@pytest.mark.slow
 def test_the_plots():
     result = spectrum(Mathieu(1), [sp.Rational(j, 8) for j in range(8)], levels=1, digits=5)
     assert plot(result).axes[0].lines[0].get_ydata()[0] == pytest.approx(1.76516)

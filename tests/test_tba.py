@@ -79,6 +79,7 @@ def test_twenty_moments(words):
 
 @pytest.mark.parametrize("b", ["1/3", "sqrt(2)"])
 @pytest.mark.parametrize("roots", ["1/5,-1/5", "1/2,1/10,-3/5", "3/4,1/4,-1/3,-2/3"])
+@pytest.mark.slow
 def test_general_coupling_to_25_digits(roots, b):
     assert_matches_wkb(Mathieu(roots=roots, b=b), 25, 3)
 
@@ -93,6 +94,7 @@ def test_duality_in_the_coupling():
 
 
 @pytest.mark.parametrize("words", ["r=1 P=0", "roots=1,0,-1", "roots=1/2,1/10,-3/5 b=3"])
+@pytest.mark.slow
 def test_points_inside_and_outside_the_grid_against_the_ode(words):
     eq, thetas = equation(words), ["-15", "-7/3", "sqrt(2)"]
     for point, exact in zip(tba(eq, theta=thetas).points, ode(eq, thetas, digits=20).points):

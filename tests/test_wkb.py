@@ -119,6 +119,7 @@ def test_a_polynomial_that_cancels_exactly_prints_zero(p2):
     assert number.error < 1e-30
 
 
+@pytest.mark.slow
 def test_a_thousand_digits():
     number = wkb(Mathieu(2, p2="1/2", P="1/3"), 2, digits=1000).q_numbers[2]
     expected = (-paper.LOG_Q[2, 2].subs(paper.P, sp.Rational(1, 3))).evalf(1020)

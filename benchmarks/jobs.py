@@ -1,0 +1,160 @@
+"""The jobs, each with the baselines that do the same job in another way.
+
+Those with the baseline RELEASE also run on the source of 0.1.0, so they use only its public names.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import baselines
+import mpmath
+import sympy as sp
+
+import symtba
+from symtba import Mathieu
+
+RELEASE = "0.1.0"
+R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
+R30 = Mathieu(roots=range(-15, 16))
+
+
+class Job(NamedTuple):
+    run: Callable[[], Any]
+    baselines: dict[str, Callable[[], Any] | None] = {}  # noqa: RUF012
+    error: Callable[[Any], Any] | None = None  # the true error of a result, the job's or a baseline's
+
+
+def released(run):
+    return Job(run, {RELEASE: None})
+
+
+def spaced(r):
+    """Roots 3/10 apart."""
+    return Mathieu(roots=[sp.Rational(3 * (2 * i - r), 20) for i in range(r + 1)])
+
+
+def coefficients(equation, order, riccati=False):
+    def run():
+        return symtba.wkb(equation, order).q
+
+    return Job(run, {"Riccati recursion": lambda: baselines.by_riccati(run)}) if riccati else released(run)
+
+
+def tba(equation, digits, **others):
+    """The error is the relative one of q_1^(1). That of c_eff would flatter, as rounding hides it in a rational."""
+
+    def error(result):
+        if isinstance(result, float):  # a baseline's c_eff, a fixed multiple of q_1^(1)
+            return abs(result / float(equation.r - 24 * equation.coefficient(2)) - 1)
+        return abs(result.q[1].value / symtba.wkb(equation, 1, digits=digits + 20).q_numbers[1].value - 1)
+
+    return Job(lambda: symtba.tba(equation, digits=digits), others or {RELEASE: None}, error)
+
+
+def ode(thetas, digits):
+    """The error is that of Q_1 at the first point, against the Taylor route at more digits."""
+
+    def error(result):
+        truth = baselines.Q_1_by_taylor_steps(R3, result.points[0].theta, digits + 5)
+        return abs(result.points[0].Q[0].value / truth - 1)
+
+    def run():
+        return symtba.ode(R3, thetas, digits=digits)
+
+    return Job(run, {"Taylor steps": lambda: baselines.by_taylor_steps(run)}, error)
+
+
+def instantons(r, order, exponents=None):
+    return Job(lambda: symtba.render(symtba.instantons(Mathieu(r), order, exponents=exponents), "json"))
+
+
+def levels(equation, count, digits, **others):
+    """The error is the largest relative one, against a run at more digits."""
+
+    def run(digits=digits):
+        return [x.value for x in symtba.spectrum(equation, 0, levels=count, digits=digits).points[0].levels]
+
+    return Job(run, others, lambda found: max(abs(x / z - 1) for x, z in zip(found, run(digits + 10))))
+
+
+def characteristic_values(q, count, digits):
+    """Those of period pi. The error is the largest relative one, against a proved run at more digits."""
+
+    def run(digits=digits):
+        result = symtba.spectrum(Mathieu(1, hbar=2, Lambda=-2 * q), exponent=0, levels=count, digits=digits)
+        return [x.value for x in result.points[0].u]
+
+    others = {
+        "mpmath's eigenvalues": lambda: baselines.mathieu_matrix(q, count, digits),
+        "scipy, in doubles": lambda: baselines.scipy_mathieu(q, count),
+    }
+    return Job(run, others, lambda found: max(abs(mpmath.mpf(x) / z - 1) for x, z in zip(found, run(digits + 10))))
+
+
+def wells(r):
+    return Mathieu(r, **{f"c{a}": int(a == 2) for a in range(2, r + 1)})
+
+
+GROUPS = {
+    "exact": {
+        "r = 3, order 20": Job(
+            lambda: symtba.wkb(Mathieu(3), 20).R,
+            {"expanded sympy": lambda: baselines.expanded_sympy(3, 20), RELEASE: None},
+            lambda R: int(symtba.wkb(Mathieu(3), 20).R != R),
+        ),
+        "r = 3, order 40": coefficients(Mathieu(3), 40),
+        "r = 3, order 60": coefficients(Mathieu(3), 60, riccati=True),
+        "r = 10, order 20": coefficients(Mathieu(10), 20),
+        "r = 3, order 100, rational moduli": coefficients(R3, 100),
+        "r = 3, order 200, rational moduli": coefficients(R3, 200, riccati=True),
+        "r = 3, order 400, rational moduli": coefficients(R3, 400, riccati=True),
+        "r = 30, order 200, rational moduli": coefficients(R30, 200),
+        "r = 2, order 7, 1000 digits": released(lambda: symtba.wkb(R2, 7, digits=1000)),
+        "r = any, order 8": coefficients(Mathieu("any"), 8),
+        "r = any, S_n to order 8": released(lambda: symtba.riccati(Mathieu("any"), 8).S),
+        "charges, r = 1, spin 21": released(lambda: symtba.charges(Mathieu(1), 21)),
+        "charges, r = 2, spin 11": released(lambda: symtba.charges(Mathieu(2), 11)),
+        "charges, r = 3, spin 11": released(lambda: symtba.charges(Mathieu(3), 11)),
+    },
+    "tba": {
+        "r = 1, 12 digits": tba(R1, 12, **{"tba-solve": lambda: baselines.tba_solve(0.2), RELEASE: None}),
+        "r = 1, 30 digits": tba(R1, 30),
+        "r = 2, 12 digits": tba(R2, 12, **{"fixed point": lambda: baselines.fixed_point(R2, 10**5), RELEASE: None}),
+        **{f"r = 2, {digits} digits": tba(R2, digits) for digits in (30, 50, 100, 200)},
+        "r = 2, b = 2/3, 30 digits": tba(Mathieu(2, p2="1/2", P="1/3", b="2/3"), 30),
+        "r = 9, 15 digits": tba(spaced(9), 15),
+        "r = 12, all roots equal, 12 digits": tba(Mathieu(roots=[0] * 13), 12),
+    },
+    "ode": {
+        "theta = 0, 100 digits": ode(0, 100),
+        "theta = 0, 1000 digits": ode(0, 1000),
+        "theta = -50": ode(-50, 15),
+        "theta = 4": ode(4, 15),
+        "100 points in (-2, 2)": ode("-1.98:1.98:0.04", 15),
+        "theta = 0, b = 2/3, 30 digits": released(
+            lambda: symtba.ode(Mathieu(3, p2=-2, p3=-1, P="1/2", b="2/3"), 0, digits=30)
+        ),
+        "floquet, r = 30, roots 1 apart": Job(lambda: symtba.floquet(R30, 0)),
+    },
+    "instantons": {
+        "r = 1, order 12": instantons(1, 12),
+        "r = 2, order 4": instantons(2, 4),
+        "r = 3, order 2": instantons(3, 2),
+        "r = 2, order 30, rational exponents": instantons(2, 30, "1/3,1/5,-8/15"),
+    },
+    "spectrum": {
+        "r = 1, 10 levels, 30 digits": levels(
+            Mathieu(1), 10, 30, **{"mpmath's eigenvalues": lambda: baselines.sinc_matrix(10, 30)}
+        ),
+        **{f"r = {r}, 10 levels, 30 digits": levels(wells(r), 10, 30) for r in (2, 3, 7)},
+        "r = 3, one level, 500 digits": levels(wells(3), 1, 500),
+        "r = 1, 150 levels, 15 digits": levels(Mathieu(1), 150, 15),
+        "70 characteristic values, q = 2000, 30 digits": characteristic_values(2000, 70, 30),
+    },
+    "check": {
+        "check, r = 2": released(lambda: symtba.check(R2)),
+        "check, r = 3": released(lambda: symtba.check(R3)),
+        "check, r = 8, order 8, symbolic moduli": Job(lambda: symtba.check(Mathieu(8), order=8)),
+        "borel, r = 3, order 200, three points": Job(lambda: symtba.borel(R3, 200, theta=[-1, 0, 1])),
+    },
+}
