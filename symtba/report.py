@@ -14,7 +14,7 @@ from symtba.numeric.wkb import WKBSeries, wkb
 from symtba.reading.values import Whole, whole
 from symtba.result import Result
 
-_HIGHEST_SAMPLED_RANK = 12
+_HIGHEST_SAMPLED_RANK, _SECONDS_FOR_SAMPLES = 12, 20
 _INSTANTON_ORDER = 2
 _HIGHEST_OWN_RANK = 4  # above it the instanton series is given for any r, which reads the same
 
@@ -36,15 +36,14 @@ def _first_instantons(equation: Mathieu, order: int) -> Instantons | None:
     return instantons(Mathieu(equation.r if written_out else "any"), min(order, _INSTANTON_ORDER))
 
 
-def _plan(equation: Mathieu, order: int, digits: Whole | None) -> Plan | None:
-    """Digits ask for the check. Otherwise it is left out where it would be refused, or slow for samples."""
-    if digits is not None:
-        return Plan(equation, digits, order, ())
-    highest_rank = order if equation.r == ANY_R else equation.r
-    if missing_values(equation) and highest_rank > _HIGHEST_SAMPLED_RANK:
+def _unasked_check(series: WKBSeries) -> Check | None:
+    """Left out where it would be refused, or where samples would make it slow."""
+    equation, sampled = series.equation, bool(missing_values(series.equation))
+    if sampled and (series.order if equation.r == ANY_R else equation.r) > _HIGHEST_SAMPLED_RANK:
         return None
     try:
-        return Plan(equation, supported_digits(equation, 12), order, ())
+        plan = Plan(equation, supported_digits(equation, 12), series.order, ())
+        return None if sampled and plan.seconds > _SECONDS_FOR_SAMPLES else plan.run(series)
     except InputError:
         return None
 
@@ -65,9 +64,9 @@ def report(equation: Mathieu, order: Whole = 3, *, digits: Whole | None = None) 
     order = whole(order, "order", 1, limits.ORDER)
     require_paper_form(equation, order)
     require_derivable(equation)
-    plan = _plan(equation, order, digits)
+    plan = None if digits is None else Plan(equation, digits, order, ())
     series = wkb(equation, order, digits=None if missing_values(equation) else digits)
-    checked = plan.run(series) if plan else None
+    checked = plan.run(series) if plan else _unasked_check(series)
     return Report(
         equation, derive(equation), riccati(equation, order), series, checked, _first_instantons(equation, order)
     )

@@ -26,3 +26,15 @@ def cli(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def refusal(cli):
+    """The one line with which a command is refused."""
+
+    def call(words):
+        status, out, err = cli(words)
+        assert (status, out, err.count("\n")) == (2, "", 1)
+        return err
+
+    return call

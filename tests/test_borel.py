@@ -74,10 +74,8 @@ def test_the_derived_relation_predicts_a_high_order():
         ("r=1 P=1 --order 2", "at least 4"),
     ],
 )
-def test_refusals(cli, words, cause):
-    status, out, err = cli(f"borel {words}")
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert cause in err
+def test_refusals(refusal, words, cause):
+    assert cause in refusal(f"borel {words}")
 
 
 def test_the_plot():

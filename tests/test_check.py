@@ -224,3 +224,10 @@ def test_a_report_with_symbols_is_checked(cli, monkeypatch):
     assert "sample values" in cli("report r=2").out
     spoil(monkeypatch, 2, lambda R: -R)
     assert cli("report r=2").status == 1
+
+
+@pytest.mark.parametrize("words", ["r=2 p2=10^16", "r=1 b=1+i"])
+def test_a_report_that_cannot_be_checked_says_so(cli, words):
+    status, out, _ = cli(f"report {words} --order 1")
+    assert status == 0 and "were not checked" in out
+    assert cli(f"report {words} --order 1 --digits 5").status == 2

@@ -49,6 +49,16 @@ def test_manual(page, cli, tmp_path, monkeypatch):
         assert (page.parent / link).exists(), link
 
 
+@pytest.mark.parametrize(
+    "command", re.findall(r"^\| `symtba (.*?)`", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
+)
+def test_the_readmes_table_of_commands(command, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, out, err = cli(command)
+    assert (status, err) == (0, "")
+    assert out or list(tmp_path.iterdir())
+
+
 @pytest.mark.parametrize("script", [path for path in SCRIPTS if path.name != "make_tables.py"], ids=name)
 def test_derivations(script, capsys):
     assert "\nassert " in script.read_text().replace("    ", "")

@@ -199,6 +199,8 @@ def test_every_result_shows_itself(name):
     assert shown.count("$$") % 2 == 0 < shown.count("$$")
     assert not re.search(r"\\(label|section|begingroup)|tabular", shown)  # which MathJax lacks
     assert str(result(name)).isascii()
+    exec(render(result(name), "python"), variables := {})
+    assert variables["equation"].keys() == json.loads(render(result(name), "json"))["equation"].keys()
 
 
 def test_text_reads_like_the_paper():

@@ -83,7 +83,8 @@ def test_the_series_of_the_dlmf():
 
 
 @pytest.mark.parametrize(
-    "sigma", ["1/3,1/5,-8/15", "1/3+i,-1/3-i", "0,0,0", "sqrt(2)/4,1/7,-1/7-sqrt(2)/4", "pi/9,-pi/9"]
+    "sigma",
+    ["1/3,1/5,-8/15", "1/3+i,-1/3-i", "0,0,0", "sqrt(2)/4,1/7,-1/7-sqrt(2)/4", "pi/9,-pi/9", "2^(1/3)/4,-2^(1/3)/4"],
 )
 def test_the_moduli_from_the_series_have_those_exponents(sigma):
     N, order, z = sigma.count(",") + 1, 5, sp.Rational(1, 10**12)
@@ -148,10 +149,8 @@ def test_formulas_are_short_enough_to_print():
         ("r=2 --order 400 --exponents 1/3,1/5,-8/15", "limit of about 30 minutes"),
     ],
 )
-def test_refusals(cli, words, cause):
-    status, out, err = cli(f"instantons {words}")
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert cause in err
+def test_refusals(refusal, words, cause):
+    assert cause in refusal(f"instantons {words}")
 
 
 def test_a_pole_beyond_the_order_is_no_obstacle():

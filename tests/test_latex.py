@@ -1,5 +1,6 @@
 """The LaTeX compiles with amsmath alone, no line is overfull, and it says what the formulas say."""
 
+import os
 import re
 import subprocess
 
@@ -78,6 +79,9 @@ def two_columns(body):
 
 @pytest.mark.slow
 def test_fragments_in_a_journals_column(results, tmp_path):
+    found = subprocess.run([tool("kpsewhich"), "revtex4-2.cls"], capture_output=True, check=False)
+    if found.returncode and not os.environ.get("CI"):
+        pytest.skip("REVTeX is not installed")
     numbers = equation("r=3 p2=-2 p3=-1 P=1/2")
     more = [
         *(symtba.wkb(Mathieu(r), 10) for r in (4, 5, 6)),

@@ -93,10 +93,8 @@ def test_other_tables_of_numbers(cli, words, column, values):
         (r"wkb r=1 --label x}\input{y --format latex", "no safe name"),
     ],
 )
-def test_refusals(cli, words, cause):
-    status, out, err = cli(words)
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert cause in err
+def test_refusals(refusal, words, cause):
+    assert cause in refusal(words)
 
 
 def test_a_long_theta_is_shown_short_and_stored_whole():

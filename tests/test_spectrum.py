@@ -212,13 +212,12 @@ def test_the_output_shows_h_and_the_moduli(cli):
         ("r=1 --theta 900", "limit of about 30 minutes"),
         ("r=2 p2=10^300 --theta 0", "limit of about 30 minutes"),
         ("r=1 --theta 900 --exponent 0", "limit of 200000 rows"),
+        ("r=1 --theta 10^12*log(2) --exponent 0", "limit of |theta|"),
         ("r=1 --theta 0 --exponent 10^400*i", "limit of 800 rows"),
     ],
 )
-def test_refusals(cli, words, cause):
-    status, out, err = cli(f"spectrum {words}")
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert cause in err
+def test_refusals(refusal, words, cause):
+    assert cause in refusal(f"spectrum {words}")
 
 
 @pytest.mark.slow

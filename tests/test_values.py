@@ -145,10 +145,8 @@ def test_a_negative_theta_is_no_option(cli):
         ("solve r=1", "No such command"),
     ],
 )
-def test_bad_input_gets_one_sentence(cli, words, cause):
-    status, out, err = cli(words)
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert cause in err
+def test_bad_input_gets_one_sentence(refusal, words, cause):
+    assert cause in refusal(words)
 
 
 @pytest.mark.parametrize("command", ["riccati", "wkb", "derive", "charges", "tba", "ode", "check", "report"])

@@ -64,9 +64,10 @@ class Plan:
         self.thetas = points_of(equation, theta, self.digits) or [Theta(sp.S.Zero)]
         self.samples = samples(equation, self.order)
         self.inputs = [solver_inputs(sample.equation, "the check", self.digits) for sample in self.samples]
+        self.seconds = 0.0
         for inputs in self.inputs:
             seconds = partial(taylor.estimated_seconds, inputs, digits=self.digits, nodes=inputs.N)
-            require_affordable("the ODE", self.thetas, seconds)
+            self.seconds += require_affordable("the ODE", self.thetas, seconds)
 
     def _one(self, exported: WKBSeries, sample: Sample, inputs: Inputs) -> Check:
         """Each route spends one more digit than asked, so that rounding cannot fail a row."""

@@ -12,7 +12,7 @@ import sympy as sp
 from scipy.optimize import least_squares
 
 from symtba.equation import ANY_R, Mathieu, chi_coefficients, given
-from symtba.numeric.inputs import Value, inputs_of
+from symtba.numeric.inputs import Constant, inputs_of
 
 _COUPLING = sp.Rational(4, 5)  # not so far from 1 that the solvers grow slow
 _TRIES = 12
@@ -94,7 +94,7 @@ def _sample(equation: Mathieu, r: int) -> Values:
     left_out = {a: x for a, x in c.items() if x.free_symbols}
     if not left_out:
         return own
-    proposals = list(_real_roots_with({a: Value(x).rough for a, x in c.items() if a not in left_out}, N))
+    proposals = list(_real_roots_with({a: Constant(x).rough for a, x in c.items() if a not in left_out}, N))
     # A real P reads better, so those that allow it come first.
     for proposal in sorted(proposals, key=lambda c: not all(x.is_Rational for x in _solved(left_out, c, 1).values())):
         for digits in range(_LEAST_DIGITS, _MOST_DIGITS):

@@ -46,7 +46,7 @@ def edge(z: acb) -> acb:
     return acb(z.real.upper(), z.imag.upper())
 
 
-class Value:
+class Constant:
     """One exact number."""
 
     def __init__(self, exact: sp.Expr) -> None:
@@ -68,7 +68,7 @@ class Value:
         return rough(self.exact)
 
 
-class Theta(Value):
+class Theta(Constant):
     """One point."""
 
     def within_limit(self) -> bool:
@@ -80,7 +80,7 @@ class Inputs:
 
     def __init__(self, c: tuple[sp.Expr, ...], b: sp.Expr, roots: tuple[sp.Expr, ...] | None = None) -> None:
         self.N, self.r = len(c) - 1, len(c) - 2
-        self.moduli, self.coupling, self._roots = [Value(c_a) for c_a in c], Value(b), roots
+        self.moduli, self.coupling, self._roots = [Constant(c_a) for c_a in c], Constant(b), roots
         self.unit_coupling = b == 1  # the equation has decided that
         self.real_moduli = all(c_a.real for c_a in self.moduli)
         self.symmetric = all(c_a.zero for c_a in self.moduli[1::2])  # with each root its negative
@@ -176,10 +176,11 @@ def points_of(equation: Mathieu, theta: Scalars, digits: int, needed_by: str = "
     return points
 
 
-def require_affordable(task: str, points: Sequence[Theta], seconds: Callable[[Theta], float]) -> None:
-    """Refuse before any work is done: for one point that takes too long, or for all of them together."""
+def require_affordable(task: str, points: Sequence[Theta], seconds: Callable[[Theta], float]) -> float:
+    """The seconds for all points; refused before any work is done if they, or those for one point, are too many."""
     times = [seconds(x) for x in points]
     for x, time in zip(points, times):
         remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
         limits.require_time(time, f"{task} at theta={quote(x.exact)}", remedy)
     limits.require_time(sum(times), f"{task} at {len(points)} points", "take fewer, or ask for fewer digits")
+    return sum(times)

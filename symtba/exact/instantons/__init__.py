@@ -76,9 +76,11 @@ def _by_node(by_order: Mapping[int, Mapping[int, sp.Expr]]) -> Table:
     return Frozen((a, Frozen((k, c[a]) for k, c in sorted(by_order.items()))) for a in by_order[1])
 
 
-def _fractions(algebra: Algebra, order: int) -> dict[int, dict[int, sp.Expr]]:
+def _fractions(algebra: Algebra, order: int, sigma: Sequence[sp.Expr] | None) -> dict[int, dict[int, sp.Expr]]:
+    """With the D_m written out in `sigma`, or abbreviated."""
+
     def formula(x: Residue) -> sp.Expr:
-        D = {m: _D(m, exponent_symbols(2)) if algebra.N == 2 else nt.D_m(m) for m in x.powers}
+        D = {m: _D(m, sigma) if sigma else nt.D_m(m) for m in x.powers}
         sign = -1 if x.numerator != 0 and x.numerator.leading_coefficient() < 0 else 1  # it reads better outside
         return sp.Mul(
             sign, algebra.ring.to_sympy(sign * x.numerator), *(D[m] ** -power for m, power in x.powers.items())
@@ -120,7 +122,8 @@ def _symbolic(N: int, order: int) -> tuple[Table, Table, dict[int, sp.Expr]]:
     ]
     highest_fraction, power_sums = max(set(orders).difference(as_sums), default=0), _abbreviated_sums(N)
     limits.require_time(cost.fraction_seconds(N, highest_fraction), f"order {order}", "lower the order")
-    fractions = _fractions(Algebra(power_sums, {}), highest_fraction) if highest_fraction else {}
+    sigma = exponent_symbols(N) if N == 2 else None
+    fractions = _fractions(Algebra(power_sums, {}), highest_fraction, sigma) if highest_fraction else {}
     sums = {k: {a: _sum(a, k, N, power_sums) for a in range(2, N + 1)} for k in printed_as_sums}
     short = _by_node(fractions | {k: sums[k] for k in as_sums})
     return short, _by_node(fractions | sums), residues.numerators(max(sums, default=0))
@@ -135,8 +138,8 @@ def _at(sigma: tuple[sp.Expr, ...], order: int) -> Table:
                 if is_zero(x - z - gap):
                     remedy = f"move the exponents, {f'keep the order below {m}, ' * (m > 1)}or use floquet"
                     raise InputError(f"the exponents lie on the pole sigma{i} - sigma{k} = {gap} of F_{m}; {remedy}")
-    reciprocals = {m: _reciprocal(m, sigma) for m in range(1, order + 1)}
-    return _by_node(_fractions(Algebra([*map(expanded, _power_sums(sigma))], reciprocals), order))
+    reciprocals = {m: _reciprocal(m, sigma) for m in range(1, order + 1) if cost.in_square_roots(sigma)}
+    return _by_node(_fractions(Algebra([*map(expanded, _power_sums(sigma))], reciprocals), order, sigma))
 
 
 def _reciprocal(m: int, sigma: Sequence[sp.Expr]) -> sp.Expr:

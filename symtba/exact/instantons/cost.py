@@ -1,7 +1,7 @@
 """The size of the instanton series in each of its forms, estimated before it is computed."""
 
 from collections.abc import Sequence
-from math import comb, log2, prod
+from math import ceil, comb, log2, prod
 
 import sympy as sp
 
@@ -44,12 +44,20 @@ def sum_terms(k: int) -> float:
     return 2 * prod([2.7] * (k - 1))
 
 
+def in_square_roots(exponents: Sequence[sp.Expr]) -> bool:
+    """Whether they hold only i and square roots of rationals, so that denominators can be made rational."""
+    values = sp.Tuple(*exponents)
+    simple = all(x.base.is_Rational or (x.exp.is_Integer and x.exp > 0) for x in values.atoms(sp.Pow))
+    quadratic = all((2 * x.exp).is_Integer for x in values.atoms(sp.Pow))
+    return simple and quadratic and not values.atoms(sp.NumberSymbol, sp.Function, sp.CRootOf)
+
+
 def seconds_at(exponents: Sequence[sp.Expr], order: int) -> float:
-    """For exact exponents: order^3/3 products of polynomials, whose numbers grow with the order."""
+    """For exact exponents: order^3/3 products of polynomials, whose numbers and degrees grow with the order."""
     N, values = len(exponents), sp.Tuple(*exponents)
     bits = 6 + max(log2(int(n.q) * max(1, abs(int(n.p)))) for n in {sp.S.One, *values.atoms(sp.Rational)}) * 2
-    words = 1 + bits * comb(N, 2) * order * log2(2 + order) / 64
+    degree = comb(N, 2) * order * log2(2 + order)
     radicals = prod(float(x.exp.q) for x in values.atoms(sp.Pow) if x.exp.is_Rational) * (2 if values.has(sp.I) else 1)
-    unknowns = len(values.atoms(sp.Symbol, sp.NumberSymbol, sp.Function, sp.CRootOf))
-    terms = radicals * float(4 * comb(N, 2) * order**2) ** min(unknowns, 20)
-    return order**3 * (2e-5 + 1e-8 * (N * terms) ** 2 * words**1.3)
+    unknowns = len(values.atoms(sp.NumberSymbol, sp.Function, sp.CRootOf))
+    terms = radicals * comb(ceil(degree) + unknowns, unknowns)
+    return order**3 * (2e-5 + 1e-8 * (N * terms) ** 2 * (1 + bits * degree / 64) ** 1.3)

@@ -4,6 +4,7 @@ Neither the sum nor the TBA's prediction has an accuracy of its own. Each is giv
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from math import ceil, log
 
@@ -88,8 +89,11 @@ def _resummed(
 
 def _last_zero(inputs: Inputs, leftmost: float) -> Theta | None:
     """The first point, coming from the right, at which Q_1 is negative; None if there is none down to `leftmost`."""
-    if not inputs.real_Q(1) or inputs.has_real_roots:  # then it has no zeros on the axis, as a rule or by the TBA
+    if not inputs.real_Q(1):  # then its zeros lie off the axis
         return None
+    with suppress(InputError):  # roots too close to decide cost only the scan
+        if inputs.has_real_roots:  # then the TBA shows that Q_1 is positive
+            return None
     size, b = max(0.5, inputs.root_size), inputs.rough_b
     per_unit = ceil(2 * inputs.N * (b + 1 / b) * size)  # its phase turns by half a radian a step at most
     start = ceil(per_unit * (log(2 * size) + 0.5))  # from here on the potential outweighs chi

@@ -14,7 +14,7 @@ from symtba.balls import isolated
 from symtba.equation import Mathieu, given, require_unit_coupling
 from symtba.number import Number, missing_digits, rounded
 from symtba.numeric.floquet.baxter import Monodromy, converged, estimated_seconds, first_bits, require_one
-from symtba.numeric.inputs import Inputs, Theta, Value, points_of, require_affordable, solver_inputs
+from symtba.numeric.inputs import Constant, Inputs, Theta, points_of, require_affordable, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
@@ -48,7 +48,7 @@ def _logarithm(z: acb) -> acb:
     return (-z).log() + acb(0, arb.pi()) if z.real < 0 and z.imag.contains(0) else z.log()
 
 
-def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Value | None) -> FloquetPoint:
+def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> FloquetPoint:
     N, r = inputs.N, inputs.r
     # For each field, its length, and the size below which its digits count from the decimal point.
     shape = [(N, 1), (N, 0), (r, 1), (r, 0), (N if hbar else 0, 1), (N if hbar else 0, 1)]
@@ -97,5 +97,5 @@ def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> Fl
     inputs = solver_inputs(equation, "floquet", digits)
     thetas = points_of(equation, theta, digits, needed_by="floquet")
     require_affordable("Baxter's equation", thetas, lambda x: estimated_seconds(inputs, x, digits))
-    hbar = Value(given(equation)["hbar"]) if "hbar" in given(equation) else None
+    hbar = Constant(given(equation)["hbar"]) if "hbar" in given(equation) else None
     return FloquetSolution(equation, digits, each("Exponents", lambda x: _point(inputs, x, digits, hbar), thetas))

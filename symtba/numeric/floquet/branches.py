@@ -2,6 +2,7 @@
 
 1. Multipliers are paired with roots, and shifted by integers, so that sum |sigma_i - lambda_i|^2 is least.
 2. If the sum is then not zero, the exponents that it costs least are shifted by one more.
+3. Two exponents trade multipliers, with their sum kept, as long as that lowers the sum of squares.
 
 To settle ties the roots are first spread by a little: the earlier a root, the larger its real and imaginary parts.
 The choice is one of names: every choice with sum zero gives exponents, and the same Q_a.
@@ -17,16 +18,16 @@ from scipy.optimize import linear_sum_assignment
 _SPREAD = 1e-7 * (1 + 0.618j)
 
 
-def _swap_close_pairs(sigma: list[acb], targets: Sequence[acb]) -> None:
-    """Doubles cannot see which of two very close multipliers is which; balls can."""
-    swapped = True
-    while swapped:
-        swapped = False
+def _exchange(sigma: list[acb], targets: Sequence[acb]) -> None:
+    """In balls, as doubles cannot see which of two very close multipliers is which."""
+    exchanged = True
+    while exchanged:
+        exchanged = False
         for i, k in combinations(range(len(sigma)), 2):
-            whole = round(float((sigma[i] - sigma[k]).real))
-            gap = sigma[i] - sigma[k] - whole
-            if (gap.conjugate() * (targets[i] - targets[k] - whole)).real < 0:
-                sigma[i], sigma[k], swapped = sigma[k] + whole, sigma[i] - whole, True
+            gap, wanted = sigma[i] - sigma[k], targets[i] - targets[k]
+            whole = round(float((gap + wanted).real) / 2)
+            if ((gap - whole).conjugate() * (wanted - whole)).real < 0:  # a quarter of the change in the sum of squares
+                sigma[i], sigma[k], exchanged = sigma[k] + whole, sigma[i] - whole, True
 
 
 def exponents(logarithms: Sequence[acb], roots: Sequence[complex]) -> list[acb]:
@@ -37,10 +38,10 @@ def exponents(logarithms: Sequence[acb], roots: Sequence[complex]) -> list[acb]:
     shifts = np.round(gaps.real)
     pairs = zip(*linear_sum_assignment(abs(gaps - shifts) ** 2))
     sigma = [logarithms[k] + int(shifts[i, k]) for i, k in pairs]
-    _swap_close_pairs(sigma, [acb(x) for x in targets])
     excess = round(float(sum(sigma).real))
     direction = 1 if excess > 0 else -1
     farthest = sorted(range(N), key=lambda i: direction * (targets[i].real - float(sigma[i].real)))
     for i in farthest[: abs(excess)]:
         sigma[i] -= direction
+    _exchange(sigma, [acb(x) for x in targets])
     return sigma

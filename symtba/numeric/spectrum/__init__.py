@@ -28,7 +28,7 @@ from symtba.equation import theta as theta_symbol
 from symtba.errors import InputError, quote
 from symtba.exact.notation import d_dy
 from symtba.number import Number, rounded
-from symtba.numeric.inputs import Inputs, Theta, Value, points_of, require_coupling
+from symtba.numeric.inputs import Constant, Inputs, Theta, points_of, require_coupling
 from symtba.numeric.spectrum.line import Line
 from symtba.numeric.spectrum.periodic import Periodic
 from symtba.progress import each
@@ -98,7 +98,7 @@ def _point(equation: Mathieu, theta: Theta, problem: Line | Periodic, node: int 
         order = cmp_to_key(partial(_compare, node is None and N % 2 == 1))
         levels = sorted((zero.ball for zero in zeros), key=order)[: problem.count]
         sign = -((-1) ** (node or 0)) * int(paper_sign(equation.r, N))
-        factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Value(hbar).ball() ** N])]
+        factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Constant(hbar).ball() ** N])]
         floor = arb(10) ** -digits
         E, PN, *u = (tuple(rounded(x * E, digits, floor * abs(x)) for E in levels) for x in factors)
     return SpectrumPoint(theta.exact, E, PN, u[0] if u else (), proved)

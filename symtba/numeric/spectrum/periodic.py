@@ -16,7 +16,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from symtba import limits
 from symtba.balls import doubling, precision, working_bits
 from symtba.errors import ConvergenceError, InputError
-from symtba.numeric.inputs import Inputs, Theta, Value
+from symtba.numeric.inputs import Constant, Inputs, Theta
 from symtba.numeric.polynomials import disc, groups, roots_of
 from symtba.numeric.spectrum.zeros import Entire, Refinement, Zero
 
@@ -30,12 +30,14 @@ class Periodic:
     def __init__(self, inputs: Inputs, theta: Theta, exponent: sp.Expr, count: int, digits: int) -> None:
         """`inputs` has c_N = 0. Refuses at once what would take too long."""
         self.inputs, self.count, self.digits, self.N = inputs, count, digits, inputs.N
-        self.s = Value(exponent - Value(exponent).nearest_integer())
-        self.z = Value(sp.exp(2 * self.N * theta.exact) / 4)
+        self.s = Constant(exponent - Constant(exponent).nearest_integer())
+        if not theta.within_limit():
+            raise InputError(f"theta is over the limit of |theta| = {limits.THETA}; choose a smaller one")
+        self.z = Constant(sp.exp(2 * self.N * theta.exact) / 4)
         self.real = inputs.real_moduli and self.s.real and self.z.real
         self.self_adjoint = self.real and self.z.ball().real > 0
         size = max(exp(min(theta.rough.real, log(_HUGE))), abs(self.s.rough), inputs.root_size)
-        self._require_rows(size if theta.within_limit() else _HUGE)
+        self._require_rows(size)
         self.L = np.exp(self.N * theta.rough) / 2
         self.chi = np.polynomial.Polynomial([c.rough for c in inputs.moduli[::-1]])
         # The levels lie within 2|L| of the d_k, so those that are wanted are smaller than this.

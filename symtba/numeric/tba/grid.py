@@ -11,7 +11,7 @@ from symtba import limits
 from symtba.balls import bits_for
 from symtba.errors import InputError
 from symtba.exact.integrals import leading
-from symtba.numeric.inputs import Inputs, Value
+from symtba.numeric.inputs import Constant, Inputs
 from symtba.numeric.tba.tail import CUT
 
 _DECAY_STRIP = 1.2  # L decays up to |Im theta| = pi/2, but ever more slowly towards it
@@ -49,7 +49,7 @@ def choose_grid(inputs: Inputs, digits: float, order: int) -> Grid:
     N, b, D = inputs.N, inputs.rough_b, digits * log(10)
     roots = inputs.real_roots(64) or []
     h = min(_STEEPEST, N * (b + 1 / b) * max(float(x - z) for x, z in pairwise(roots)))
-    mass = Value(leading(1, N, inputs.coupling.exact)[1]).rough.real
+    mass = Constant(leading(1, N, inputs.coupling.exact)[1]).rough.real
     step = _step(inputs, D, order, h)
     tail_rate = CUT[0] * N * (1 + min(b, 1 / b) ** 2)  # at which the tail's error falls to the left
     left = -D / tail_rate - 2 - abs(log(b))
