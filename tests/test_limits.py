@@ -41,6 +41,8 @@ from symtba.exact.cost import require_affordable
         ("ode r=1 P=10^9 --theta 0", "limit of about 30 minutes"),
         ("floquet r=1 P=1 --theta 20", "limit of about 30 minutes"),
         ("floquet r=1 P=10^9 --theta 0", "limit of about 30 minutes"),
+        ("floquet r=1 P=10^4 --theta 0", "limit of about 30 minutes"),
+        (f"floquet roots={list(range(-50, 51))} --theta 0", "limit of about 30 minutes"),
         ("floquet r=1 P=1 b=2 --theta 0", "needs b = 1"),
         ("derive baxter r=1 b=2", "needs b = 1"),
         ("check r=1 P=10^6", "limit"),

@@ -66,6 +66,7 @@ def test_comparisons_and_hashes():
 
 
 def test_rounding():
+    assert float(round(THIRD, 1)) == -0.3
     assert (round(THIRD * 5), int(THIRD * 5), str(round(THIRD, 2)), round(THIRD, 30)) == (-2, -1, "-0.33", THIRD)
     assert 1 / 300 < round(THIRD, 2).error < 0.004
 

@@ -189,6 +189,18 @@ def test_a_search_that_cannot_be_completed_fails(cli, monkeypatch):
     assert (status, out) == (1, "") and "no level is missing" in err
 
 
+def test_a_chain_that_finds_nothing_ends(monkeypatch):
+    monkeypatch.setattr(import_module("symtba.numeric.spectrum.line"), "zeros_in", lambda *given, **named: [])
+    with pytest.raises(ConvergenceError, match="Weyl's law"):
+        levels("r=1")
+
+
+def test_far_to_the_left_the_well_is_a_box():
+    """Of width 2400 or so, with the clamped ends of a beam."""
+    (level,) = levels("r=3 c2=0 c3=0", -300, levels=1, digits=5).levels
+    assert float(level) == pytest.approx((4.73 / 2400) ** 4, rel=0.03, abs=0)
+
+
 def test_the_output_shows_h_and_the_moduli(cli):
     words = "spectrum r=2 u2=4 hbar=2 --theta 0 --levels 1"
     assert "  H = -(d/dy)^3 + d/dy + exp(3*theta)*cosh(y)" in cli(words).out.splitlines()

@@ -224,6 +224,7 @@ def test_symbols_that_clash_with_a_command_or_with_one_another():
         lambda: charges(Mathieu(1, P=c)),
         lambda: charges(Mathieu(2, p2=c3)),
         lambda: derive(Mathieu(1, P=k)),
+        lambda: derive(Mathieu(1, P=sp.Symbol("psi")), "curve"),
         lambda: Mathieu(2, p2=x1, P=x_1),
         lambda: Mathieu(2, p2=sp.Symbol("P", positive=True)),
         lambda: render(charges(Mathieu(1, P=sp.Symbol("centralCharge"))), "mathematica"),

@@ -8,21 +8,23 @@ from flint import fmpq
 from symtba.equation import Mathieu, beta
 from symtba.exact import cost
 from symtba.exact.linear import InRationals, InRing, linear_terms
-from symtba.exact.riccati import Names, asymmetry, reaching, riccati_averages, t
+from symtba.exact.riccati import Names, Unit, asymmetry, reaching, riccati_averages, t
 from symtba.exact.rings import Ring
 
 _beta = sp.Dummy("beta")
 
 
-def linear_averages(N: int, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names) -> dict[int, sp.Expr]:
+def linear_averages(
+    N: int, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names, unit: Unit
+) -> dict[int, sp.Expr]:
     if all(x.is_Rational for x in (*c, delta)):
         *numbers, slope = (fmpq(int(x.p), int(x.q)) if x else 0 for x in (*c, delta))
         fractions = (fmpq(1) * top / bottom for top, bottom in linear_terms(InRationals(), N, numbers, slope, order))
-        return {n: sp.Rational(int(R.p), int(R.q)) for n, R in enumerate(fractions, 1)}
+        return {n: sp.Rational(int(R.p), int(R.q)) / unit(n) for n, R in enumerate(fractions, 1)}
     ring = Ring([t], [*c, delta])
     *elements, slope = (ring.reduce(ring.lift(x)) for x in (*c, delta))
     terms = linear_terms(InRing(ring, t), N, elements, slope, order)
-    return {n: ring.to_sympy(top / bottom, names) for n, (top, bottom) in enumerate(terms, 1)}
+    return {n: ring.to_sympy(top / (bottom * ring.lift(unit(n))), names) for n, (top, bottom) in enumerate(terms, 1)}
 
 
 RECURSIONS = {"riccati": riccati_averages, "linear": linear_averages}
@@ -34,13 +36,22 @@ def _delta(beta_squared: sp.Expr) -> sp.Expr:
 
 
 def polynomials(
-    N: Any, c: list[sp.Expr], beta_squared: sp.Expr, order: int, names: Names | None = None, by: str | None = None
+    N: Any,
+    c: list[sp.Expr],
+    beta_squared: sp.Expr,
+    order: int,
+    names: Names | None = None,
+    by: str | None = None,
+    unit: Unit = lambda n: 1,
 ) -> dict[int, sp.Expr]:
-    """The R_n for n = 1..order, from the coefficients of chi. `by` names the recursion; by default the faster."""
+    """The R_n for n = 1..order, from the coefficients of chi. `by` names the recursion; by default the faster.
+
+    Each is divided by its `unit`, which is far quicker here than in sympy.
+    """
     c, delta = c[: order + 2], _delta(beta_squared)
     by = by or cost.faster_recursion(N, c, delta, order)
     cost.require_affordable(N, c, delta, order, by)
-    return RECURSIONS[by](N, c, delta, order, names or {})
+    return RECURSIONS[by](N, c, delta, order, names or {}, unit)
 
 
 def _beta_squared(b: sp.Expr) -> sp.Expr:

@@ -75,6 +75,6 @@ def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Char
     for a in range(2, N + 1):
         left_out = Delta - (charge - r) / 24 if a == 2 and (delta or r == 1) else sp.Symbol(f"c{a}")
         coefficients.append(left_out if equation.coefficient(a) == free.coefficient(a) else equation.coefficient(a))
-    R = polynomials(N, coefficients, (charge - r) / (r * N * (N + 1)), order)
-    I = {n: R_n / _leading_coefficient(n, N) if n % N else R_n for n, R_n in R.items()}
+    beta_squared = (charge - r) / (r * N * (N + 1))
+    I = polynomials(N, coefficients, beta_squared, order, unit=lambda n: _leading_coefficient(n, N) if n % N else 1)
     return Charges(equation, order, central if b.free_symbols else charge, Frozen(I))

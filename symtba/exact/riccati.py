@@ -20,6 +20,7 @@ from symtba.result import Frozen, Result
 t = sp.Symbol("t")  # V'/V
 u = notation.u(y)  # S_(-1)
 Names = dict[sp.Expr, sp.Expr]  # how to write the ring's own symbols
+Unit = Callable[[int], sp.Rational | int]  # for each n, a number by which to divide
 _k, _delta = sp.symbols("k delta", cls=sp.Dummy)
 
 
@@ -135,11 +136,13 @@ def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> R
     return RiccatiSeries(equation, order, bool(explicit), Frozen(terms))
 
 
-def riccati_averages(N: Any, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names) -> dict[int, sp.Expr]:
+def riccati_averages(
+    N: Any, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names, unit: Unit
+) -> dict[int, sp.Expr]:
     """The R_n, as the averages of the explicit S_n."""
     recursion, R = _Recursion(N, c, delta, order, [t]), {}
     for n, T in enumerate(recursion.run_in_t()):
         if n:
             numerator, denominator = average(recursion.ring.coefficients(T, t), n, recursion.N, recursion.delta)
-            R[n] = recursion.to_sympy(numerator, names, denominator)
+            R[n] = recursion.to_sympy(numerator, names, denominator * recursion.ring.lift(unit(n)))
     return R

@@ -8,10 +8,10 @@ from math import prod
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+_SYMPY_ORDER = cmp_to_key(sp.Basic.compare)  # of the terms of a sum, and of the factors of a product
 
-def _in_order(head: type[sp.Add | sp.Mul], number: sp.Rational, parts: list[sp.Expr]) -> sp.Expr:
-    """What sympy makes of a number and of parts that cannot combine, without its slow search for any that do."""
-    parts = sorted(parts, key=cmp_to_key(sp.Basic.compare))
+
+def _as_is(head: type[sp.Add | sp.Mul], number: sp.Rational, parts: list[sp.Expr]) -> sp.Expr:
     return head(*([] if number is head.identity else [number]), *parts, evaluate=False)
 
 
@@ -89,15 +89,16 @@ class Ring:
         """f as a sum of monomials, with the atoms in `names` written as given there."""
         atoms = [(names or {}).get(atom, atom) for atom in self._atoms]
         power = cache(lambda i, k: (atoms[i].doit(deep=False) if atoms[i].is_Pow else atoms[i]) ** k)
-        plain, terms = all(atom.is_Symbol for atom in atoms) and len(set(atoms)) == len(atoms), []
-        for exponents, c in f.terms():
-            factors = [power(i, int(k)) for i, k in enumerate(exponents) if k]
-            coefficient = sp.Rational(int(c.p), int(c.q))
-            terms.append(_in_order(sp.Mul, coefficient, factors) if plain else sp.Mul(coefficient, *factors))
-        if not plain:
-            return sp.Add(*terms)
-        constant = terms.pop() if terms and terms[-1].is_Rational else sp.S.Zero
-        return _in_order(sp.Add, constant, terms)
+        terms = [(sp.Rational(int(c.p), int(c.q)), [(i, int(k)) for i, k in enumerate(ks) if k]) for ks, c in f.terms()]
+        if not all(atom.is_Symbol for atom in atoms) or len(set(atoms)) < len(atoms):
+            return sp.Add(*(sp.Mul(c, *(power(*key) for key in keys)) for c, keys in terms))
+        # Powers of distinct symbols cannot combine, so sympy's slow search for any that do is spared.
+        used = sorted({key for _, keys in terms for key in keys}, key=lambda key: _SYMPY_ORDER(power(*key)))
+        place = {key: j for j, key in enumerate(used)}
+        products = [
+            _as_is(sp.Mul, c, [power(*key) for key in sorted(keys, key=place.__getitem__)]) for c, keys in terms if keys
+        ]
+        return _as_is(sp.Add, sum((c for c, keys in terms if not keys), sp.S.Zero), sorted(products, key=_SYMPY_ORDER))
 
     def over(self, f: fmpq_mpoly, denominator: fmpq_mpoly, r: sp.Symbol, names: dict[sp.Expr, sp.Expr]) -> sp.Expr:
         """f/denominator, each monomial with its own factored rational function of r."""

@@ -21,7 +21,7 @@ def length(x: Decimal) -> int:
 
 def binary(x: Decimal) -> tuple:
     sign, digits, place = x.as_tuple()
-    bits = bits_for(len(digits)) + 40
+    bits = bits_for(len(digits)) + 64
     power = libmp.mpf_pow_int(libmp.from_int(10), int(place), bits + 20)
     return libmp.mpf_mul(libmp.from_int(int(Decimal((sign, digits, 0)))), power, bits, "n")
 

@@ -20,7 +20,8 @@ from symtba.errors import InputError, quote
 from symtba.number import Number, rounded
 from symtba.numeric.polynomials import roots_of
 from symtba.numeric.roots import real_roots
-from symtba.reading.values import Scalars, read_thetas
+from symtba.reading.lists import read_thetas
+from symtba.reading.values import Scalars
 
 _HUGE = 1e250  # beyond this a double cannot even plan
 _ORDER_BITS = 64
@@ -99,10 +100,10 @@ class Inputs:
         """c_0..c_N."""
         return [c_a.ball() for c_a in self.moduli]
 
-    def with_last(self, c_N: acb) -> "Inputs":
-        """The same with the midpoint of a ball for c_N."""
-        parts = (part.mid().man_exp() for part in (c_N.real, c_N.imag))
-        real, imaginary = (int(mantissa) * sp.S(2) ** int(exponent) for mantissa, exponent in parts)
+    def with_last(self, z: acb, sign: int) -> "Inputs":
+        """The same with c_N exactly the sign times the midpoint of a ball."""
+        parts = (part.mid().man_exp() for part in (z.real, z.imag))
+        real, imaginary = (sign * int(mantissa) * sp.S(2) ** int(exponent) for mantissa, exponent in parts)
         return Inputs((*(c.exact for c in self.moduli[:-1]), real + sp.I * imaginary), self.coupling.exact)
 
     def b(self) -> arb:

@@ -1,6 +1,7 @@
 """Q_a and Y_a straight from the ODE: by Baxter's equation where that is affordable, else by Taylor steps."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
@@ -11,7 +12,7 @@ from symtba.balls import bits_for, isolated, precision
 from symtba.equation import Mathieu
 from symtba.number import Number, rounded
 from symtba.numeric import floquet, taylor
-from symtba.numeric.floquet import baxter
+from symtba.numeric.floquet import baxter, cost
 from symtba.numeric.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
@@ -38,27 +39,31 @@ class ODESolution(Result):
     points: tuple[ODEPoint, ...]
 
 
-def time_for_a_proof(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
+def _time_for_a_proof(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
     """The seconds that a run of Baxter's equation may take before the Taylor steps are much cheaper."""
     by_steps = taylor.estimated_seconds(inputs, theta, digits, nodes)
     return min(limits.SECONDS, max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
 
 
+def takes_baxter(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> bool:
+    return inputs.unit_coupling and cost.estimated_seconds(inputs, theta, digits) <= _time_for_a_proof(
+        inputs, theta, digits, nodes
+    )
+
+
 def estimated_seconds(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
     """For Q_1..Q_nodes, by the route that will be taken."""
-    proof = baxter.estimated_seconds(inputs, theta, digits) if inputs.unit_coupling else float("inf")
-    affordable = proof <= time_for_a_proof(inputs, theta, digits, nodes)
-    return proof if affordable else taylor.estimated_seconds(inputs, theta, digits, nodes)
+    if takes_baxter(inputs, theta, digits, nodes):
+        return cost.estimated_seconds(inputs, theta, digits)
+    return taylor.estimated_seconds(inputs, theta, digits, nodes)
 
 
 def by_baxter(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> Sequence[acb] | None:
     """Q_1..Q_N and T_N, unless b is not 1 or the Taylor steps for Q_1..Q_nodes are much cheaper."""
-    if not inputs.unit_coupling:
-        return None
-    try:
-        return floquet.q_functions(inputs, theta, digits, time_for_a_proof(inputs, theta, digits, nodes))
-    except baxter.OutOfReach:
-        return None
+    if takes_baxter(inputs, theta, digits, nodes):
+        with suppress(baxter.OutOfReach):
+            return floquet.q_functions(inputs, theta, digits, _time_for_a_proof(inputs, theta, digits, nodes))
+    return None
 
 
 def Q_1(inputs: Inputs, theta: Theta, digits: int) -> acb:

@@ -10,8 +10,9 @@ import sympy as sp
 from symtba import limits
 from symtba.balls import real_sign
 from symtba.errors import InputError, quote
+from symtba.reading.lists import centred
 from symtba.reading.text import plain
-from symtba.reading.values import Value, centred, read, read_many, trusted_digits, whole
+from symtba.reading.values import Value, read, read_many, trusted_digits, whole
 
 ANY_R = sp.Symbol("r")
 _ALIASES = {

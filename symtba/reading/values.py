@@ -13,7 +13,7 @@ from mpmath import libmp
 from sympy.core.function import AppliedUndef
 
 from symtba import limits
-from symtba.balls import ball, doubling, enclose, is_real, is_zero, precision, real_sign, rough, same_branch
+from symtba.balls import ball, doubling, is_zero, precision, same_branch
 from symtba.errors import InputError, quote
 from symtba.number import Number, as_rational, enclosure, rounded
 from symtba.reading.parser import parse
@@ -48,7 +48,7 @@ def read(value: Any, name: str) -> Value:
     return result
 
 
-def _listed(values: Any, name: str, most: int) -> list[Any]:
+def listed(values: Any, name: str, most: int) -> list[Any]:
     if not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
         return [values]
     if len(values := list(islice(values, most + 1))) > most:
@@ -59,7 +59,7 @@ def _listed(values: Any, name: str, most: int) -> list[Any]:
 def read_many(values: Any, name: str) -> list[Value]:
     """A list, an array, one value, or text with commas."""
     items = split_list(values) if isinstance(values, str) else values
-    return [read(value, name) for value in _listed(items, name, limits.LIST_LENGTH)]
+    return [read(value, name) for value in listed(items, name, limits.LIST_LENGTH)]
 
 
 def trusted_digits(values: Iterable[Value]) -> int | None:
@@ -72,35 +72,6 @@ def require_digits(trusted: int | None, digits: int) -> None:
             f"a value came as a rounded float, good to {trusted} digits, but {digits} are asked; "
             'pass it exactly, as in "1/3" or Fraction(1, 3)'
         )
-
-
-def read_thetas(thetas: Any, implied: sp.Expr | None, digits: int) -> list[sp.Expr]:
-    """The points asked for, after the one that Lambda implies.
-
-    A string is one point, whose comma may be decimal, or a scan START:STOP:STEP.
-    """
-    points = [] if implied is None else [implied]
-    for item in _listed([thetas] if isinstance(thetas, str) else thetas, "theta", limits.SCAN_LENGTH):
-        if isinstance(item, str) and ":" in item.replace("\\:", ""):
-            points += _scan(item, digits)
-        else:
-            points.append(read_number(item, "theta", digits))
-        if len(points) > limits.SCAN_LENGTH:
-            raise InputError(f"theta is over the limit of {limits.SCAN_LENGTH} values; give fewer")
-    return points
-
-
-def _scan(text: str, digits: int) -> list[sp.Expr]:
-    """From START in exact steps, as far as they do not pass STOP."""
-    if len(parts := text.split(":")) != 3:
-        raise InputError(f"theta={quote(text)} is no scan; write START:STOP:STEP, as in -2:2:0.1")
-    start, stop, step = (read_number(part, "theta", digits) for part in parts)
-    if is_zero(step) or not is_real(steps := (stop - start) / step) or real_sign(steps) < 0:
-        raise InputError(f"the scan {quote(text)} never reaches its end; write START:STOP:STEP, as in -2:2:0.1")
-    if real_sign(steps - limits.SCAN_LENGTH) >= 0:
-        raise InputError(f"the scan {quote(text)} is over the limit of {limits.SCAN_LENGTH} values; take a larger step")
-    nearest = round(rough(steps).real)
-    return [start + j * step for j in range(nearest + (real_sign(steps - nearest) >= 0))]
 
 
 def read_number(value: Scalar, name: str, digits: int) -> sp.Expr:
@@ -219,27 +190,3 @@ def read_node(node: Whole, r: int | sp.Symbol) -> int:
     if isinstance(r, int) and a > r:
         raise InputError(f"r={r} has no node {a}; choose one from 1 to {r}")
     return a
-
-
-def centred(values: list[Value], name: str) -> list[sp.Expr]:
-    """Roots or exponents, once they are seen to sum to zero."""
-    exact, trusted = [value.exact for value in values], trusted_digits(values)
-    total, numeric = sp.Add(*exact), not any(x.free_symbols for x in exact)
-    if trusted and numeric and abs(enclose(total)) * 10**trusted <= sum(abs(enclose(x)) for x in exact):
-        return [x - total / len(exact) for x in exact]  # rounding alone spoilt the sum
-    if not is_zero(expanded(total)):
-        raise InputError(f"the {name} sum to {quote(total)}, not to zero; shift them, or look for a decimal comma")
-    return exact
-
-
-def read_exponents(exponents: Scalars, N: int) -> tuple[sp.Expr, ...]:
-    values = read_many(exponents, "exponents")
-    if N == 2 and len(values) == 1:
-        values.append(values[0]._replace(exact=-values[0].exact))
-    if len(values) != N:
-        raise InputError(f"r={N - 1} has {N} exponents, not {len(values)}; separate them by commas, with sum zero")
-    if any(value.exact.free_symbols for value in values):
-        raise InputError("the exponents must be numbers; leave them out to get formulas")
-    if trusted_digits(values):
-        raise InputError('an exponent came as a rounded float, but the series is exact; pass it as in "1/3"')
-    return tuple(centred(values, "exponents"))

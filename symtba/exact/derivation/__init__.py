@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symtba import limits
 from symtba.balls import isolated
@@ -12,7 +13,6 @@ from symtba.equation import ANY_R, Mathieu, require_equation, require_unit_coupl
 from symtba.errors import InputError, quote
 from symtba.exact.derivation import baxter, boundary, central_charge, curve, integrals, kernels, large_order, systems
 from symtba.exact.derivation.steps import Step
-from symtba.exact.notation import SPELLINGS
 from symtba.progress import advance
 from symtba.result import Frozen, Result
 
@@ -51,7 +51,7 @@ def require_derivable(equation: Mathieu) -> None:
     require_equation(equation)
     if equation.r != ANY_R and equation.r > limits.DERIVATION_RANK:
         raise InputError(f"r={equation.r} is over the limit of {limits.DERIVATION_RANK} for derivations; use r=any")
-    require_unused(equation, [*"afjklnpsxAG", *SPELLINGS], "the derivations")
+    require_unused(equation, "afghjklnpsxAG", "the derivations")
 
 
 @isolated
@@ -78,4 +78,8 @@ def derive(equation: Mathieu, topic: str | None = None) -> Derivation:
     for index, name in enumerate(names):
         advance("Derivations", index / len(names))
         topics[name] = tuple(TOPICS[name][1](equation))
+    used = (
+        f for steps in topics.values() for step in steps for f in sp.Tuple(step.left, step.right).atoms(AppliedUndef)
+    )
+    require_unused(equation, {f.name for f in used}, "the derivations")
     return Derivation(equation, Frozen(topics))

@@ -13,7 +13,8 @@ from symtba import limits
 from symtba.balls import isolated
 from symtba.equation import Mathieu, given, require_unit_coupling
 from symtba.number import Number, missing_digits, rounded
-from symtba.numeric.floquet.baxter import Monodromy, converged, estimated_seconds, first_bits, require_one
+from symtba.numeric.floquet.baxter import Monodromy, converged, require_one
+from symtba.numeric.floquet.cost import estimated_seconds, first_bits
 from symtba.numeric.inputs import Constant, Inputs, Theta, points_of, require_affordable, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole

@@ -9,22 +9,20 @@ With L = e^(N theta)/2, f(x) = L^x F(x) is the minimal solution, and g(x) is f(-
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from math import exp, inf, log, pi, prod
+from math import inf, prod
 
 from flint import acb, acb_mat, acb_poly, arb
 
 from symtba import limits
 from symtba.balls import bits_for, precision, working_bits
 from symtba.errors import ConvergenceError, quote
-from symtba.number import GUARD_DIGITS
 from symtba.numeric.floquet.branches import exponents
-from symtba.numeric.floquet.minimal import Minimal, term_count
+from symtba.numeric.floquet.cost import SPARE_BITS, seconds_at, series_size
+from symtba.numeric.floquet.minimal import Minimal
 from symtba.numeric.inputs import Inputs, Theta
 from symtba.numeric.polynomials import groups, roots_of
 from symtba.progress import advance
 
-_SPARE_BITS = 48
-_FARTHEST = 50  # Re theta, far beyond the limit on time, and finite as a double's exponent
 _MOST_GROWTH = 256  # of the precision, over the first guess
 
 
@@ -36,17 +34,13 @@ class OutOfReach(ConvergenceError):
     """The precision needed costs too much. Another route may do."""
 
 
-def _size(inputs: Inputs, theta: Theta) -> float:
-    return max(1, inputs.root_size, exp(min(theta.rough.real, _FARTHEST)))
-
-
 class Monodromy:
     """One run. Build it and read it at one working precision."""
 
     def __init__(self, inputs: Inputs, theta: Theta) -> None:
         self.inputs, self.N, self.real = inputs, inputs.N, theta.real and inputs.real_moduli
         self.log_L = self.N * theta.ball() - arb(2).log()
-        self.z, c, size = (2 * self.log_L).exp(), inputs.c(), _size(inputs, theta)
+        self.z, c, size = (2 * self.log_L).exp(), inputs.c(), series_size(inputs, theta)
         self.right = Minimal(c, self.z, size)
         mirrored = [-c_a if a % 2 else c_a for a, c_a in enumerate(c)]
         self.left = self.right if inputs.symmetric else Minimal(mirrored, self.z, size)
@@ -103,7 +97,7 @@ class Monodromy:
     @cached_property
     def _bits_left(self) -> int:
         """Close multipliers have used up much of the precision; more than they leave would only cost time."""
-        return min(working_bits(), min(x.rel_one_accuracy_bits() for x in self.sigma) + 2 * _SPARE_BITS)
+        return min(working_bits(), min(x.rel_one_accuracy_bits() for x in self.sigma) + 2 * SPARE_BITS)
 
     def Q(self, a: int) -> acb:
         """By Cauchy and Binet the sum over subsets is det sum_i w_i mu_i^(1-a) p_j(mu_i) p_k(mu_i), j, k < a."""
@@ -133,27 +127,6 @@ class Monodromy:
         return mu, weights, basis
 
 
-def first_bits(inputs: Inputs, theta: Theta, digits: float) -> int:
-    """With a guess at the loss: the multipliers span e^(2 pi |Im sigma|), and Im sigma grows as e^theta."""
-    from_theta = (1 + 4 * log(inputs.N)) * inputs.N * exp(min(theta.rough.real, _FARTHEST))
-    from_roots = pi * sum(abs(root.imag) for root in inputs.rough_roots)
-    return bits_for(digits + GUARD_DIGITS + (from_theta + from_roots) / log(10)) + _SPARE_BITS
-
-
-def _seconds(inputs: Inputs, theta: Theta, bits: int) -> float:
-    """Of one run, fitted to measured ones."""
-    N, size = inputs.N, _size(inputs, theta)
-    if not theta.within_limit() or size > 1e8:
-        return inf
-    terms = term_count(bits, N, size)
-    steps, product = 2 * terms + 4 * size, 3e-7 * (1 + (bits / 600) ** 1.6)
-    return (4 * N * steps * (2 + N / 16) + 60 * terms + 2 * N**3) * product + 2e-3
-
-
-def estimated_seconds(inputs: Inputs, theta: Theta, digits: float) -> float:
-    return _seconds(inputs, theta, first_bits(inputs, theta, digits))
-
-
 def converged(
     inputs: Inputs,
     theta: Theta,
@@ -166,8 +139,8 @@ def converged(
 
     No run is started that would take longer than `seconds`.
     """
-    most = _MOST_GROWTH * bits + bits_for(inputs.N**2 * max(0, -theta.rough.real))  # equal roots part only as L
-    while bits <= most and _seconds(inputs, theta, bits) <= seconds:
+    most = _MOST_GROWTH * bits
+    while bits <= most and seconds_at(inputs, theta, bits) <= seconds:
         with precision(bits):
             run = Monodromy(inputs, theta)
             try:
@@ -177,7 +150,7 @@ def converged(
                 missing = inf
         if missing <= 0:
             return values, bits
-        bits = bits + bits_for(missing) + _SPARE_BITS // 2 if missing < inf else bits * 8 // 5
+        bits = bits + bits_for(missing) + SPARE_BITS // 2 if missing < inf else bits * 8 // 5
     raise OutOfReach(
         f"at theta={quote(theta.exact)} two exponents meet, or Baxter's equation cancels beyond the precision cap; "
         "move theta a little, or choose a smaller |theta|"

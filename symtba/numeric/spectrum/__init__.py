@@ -31,6 +31,7 @@ from symtba.number import Number, rounded
 from symtba.numeric.inputs import Constant, Inputs, Theta, points_of, require_coupling
 from symtba.numeric.spectrum.line import Line
 from symtba.numeric.spectrum.periodic import Periodic
+from symtba.numeric.spectrum.zeros import TINY
 from symtba.progress import each
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Result
@@ -99,7 +100,7 @@ def _point(equation: Mathieu, theta: Theta, problem: Line | Periodic, node: int 
         levels = sorted((zero.ball for zero in zeros), key=order)[: problem.count]
         sign = -((-1) ** (node or 0)) * int(paper_sign(equation.r, N))
         factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Constant(hbar).ball() ** N])]
-        floor = arb(10) ** -digits
+        floor = arb(10) ** -TINY
         E, PN, *u = (tuple(rounded(x * E, digits, floor * abs(x)) for E in levels) for x in factors)
     return SpectrumPoint(theta.exact, E, PN, u[0] if u else (), proved)
 
@@ -122,7 +123,7 @@ def spectrum(
         levels: how many.
         node: the a of the Q_a that vanishes. By default (r + 1)//2, which gives the square-integrable solutions.
         exponent: instead, the levels at which this is a Floquet exponent. For even r they rise in modulus.
-        digits: significant ones; a level below 10^-digits has twice as many places.
+        digits: significant ones; a level below 10^-40 counts as that large.
 
     >>> print(spectrum(Mathieu(1, hbar=2, Lambda=-42), exponent="1/2", levels=6).points[0].u[5])  # a_5(21)
     37.46261322602820

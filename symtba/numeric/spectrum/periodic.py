@@ -18,7 +18,7 @@ from symtba.balls import doubling, precision, working_bits
 from symtba.errors import ConvergenceError, InputError
 from symtba.numeric.inputs import Constant, Inputs, Theta
 from symtba.numeric.polynomials import disc, groups, roots_of
-from symtba.numeric.spectrum.zeros import Entire, Refinement, Zero
+from symtba.numeric.spectrum.zeros import TINY, Entire, Refinement, Zero
 
 _START_DIGITS = 18  # of the starting values, where doubles will not do
 _DOUBLE_ERROR = 1e-13  # of LAPACK's bisection, relative to |E| + |L|
@@ -45,7 +45,7 @@ class Periodic:
         self.largest = float(abs(np.array(sorted(self._diagonal(reach), key=self.key)[: count + 2])).max()) + 2 * abs(
             self.L
         )
-        self._require_rows(self._half_size(4 * digits))
+        self._require_rows(self._half_size(2 * (digits + TINY)))
         self._entries = cache(self._entries_now)
 
     def key(self, E: complex) -> float:
@@ -161,8 +161,7 @@ class Periodic:
 
         starts = self._real_starts() if self.self_adjoint else self._complex_starts()
         spacing = arb(max(1, abs(self.L) ** 0.5)) / 4
-        # Twice the digits for a level at zero, and twice again for two that nearly meet.
-        K = self._half_size(4 * self.digits + 2 * _START_DIGITS + 4)
+        K = self._half_size(2 * (self.digits + TINY))  # twice, for two levels that nearly meet
         zeros = refined(K, starts)
         with precision(8 * self.digits + 512):
             if self.self_adjoint:

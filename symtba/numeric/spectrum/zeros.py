@@ -22,6 +22,7 @@ _FEWEST_SAMPLES, _MOST_SAMPLES = 12, 4096
 _SAMPLES_A_ZERO, _BITS_A_ZERO = 3, 6  # first guesses at what a disc needs
 _APART = 10**6  # zeros count as apart if their distance is this many times their errors
 _CURVATURE = 100  # a generous |f''/f'| at a zero, in units of one over the distance to the next
+TINY = 40  # a level that is exactly zero has no significant digits
 _MOST_STEPS = 40
 _SPARE_BITS = 16
 
@@ -118,7 +119,7 @@ def _near(x: acb, z: acb) -> bool:
 
 @dataclass(frozen=True)
 class Refinement:
-    """Zeros to `digits` significant digits, or for one below 10^-digits to twice as many places."""
+    """Zeros to `digits` significant digits; one below 10^-TINY counts as that large."""
 
     f: Entire
     digits: int
@@ -127,10 +128,10 @@ class Refinement:
 
     @property
     def bits(self) -> int:
-        return 2 * bits_for(self.digits + GUARD_DIGITS) + self.parting_bits + 256
+        return 2 * bits_for(self.digits + TINY) + self.parting_bits + 256
 
     def tolerance(self, z: acb) -> arb:
-        size = z.abs_lower().max(arb(10) ** -self.digits)
+        size = z.abs_lower().max(arb(10) ** -TINY)
         return (size / arb(10) ** (self.digits + GUARD_DIGITS + 1)).mid()
 
     def first(self, count: int, starts: Sequence[acb]) -> list[Zero]:
