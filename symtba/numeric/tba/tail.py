@@ -85,7 +85,8 @@ class Tail:
         @cache
         def factor(gap: int) -> arb:
             x = gap * unit
-            return x * (b * x).gamma() * (x / b).gamma() / (2 * arb.pi())
+            gamma = (b * x).gamma()
+            return x * gamma * (gamma if self.inputs.unit_coupling else (x / b).gamma()) / (2 * arb.pi())
 
         pair = cache(lambda i, k: factor(self.roots[i] - self.roots[k]))
         weights: dict[int, arb] = defaultdict(arb)
