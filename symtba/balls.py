@@ -176,7 +176,7 @@ def looks_zero(x: sp.Expr) -> bool:
 
 def is_zero(x: sp.Expr) -> bool:
     """Decided exactly: a ball proves that x is not zero, algebra proves that it is."""
-    if x.is_Rational or x.free_symbols:
+    if x.free_symbols:
         return bool(sp.expand(x) == 0)
     return looks_zero(x) and _vanishes(x)
 

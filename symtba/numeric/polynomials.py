@@ -57,16 +57,17 @@ def _scattered(coefficients: Sequence[acb]) -> list[acb]:
 
 def _sweep(p: acb_poly, slope: acb_poly, z: list[acb], moving: list[int], tolerance: arb) -> list[int]:
     """One step of Aberth's iteration, in place. Returns the points that have yet to settle."""
-    unsettled = []
+    unsettled, one = [], acb(1)
     for i in moving:
-        value = p(z[i])
+        x = z[i]
+        value = p(x)
         if value.is_zero() or value.rel_accuracy_bits() < 0:  # only noise is left
             continue
         with precision(_LOW_BITS):
-            repulsion = sum(1 / (z[i] - other) for other in z[:i] + z[i + 1 :])
-        step = value.mid() / (slope(z[i]) - value * repulsion).mid()
+            repulsion = sum([one / (x - other) for other in z[:i] + z[i + 1 :]])
+        step = value.mid() / (slope(x) - value * repulsion).mid()
         if step.is_finite():
-            z[i] = (z[i] - step).mid()
+            z[i] = (x - step).mid()
         if step.abs_upper() > tolerance:
             unsettled.append(i)
     return unsettled

@@ -37,3 +37,11 @@ class Classical:
 
     def height(self, count: float) -> float:
         return exp(brentq(lambda x: self.count(exp(x)) - count, -600, 600, xtol=1e-3))
+
+    def guesses(self, low: float, high: float) -> list[float]:
+        """Weyl's estimates of the levels between two energies."""
+        heights = (
+            np.linspace(max(low - self.bottom, 0) ** (1 / self.N), (high - self.bottom) ** (1 / self.N), 8) ** self.N
+        )
+        counts = [self.count(height) for height in heights]
+        return list(self.bottom + np.interp(np.arange(counts[0] + 0.5, counts[-1]), counts, heights))

@@ -4,7 +4,6 @@ from functools import cached_property
 from itertools import pairwise
 from math import ceil, log10, pi
 
-import numpy as np
 from flint import acb, arb
 
 from symtba import limits
@@ -84,9 +83,8 @@ class Line:
     def f(self) -> Entire:
         return Entire(self._Q, self.inputs.real_Q(self.node))
 
-    def _disc(self, centre: float, radius: float, first: float, last: float) -> list[acb]:
-        """`first` and `last` are Weyl's counts at its two ends."""
-        guesses = [self.classical.bottom + self.classical.height(n) for n in np.arange(first + 0.5, last)]
+    def _disc(self, centre: float, radius: float) -> list[acb]:
+        guesses = self.classical.guesses(centre - _TRUSTED * radius, centre + _TRUSTED * radius)
         found = zeros_in(self.f, acb(centre), arb(radius), _SHARPNESS, guesses=guesses)
         return sorted(found, key=lambda z: z.real.mid())
 
@@ -97,7 +95,7 @@ class Line:
             expected = min(_IN_A_DISC, self.count - len(found) + 1)
             below = classical.count(left - classical.bottom + 1e-300)
             right = classical.bottom + classical.height(below + expected)
-            inside = self._disc((left + right) / 2, (right - left) / (2 * _TRUSTED), below, below + expected)
+            inside = self._disc((left + right) / 2, (right - left) / (2 * _TRUSTED))
             # End this stretch in the widest gap near its end, so that no level is counted in two discs.
             marks = [left + _CUT_FROM * (right - left), right]
             marks[1:1] = [float(z.real) for z in inside if marks[0] < z.real < right]
@@ -114,7 +112,7 @@ class Line:
         bottom, radius = self.classical.bottom, self._reach
         for _ in range(_MOST_WIDENINGS):
             expected = self.classical.count(radius)
-            found = self._disc(bottom, radius, 0, expected)
+            found = self._disc(bottom, radius)
             if len(found) >= self.count and all(abs(z - bottom) < _INSIDE * radius for z in found[: self.count]):
                 return found
             radius = self.classical.height(expected + max(2, expected / 4, self.count - len(found)))
