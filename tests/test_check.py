@@ -85,6 +85,7 @@ def test_a_wrong_sign_fails(cli, monkeypatch):
 
 @pytest.mark.parametrize("n", range(1, 8))
 @pytest.mark.parametrize("words", ["r=2 p2=0 P=1", "r=1 P=1+i b=2/3"])
+@pytest.mark.slow
 def test_the_ode_alone_feels_each_coefficient(cli, monkeypatch, words, n):
     spoil(monkeypatch, n, lambda R: R + sp.Rational(1, 10**11))
     assert any(quantity.startswith("log Q_1") for quantity in failed_rows(cli, f"{words} --order 7"))
@@ -175,6 +176,7 @@ def test_at_non_real_roots_every_coefficient_has_a_row_in_which_two_recursions_m
 @pytest.mark.parametrize(
     "words", ["r=1", "r=5", "r=3 p2=-2", "r=3 P=1", "r=3 p2=-3 p3=0", "r=2 b=any", "r=any", "r=any c3=1/9"]
 )
+@pytest.mark.slow
 def test_symbols_get_samples_with_real_roots(words):
     result = check(equation(words))
     assert result.passed and result == check(equation(words))

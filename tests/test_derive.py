@@ -214,6 +214,7 @@ def test_moments_printed_in_the_paper(name, r, order):
 
 
 @pytest.mark.parametrize("words", ["roots=3/7,-3/7", "roots=9/10,-1/5,-7/10 b=2/3", "roots=6/5,1/2,-3/10,-7/5"])
+@pytest.mark.slow
 def test_boundary_data_against_the_ode(words):
     eq = equation(words)
     found, general = (formulas(r, "boundary", str(eq.b)) for r in (eq.r, "any"))

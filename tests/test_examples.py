@@ -52,6 +52,7 @@ def test_manual(page, cli, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "command", re.findall(r"^\| `symtba (.*?)`", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
 )
+@pytest.mark.slow
 def test_the_readmes_table_of_commands(command, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     status, out, err = cli(command)

@@ -96,6 +96,7 @@ def test_the_moduli_from_the_series_have_those_exponents(sigma):
 
 
 @pytest.mark.parametrize("r", [1, 2, 3])
+@pytest.mark.slow
 def test_the_mirror_map_and_the_dual_periods_against_floquet(r):
     roots, z, N = sorted(exponents(r), reverse=True), sp.Rational(1, 10**12), r + 1
     point = floquet(Mathieu(roots=roots), sp.log(4 * z) / (2 * N), digits=70).points[0]

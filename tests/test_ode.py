@@ -27,6 +27,7 @@ def test_the_top_determinant_is_one(words, b):
 
 
 @pytest.mark.parametrize("words", ["roots=1+i,-1-i", "roots=4/5+i,1/10,-9/10-i", "roots=4/5,-4/5 b=2/3"])
+@pytest.mark.slow
 def test_far_to_the_left(words):
     eq, theta = equation(words), mp.mpc(-14, 0.5)
     for a, Q in enumerate(ode(eq, "-14+i/2").points[0].Q, 1):

@@ -37,6 +37,7 @@ def test_reference_numbers(words):
         assert_honest(point.log_Q[0], mp.log(big(Q)), 25, floor=1, truth_digits=45)
 
 
+@pytest.mark.slow
 def test_a_hundred_digits():
     words = "r=2 p2=1/2 P=1/3"
     solution = tba(equation(words), digits=100, order=2)
@@ -68,6 +69,7 @@ def test_every_rank(r):
         "roots=0,0,0,0,0,0,0",
     ],
 )
+@pytest.mark.slow
 def test_hard_corners_of_the_domain(words):
     assert_matches_wkb(equation(words), 15, 3)
 
