@@ -55,7 +55,8 @@ def rows(group, name, release):
     own = [name, f"{seconds:.3g}", f"{megabytes:.0f}", error]
     for baseline in GROUPS[group][name].baselines:
         slower, memory, its_error = in_a_process(release if baseline == RELEASE else ROOT, group, name, baseline)
-        ratio = f"{slower / seconds:.{0 if slower > 10 * seconds else 2}f}"
+        places = 0 if slower > 10 * seconds else 2 if 10 * slower > seconds else 3
+        ratio = f"{slower / seconds:.{places}f}"
         yield [*own, baseline, f"{slower:.3g}", its_error, ratio, f"{megabytes / memory:.1f}"]
         own = [""] * len(own)
     if own[0]:
