@@ -3,19 +3,24 @@
 import gzip
 import json
 import pickle
+from functools import cache
 
 import pytest
 from support import ROOT, assert_honest, big
 
 import symtba
 
-FOLDER = ROOT / "tests" / "release" / "0.1.0"
-COMMANDS, RESULTS = (json.loads((FOLDER / f"{name}.json").read_text()) for name in ("commands", "results"))
+FOLDER = ROOT / "tests" / "release"
+RELEASES = "0.1.0", "0.2.0"
+COMMANDS, RESULTS = (
+    {(x, key): tree for x in RELEASES for key, tree in json.loads((FOLDER / x / f"{name}.json").read_text()).items()}
+    for name in ("commands", "results")
+)
 
 
-@pytest.fixture(scope="module")
-def stored():
-    return pickle.loads(gzip.decompress((FOLDER / "results.pickle.gz").read_bytes()))
+@cache
+def pickled(release):
+    return pickle.loads(gzip.decompress((FOLDER / release / "results.pickle.gz").read_bytes()))
 
 
 def value(number):
@@ -44,11 +49,11 @@ def assert_kept(old, new, key=None):
         assert old == new
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_commands_give_the_same_keys_and_values(cli, command):
+@pytest.mark.parametrize(("release", "command"), COMMANDS)
+def test_commands_give_the_same_keys_and_values(cli, release, command):
     status, out, _ = cli(f"{command} --format json")
     assert status == 0
-    assert_kept(COMMANDS[command], json.loads(out))
+    assert_kept(COMMANDS[release, command], json.loads(out))
 
 
 def test_a_lost_key_or_a_changed_digit_would_be_caught():
@@ -59,16 +64,18 @@ def test_a_lost_key_or_a_changed_digit_would_be_caught():
         assert_kept({"Q": number}, {"Q": number | {"re": "1.26"}})
 
 
-@pytest.mark.parametrize("name", RESULTS)
-def test_pickles_open_whole(stored, name):
-    assert_kept(RESULTS[name], json.loads(symtba.render(stored[name], "json")))
+@pytest.mark.parametrize(("release", "name"), RESULTS)
+def test_pickles_open_whole(release, name):
+    stored = pickled(release)
+    assert_kept(RESULTS[release, name], json.loads(symtba.render(stored[name], "json")))
     assert pickle.loads(pickle.dumps(stored[name])) == stored[name]
     for form in ("text", "latex", "python", "mathematica"):
         assert symtba.render(stored[name], form).strip()
 
 
-def test_stored_results_keep_their_attributes_and_go_on_working(stored):
-    equation = symtba.Mathieu(2, p2="1/2", P="1/3")
+@pytest.mark.parametrize("release", RELEASES)
+def test_stored_results_keep_their_attributes_and_go_on_working(release):
+    stored, equation = pickled(release), symtba.Mathieu(2, p2="1/2", P="1/3")
     assert stored["equation"] == symtba.Mathieu(roots="1,0,-1", b="sqrt(2)")
     assert (stored["equation"].roots, stored["equation"].theta) == ((1, 0, -1), None)
     assert stored["ode"].equation.moduli == equation.moduli
@@ -81,3 +88,7 @@ def test_stored_results_keep_their_attributes_and_go_on_working(stored):
     Q = symtba.ode(stored["tba"].equation, -2, digits=20).points[0].Q[0]
     assert_honest(stored["tba"].at(-2).Y[0], big(Q) ** 2, 6, floor=1, truth_digits=18)
     assert [len(symtba.plot(stored[name]).axes) for name in ("tba", "check")] == [3, 1]
+
+
+def test_a_stored_number_keeps_the_ball_behind_it():
+    assert_honest(pickled("0.2.0")["number after arithmetic"] / 3, "1.96", 6)

@@ -24,6 +24,16 @@ COMMANDS = [
     "check r=2 p2=1/2 P=1/3",
     "check r=1 P=i",
     "report r=1 P=1/5 --order 1",
+    "floquet r=2 p2=1/2 P=1/3 --theta -1",
+    "floquet r=1 u2=3+i hbar=1 Lambda=1/10",
+    "instantons r=2 --order 2",
+    "instantons r=1 --order 3 --exponents 1/3",
+    "spectrum r=3 p2=-3 p3=0 --theta 0 --levels 2",
+    "spectrum r=1 hbar=2 Lambda=-42 --exponent 1/2 --levels 3",
+    "borel r=1 P=1/5 --order 12 --theta 0",
+    "charges r=2 --order 4 --delta",
+    "check r=2 --order 2",
+    "ode r=1 P=1/5 --theta -1:0:1/2",
 ]
 
 
@@ -37,6 +47,8 @@ def results():
     equation = symtba.Mathieu(2, p2="1/2", P="1/3")
     solution = symtba.tba(symtba.Mathieu(1, P="1/5"), digits=6, theta=0)
     at_points = symtba.ode(equation, ["1/4+i", 0])
+    exponents = symtba.floquet(symtba.Mathieu(1, u2="3+i", hbar=1), [-1, "i"])
+    levels = symtba.spectrum(symtba.Mathieu(1, hbar=2, Lambda=-42), exponent="1/2", levels=2)
     return {
         "equation": symtba.Mathieu(roots="1,0,-1", b="sqrt(2)"),
         "number": solution.c_eff,
@@ -50,6 +62,14 @@ def results():
         "ode point": at_points.points[0],
         "check": symtba.check(equation),
         "report": symtba.report(symtba.Mathieu(1, P="1/5"), 1),
+        "number after arithmetic": 3 * solution.c_eff,
+        "floquet": exponents,
+        "floquet point": exponents.points[0],
+        "instantons": symtba.instantons(symtba.Mathieu(2), 2),
+        "spectrum": levels,
+        "spectrum point": levels.points[0],
+        "borel": symtba.borel(symtba.Mathieu(1, P="1/5"), 12, theta=0),
+        "sampled check": symtba.check(symtba.Mathieu(2), order=2),
     }
 
 
@@ -57,7 +77,7 @@ if __name__ == "__main__":
     folder = Path(__file__).parent / symtba.__version__
     folder.mkdir()
     stored = results()
-    shown = {name: json.loads(symtba.render(x, "json")) for name, x in stored.items() if name != "number"}
+    shown = {name: json.loads(symtba.render(x, "json")) for name, x in stored.items() if "number" not in name}
     (folder / "results.pickle.gz").write_bytes(gzip.compress(pickle.dumps(stored), mtime=0))
     for name, tree in (("results", shown), ("commands", {command: printed(command) for command in COMMANDS})):
         lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in tree.items())
