@@ -71,7 +71,7 @@ def by_riccati(job):
 
 def by_taylor_steps(job):
     """The job, with Baxter's equation switched off."""
-    with patch.object(import_module("symtba.numeric.ode"), "by_baxter", return_value=None):
+    with patch.object(import_module("symtba.numeric.ode").Choice, "by_baxter", return_value=None):
         return job()
 
 

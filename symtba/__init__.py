@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from symtba.numeric.wkb import wkb
     from symtba.report import report
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "ConvergenceError",
     "InputError",

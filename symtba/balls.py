@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache, wraps
+from functools import lru_cache, reduce, wraps
 from math import ceil, log2, prod
 from typing import ParamSpec, TypeVar
 
@@ -118,8 +118,11 @@ def _polynomial_root(x: sp.CRootOf) -> acb:
     real = sorted((z for z in roots if z.imag.is_zero()), key=lambda z: z.real.mid())
     if x.index < len(real):  # sympy counts the real roots first, from the left
         return real[x.index]
-    near = acb(*(str(part) for part in x.eval_approx(50).as_real_imag()))
-    return min(roots, key=lambda z: abs(z - near).mid())
+    digits = 20 + flint.ctx.dps
+    near = acb(*(str(part) for part in x.eval_approx(digits).as_real_imag()))
+    distances = [abs(z - near) for z in roots]
+    reach = min(d.upper() for d in distances) + abs(near) / arb(10) ** (digits - 10)
+    return reduce(acb.union, (z for z, d in zip(roots, distances) if not d > reach))  # wide, if several could be meant
 
 
 def enclose(x: sp.Expr) -> acb:
@@ -197,6 +200,11 @@ def real_sign(x: sp.Expr) -> int:
     if _vanishes(sp.re(x)):
         return 0
     raise InputError(f"cannot decide the sign of {quote(x)}; simplify the values")
+
+
+def log_off_the_cut(z: acb) -> acb:
+    """A logarithm that is sharp even for a ball across the negative axis: there, the one continued from above."""
+    return (-z).log() + acb(0, arb.pi()) if z.real < 0 and z.imag.contains(0) else z.log()
 
 
 def same_branch(rewritten: sp.Expr, typed: sp.Expr) -> sp.Expr:

@@ -213,6 +213,8 @@ def _theta(r: Any, given: dict[str, Any]) -> sp.Expr | None:
     if "Lambda" not in given:
         return None
     scale = expanded(given["Lambda"] / _hbar(given, "Lambda") ** (r + 1))
-    if scale.free_symbols or is_zero(scale):
-        raise InputError("Lambda sets theta, so Lambda and hbar must be non-zero numbers")
+    if scale.free_symbols:
+        raise InputError("Lambda sets theta, so Lambda and hbar must be numbers")
+    if is_zero(scale):
+        return -sp.oo
     return same_branch(sp.log(scale), sp.log(scale, evaluate=False)) / (r + 1)

@@ -82,7 +82,9 @@ class Plan:
         rows += routes.coefficient_rows(series, second, digits, solution, masses=bool(sample.values))
         from_tba = {point.theta: point for point in solution.points} if solution else {}
         for x in self.thetas:
-            rows += routes.point_rows(inputs, x, digits, from_tba.get(x.exact))
+            at_x = list(routes.point_rows(inputs, x, digits, from_tba.get(x.exact)))
+            rows += at_x
+            notes += filter(None, [routes.without_baxter(inputs, x, at_x)])
         last, far = far_row(series, inputs, digits)
         needed = last.digits_required
         notes.append(

@@ -1,6 +1,6 @@
 """The rows of one equation with numbers: a function for each kind."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -14,7 +14,7 @@ from symtba.number import Number, rounded
 from symtba.number.agreement import logarithm
 from symtba.numeric import taylor
 from symtba.numeric.inputs import Inputs, Theta, evaluate
-from symtba.numeric.ode import by_baxter
+from symtba.numeric.ode import Choice
 from symtba.numeric.tba import TBAPoint, TBASolution, require_grid
 from symtba.numeric.wkb import WKBSeries
 
@@ -49,7 +49,7 @@ def point_rows(inputs: Inputs, theta: Theta, digits: int, from_tba: TBAPoint | N
     """log Q_a by each route that reaches the point, and the two quantities that must be 1."""
     N, x, one = inputs.N, theta.exact, {"formula": evaluate(sp.S.One, digits + 1)}
     balls = {"ode": taylor.q_functions(inputs, theta, digits + 1, N)}
-    if proved := by_baxter(inputs, theta, digits + 1, N):
+    if proved := Choice(inputs, theta, digits + 1, N).by_baxter(guarded=False):
         balls["floquet"] = list(proved)
     for a in range(1, N) if from_tba or proved else ():
         branch = balls["ode"][a - 1].mid().log()
@@ -60,6 +60,14 @@ def point_rows(inputs: Inputs, theta: Theta, digits: int, from_tba: TBAPoint | N
     yield row(f"Q_{N}({x})", Q_at(N, x), digits, one | tops)
     if proved:
         yield row(f"T_{N}({x})", T_at(N, x), digits, one | {"floquet": rounded(proved[N], digits + 1)})
+
+
+def without_baxter(inputs: Inputs, theta: Theta, rows: Sequence[Row]) -> str:
+    """What the rows of a point lack at b = 1, if Baxter's equation took no part in them."""
+    if not inputs.unit_coupling or any("floquet" in row.routes for row in rows):
+        return ""
+    alone = "" if any("tba" in row.routes for row in rows) else ", so no second route checks log Q_a there"
+    return f"Baxter's equation is left out at theta = {theta.exact}, where it would take too long{alone}."
 
 
 def without_tba(inputs: Inputs, digits: int, order: int) -> str:

@@ -1,6 +1,7 @@
 """The cost of a run of the recursion, estimated before it starts. It matches measured runs to a factor of about 4."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import log2, prod
 from typing import Any
 
@@ -23,7 +24,8 @@ def monomials(weights: Sequence[int], top: int) -> np.ndarray:
     return counts
 
 
-def estimate(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str) -> tuple[float, float]:
+@lru_cache(maxsize=4)  # the choice between the recursions and the limit ask for the same estimate
+def estimate(N: Any, c: tuple[sp.Expr, ...], delta: sp.Expr, order: int, form: str) -> tuple[float, float]:
     """Seconds, and the number of terms in the result.
 
     `form` is "paper" or "explicit" for the S_n, and "riccati" or "linear" for the R_n by that recursion.
@@ -72,11 +74,11 @@ def faster_recursion(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int) -
     """For the R_n. The linear one needs a number for N."""
     if not isinstance(N, int):
         return "riccati"
-    return min(("riccati", "linear"), key=lambda form: estimate(N, c, delta, order, form)[0])
+    return min(("riccati", "linear"), key=lambda form: estimate(N, tuple(c), delta, order, form)[0])
 
 
 def require_affordable(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str) -> None:
-    seconds, terms = estimate(N, c, delta, order, form)
+    seconds, terms = estimate(N, tuple(c), delta, order, form)
     remedy = "lower the order, or give the moduli as plain numbers"
     if not terms <= limits.TERMS:
         raise InputError(f"order {order} would be over the limit of {limits.TERMS} terms; {remedy}")

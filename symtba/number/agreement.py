@@ -9,6 +9,8 @@ from symtba.balls import bits_for, precision
 from symtba.number import Number, enclosure, rounded
 from symtba.number.decimals import decade, length, to_decimal
 
+_WHOLE_DIGITS = 12  # more than a logarithm has before its decimal point
+
 
 def digits_agreed(numbers: list[Number], most: int, floor: int = 1) -> int:
     """Counted from max(floor, |value|), with the errors against them."""
@@ -26,6 +28,14 @@ def logarithm(Q: acb, digits: int, near: acb | int = 0) -> Number:
     with precision(bits_for(digits) + 128):
         turn = acb(0, acb(near).imag.mid())
         return rounded((Q * (-turn).exp()).log() + turn, digits, floor=1)
+
+
+def logarithm_shown(number: Number) -> Number:
+    """With all the digits that it has. The imaginary part is the phase of the decimal shown, from -pi to pi."""
+    digits = max(length(number._re), length(number._im or number._re)) + _WHOLE_DIGITS
+    with precision(bits_for(digits) + 128):
+        z = enclosure(number)
+        return rounded(z.log(), digits, floor=1) if z.imag.is_zero() else logarithm(z, digits, z.mid().log())
 
 
 def widened(number: Number, truth: Number) -> Number:

@@ -7,7 +7,7 @@ the `rough` values, choose grids and steps, and never a formula.
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from math import prod
+from math import prod, sin
 
 import numpy as np
 import sympy as sp
@@ -19,12 +19,12 @@ from symtba.equation import Mathieu, alpha, chi_coefficients, missing_values, re
 from symtba.errors import InputError, quote
 from symtba.number import Number, rounded
 from symtba.numeric.polynomials import roots_of
-from symtba.numeric.roots import real_roots
+from symtba.numeric.roots import exact_roots, real_roots
 from symtba.reading.lists import read_thetas
 from symtba.reading.values import Scalars
 
 _HUGE = 1e250  # beyond this a double cannot even plan
-_ORDER_BITS = 64
+_SHARP_BITS = 64
 
 
 def as_ball(x: sp.Expr) -> acb:
@@ -45,6 +45,14 @@ def edge(z: acb) -> acb:
     Their centres could be the same number.
     """
     return acb(z.real.upper(), z.imag.upper())
+
+
+def proved_zero(x: sp.Expr, part: Callable[[sp.Expr], sp.Expr] | None = None) -> bool:
+    """Whether algebra shows that x, or its real or imaginary part, vanishes. Where it cannot tell, no."""
+    try:
+        return is_zero(x) if part is None else real_sign(x if part is sp.re else x / sp.I) == 0
+    except InputError:
+        return False
 
 
 class Constant:
@@ -75,6 +83,12 @@ class Theta(Constant):
     def within_limit(self) -> bool:
         return abs(self.rough) <= limits.THETA
 
+    def real_square(self, N: int) -> bool:
+        """Whether e^(2 N theta) is proved to be real, as it is for a real Lambda of either sign."""
+        if self.real or abs(sin(2 * N * self.rough.imag)) > 1e-6:
+            return self.real
+        return proved_zero(sp.im(sp.exp(2 * N * self.exact)))
+
 
 class Inputs:
     """The equation, with numbers for all its moduli."""
@@ -82,15 +96,21 @@ class Inputs:
     def __init__(self, c: tuple[sp.Expr, ...], b: sp.Expr, roots: tuple[sp.Expr, ...] | None = None) -> None:
         self.N, self.r = len(c) - 1, len(c) - 2
         self.moduli, self.coupling, self._roots = [Constant(c_a) for c_a in c], Constant(b), roots
+        self.exact_c = tuple(sp.S.Zero if x.zero else x.exact for x in self.moduli)
         self.unit_coupling = b == 1  # the equation has decided that
         self.real_moduli = all(c_a.real for c_a in self.moduli)
         self.symmetric = all(c_a.zero for c_a in self.moduli[1::2])  # with each root its negative
 
     @cached_property
-    def self_adjoint(self) -> bool:
-        """Whether chi(d/dy) is, on the line: N is even, and chi is real on the imaginary axis."""
+    def alternating(self) -> bool:
+        """Whether the c_a are real and imaginary by turns, so that with each root -conj(root) is one."""
         even, odd = self.moduli[::2], self.moduli[1::2]
-        return self.N % 2 == 0 and all(x.real for x in even) and all(real_sign(x.exact) == 0 for x in odd)
+        return all(x.real for x in even) and all(x.zero or proved_zero(x.exact, sp.re) for x in odd)
+
+    @property
+    def self_adjoint(self) -> bool:
+        """Whether chi(d/dy) is, on the line."""
+        return self.N % 2 == 0 and self.alternating
 
     def real_Q(self, a: int) -> bool:
         """Whether Q_a is real at a real theta."""
@@ -114,7 +134,11 @@ class Inputs:
 
     def real_roots(self, bits: int) -> list[arb] | None:
         """In falling order, each within 2^-bits; None if one of them is not real."""
-        return real_roots(tuple(sp.S.Zero if x.zero else x.exact for x in self.moduli), self._roots, bits)
+        return real_roots(self.exact_c, self._roots, bits)
+
+    @cached_property
+    def exact_roots(self) -> tuple[sp.Expr, ...] | None:
+        return self._roots or exact_roots(self.exact_c)
 
     @cached_property
     def has_real_roots(self) -> bool:
@@ -133,13 +157,12 @@ class Inputs:
         return sorted(map(complex, np.roots(c)), key=lambda z: -z.real)
 
     @cached_property
-    def ordered_roots(self) -> list[complex]:
-        """By falling real part, then falling imaginary part. Unlike the rough ones, good to a double even if equal."""
-        with precision(_ORDER_BITS * (self.N + 1)):
-            tolerance = arb(2) ** -_ORDER_BITS
+    def sharp_roots(self) -> list[complex]:
+        """In no order. Unlike the rough ones, good to a double even if they are equal."""
+        with precision(_SHARP_BITS * (self.N + 1)):
+            tolerance = arb(2) ** -_SHARP_BITS
             known = self._roots and [enclose(root) for root in self._roots]
-            roots = map(complex, known or roots_of(acb_poly(self.c()[::-1]), tolerance))
-        return sorted(roots, key=lambda z: (-round(z.real, 12), -z.imag))
+            return [*map(complex, known or roots_of(acb_poly(self.c()[::-1]), tolerance))]
 
     @property
     def root_size(self) -> float:
@@ -171,6 +194,8 @@ def solver_inputs(equation: Mathieu, purpose: str, digits: int) -> Inputs:
 
 def points_of(equation: Mathieu, theta: Scalars, digits: int, needed_by: str = "") -> list[Theta]:
     """The points asked for, after the one that Lambda implies. If they are `needed_by` something, at least one."""
+    if equation.theta is not None and equation.theta.is_infinite:
+        raise InputError("Lambda=0 puts theta at -infinity, which only spectrum with an exponent takes; give another")
     points = [Theta(x) for x in read_thetas(theta, equation.theta, digits)]
     if needed_by and not points:
         raise InputError(f"{needed_by} needs a point; give theta, as in --theta 0, or Lambda and hbar")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 
 import sympy as sp
 from flint import acb
@@ -39,42 +40,32 @@ class ODESolution(Result):
     points: tuple[ODEPoint, ...]
 
 
-def _time_for_a_proof(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
-    """The seconds that a run of Baxter's equation may take before the Taylor steps are much cheaper."""
-    by_steps = taylor.estimated_seconds(inputs, theta, digits, nodes)
-    return min(limits.SECONDS, max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
+class Choice:
+    """Between the two routes, for Q_1..Q_nodes at one point."""
 
+    def __init__(self, inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
+        self.job = inputs, theta, digits
+        by_steps = taylor.estimated_seconds(*self.job, nodes)
+        by_baxter = cost.estimated_seconds(*self.job) if inputs.unit_coupling else inf
+        self._allowed = min(limits.SECONDS, max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
+        self.takes_baxter = by_baxter <= self._allowed
+        self.seconds = by_baxter if self.takes_baxter else by_steps
 
-def takes_baxter(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> bool:
-    return inputs.unit_coupling and cost.estimated_seconds(inputs, theta, digits) <= _time_for_a_proof(
-        inputs, theta, digits, nodes
-    )
-
-
-def estimated_seconds(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
-    """For Q_1..Q_nodes, by the route that will be taken."""
-    if takes_baxter(inputs, theta, digits, nodes):
-        return cost.estimated_seconds(inputs, theta, digits)
-    return taylor.estimated_seconds(inputs, theta, digits, nodes)
-
-
-def by_baxter(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> Sequence[acb] | None:
-    """Q_1..Q_N and T_N, unless b is not 1 or the Taylor steps for Q_1..Q_nodes are much cheaper."""
-    if takes_baxter(inputs, theta, digits, nodes):
-        with suppress(baxter.OutOfReach):
-            return floquet.q_functions(inputs, theta, digits, _time_for_a_proof(inputs, theta, digits, nodes))
-    return None
+    def by_baxter(self, guarded: bool = True) -> Sequence[acb] | None:
+        """Q_1..Q_N and T_N, unless b is not 1 or the Taylor steps are much cheaper."""
+        if self.takes_baxter:
+            with suppress(baxter.OutOfReach):
+                return floquet.q_functions(*self.job, self._allowed, guarded)
+        return None
 
 
 def Q_1(inputs: Inputs, theta: Theta, digits: int) -> acb:
-    return (by_baxter(inputs, theta, digits, 1) or taylor.q_functions(inputs, theta, digits, 1))[0]
+    return (Choice(inputs, theta, digits, 1).by_baxter() or taylor.q_functions(inputs, theta, digits, 1))[0]
 
 
-def _point(inputs: Inputs, theta: Theta, digits: int) -> ODEPoint:
+def _point(inputs: Inputs, theta: Theta, digits: int, choice: Choice) -> ODEPoint:
     r = inputs.r
-    if proved := by_baxter(inputs, theta, digits + 1, r):  # Y_a adds up four errors
-        baxter.require_one(proved[r], "Q_N")
-        baxter.require_one(proved[r + 1], "T_N")
+    if proved := choice.by_baxter():
         Q = [acb(1), *proved[:r], acb(1)]
         with precision(bits_for(digits) + 64):
             values = Q[1:-1] + [Q[a] ** 2 / (Q[a - 1] * Q[a + 1]) for a in range(1, r + 1)]
@@ -99,5 +90,6 @@ def ode(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> ODESol
     digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
     inputs = solver_inputs(equation, "the ODE", digits)
     thetas = points_of(equation, theta, digits, needed_by="the ODE")
-    require_affordable("the ODE", thetas, lambda x: estimated_seconds(inputs, x, digits + 1, inputs.r))
-    return ODESolution(equation, digits, each("Q_a and Y_a", lambda x: _point(inputs, x, digits), thetas))
+    choices = {x: Choice(inputs, x, digits + 1, inputs.r) for x in thetas}  # Y_a adds up four errors
+    require_affordable("the ODE", thetas, lambda x: choices[x].seconds)
+    return ODESolution(equation, digits, each("Q_a and Y_a", lambda x: _point(inputs, x, digits, choices[x]), thetas))

@@ -20,6 +20,10 @@ _MOST_ROUNDS = 60
 _LOW_BITS = 64  # enough for products and sums of differences, which do not cancel
 
 
+class Unresolved(ArithmeticError):
+    """This precision does not tell the roots apart."""
+
+
 def groups(items: Sequence[acb], near: Callable[[acb, acb], bool] = acb.overlaps) -> list[list[int]]:
     """The indices of the items, in the classes that chains of near ones form."""
     found: list[list[int]] = []
@@ -120,3 +124,18 @@ def roots_of(p: acb_poly, tolerance: arb | int = 0, start: Sequence[acb] = ()) -
                     z[i] = x
                 moving = sorted({*moving, *cluster})
     return [reduce(acb.union, (discs[i] for i in cluster)) for cluster in clusters for _ in cluster]
+
+
+def simple_roots(p: acb_poly) -> list[acb]:
+    """Disjoint balls, with one root in each."""
+    if p[p.degree()].contains(0) or len(groups(roots := roots_of(p))) < p.degree():
+        raise Unresolved
+    return roots
+
+
+def partners(roots: Sequence[acb], symmetry: Callable[[acb], acb] | None) -> list[int | None]:
+    """For a map that permutes the roots, the index of each image. It is proved where only one ball can hold it."""
+    if symmetry is None:
+        return [None] * len(roots)
+    meetings = ([k for k, other in enumerate(roots) if other.overlaps(image)] for image in map(symmetry, roots))
+    return [met[0] if len(met) == 1 else None for met in meetings]

@@ -7,6 +7,7 @@ from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
 from symtba.balls import doubling, enclose, is_real, precision
 from symtba.errors import InputError
+from symtba.numeric.polynomials import partners, roots_of
 
 _MOST_BITS = 2**15
 
@@ -20,8 +21,7 @@ def real_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: 
             if known:
                 roots = [acb(enclose(root).real) for root in known]
             elif all(c_a.is_Rational for c_a in c):  # FLINT certifies these, repeated or not
-                chi = fmpq_poly([fmpq(int(c_a.p), int(c_a.q)) for c_a in reversed(c)])
-                roots = [z for z, count in chi.complex_roots() for _ in range(count)]
+                roots = [z for z, count in _rational(c).complex_roots() for _ in range(count)]
             else:
                 factors = _square_free(c) if working > 4 * (bits + 64) else [(c, 1)]  # exact, but slow
                 roots = [z for factor, count in factors for z in _isolate(factor, bits, working) * count]
@@ -30,6 +30,29 @@ def real_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: 
             if len(roots) == len(c) - 1 and all(z.imag.is_zero() and z.rad() < arb(2) ** -bits for z in roots):
                 return sorted((z.real for z in roots), key=arb.mid, reverse=True)
     raise InputError("cannot tell the roots of these moduli apart; give them as roots=... instead")
+
+
+def _rational(c: tuple[sp.Expr, ...]) -> fmpq_poly:
+    return fmpq_poly([fmpq(int(c_a.p), int(c_a.q)) for c_a in reversed(c)])
+
+
+def exact_roots(c: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
+    """By falling real, then imaginary part, if they have a short closed form: at r = 1, or as fractions."""
+    if all(c_a.is_Rational for c_a in c):
+        roots = [sp.Rational(int(x.p), int(x.q)) for x, count in _rational(c).roots() for _ in range(count)]
+        if len(roots) == len(c) - 1:
+            return tuple(sorted(roots, reverse=True))
+    if len(c) == 3:
+        root = sp.sqrt(-c[2], evaluate=c[2].is_Rational)  # sympy could misjudge the sign of any other
+        return root, sp.Mul(-1, root, evaluate=False)
+    return None
+
+
+def distinct_roots(c: tuple[sp.Expr, ...]) -> list[tuple[acb, int]]:
+    """Balls at the working precision, each with its multiplicity. Those of irrational moduli may coincide."""
+    if all(c_a.is_Rational for c_a in c):
+        return list(_rational(c).complex_roots())
+    return [(z, 1) for z in roots_of(acb_poly([enclose(c_a) for c_a in reversed(c)]))]
 
 
 @lru_cache(maxsize=8)
@@ -44,7 +67,4 @@ def _isolate(c: tuple[sp.Expr, ...], bits: int, working: int) -> list[acb]:
         roots = acb_poly([enclose(c_a).real for c_a in reversed(c)]).roots(tol=arb(2) ** -(bits + 2), maxprec=working)
     except ValueError:
         return []
-    # The conjugate of a root is a root; if only the same ball can hold it, the root is real.
-    return [
-        acb(z.real) if z.imag.contains(0) and sum(z.conjugate().overlaps(w) for w in roots) == 1 else z for z in roots
-    ]
+    return [acb(z.real) if k == i else z for i, (z, k) in enumerate(zip(roots, partners(roots, acb.conjugate)))]

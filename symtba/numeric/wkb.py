@@ -110,7 +110,7 @@ def _rational_averages(c: tuple[sp.Expr, ...], b: sp.Expr, order: int) -> dict[i
 
 def _averages(inputs: Inputs, order: int) -> Iterator[acb]:
     """R_1..R_order, the fastest way. Short fractions beat balls; other moduli cost far more than balls do."""
-    N, b, c = inputs.N, inputs.coupling.exact, tuple(c_a.exact for c_a in inputs.moduli)
+    N, b, c = inputs.N, inputs.coupling.exact, inputs.exact_c
     if all(x.is_Rational and max(abs(x.p), x.q) < _SHORT**a for a, x in enumerate((b, *c), 1)):
         return map(as_ball, _rational_averages(c, b, order).values())
     arguments = N, inputs.c(), as_ball(b - 1 / b), order

@@ -11,6 +11,7 @@ from functools import cache
 import sympy as sp
 
 from symtba.exact.instantons.fraction import ContinuedFraction
+from symtba.exact.instantons.symmetric import from_power_sums
 from symtba.exact.notation import G_k, P_of
 from symtba.exact.rings import Ring
 
@@ -31,9 +32,7 @@ def numerators(order: int) -> dict[int, sp.Expr]:
 
 def weight(a: int, root: sp.Expr, power_sums: Sequence[sp.Expr]) -> sp.Expr:
     """The coefficient of x^(N-a) in P(x)/(x - root), less the multiple of 1 that sum rho_k = 0 makes idle."""
-    c = [sp.S.One]
-    for n in range(1, a - 1):  # Newton's identities
-        c.append(sp.expand(-sum(c[n - j] * power_sums[j] for j in range(1, n + 1)) / n))
+    c = from_power_sums(power_sums[: a - 1], sp.S.One, sp.expand)
     return sp.Add(*(c_j * root ** (a - 1 - j) for j, c_j in enumerate(c)))
 
 

@@ -6,9 +6,10 @@ So it is C_+ + C_- modulo P, and the exponents enter only through the coefficien
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import comb, prod
+from typing import Any, TypeVar
 
 import sympy as sp
 from flint import fmpq_mpoly
@@ -18,7 +19,16 @@ from symtba.exact.instantons.fraction import ContinuedFraction
 from symtba.exact.rings import Ring
 from symtba.progress import advance
 
+_T = TypeVar("_T")
 _x = sp.Dummy("x")
+
+
+def from_power_sums(s: Sequence[_T], one: _T, tidy: Callable[[Any], _T]) -> list[_T]:
+    """The coefficients of the monic polynomial whose roots have the power sums s_1, s_2, ...: Newton's identities."""
+    c: list[Any] = [one]
+    for a in range(1, len(s)):
+        c.append(tidy(-sum(c[a - j] * s[j] for j in range(1, a + 1)) / a))
+    return c
 
 
 @dataclass(frozen=True)
@@ -58,9 +68,7 @@ class Algebra:
         self.N, self.ring = len(power_sums) - 1, Ring([_x], [*reciprocals.values(), *power_sums[::-1]])
         self.x, self.s = self.ring.lift(_x), [self.ring.lift(s_a) for s_a in power_sums]
         self.reciprocals = {m: self.ring.lift(x) for m, x in reciprocals.items()}
-        c = [self.x**0]
-        for a in range(1, self.N + 1):  # Newton's identities
-            c.append(self.ring.reduce(-sum(c[a - j] * self.s[j] for j in range(1, a + 1)) / a))
+        c = from_power_sums(self.s, self.x**0, self.ring.reduce)
         self.P = sum(c_a * self.x ** (self.N - a) for a, c_a in enumerate(c))
         self.D: dict[int, fmpq_mpoly] = {}
 

@@ -14,6 +14,8 @@ _FEWEST_DIGITS, _MOST_DIGITS = 6, 18
 
 def decimal_parts(x: sp.Expr, digits: int) -> tuple[str, str]:
     """The real and imaginary parts to about `digits` digits of the modulus, without trailing zeros."""
+    if x.is_infinite:  # the theta of Lambda = 0
+        return "-inf", "0"
     parts = strings(evaluate(x, digits - 1))
     real, imaginary = (parts.get(key, "0").partition("e") for key in ("re", "im"))
     return _trimmed(*real), _trimmed(*imaginary)
@@ -28,6 +30,8 @@ def is_long(x: sp.Expr) -> bool:
 
 
 def _short(x: sp.Expr, digits: int) -> tuple[str, bool]:
+    if x.is_infinite:
+        return "", True  # it has no decimals, and is short as it is
     real, imaginary = decimal_parts(x, digits)
     text = real if imaginary == "0" else f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"
     return text, sp.expand(x) != sp.Rational(real) + sp.I * sp.Rational(imaginary)

@@ -21,6 +21,8 @@ class FloquetPointView(PointView[FloquetPoint]):
         "j": {"exponents": nt.sigma_at, "eta": nt.eta_at, "periods": nt.period_at, "dual_periods": nt.dual_period_at},
         "a": {"T": nt.T_at, "Q": nt.Q_at},
     }
+    logarithms = "Q", "eta"
+    if_open = "the digits hold, but another order or branch of the exponents or logarithms may be the right one"
 
 
 class FloquetView(ScanView[FloquetSolution]):

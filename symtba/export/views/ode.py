@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 class ODEPointView(PointView[ODEPoint]):
     columns: ClassVar = {"a": {"Q": nt.Q_at, "Y": nt.Y_at}}
     says_if_proved = True
+    logarithms = ("Q",)
 
 
 class ODEView(ScanView[ODESolution]):

@@ -7,9 +7,11 @@ import sympy as sp
 
 from symtba.balls import rough
 from symtba.equation import theta
+from symtba.errors import InputError
 from symtba.export.blocks import Block, Prose, Short, Table
 from symtba.export.formulas.decimals import is_long, shortened
 from symtba.export.views import R, Tree, View, view_of
+from symtba.number.agreement import logarithm_shown
 
 _ENOUGH_TO_DRAW = 8
 
@@ -26,6 +28,8 @@ class PointView(View[R]):
     columns: ClassVar[Mapping[str, Mapping[str, Callable[..., sp.Expr]]]]
     first_index: ClassVar[int] = 1
     says_if_proved: ClassVar[bool] = False
+    if_open: ClassVar[str] = ""  # what to say of points whose labels are open, for the kinds that have labels
+    logarithms: ClassVar[tuple[str, ...]] = ()  # attributes that can leave a double's range; a table adds their logs
 
     @classmethod
     def tables(cls, points: Sequence[Any]) -> Iterator[Block]:
@@ -40,6 +44,9 @@ class PointView(View[R]):
             headers = [theta, sp.Symbol(index), *(name(sp.Symbol(index), at) for name in names.values()), "errors"]
             rows = [(cell, *row) for point, cell in zip(points, theta_cells(points)) for row in cls._rows(point, names)]
             yield Table(tuple(headers[shown]), [row[shown] for row in rows])
+        if undecided := tuple(point.theta for point in points if cls.if_open and point.labels_open):
+            where = ", ".join(["{}"] * len(undecided))
+            yield Prose(f"The labels are open at {{}} = {where}: {cls.if_open}.", (theta, *undecided))
 
     @classmethod
     def _rows(cls, point: Any, keys: Iterable[str]) -> Iterator[tuple]:
@@ -49,7 +56,8 @@ class PointView(View[R]):
 
     def records(self) -> Iterator[Tree]:
         record = Tree()
-        for key, x in self.data().items():
+        logarithms = {f"log_{key}": tuple(map(logarithm_shown, getattr(self.result, key))) for key in self.logarithms}
+        for key, x in (self.data() | logarithms).items():
             record |= {f"{key}_{i}": n for i, n in enumerate(x, self.first_index)} if isinstance(x, tuple) else {key: x}
         yield record
 
@@ -58,7 +66,7 @@ class PointView(View[R]):
 
     def data(self) -> Tree:
         keys = [key for columns in self.columns.values() for key in columns if getattr(self.result, key)]
-        return self.fields("theta", *keys, *["proved"] * self.says_if_proved)
+        return self.fields("theta", *keys, *["proved"] * self.says_if_proved, *["labels_open"] * bool(self.if_open))
 
 
 class ScanView(View[R]):
@@ -91,9 +99,15 @@ def theta_cells(points: Sequence[Point]) -> Sequence[sp.Expr | Short]:
     return [short if is_long(x) else x for x, short in zip(exact, decimals)]
 
 
+def _rough(point: Point) -> complex:
+    if point.theta.is_infinite:
+        raise InputError("Lambda=0 has no place on a picture against theta; choose another Lambda")
+    return rough(point.theta)
+
+
 def abscissa(points: Sequence[Point]) -> tuple[list[float], str]:
     """The part of theta that varies more, and its label."""
-    values = [rough(point.theta) for point in points]
+    values = [_rough(point) for point in points]
     real, imaginary = [z.real for z in values], [z.imag for z in values]
     if max(imaginary) - min(imaginary) > max(real) - min(real):
         return imaginary, r"Im $\theta$"
@@ -104,7 +118,7 @@ def surroundings(points: Sequence[Point], count: int) -> list[sp.Expr]:
     """Points for a picture, around those of a result that has too few. None if it has enough."""
     if len(points) >= _ENOUGH_TO_DRAW:
         return []
-    real = [rough(point.theta).real for point in points]
+    real = [_rough(point).real for point in points]
     first, last = sp.Rational(round(4 * min(real)) - 8, 4), sp.Rational(round(4 * max(real)) + 2, 4)
     height = sp.I * sp.im(points[0].theta)
     return [first + (last - first) * sp.Rational(j, count - 1) + height for j in range(count)]

@@ -21,6 +21,7 @@ class SpectrumPointView(PointView[SpectrumPoint]):
     columns: ClassVar = {"n": {"levels": nt.level_at, "PN": nt.PN_at, "u": nt.uN_at}}
     first_index = 0
     says_if_proved = True
+    if_open = "the digits hold, but two levels are so near a tie that their order could not be decided"
 
 
 class SpectrumView(ScanView[Spectrum]):

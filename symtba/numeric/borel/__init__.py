@@ -19,9 +19,10 @@ from symtba.exact.integrals import leading
 from symtba.number import Number, missing_digits, rounded
 from symtba.number.agreement import digits_agreed, logarithm, widened
 from symtba.numeric.borel import large_order
-from symtba.numeric.borel.pade import Pade, Unresolved
+from symtba.numeric.borel.pade import Pade
 from symtba.numeric.inputs import Inputs, Theta, as_ball, points_of, require_affordable, solver_inputs
-from symtba.numeric.ode import Q_1, estimated_seconds
+from symtba.numeric.ode import Q_1, Choice
+from symtba.numeric.polynomials import Unresolved
 from symtba.numeric.wkb import ball_coefficients
 from symtba.progress import advance, each
 from symtba.reading.values import Scalars, Whole, whole
@@ -121,7 +122,7 @@ def _require_affordable(inputs: Inputs, order: int, thetas: list[Theta], digits:
     for x in thetas:
         if not x.real:
             raise InputError(f"the Borel sum needs a real theta, not {quote(x.exact)}; use the ODE for a complex one")
-    require_affordable("the ODE", thetas, lambda x: estimated_seconds(inputs, x, digits + 1, 1))
+    require_affordable("the ODE", thetas, lambda x: Choice(inputs, x, digits + 1, 1).seconds)
     seconds = (2e-6 * inputs.N**2 * order**2 + 3e-7 * order**3) * (1 + (order + digits / 2) / 200) ** 1.6
     limits.require_time(seconds, f"order {order}", "lower the order")
 

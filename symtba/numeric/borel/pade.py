@@ -5,11 +5,7 @@ from math import factorial
 
 from flint import acb, acb_mat, acb_poly, arb
 
-from symtba.numeric.polynomials import groups, roots_of
-
-
-class Unresolved(ArithmeticError):
-    """This precision does not fix the approximant."""
+from symtba.numeric.polynomials import Unresolved, partners, simple_roots
 
 
 def _denominator(series: list[acb]) -> acb_poly:
@@ -33,20 +29,19 @@ class Pade:
         bottom = _denominator(series)
         M, slope = bottom.degree(), bottom.derivative()
         top = (bottom * acb_poly(series)).truncate(len(series) - M)
-        if bottom[M].contains(0) or len(groups(roots := roots_of(bottom))) < M:
-            raise Unresolved
+        roots = simple_roots(bottom)
+        conjugates = partners(roots, acb.conjugate if self.real else None)
         self.constant, self.poles, self.residues = top[M] / bottom[M], list[acb](), list[acb]()
-        for root in roots:
-            # For real coefficients the conjugate is a root too; if no other, then this one.
-            alone = self.real and not any(other.overlaps(root.conjugate()) for other in roots if other is not root)
-            u = acb(root.real) if alone else root
+        for i, root in enumerate(roots):
+            u = acb(root.real) if conjugates[i] == i else root
             half = (-u).sqrt() * 1j if u.real < 0 else u.sqrt()
             for w in (half, -half) if even else (u,):
                 self.poles.append(unit * w)
                 self.residues.append(unit * top(u) / slope(u) / (2 * w if even else 1))
 
     def on_the_ray(self) -> list[acb]:
-        return [pole for pole in self.poles if pole.imag.contains(0) and pole.real > 0]
+        """Those proved to be. Any other ball across the ray makes `laplace` wide, and so raises the precision."""
+        return [pole for pole in self.poles if pole.imag.is_zero() and pole.real > 0]
 
     def laplace(self, x: arb) -> acb:
         """int_0^infinity e^(-x zeta) B dzeta; across a pole, the principal value."""

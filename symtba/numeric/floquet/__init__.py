@@ -5,17 +5,21 @@ Under y -> y + 2 pi i the solutions have the multipliers mu_i = e^(2 pi i sigma_
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 
 import sympy as sp
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls import isolated
+from symtba.balls import isolated, log_off_the_cut
 from symtba.equation import Mathieu, given, require_unit_coupling
 from symtba.number import Number, missing_digits, rounded
-from symtba.numeric.floquet.baxter import Monodromy, converged, require_one
-from symtba.numeric.floquet.cost import estimated_seconds, first_bits
+from symtba.numeric.floquet.baxter import Monodromy, converged
+from symtba.numeric.floquet.branches import best_choice
+from symtba.numeric.floquet.cost import estimated_seconds, first_bits, seconds_at
 from symtba.numeric.inputs import Constant, Inputs, Theta, points_of, require_affordable, solver_inputs
+from symtba.numeric.labels import Judge, Roots, deciding_bits
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
@@ -25,7 +29,8 @@ from symtba.result import Result
 class FloquetPoint(Result):
     """At one theta: sigma_i and eta_i for i = 1..N, T_a and Q_a for a = 1..r.
 
-    With hbar given, also the periods a_i = hbar sigma_i and a_D,i = hbar log eta_i.
+    With hbar given, also the periods a_i = hbar sigma_i and a_D,i = hbar log eta_i. With `labels_open` the digits
+    hold, but which branch or label is the right one could not be decided.
     """
 
     theta: sp.Expr
@@ -35,6 +40,7 @@ class FloquetPoint(Result):
     Q: tuple[Number, ...]
     periods: tuple[Number, ...]
     dual_periods: tuple[Number, ...]
+    labels_open: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,32 +50,37 @@ class FloquetSolution(Result):
     points: tuple[FloquetPoint, ...]
 
 
-def _logarithm(z: acb) -> acb:
-    """The principal one; for a ball across the cut, that from above."""
-    return (-z).log() + acb(0, arb.pi()) if z.real < 0 and z.imag.contains(0) else z.log()
-
-
 def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> FloquetPoint:
-    N, r = inputs.N, inputs.r
+    N, r, judge = inputs.N, inputs.r, Judge()
     # For each field, its length, and the size below which its digits count from the decimal point.
     shape = [(N, 1), (N, 0), (r, 1), (r, 0), (N if hbar else 0, 1), (N if hbar else 0, 1)]
     floors = [floor for length, floor in shape for _ in range(length)]
 
+    def principal_log(eta: acb) -> acb:
+        if eta.real < 0:
+            judge.sign(eta.imag)  # the side of the cut
+        return log_off_the_cut(eta)
+
     def read(run: Monodromy) -> list[acb]:
-        require_one(run.T[N], "T_N")
-        require_one(run.Q(N), "Q_N")
-        periods = [hbar.ball() * x for x in (*run.sigma, *map(_logarithm, run.eta))] if hbar else []
+        judge.open = False
+        run.choice = best_choice(run.logarithms, Roots(inputs, judge), judge)
+        periods = [hbar.ball() * x for x in (*run.sigma, *map(principal_log, run.eta))] if hbar else []
         return [*run.sigma, *run.eta, *run.T[1:N], *map(run.Q, range(1, N)), *periods]
 
     def shortfall(values: Sequence[acb]) -> float:
         return max(missing_digits(z, digits, floor) for z, floor in zip(values, floors))
 
-    values, _ = converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall)
+    values, bits = converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall)
+    for more in deciding_bits(bits, partial(seconds_at, inputs, theta)) if judge.open else ():
+        values, _ = converged(inputs, theta, more, read, shortfall)
+        if not judge.open:
+            break
     numbers = (rounded(z, digits, floor) for z, floor in zip(values, floors))
-    return FloquetPoint(theta.exact, *(tuple(next(numbers) for _ in range(length)) for length, _ in shape))
+    sigma, eta, T, Q, a, a_D = (tuple(islice(numbers, length)) for length, _ in shape)
+    return FloquetPoint(theta.exact, sigma, eta, T, Q, a, a_D, judge.open)
 
 
-def q_functions(inputs: Inputs, theta: Theta, digits: int, seconds: float) -> Sequence[acb]:
+def q_functions(inputs: Inputs, theta: Theta, digits: int, seconds: float, guarded: bool) -> Sequence[acb]:
     """Q_1..Q_N and T_N, to `digits` significant digits. The last two must come out as 1."""
 
     def read(run: Monodromy) -> list[acb]:
@@ -78,7 +89,7 @@ def q_functions(inputs: Inputs, theta: Theta, digits: int, seconds: float) -> Se
     def shortfall(values: Sequence[acb]) -> float:
         return max(missing_digits(z, digits) for z in values)
 
-    return converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall, seconds)[0]
+    return converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall, seconds, guarded)[0]
 
 
 @isolated

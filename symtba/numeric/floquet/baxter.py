@@ -14,20 +14,17 @@ from math import inf, prod
 from flint import acb, acb_mat, acb_poly, arb
 
 from symtba import limits
-from symtba.balls import bits_for, precision, working_bits
+from symtba.balls import bits_for, log_off_the_cut, precision, working_bits
 from symtba.errors import ConvergenceError, quote
-from symtba.numeric.floquet.branches import exponents
+from symtba.numeric.floquet.branches import Branch, first_choice
 from symtba.numeric.floquet.cost import SPARE_BITS, seconds_at, series_size
 from symtba.numeric.floquet.minimal import Minimal
 from symtba.numeric.inputs import Inputs, Theta
-from symtba.numeric.polynomials import groups, roots_of
+from symtba.numeric.labels import Mirrored
+from symtba.numeric.polynomials import Unresolved, partners, simple_roots
 from symtba.progress import advance
 
 _MOST_GROWTH = 256  # of the precision, over the first guess
-
-
-class Unresolved(ArithmeticError):
-    """This precision does not tell the multipliers apart."""
 
 
 class OutOfReach(ConvergenceError):
@@ -38,9 +35,13 @@ class Monodromy:
     """One run. Build it and read it at one working precision."""
 
     def __init__(self, inputs: Inputs, theta: Theta) -> None:
-        self.inputs, self.N, self.real = inputs, inputs.N, theta.real and inputs.real_moduli
+        self.inputs, self.N = inputs, inputs.N
         self.log_L = self.N * theta.ball() - arb(2).log()
         self.z, c, size = (2 * self.log_L).exp(), inputs.c(), series_size(inputs, theta)
+        # The multipliers depend on z alone. If it is real, they have the symmetries of the roots.
+        if real_z := theta.real_square(self.N):
+            self.z = acb(self.z.real)
+        self.real, self.alternating = real_z and inputs.real_moduli, real_z and inputs.alternating
         self.right = Minimal(c, self.z, size)
         mirrored = [-c_a if a % 2 else c_a for a, c_a in enumerate(c)]
         self.left = self.right if inputs.symmetric else Minimal(mirrored, self.z, size)
@@ -65,23 +66,26 @@ class Monodromy:
         powers = [x * (-2 * k * offset / N).exp_pi_i() / N for k, x in enumerate(acb.dft(values))]
         powers[0] -= (-1) ** N
         T = [acb(1), *((-1) ** a * powers[N - a] for a in range(1, N + 1))]
-        return [acb(x.real) if self.real and 2 * a in (N, 2 * N) else x for a, x in enumerate(T)]
+        return [acb(x.real) if self.alternating or (self.real and 2 * a == N) else x for a, x in enumerate(T)]
+
+    @cached_property
+    def logarithms(self) -> Mirrored:
+        """The exponents up to integers, in any order."""
+        mu = simple_roots(acb_poly([(-1) ** a * T for a, T in enumerate(self.T)][::-1]))
+        logarithms = [log_off_the_cut(x) / acb(0, 2 * arb.pi()) for x in mu]
+        if not all(x.rad() < 1e-3 for x in logarithms):
+            raise Unresolved
+        conjugate = partners(mu, (lambda x: 1 / x.conjugate()) if self.real else None)
+        return Mirrored(logarithms, conjugate, partners(mu, acb.conjugate if self.alternating else None))
+
+    @cached_property
+    def choice(self) -> list[Branch]:
+        """Good enough for Q_a. Whoever shows the exponents sets the best one before reading them."""
+        return first_choice(self.logarithms.balls, self.inputs.sharp_roots)
 
     @cached_property
     def sigma(self) -> list[acb]:
-        mu = roots_of(acb_poly([(-1) ** a * T for a, T in enumerate(self.T)][::-1]))
-        if len(groups(mu)) < self.N or any(x.contains(0) for x in mu):
-            raise Unresolved
-        logarithms = []
-        for x in mu:
-            half_turn = int(x.real.mid() < 0)  # keeps the ball off the cut
-            sigma = ((-1) ** half_turn * x).log() / acb(0, 2 * arb.pi()) + half_turn / 2
-            # For real data the mirror image in the unit circle is a multiplier too; if no other, then this one.
-            on_circle = self.real and not any(other.overlaps(1 / x.conjugate()) for other in mu if other is not x)
-            logarithms.append(acb(sigma.real) if on_circle else sigma)
-        if not all(x.rad() < 1e-3 for x in logarithms):
-            raise Unresolved
-        return exponents(logarithms, self.inputs.ordered_roots)
+        return [self.logarithms.balls[k] + shift for k, shift in self.choice]
 
     @cached_property
     def eta(self) -> list[acb]:
@@ -109,6 +113,12 @@ class Monodromy:
             Q = (weighted * rows.transpose()).det()
         return acb(Q.real) if self.inputs.real_Q(a) and self.log_L.imag.is_zero() else Q
 
+    def require_unit_tops(self) -> None:
+        """T_N and Q_N are 1. A value outside its proved ball is a bug, and must not pass for a result."""
+        for name, z in (("T_N", self.T[self.N]), ("Q_N", self.Q(self.N))):
+            if not z.contains(1):
+                raise ConvergenceError(f"{name} = 1 lies outside its proved bound; please report this")
+
     @cached_property
     def _newton_basis(self) -> tuple[list[acb], list[acb], list[list[acb]]]:
         """mu_i, w_i, and p_j(mu_i) for monic p_j of degree j.
@@ -134,10 +144,11 @@ def converged(
     read: Callable[[Monodromy], Sequence[acb]],
     shortfall: Callable[[Sequence[acb]], float],
     seconds: float = limits.SECONDS,
+    guarded: bool = True,
 ) -> tuple[Sequence[acb], int]:
     """What `read` takes from a run, and its precision, which rises from `bits` until no digit is short.
 
-    No run is started that would take longer than `seconds`.
+    No run is started that would take longer than `seconds`. Only the check, which shows T_N and Q_N, is not `guarded`.
     """
     most = _MOST_GROWTH * bits
     while bits <= most and seconds_at(inputs, theta, bits) <= seconds:
@@ -146,6 +157,8 @@ def converged(
             try:
                 values = read(run)
                 missing = shortfall(values)
+                if guarded:
+                    run.require_unit_tops()
             except Unresolved:
                 missing = inf
         if missing <= 0:
@@ -155,9 +168,3 @@ def converged(
         f"at theta={quote(theta.exact)} two exponents meet, or Baxter's equation cancels beyond the precision cap; "
         "move theta a little, or choose a smaller |theta|"
     )
-
-
-def require_one(z: acb, name: str) -> None:
-    """T_N and Q_N are 1. A value outside its proved ball is a bug, and must not pass for a result."""
-    if not z.contains(1):
-        raise ConvergenceError(f"{name} = 1 lies outside its proved bound; please report this")

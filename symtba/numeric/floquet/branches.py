@@ -1,47 +1,68 @@
-"""Which logarithm of each multiplier is called sigma_i.
+"""Which logarithm of each multiplier is called sigma_i: the choice with sum zero that lies nearest to the roots.
 
-1. Multipliers are paired with roots, and shifted by integers, so that sum |sigma_i - lambda_i|^2 is least.
-2. If the sum is then not zero, the exponents that it costs least are shifted by one more.
-3. Two exponents trade multipliers, with their sum kept, as long as that lowers the sum of squares.
-
-To settle ties the roots are first spread by a little: the earlier a root, the larger its real and imaginary parts.
-The choice is one of names: every choice with sum zero gives exponents, and the same Q_a.
+Doubles make a first choice, which is all that Q_a needs, as every choice with sum zero gives the same Q_a. Then balls
+look at each pair of exponents, and shift them or trade their multipliers while that lowers sum |sigma_i - lambda_i|^2.
+In an exact tie the earlier exponent gets the larger real part, or else the larger imaginary part.
 """
 
 from collections.abc import Sequence
 from itertools import combinations
+from math import floor
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb
 from scipy.optimize import linear_sum_assignment
 
-_SPREAD = 1e-7 * (1 + 0.618j)
+from symtba.numeric.labels import Judge, Mirrored, Roots
 
 
-def _exchange(sigma: list[acb], targets: Sequence[acb]) -> None:
-    """In balls, as doubles cannot see which of two very close multipliers is which."""
-    exchanged = True
-    while exchanged:
-        exchanged = False
-        for i, k in combinations(range(len(sigma)), 2):
-            gap, wanted = sigma[i] - sigma[k], targets[i] - targets[k]
-            whole = round(float((gap + wanted).real) / 2)
-            if ((gap - whole).conjugate() * (wanted - whole)).real < 0:  # a quarter of the change in the sum of squares
-                sigma[i], sigma[k], exchanged = sigma[k] + whole, sigma[i] - whole, True
+class Branch(NamedTuple):
+    multiplier: int  # its index
+    shift: int  # the integer added to its logarithm
 
 
-def exponents(logarithms: Sequence[acb], roots: Sequence[complex]) -> list[acb]:
+def first_choice(logarithms: Sequence[acb], targets: Sequence[complex]) -> list[Branch]:
     """`logarithms` are the exponents up to integers, in any order."""
-    N = len(roots)
-    targets = np.array(roots) + _SPREAD * (N - 1 - 2 * np.arange(N))
-    gaps = targets[:, None] - np.array([complex(x) for x in logarithms])
-    shifts = np.round(gaps.real)
-    pairs = zip(*linear_sum_assignment(abs(gaps - shifts) ** 2))
-    sigma = [logarithms[k] + int(shifts[i, k]) for i, k in pairs]
-    excess = round(float(sum(sigma).real))
-    direction = 1 if excess > 0 else -1
-    farthest = sorted(range(N), key=lambda i: direction * (targets[i].real - float(sigma[i].real)))
-    for i in farthest[: abs(excess)]:
-        sigma[i] -= direction
-    _exchange(sigma, [acb(x) for x in targets])
-    return sigma
+    rough = np.array([complex(x) for x in logarithms])
+    gaps = np.array(targets)[:, None] - rough
+    shifts = np.round(gaps.real).astype(int)
+    rows, columns = linear_sum_assignment(abs(gaps - shifts) ** 2)
+    shifts, left_over = shifts[rows, columns], (gaps - shifts).real[rows, columns]
+    excess = round(rough.real.sum() + shifts.sum())
+    shifts[np.argsort(np.sign(excess) * left_over)[: abs(excess)]] -= np.sign(excess)  # where that costs least
+    return [*map(Branch, columns.tolist(), shifts.tolist())]
+
+
+def _improved(first: Branch, second: Branch, gap: acb, wanted: acb, judge: Judge) -> tuple[Branch, Branch] | None:
+    """A better choice for two exponents, which differ by `gap` where their targets differ by `wanted`."""
+
+    def better(move: acb, halfway: acb) -> bool:
+        """Whether the first should move so, and the second the other way; `halfway` is their gap in mid-move."""
+        change = judge.sign((move.conjugate() * (halfway - wanted)).real)
+        return change < 0 or (change == 0 and judge.direction(move) > 0)
+
+    for m in (1, -1):
+        if better(acb(m), gap + m):
+            return first._replace(shift=first.shift + m), second._replace(shift=second.shift - m)
+    below = floor(float((gap + wanted).real) / 2)
+    for m in (below, below + 1):
+        if better(m - gap, acb(m)):
+            return second._replace(shift=second.shift + m), first._replace(shift=first.shift - m)
+    return None
+
+
+def best_choice(logarithms: Mirrored, targets: Roots, judge: Judge) -> list[Branch]:
+    """`judge` tells afterwards whether this precision has left the choice open."""
+    choice = first_choice(logarithms.balls, [complex(x) for x in targets.balls])
+    wanted = {pair: targets.gap(*pair) for pair in combinations(range(len(choice)), 2)}
+    for _ in range(len(choice) ** 2):
+        before, last_sweep = list(choice), Judge()
+        for i, k in wanted:
+            gap = logarithms.gap(choice[i].multiplier, choice[k].multiplier) + (choice[i].shift - choice[k].shift)
+            if pair := _improved(choice[i], choice[k], gap, wanted[i, k], last_sweep):
+                choice[i], choice[k] = pair
+        if choice == before:
+            break
+    judge.open |= last_sweep.open or choice != before
+    return choice

@@ -22,7 +22,7 @@ def series_size(inputs: Inputs, theta: Theta) -> float:
 def _resonance(inputs: Inputs, theta: Theta) -> float:
     """What roots an integer apart lose at least, as a logarithm. Only L parts their multipliers, the less the
     larger chi is between them, and each member of such a cluster costs that much."""
-    roots, log_L, worst = np.array(inputs.ordered_roots), inputs.N * theta.rough.real - log(2), 0.0
+    roots, log_L, worst = np.array(inputs.sharp_roots), inputs.N * theta.rough.real - log(2), 0.0
 
     def log_chi(x: np.ndarray) -> float:
         """Summed over the points, without the factors that vanish."""

@@ -6,8 +6,10 @@ With chi_0 = chi - c_N, they are the eigenvalues of
     H = chi_0(d/dy) - e^(N theta) V(y)            with a given Floquet exponent, where E = -c_N.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cmp_to_key, partial
+from functools import partial
+from math import ceil, inf, log10
 
 import sympy as sp
 from flint import acb, arb
@@ -23,12 +25,15 @@ from symtba.equation import (
     require_exact,
     require_rank,
     require_unit_coupling,
+    without_scale,
 )
 from symtba.equation import theta as theta_symbol
 from symtba.errors import InputError, quote
 from symtba.exact.notation import d_dy
 from symtba.number import Number, rounded
 from symtba.numeric.inputs import Constant, Inputs, Theta, points_of, require_coupling
+from symtba.numeric.labels import deciding_bits
+from symtba.numeric.spectrum.free import free_levels
 from symtba.numeric.spectrum.line import Line
 from symtba.numeric.spectrum.periodic import Periodic
 from symtba.numeric.spectrum.zeros import TINY
@@ -39,13 +44,17 @@ from symtba.result import Result
 
 @dataclass(frozen=True, repr=False)
 class SpectrumPoint(Result):
-    """The levels at one theta, with P^N at each, and u_N if hbar is given. Their errors are `proved`, or estimated."""
+    """The levels at one theta, with P^N at each, and u_N if hbar is given. Their errors are `proved`, or estimated.
+
+    With `labels_open`, two of them are so near a tie that their order could not be decided.
+    """
 
     theta: sp.Expr
     levels: tuple[Number, ...]
     PN: tuple[Number, ...]
     u: tuple[Number, ...]
     proved: bool
+    labels_open: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,25 +93,41 @@ def _inputs(equation: Mathieu, digits: int) -> Inputs:
     return Inputs((*c, sp.S.Zero), equation.b)
 
 
-def _compare(by_modulus: bool, x: acb, z: acb) -> int:
-    """Parts that agree within their errors are a tie."""
-    for first, second in [(abs(x), abs(z))] * by_modulus + [(x.real, z.real), (x.imag, z.imag)]:
-        if not first.overlaps(second):
-            return -1 if first < second else 1
-    return 0
+def _in_order(problem: Line | Periodic) -> tuple[list[acb], bool, bool]:
+    """The levels, whether they are proved, and whether their order is open."""
+    balls, proved = problem.levels()
+    with precision(2 * bits_for(problem.digits) + 128):
+        levels, labels_open = problem.order.lowest(balls, problem.count)
+    return levels, proved, labels_open
 
 
-def _point(equation: Mathieu, theta: Theta, problem: Line | Periodic, node: int | None) -> SpectrumPoint:
-    zeros, proved = problem.levels()
-    N, digits, hbar = equation.N, problem.digits, given(equation).get("hbar")
+def _solved(first: Line | Periodic, pose: Callable[[int], Line | Periodic]) -> tuple[list[acb], bool, bool]:
+    """As `_in_order`, with more digits for as long as the order is open and they are affordable."""
+
+    def seconds(bits: int) -> float:
+        try:
+            return pose(ceil(bits * log10(2))).seconds
+        except InputError:
+            return inf
+
+    found = _in_order(first)
+    for bits in deciding_bits(bits_for(first.digits), seconds) if found[2] else ():
+        found = _in_order(pose(ceil(bits * log10(2))))
+        if not found[2]:
+            break
+    return found
+
+
+def _point(
+    equation: Mathieu, theta: sp.Expr, node: int | None, digits: int, levels: list[acb], proved: bool, labels_open: bool
+) -> SpectrumPoint:
+    N, hbar = equation.N, given(equation).get("hbar")
     with precision(2 * bits_for(digits) + 128):
-        order = cmp_to_key(partial(_compare, node is None and N % 2 == 1))
-        levels = sorted((zero.ball for zero in zeros), key=order)[: problem.count]
         sign = -((-1) ** (node or 0)) * int(paper_sign(equation.r, N))
-        factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Constant(hbar).ball() ** N])]
+        factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Constant(hbar**N).ball()])]
         floor = arb(10) ** -TINY
         E, PN, *u = (tuple(rounded(x * E, digits, floor * abs(x)) for E in levels) for x in factors)
-    return SpectrumPoint(theta.exact, E, PN, u[0] if u else (), proved)
+    return SpectrumPoint(theta, E, PN, u[0] if u else (), proved, labels_open)
 
 
 @isolated
@@ -130,21 +155,27 @@ def spectrum(
     """
     digits, count = whole(digits, "digits", 1, limits.SOLVER_DIGITS), whole(levels, "levels", 1, limits.LEVELS)
     inputs = _inputs(equation, digits)
-    thetas = points_of(equation, theta, digits, needed_by="the spectrum")
-    problems: list[Line | Periodic]
+    free = exponent is not None and equation.theta == -sp.oo
+    thetas = points_of(without_scale(equation) if free else equation, theta, digits, "" if free else "the spectrum")
     if exponent is None:
         a, s = equation.N // 2 if node is None else read_node(node, equation.r), None
         for x in thetas:
             if not x.real:
                 raise InputError(f"the levels on the line need a real theta, not {quote(x.exact)}; or give an exponent")
-        problems = [Line(inputs, x, a, count, digits) for x in thetas]
     else:
         if node is not None:
             raise InputError("node and exponent pose different problems; give one of them")
         require_unit_coupling(equation, "an exponent")
         a, s = None, read_number(exponent, "exponent", digits)
-        problems = [Periodic(inputs, x, s, count, digits) for x in thetas]
-    total = sum(problem.seconds for problem in problems)
+
+    def pose(x: Theta, digits: int) -> Line | Periodic:
+        return Periodic(inputs, x, s, count, digits) if a is None else Line(inputs, x, a, count, digits)
+
+    def solve(x: Theta) -> SpectrumPoint:
+        return _point(equation, x.exact, a, digits, *_solved(problems[x], partial(pose, x)))
+
+    problems = {x: pose(x, digits) for x in thetas}
+    total = sum(problem.seconds for problem in problems.values())
     limits.require_time(total, f"the spectrum at {len(thetas)} points", "take fewer, or ask for fewer levels")
-    points = each("Levels", lambda pair: _point(equation, *pair, a), list(zip(thetas, problems)))
-    return Spectrum(equation, digits, a, s, points)
+    at_zero = [_point(equation, -sp.oo, a, digits, free_levels(inputs, s, count, digits), True, False)] if free else []
+    return Spectrum(equation, digits, a, s, (*at_zero, *each("Levels", solve, thetas)))

@@ -12,9 +12,10 @@ from symtba.numeric import taylor
 from symtba.numeric.floquet import baxter
 from symtba.numeric.floquet.cost import first_bits
 from symtba.numeric.inputs import Inputs, Theta
-from symtba.numeric.ode import estimated_seconds, takes_baxter
+from symtba.numeric.ode import Choice
 from symtba.numeric.spectrum.classical import Classical
-from symtba.numeric.spectrum.zeros import Entire, Refinement, Zero, zeros_in
+from symtba.numeric.spectrum.order import Order
+from symtba.numeric.spectrum.zeros import Entire, Refinement, zeros_in
 
 _SHARPNESS = 56  # bits of the starting values
 _IN_A_DISC = 12  # levels, when discs follow one another along the real axis
@@ -33,14 +34,14 @@ class Line:
         """`inputs` has c_N = 0. Refuses at once what would take too long."""
         self.inputs, self.theta, self.node, self.count, self.digits = inputs, theta, node, count, digits
         self.self_adjoint = 2 * node == inputs.N and inputs.self_adjoint
-        self.lost_bits = 0
+        self.order, self.lost_bits = Order(conjugate=inputs.real_Q(node)), 0
         task = f"the spectrum at theta={quote(theta.exact)}"
         remedy = "ask for fewer levels or digits, or choose a smaller |theta| or smaller moduli"
         # At any c_N that is not special, and before doubles could overflow.
         limits.require_time(self._seconds(self._at_level(acb(1 / pi)), digits), task, remedy)
         self.classical = Classical(inputs, theta, node)
         top = self._at_level(acb(self.classical.bottom + self._reach))
-        self.by_baxter = takes_baxter(top, theta, digits, node)
+        self.by_baxter = Choice(top, theta, digits, node).takes_baxter
         searched = count + 1 if self.self_adjoint else max(count + 1, self.classical.count(self._reach))
         search_digits = 30 if self.self_adjoint else 30 + 2 * searched
         seconds = searched * self._seconds(top, search_digits) + count * self._seconds(top, digits)
@@ -49,7 +50,7 @@ class Line:
         limits.require_time(self.seconds, task, remedy)
 
     def _seconds(self, inputs: Inputs, digits: float) -> float:
-        return estimated_seconds(inputs, self.theta, ceil(digits), self.node)
+        return Choice(inputs, self.theta, ceil(digits), self.node).seconds
 
     @cached_property
     def _reach(self) -> float:
@@ -118,14 +119,14 @@ class Line:
             radius = self.classical.height(expected + max(2, expected / 4, self.count - len(found)))
         raise ConvergenceError("the search cannot show that no level is missing; ask for fewer levels")
 
-    def levels(self) -> tuple[list[Zero], bool]:
+    def levels(self) -> tuple[list[acb], bool]:
         """At least `count` of the lowest, and whether their balls are proved."""
         starts = self._along_the_axis() if self.self_adjoint else self._in_one_disc()
         provable = self.self_adjoint and self.by_baxter
         spacing = arb(self.classical.height(2) - self.classical.height(1))
         refinement = Refinement(self.f, self.digits, spacing, _PARTING_BITS if provable else 0)
-        zeros = refinement.first(self.count + (not self.self_adjoint), starts)
-        return zeros, provable and all(zero.changes_sign for zero in zeros)
+        zeros = refinement.first(*self.order.contenders(starts, self.count))
+        return [zero.ball for zero in zeros], provable and all(zero.changes_sign for zero in zeros)
 
 
 def _digits_short(z: acb, bits: int) -> float:

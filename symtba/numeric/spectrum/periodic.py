@@ -16,8 +16,9 @@ from scipy.linalg import eigvalsh_tridiagonal
 from symtba import limits
 from symtba.balls import doubling, precision, working_bits
 from symtba.errors import ConvergenceError, InputError
-from symtba.numeric.inputs import Constant, Inputs, Theta
+from symtba.numeric.inputs import Constant, Inputs, Theta, proved_zero
 from symtba.numeric.polynomials import disc, groups, roots_of
+from symtba.numeric.spectrum.order import Order
 from symtba.numeric.spectrum.zeros import TINY, Entire, Refinement, Zero
 
 _START_DIGITS = 18  # of the starting values, where doubles will not do
@@ -36,6 +37,7 @@ class Periodic:
         self.z = Constant(sp.exp(2 * self.N * theta.exact) / 4)
         self.real = inputs.real_moduli and self.s.real and self.z.real
         self.self_adjoint = self.real and self.z.ball().real > 0
+        self.order = self._order()
         size = max(exp(min(theta.rough.real, log(_HUGE))), abs(self.s.rough), inputs.root_size)
         self._require_rows(size)
         self.L = np.exp(self.N * theta.rough) / 2
@@ -47,6 +49,14 @@ class Periodic:
         )
         self._require_rows(self._half_size(2 * (digits + TINY)))
         self._entries = cache(self._entries_now)
+
+    def _order(self) -> Order:
+        """Each symmetry comes from a map of the diagonal onto itself: k -> k, or k -> -k - 2 Re s."""
+        inputs, odd, twice = self.inputs, self.N % 2 == 1, 2 * self.s.exact
+        reflected = any(proved_zero(twice - k, sp.re) for k in (-1, 0, 1))
+        mirror = reflected and self.z.real and inputs.alternating  # conj(d_k) is (-1)^N times another entry
+        negative = reflected and self.s.real and inputs.symmetric and odd
+        return Order(odd, self.real or (mirror and not odd), negative, mirror and odd)
 
     def key(self, E: complex) -> float:
         """For odd N there is no lowest level."""
@@ -102,7 +112,8 @@ class Periodic:
         if self.N % 2:
             levels = eigvalsh_tridiagonal(diagonal, beside, "v", (-window, window), tol=1e-300)
         else:
-            levels = eigvalsh_tridiagonal(diagonal, beside, "i", (0, min(self.count + 8, len(beside))), tol=1e-300)
+            last = min(self.count + self.N + 8, len(beside))  # up to N levels can lie together
+            levels = eigvalsh_tridiagonal(diagonal, beside, "i", (0, last), tol=1e-300)
         floor = abs(self.L) + self.inputs.root_size**self.N + 1e-3
         return [disc(acb(E), arb(_DOUBLE_ERROR * (abs(E) + floor))) for E in sorted(levels, key=self.key)]
 
@@ -144,7 +155,7 @@ class Periodic:
         chains = [[balls[i].real for i in group] for group in groups(balls)]
         spans = sorted((min(x.lower() for x in chain), max(x.upper() for x in chain), len(chain)) for chain in chains)
         if self.N % 2:  # nothing may lie outside them, yet closer to zero than the last one wanted
-            R = sorted(x.abs_lower() for x in balls)[self.count - 1]
+            R = sorted(x.abs_upper() for x in balls)[self.count - 1]
             spans = [(-R, -R, 0)] * (spans[0][0] > -R) + spans + [(R, R, 0)] * (spans[-1][1] < R)
         expected = self._below(K, spans[0][0]) if self.N % 2 else 0
         for low, high, size in spans:
@@ -152,12 +163,12 @@ class Periodic:
                 raise ConvergenceError("a count shows that a level is missing from the list; please report this")
             expected += size
 
-    def levels(self) -> tuple[list[Zero], bool]:
+    def levels(self) -> tuple[list[acb], bool]:
         """At least `count` of the lowest, and whether their balls are proved."""
 
         def refined(K: int, starts: Sequence[acb]) -> list[Zero]:
             f = Entire(partial(self._determinant, K), self.real)
-            return Refinement(f, self.digits, spacing).first(self.count + 2, starts)
+            return Refinement(f, self.digits, spacing).first(*self.order.contenders(starts, self.count))
 
         starts = self._real_starts() if self.self_adjoint else self._complex_starts()
         spacing = arb(max(1, abs(self.L) ** 0.5)) / 4
@@ -167,9 +178,9 @@ class Periodic:
             if self.self_adjoint:
                 balls = [acb(disc(zero.ball, zero.ball.rad()).real) for zero in zeros]
                 self._prove(K, balls)
-                return [Zero(ball, True) for ball in balls], True
+                return balls, True
             # The error of cutting the matrix: a larger one must have its levels in the same places.
             again = refined(K + 2 + K // 8, [zero.ball for zero in zeros])
             if not all(any(x.ball.overlaps(z.ball) for z in zeros) for x in again):
                 raise ConvergenceError("the levels move with the size of the matrix; please report this")
-        return again, False
+        return [zero.ball for zero in again], False

@@ -134,7 +134,7 @@ class Refinement:
         size = z.abs_lower().max(arb(10) ** -TINY)
         return (size / arb(10) ** (self.digits + GUARD_DIGITS + 1)).mid()
 
-    def first(self, count: int, starts: Sequence[acb]) -> list[Zero]:
+    def first(self, starts: Sequence[acb], count: int) -> list[Zero]:
         """The first `count` of the zeros whose balls are `starts`, and any that are too near to tell from them."""
         zeros: list[Zero] = []
         with precision(self.bits):
