@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
+import numpy as np
 import sympy as sp
 
 _K = TypeVar("_K")
@@ -35,6 +36,20 @@ class Frozen(Mapping[_K, _V]):
         return repr(self._items)
 
 
+class Numbers(tuple[Any, ...]):
+    """A tuple that knows its real and imaginary parts. Of a plain tuple of objects, numpy's `imag` gives zeros."""
+
+    __slots__ = ()
+
+    @property
+    def real(self) -> np.ndarray:
+        return np.array([x.real for x in self], object)
+
+    @property
+    def imag(self) -> np.ndarray:
+        return np.array([x.imag for x in self], object)
+
+
 class _Pickler(pickle.Pickler):
     """Keeps formulas as they are written: sympy's own unpickling would turn cos(pi/8) into nested roots."""
 
@@ -57,6 +72,11 @@ def _unevaluated(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
 
 @dataclass(frozen=True, repr=False)
 class Result:
+    def __post_init__(self) -> None:
+        for name, x in vars(self).items():
+            if type(x) is tuple and x and all(hasattr(item, "imag") for item in x):
+                vars(self)[name] = Numbers(x)
+
     def _shown(self, form: str) -> str:
         # The one call up the layers, made when asked: print() and Jupyter look for methods on the object.
         import symtba
@@ -79,3 +99,4 @@ class Result:
 
     def __setstate__(self, state: bytes) -> None:
         vars(self).update(_Unpickler(io.BytesIO(state)).load())
+        self.__post_init__()

@@ -13,7 +13,7 @@ import pytest
 import sympy as sp
 from support import big, mp
 
-from symtba import Mathieu, wkb
+from symtba import Mathieu, spectrum, wkb
 from symtba.numeric.inputs import evaluate
 
 THIRD, ZERO = evaluate(-sp.Rational(1, 3), 9), wkb(Mathieu(1, P=1), 2).q_numbers[2]
@@ -30,6 +30,9 @@ LARGE, COMPLEX = evaluate(sp.pi * 10**20, 4), evaluate(sp.pi - sp.I / 7, 5)
         (THIRD, ".20g", "-0.3333333333"),
         (THIRD, ".2", "-0.33"),
         (THIRD, ".20%", "-33.33333333%"),
+        (evaluate(-sp.Rational(237, 10), 2), "%", "-2.37e+3%"),
+        (evaluate(-sp.Rational(237, 10), 2), "<10.1%", "-2.37e+3% "),
+        (evaluate(-sp.Rational(237, 10), 2), "010%", "-02.37e+3%"),
         (THIRD, "*>9.2f", "****-0.33"),
         (THIRD, "08.2f", "-0000.33"),
         (-THIRD, "+.1f", "+0.3"),
@@ -83,6 +86,52 @@ def test_arithmetic_keeps_the_digits_whatever_mpmaths_precision():
         x / (x - x)
 
 
+def assert_covers(number, truth):
+    assert abs(big(number) - truth) <= big(number.error)
+
+
+def test_the_size_of_a_difference_that_shows_as_zero():
+    series = wkb(Mathieu(2, p2="1/2", P="1/3"), 2, digits=30)
+    for last in range(40, 70):
+        near = f"0.0519326705676094170805562621870{last}"
+        size = abs(series.q_numbers[2] - Fraction(near)) * 4
+        assert size >= 0
+        assert_covers(size, 4 * abs(big(series.q[2]) - big(near)))
+
+
+def test_a_rounded_operand_passes_its_error_on():
+    x = evaluate(sp.sqrt(2), 30)
+    with mpmath.workdps(6):
+        short = mpmath.mpf(1) / 3
+    operands = [(mpmath.pi, mp.pi, 29), (mpmath.mpf("0.1"), mp.mpf("0.1"), 29), (np.float32(0.1), mp.mpf("0.1"), 29)]
+    operands += [
+        (+mpmath.pi, mp.pi, 14),
+        (mpmath.mpc(0, 1) / 3, mp.j / 3, 14),
+        (mpmath.mpf(2) ** -60, mp.mpf(2) ** -60, 14),
+    ]
+    for operand, meant, digits in [*operands, (np.float32(1 / 3), mp.mpf(1) / 3, 6), (short, mp.mpf(1) / 3, 5)]:
+        assert_covers(x * operand, mp.sqrt(2) * meant)
+        assert (x * operand).error < mp.mpf(10) ** -digits * abs(meant) * 2
+
+
+def test_parts_of_very_different_sizes():
+    z = 2**400 + 1j * THIRD
+    assert z.real == 2**400
+    assert_covers(z.imag, -mp.mpf(1) / 3)
+
+
+def test_numpy_takes_numbers():
+    x = evaluate(sp.pi, 30)
+    for ours, truth in ((np.exp(x), mp.exp(mp.pi)), (np.log(-x), mp.log(-mp.pi)), (np.sqrt([x])[0], mp.sqrt(mp.pi))):
+        assert_covers(ours, truth)
+        assert ours.error < 1e-28
+    assert round(x, np.int64(2)) == np.round(x, 2) == np.round([x], 2)[0] == Decimal("3.14") and np.round(x) == 3
+    point = spectrum(Mathieu(1), "1/2+i*pi/4", exponent=0, levels=3).points[0]
+    for levels in (point.levels, pickle.loads(pickle.dumps(point)).levels):
+        assert [complex(x, z) for x, z in zip(np.real(levels), np.imag(levels))] == [*map(complex, levels)]
+        assert np.imag(levels)[0] < -0.1
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_property_the_error_of_a_calculation_covers_the_truth(seed):
     rng = random.Random(seed)
@@ -97,4 +146,6 @@ def test_property_the_error_of_a_calculation_covers_the_truth(seed):
         pairs = [(number, truth), operand()][:: rng.choice([1, -1])]
         number, truth = (operation(*arguments) for arguments in zip(*pairs))
         for shown, expected in ((number, truth), (-number, -truth), (abs(number), abs(truth))):
-            assert abs(big(shown) - expected) <= big(shown.error)
+            assert_covers(shown, expected)
+            assert_covers(4 * shown, 4 * expected)
+        assert_covers(np.sqrt(abs(number)), mp.sqrt(abs(truth)))

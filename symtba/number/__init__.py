@@ -5,12 +5,13 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, SupportsIndex
 
 import mpmath
 import sympy as sp
 from flint import acb, arb
 
+from symtba import limits
 from symtba.balls import bits_for, precision
 from symtba.number.decimals import EXACT, binary, decade, formatted, length, place_of, plain_text, to_decimal
 from symtba.number.operands import Box, Part, ball_of, boxed, parts_of, unboxed
@@ -22,14 +23,17 @@ _EXACT_DIGITS = 30  # shown of a result of arithmetic that has no error at all
 
 def _arithmetic(operation: Callable[[acb, acb], acb], reflected: bool = False) -> Callable[["Number", Any], "Number"]:
     def method(self: "Number", other: Any) -> "Number":
-        parts = None if isinstance(other, Number) else parts_of(other)
-        if parts is None and not isinstance(other, Number):
-            return NotImplemented
-        with precision(max(self._bits, 0 if parts else other._bits)):
-            operands = self._ball(), ball_of(parts) if parts else other._ball()
+        with precision(max(x._bits for x in (self, other) if isinstance(x, Number))):
+            operands = self._ball(), other._ball() if isinstance(other, Number) else ball_of(other)
+            if operands[1] is None:
+                return NotImplemented
             return _result(operation(*(operands[::-1] if reflected else operands)))
 
     return method
+
+
+def _function(function: Callable[[acb], acb]) -> Callable[["Number"], "Number"]:
+    return lambda self: self._mapped(function)
 
 
 def _ordering(relation: Callable[[Any, Any], bool]) -> Callable[["Number", Any], bool]:
@@ -98,6 +102,8 @@ class Number:
     __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, reflected=True)
     __truediv__, __rtruediv__ = _arithmetic(operator.truediv), _arithmetic(operator.truediv, reflected=True)
     __pow__, __rpow__ = _arithmetic(operator.pow), _arithmetic(operator.pow, reflected=True)
+    # numpy's functions call the methods of their names. The branches are the principal ones.
+    exp, log, sqrt = map(_function, (acb.exp, acb.log, acb.sqrt))
 
     @property
     def _bits(self) -> int:
@@ -118,7 +124,9 @@ class Number:
         return Number(EXACT.minus(self._re), self._im and EXACT.minus(self._im), self._error, box)
 
     def __abs__(self) -> "Number":
-        return self._mapped(abs) if self._im is not None else -self if self._re < 0 else self
+        if self._im is not None or not self._re:  # a 0 that is shown hides the sign of the ball behind it
+            return self._mapped(abs)
+        return -self if self._re < 0 else self
 
     @property
     def real(self) -> "Number":
@@ -131,13 +139,18 @@ class Number:
     def conjugate(self) -> "Number":
         return self if self._im is None else Number(self._re, EXACT.minus(self._im), self._error)
 
-    def __round__(self, places: int | None = None) -> "Number | int":
+    def __round__(self, places: SupportsIndex | None = None) -> Any:
         if places is None:
             return int(self._real_part().to_integral_value(context=EXACT))
-        if -places <= place_of(self._re) or not self._error:
+        place = -operator.index(places)
+        if place <= place_of(self._re) or not self._error:
             return self
         with precision(self._bits):
-            return _at_place(self._ball(), -places)
+            return _at_place(self._ball(), place)
+
+    def rint(self) -> "Number":
+        """For numpy's round."""
+        return round(self, 0)
 
     def __int__(self) -> int:
         return int(self._real_part())
@@ -231,7 +244,11 @@ def rounded(z: acb, digits: int, floor: int | arb = 0) -> Number:
 def _result(z: acb) -> Number:
     """Of arithmetic: down to the last place whose unit is no smaller than the radius."""
     if not z.is_finite():
-        raise ZeroDivisionError("the result is not finite: an operand is not, or a divisor is zero within its error")
+        raise ZeroDivisionError("the result is not finite: an operand is not, or is zero within its error")
     if z.is_exact():
         return rounded(z, _EXACT_DIGITS)
-    return replace(_at_place(z, decade(z.real.rad().max(z.imag.rad())) + 1), _box=boxed(z))
+    # One part can be exact and far larger than the other, as in 2^400 + ix.
+    top = decade(z.abs_upper())
+    place = max(decade(z.real.rad().max(z.imag.rad())) + 1, top - 2 * limits.DIGITS)
+    with precision(bits_for(max(top - place, 0)) + 64):
+        return replace(_at_place(z, place), _box=boxed(z))

@@ -59,10 +59,19 @@ def formatted(real: Decimal, imaginary: Decimal | None, exact: bool, spec: str) 
     if not (parts := _SPEC.fullmatch(spec)):
         raise ValueError(f"a Number has no format {spec!r}; use one such as .20f, .5e or >30")
     align, sign, zero, width, group, precision, kind = parts.groups()
+
+    def part(x: Decimal, sign: str) -> str:
+        cut = _cut(x, kind, precision, exact)
+        if kind == "%" and cut == "e":
+            return format(x.scaleb(2), f"{sign}e") + "%"
+        return format(x, f"{sign}{group}{cut}")
+
     with localcontext(EXACT):
-        if imaginary is None:
+        if imaginary is not None:
+            second = part(imaginary, "+")
+            text = f"{part(real, sign)} {second[0]} {second[1:]}i"
+        elif (text := part(real, sign)).endswith("%") and "e" in text:
+            text = text.zfill(int(width)) if zero and width else text
+        else:
             return format(real, f"{align or ''}{sign}{zero}{width}{group}{_cut(real, kind, precision, exact)}")
-        first, second = (
-            format(x, f"{s}{group}{_cut(x, kind, precision, exact)}") for x, s in ((real, sign), (imaginary, "+"))
-        )
-    return format(f"{first} {second[0]} {second[1:]}i", f"{align or '>'}{width}")
+    return format(text, f"{(align or '>').replace('=', '>')}{width}")

@@ -5,43 +5,79 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import mpmath
 import sympy as sp
 from flint import acb, arb, fmpq
+from mpmath import libmp
 
-Part = Decimal | Fraction | float  # these compare exactly with one another
+from symtba.balls import working_bits
+
+Part = Decimal | Fraction | float  # these compare exactly with one another; a float is infinite or not a number
 Box = tuple[tuple[int, int], ...]  # a ball, as mantissa and exponent of each midpoint and radius
+_DOUBLE_BITS = 53
+_NUMPY_BITS = {2: 11, 4: 24, 16: 64}  # of its other floats, by their bytes
+_FEWEST_BITS = 10  # a shorter mantissa is that of a round number, and no sign of a low precision
 
 
-def _part(x: Any) -> Part | None:
-    if isinstance(x, numbers.Rational):
-        return Fraction(int(x.numerator), int(x.denominator))
+def as_binary(x: Any) -> tuple[tuple, int]:
+    """A finite float of Python, numpy or mpmath as mpmath's tuple, with the bits to which it was rounded."""
+    if hasattr(x, "_mpf_"):  # an mpf does not record its precision; its mantissa shows it
+        return x._mpf_, max(_DOUBLE_BITS, x._mpf_[3])
+    exact = libmp.from_rational(*map(int, x.as_integer_ratio()), 128)
+    return exact, _NUMPY_BITS.get(getattr(x, "itemsize", 8), _DOUBLE_BITS)
+
+
+def short_decimal(x: tuple, bits: int) -> str | None:
+    """The short decimal that rounds to this float, as 0.1 does, if there is one. The float then stands for it."""
+    digits = libmp.prec_to_dps(bits)
+    text = libmp.to_str(x, max(digits - 3, min(digits, 4)))
+    return text if libmp.from_str(text, bits, "n") == x else None
+
+
+def _is_float(x: Any) -> bool:
+    return not isinstance(x, numbers.Rational | Decimal)
+
+
+def _part(x: Any) -> Part:
     if isinstance(x, Decimal):
         return x if x.is_finite() else float(x)
-    if hasattr(x, "_mpf_"):
-        sign, mantissa, exponent, _ = x._mpf_
-        return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent) if mantissa else float(x)
-    return float(x) if isinstance(x, numbers.Real) else None
+    if not _is_float(x):
+        return Fraction(int(x.numerator), int(x.denominator))
+    return Fraction(*map(int, libmp.to_rational(as_binary(x)[0]))) if x - x == 0 else float(x)
+
+
+def _real_and_imaginary(x: object) -> tuple[Any, Any] | None:
+    """None for anything but a number, and for sympy's objects, which have their own rules."""
+    if isinstance(x, sp.Basic) or not isinstance(x, numbers.Number):
+        return None
+    real, imaginary = (getattr(x, name, None) for name in ("real", "imag"))
+    return (real, imaginary) if all(isinstance(part, numbers.Real | Decimal) for part in (real, imaginary)) else None
 
 
 def parts_of(x: object) -> tuple[Part, Part] | None:
-    """The real and imaginary parts. None for anything else, and for sympy's objects, which have their own rules."""
-    if isinstance(x, sp.Basic) or not isinstance(x, numbers.Number):
-        return None
-    real, imaginary = (_part(getattr(x, name, None)) for name in ("real", "imag"))
-    return None if real is None or imaginary is None else (real, imaginary)
+    """Exactly, for a comparison."""
+    return (parts := _real_and_imaginary(x)) and (_part(parts[0]), _part(parts[1]))
 
 
-def _real_ball(x: Part) -> arb:
-    if isinstance(x, Fraction):
-        return arb(fmpq(x.numerator, x.denominator))
-    if isinstance(x, Decimal):
-        return arb(str(x))
-    # As for any input, a float that a short decimal rounds to is that decimal. Any other is good to its last bit.
-    return arb(short) if float(short := f"{x:.12g}") == x else arb(x, abs(x) * 2.0**-53)
+def _real_ball(x: Any) -> arb:
+    if isinstance(x, mpmath.mp.constant):  # such as mpmath.pi, which knows all its digits
+        x = mpmath.mp.make_mpf(x.func(working_bits() + 8, "n"))
+    if not isinstance(exact := _part(x), Fraction):
+        return arb(str(exact)) if isinstance(exact, Decimal) else arb(exact)
+    value = arb(fmpq(exact.numerator, exact.denominator))
+    if not _is_float(x):
+        return value
+    binary, bits = as_binary(x)
+    if short := short_decimal(binary, bits):
+        return arb(short)
+    if hasattr(x, "_mpf_") and binary[3] >= _FEWEST_BITS:  # mpmath may have run below a double's precision
+        bits = binary[3]
+    return value * (1 + arb(0, arb(2) ** -bits))
 
 
-def ball_of(parts: tuple[Part, Part]) -> acb:
-    return acb(*map(_real_ball, parts))
+def ball_of(x: object) -> acb | None:
+    """For arithmetic, in which a rounded float is good to its last bit."""
+    return (parts := _real_and_imaginary(x)) and acb(*map(_real_ball, parts))
 
 
 def boxed(z: acb) -> Box:
