@@ -18,7 +18,7 @@ from symtba import limits
 from symtba.balls import is_zero, isolated, real_sign, same_branch
 from symtba.errors import InputError, quote
 from symtba.reading.settings import ANY_R, read_settings
-from symtba.reading.symbols import printed, require_distinct
+from symtba.reading.symbols import printed
 from symtba.reading.values import Scalars, Whole, expanded, require_digits
 from symtba.result import Frozen, Result
 
@@ -57,7 +57,6 @@ class Mathieu(Result):
             _given=Frozen(given),
             _trusted_digits=trusted_digits,
         )
-        require_distinct([*(c.values() if rank == ANY_R else chi_coefficients(self)), self.b])
 
     @property
     def N(self) -> Any:
@@ -142,13 +141,37 @@ def missing_values(equation: Mathieu) -> list[str]:
     return list(dict.fromkeys(name for value in values for name in sorted(map(str, value.free_symbols))))
 
 
+def typed_values(equation: Mathieu) -> sp.Tuple:
+    """The values given, less those that only name their own symbol, as b=any does."""
+    values = (x for name, value in given(equation).items() for x in (value if name == "roots" else [value]))
+    own = {sp.Symbol(name) for name, value in given(equation).items() if value == sp.Symbol(name)}
+    return sp.Tuple(*(x for x in values if x not in own))
+
+
 def require_unused(equation: Mathieu, names: Iterable[str], user: str) -> None:
     """Refuse a symbol of the user's own that has one of the names that `user` needs for something else."""
     taken = set(names)
-    for name, value in given(equation).items():
-        for symbol in sp.Tuple(*(value if name == "roots" else [value])).free_symbols:
-            if printed(symbol.name) in taken and symbol.name != name:
-                raise InputError(f"the symbol {quote(symbol)} would clash in {user}; name it M or a1, say")
+    for symbol in typed_values(equation).free_symbols:
+        if printed(symbol.name) in taken:
+            raise InputError(f"the symbol {quote(symbol)} would clash in {user}; name it M or a1, say")
+
+
+def with_stand_ins(equation: Mathieu, names: Iterable[str]) -> tuple[Mathieu, dict[sp.Dummy, sp.Symbol]]:
+    """The equation with a dummy for each of the user's symbols that has one of these names, and the way back."""
+    taken = set(names)
+    dummies = {x: sp.Dummy(x.name) for x in typed_values(equation).free_symbols if x.name in taken}
+    twin, c = copy(equation), Frozen((a, x.xreplace(dummies)) for a, x in equation._c.items())
+    vars(twin).update(b=equation.b.xreplace(dummies), _c=c)
+    return twin, {dummy: x for x, dummy in dummies.items()}
+
+
+def restored(formula: sp.Basic, stand_ins: Mapping[sp.Dummy, sp.Symbol], user: str) -> sp.Basic:
+    """With the user's symbols back in place, unless one would then merge with ours of the same name."""
+    symbols = formula.atoms(sp.Symbol) if stand_ins else set()
+    for dummy, symbol in stand_ins.items():
+        if dummy in symbols and sp.Symbol(symbol.name) in symbols:
+            raise InputError(f"the symbol {quote(symbol)} would clash in {user}; name it M or a1, say")
+    return formula.xreplace(stand_ins)
 
 
 def require_exact(equation: Mathieu, digits: int) -> None:

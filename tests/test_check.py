@@ -142,7 +142,21 @@ def test_a_wrong_series_in_baxters_equation_fails(cli, monkeypatch):
     minimal = import_module("symtba.numeric.floquet.minimal")
     right = minimal.series
     monkeypatch.setattr(minimal, "series", lambda *given: [h * (1 + arb(10) ** -10) for h in right(*given)])
+    assert "T_3(0)" in failed_rows(cli, "r=2 p2=0 P=1")  # Q_a is stationary under this one
+
+    def one_wrong_term(*given):
+        first, second, *rest = right(*given)
+        return [first, second + arb(10) ** -5, *rest]
+
+    monkeypatch.setattr(minimal, "series", one_wrong_term)
     assert {"log Q_1(0)", "Q_3(0)", "T_3(0)"} <= failed_rows(cli, "r=2 p2=0 P=1")
+
+
+def test_a_route_that_is_left_out_is_named(cli, monkeypatch):
+    monkeypatch.setattr(import_module("symtba.numeric.ode").Choice, "by_baxter", lambda *_, **__: None)
+    out = " ".join(cli("check r=1 P=1 --theta 0 i").out.split())
+    assert "left out at theta = 0, where it would take too long." in out
+    assert "left out at theta = I, where it would take too long, so no second route checks log Q_a there." in out
 
 
 def test_a_high_order_is_felt_at_a_moderate_theta(cli, monkeypatch):

@@ -63,9 +63,9 @@ def test_a_failed_write_keeps_the_old_file(cli, tmp_path, monkeypatch, option, f
     def fail(_):
         raise fault
 
-    old = tmp_path / "old.svg"
+    old = tmp_path / ("old.txt" if option == "-o" else "old.svg")
     old.write_text("precious")
-    assert cli(["tba", "r=2", "p2=0", "P=1", option, old]).status == 2
+    assert cli(["tba", "r=2", "p2=0", option, old]).status == 2
     monkeypatch.setattr(os, "fsync", fail)
     assert cli(["tba", "r=1", "P=1", option, old]).status == status
     assert list(tmp_path.iterdir()) == [old]
@@ -142,3 +142,56 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_exits_cleanly(tmp_path):
     assert b"Traceback" not in shown
     assert b"\x1b[?25h" in shown  # the cursor is back
     assert not list(tmp_path.iterdir())
+
+
+def test_a_closed_pipe_on_windows_is_quiet(cli, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    assert cli("wkb r=1").status == 0  # so that nothing is imported under the wrong platform
+    monkeypatch.setattr("click.echo", fail)
+    monkeypatch.setattr(os, "dup2", lambda *_: None)
+    monkeypatch.setattr(sys.stdout, "fileno", lambda: 1)
+    assert cli("wkb r=1").status == 2
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert cli("wkb r=1") == (141, "", "")
+
+
+@pytest.mark.parametrize("words", ["ode r=1 P=1/5 --theta 3 --digits 40", "wkb --help"])
+def test_no_output_depends_on_the_terminal(cli, words):
+    narrow = process(*words.split(), TERM="dumb", FORCE_COLOR="1", COLUMNS="30").stdout.decode()
+    assert narrow.replace("\r", "") == cli(words).out
+    assert "help" in words or re.search(r" 1\.2641081502418811291576547881\d{12}e-21 ", narrow)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("tba r=1 P=1 -1", "'-1' stands alone after '1'"),
+        ("wkb r=2 p2=1/2 P=1/3 -e", "'-e' stands alone"),
+        ("wkb r=1 P=1 +2i", "'+2i' stands alone"),
+        ("wkb r=1 P=(1+i) −1", "stands alone"),
+        ("wkb r=1 -- P=1 -1", "stands alone"),
+        ("wkb r=1 --oder 5", "no option '--oder'; did you mean --order?"),
+        ("wkb r=1 -order=5", "no option '-order'; did you mean --order?"),
+        ("wkb r=1 P=1 --digit 30", "no option '--digit'; did you mean --digits?"),
+        ("wkb r=1 P=1 –digits 30", "did you mean --digits?"),
+        ("wkb r=1 --plot a.png", "wkb has no option '--plot'; it belongs to tba, ode"),
+        ("wkb r=1 --zzz", "see symtba wkb --help"),
+        ("wkb r=1 --order 1 --order=2", "--order is given twice"),
+        ("spectrum r=1 --theta 0 --exponent 0 --exponent 1/2", "--exponent is given twice"),
+        ("wkb r=1 -o x.pdf", "cannot write a .pdf file; end its name in .tex, .m, .wl, .py, .json, .csv or .txt"),
+        ("wkb r=1 --format mathematica -o x.NB", "cannot write a .nb file"),
+    ],
+)
+def test_a_misread_command_is_refused(refusal, words, cause, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cause in refusal(words)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "words", ["P = -1/2", "P=1/2 - 1", "P=(1/2 -1)", "P=1/2 * -1", "P -> -1/2", "P=-1/2 --order 3 --order 3"]
+)
+def test_a_sign_that_cannot_stand_alone_belongs_to_its_value(cli, words):
+    assert cli(f"wkb r=1 {words}") == cli("wkb r=1 P=-1/2")

@@ -3,14 +3,14 @@
 import json
 import random
 from importlib import import_module
-from itertools import permutations
+from itertools import permutations, product
 
 import pytest
 import sympy as sp
 from flint import acb, acb_poly, arb
 from support import CASES, REFERENCE, assert_close, assert_honest, big, door, equation, mp, random_roots
 
-from symtba import ConvergenceError, Mathieu, floquet, ode, plot, tba
+from symtba import ConvergenceError, Mathieu, borel, floquet, ode, plot, spectrum, tba
 from symtba.balls import precision
 from symtba.number import rounded
 from symtba.numeric import taylor
@@ -87,6 +87,40 @@ def test_no_exchange_brings_the_exponents_closer_to_the_roots():
         assert costs[0] <= min(costs) + 1e-6
 
 
+@pytest.mark.parametrize("nines", [7, 40])
+def test_a_root_next_to_a_half_keeps_its_exponent(nines):
+    P = "0.4" + "9" * nines
+    (point,) = floquet(Mathieu(1, P=P), -100, digits=50).points
+    assert_honest(point.exponents[0], P, 50, floor=1)
+    assert not point.labels_open
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_side_of_the_cut_is_decided(sign):
+    (point,) = floquet(equation(f"r=1 u2=4/9+({sign}e-60)*i hbar=1 Lambda=1/100")).points
+    assert [float(x.imag) for x in point.dual_periods] == pytest.approx([-sign * mp.pi, sign * mp.pi])
+    assert not point.labels_open
+
+
+def test_a_side_that_no_affordable_precision_decides_is_open(cli, monkeypatch):
+    monkeypatch.setattr("symtba.numeric.labels._MOST_BITS", 400)
+    assert "The labels are open" in cli("floquet r=1 u2=4/9+1e-600*i hbar=1 Lambda=1/100").out
+
+
+@pytest.mark.parametrize(
+    "words", ["r=1 u2=2 hbar=2 Lambda=-1", "r=1 u2=2 hbar=2 Lambda=1", "r=2 u2=7 u3=0 hbar=1 Lambda=-1/9"]
+)
+def test_what_is_real_is_real(words):
+    (point,) = floquet(equation(words)).points
+    assert all(isinstance(float(x), float) for x in (*point.exponents, *point.periods, *point.T))
+
+
+@pytest.mark.parametrize("theta", [-3, 0, "i*pi/3"])
+def test_ties_by_symmetry_are_not_open(theta):
+    for c2, c3 in product((-1, 0, 1), (0, 1, "i")):
+        assert not floquet(Mathieu(2, c2=c2, c3=c3, hbar=1), theta, digits=3).points[0].labels_open
+
+
 def test_a_band_edge():
     """a_0(1), to 60 digits: the two multipliers are 1e-30 apart."""
     a = REFERENCE["published"][4]["values"]["a_0(1)"][:63]
@@ -124,7 +158,9 @@ def test_with_too_few_terms_the_ball_grows_and_still_holds_the_truth(terms, x):
         assert not cut.at(x)[0].overlaps(truth)
 
 
-@pytest.mark.parametrize("command", [floquet, ode])
+@pytest.mark.parametrize(
+    "command", [floquet, ode, lambda eq, x: borel(eq, 8, theta=x), lambda _, x: spectrum(Mathieu(1), x, levels=1)]
+)
 def test_a_value_outside_its_bound_is_no_result(monkeypatch, command):
     series = minimal.series
     monkeypatch.setattr(minimal, "series", lambda *given: [h * (1 + arb(10) ** -9) for h in series(*given)])

@@ -8,6 +8,7 @@ import sympy as sp
 from support import assert_close, assert_honest, big, equation, mp
 
 from symtba import InputError, Mathieu, check, ode, tba, wkb
+from symtba.numeric.inputs import evaluate
 
 
 def test_a_coupling_that_is_one_as_a_double():
@@ -42,6 +43,14 @@ def test_signs_and_limits_are_decided_exactly():
             ode(Mathieu(1, P=1, b=b), 0)
     tiny = sp.sqrt(2) / 10**400
     assert Mathieu(roots=[-tiny, 0, tiny]).roots == (tiny, 0, -tiny)
+
+
+def test_of_two_close_roots_of_a_polynomial_the_one_meant_is_taken():
+    x = sp.Symbol("x")
+    roots = [sp.CRootOf(10**120 * (x**2 + 1) ** 2 - 2, k) for k in (0, 2)]
+    numbers = [evaluate(root, 80) for root in roots]
+    for number, root in zip(numbers, roots):
+        assert_close(number, str(root.eval_approx(90)).replace("*I", "j"), 80)
 
 
 def test_a_scale_on_the_cut_of_the_logarithm():

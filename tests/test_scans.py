@@ -3,11 +3,13 @@
 import csv
 import io
 import json
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
+from support import big, mp
 
 from symtba import Mathieu, check, ode, plot, render
 
@@ -55,11 +57,20 @@ def test_every_command_scans_into_one_table_and_into_csv(cli, command, tmp_path)
     for row, point in zip(rows, json.loads((tmp_path / "x.json").read_text())["points"], strict=True):
         key, numbers = list(point.items())[1]
         name, number = (key, numbers) if key == "sum" else (f"{key}_{int(key != 'levels')}", numbers[0])
-        assert [row[f"{name}_{part}"] for part in ("re", "im", "error")] == [
-            number["re"],
-            number.get("im", "0"),
-            number["error"],
-        ]
+        for part in ("re", "im", "error"):  # the same digits, with or without an exponent
+            assert Decimal(row[f"{name}_{part}"]).as_tuple() == Decimal(number.get(part, "0")).as_tuple()
+
+
+def test_csv_loses_neither_small_digits_nor_a_q_beyond_a_double(cli):
+    text = cli("ode r=1 P=1/5 --theta -1/2 1/2 1.68 6 --format csv").out
+    assert text.startswith("theta_re,theta_im,Q_1_re,Q_1_im,Q_1_error,Y_1_re,Y_1_im,Y_1_error,proved,log_Q_1_re,")
+    assert ",0.0" not in text
+    frame, points = pd.read_csv(io.StringIO(text)), ode(R1, ["-1/2", "1/2", "1.68", 6]).points
+    assert list(frame.Q_1_re) == pytest.approx([float(point.Q[0]) for point in points], rel=1e-15, abs=0)
+    assert list(frame.log_Q_1_re) == pytest.approx([float(mp.log(big(point.Q[0]))) for point in points], rel=1e-15)
+    assert frame.Q_1_re[3] == 0 > -900 > frame.log_Q_1_re[3]
+    negative = pd.read_csv(io.StringIO(cli("floquet r=2 p2=0 P=1 --theta -1/2 --format csv").out))
+    assert negative.log_Q_1_im[0] == pytest.approx(np.pi) and "log_eta_3_re" in negative
 
 
 @pytest.mark.parametrize(

@@ -165,6 +165,56 @@ def test_a_level_at_zero():
     assert (str(first), str(below)) == ("0", f"-{above}") and first.error < 1e-30
 
 
+@pytest.mark.parametrize("digits", [3, 15, 30])
+def test_a_near_tie_in_modulus_is_decided(digits):
+    point = levels("r=2 p2=7/9", -8, exponent="1/3", levels=2, digits=digits)
+    assert point.proved and not point.labels_open
+    assert_honest(point.levels[0], "0.2222222222222222222231240838683", digits, truth_digits=30)
+    assert_honest(point.levels[1], "-0.2222222222222222222232529212463", digits, truth_digits=30)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_lowest_of_six_levels_that_doubles_cannot_tell_apart(sign):
+    point = levels("r=2 p2=7", -20, exponent=f"{-sign}e-20", levels=2, digits=30)
+    assert_honest(point.levels[1], sign * big("5.9999999999999999998"), 30, truth_digits=35)
+
+
+def test_a_tie_that_no_affordable_precision_decides_is_open(cli, monkeypatch):
+    monkeypatch.setattr("symtba.numeric.labels._MOST_BITS", 200)
+    words = "spectrum r=2 p2=7/9 --exponent 1/3 --theta -100 --levels 2"
+    assert "The labels are open at theta = -100" in cli(words).out
+    assert json.loads(cli(f"{words} --format json").out)["points"][0]["labels_open"] is True
+
+
+@pytest.mark.parametrize(
+    ("words", "theta", "s"),
+    [("r=2 c2=-2", 0, "1/2"), ("r=1", "1/2+i*pi/4", 0), ("r=1", 0, "i/3"), ("r=2 c2=1", 0, "i/3")],
+)
+def test_a_tie_by_symmetry_is_not_open(words, theta, s):
+    point = levels(words, theta, exponent=s, levels=6)
+    keys = [(abs(E) * words.startswith("r=2"), E.real, E.imag) for E in np.array(point.levels, complex)]
+    assert not point.labels_open and np.round(keys, 9).tolist() == sorted(np.round(keys, 9).tolist())
+
+
+def test_at_lambda_zero_the_levels_are_the_squares(cli):
+    assert list(characteristic_values(0, 0, 5, 15).u) == [0, 4, 4, 16, 16]
+    assert list(characteristic_values(0, "1/2", 3, 15).u) == [1, 1, 9]
+    tied = spectrum(equation("r=2 p2=7/9 hbar=1 Lambda=0"), exponent="1/3", levels=2).points[0]
+    assert tied.proved and [float(E) for E in tied.levels] == pytest.approx([-2 / 9, 2 / 9])
+    for form in ("text", "latex", "python", "mathematica", "json", "csv"):
+        assert cli(f"spectrum r=1 hbar=2 Lambda=0 --exponent 0 --theta 1/2 --format {form}").status == 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_property_lambda_zero_is_the_limit(seed):
+    rng = random.Random(seed)
+    moduli = " ".join(f"c{a}={rng.randint(-90, 90)}/7+{rng.choice([0, 3])}*i" for a in range(2, seed % 3 + 3))
+    words, options = f"r={seed % 3 + 2} {moduli} hbar=1", {"exponent": f"{rng.randint(1, 30)}/11", "levels": 4}
+    free, far_left = spectrum(equation(f"{words} Lambda=0"), -10, **options).points
+    for pair in zip(free.levels, far_left.levels, strict=True):
+        assert_close(*pair, 12)
+
+
 def test_a_missed_level_fails_the_count(monkeypatch):
     periodic = import_module("symtba.numeric.spectrum.periodic").Periodic
     right = periodic._real_starts
@@ -205,7 +255,7 @@ def test_the_output_shows_h_and_the_moduli(cli):
     words = "spectrum r=2 u2=4 hbar=2 --theta 0 --levels 1"
     assert "  H = -(d/dy)^3 + d/dy + exp(3*theta)*cosh(y)" in cli(words).out.splitlines()
     (point,) = json.loads(cli(f"{words} --format json").out)["points"]
-    assert list(point) == ["theta", "levels", "PN", "u", "proved"]
+    assert list(point) == ["theta", "levels", "PN", "u", "proved", "labels_open"]
     assert_close(point["u"][0]["re"], 8 * big(point["PN"][0]["re"]), 14)
 
 
@@ -216,6 +266,7 @@ def test_the_output_shows_h_and_the_moduli(cli):
         ("roots=1,0,-1 --theta 0", "last modulus is what the spectrum finds"),
         ("r=3 p2=1 --theta 0", "needs a number for p3"),
         ("r=1", "needs a point"),
+        ("r=1 hbar=2 Lambda=0", "only spectrum with an exponent"),
         ("r=1 --theta i", "need a real theta"),
         ("r=1 b=2 --theta 0 --exponent 0", "needs b = 1"),
         ("r=1 --theta 0 --exponent 0 --node 1", "give one of them"),

@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 from support import ROOT, mp
 
 from symtba import InputError, Mathieu, charges, check, derive, ode, render, tba, wkb
-from symtba.exact.notation import SYMBOL_SPELLINGS
 from symtba.reading.parser import parse
 
 HALF = sp.S.Half
@@ -200,17 +199,16 @@ def test_numbers_and_balls_are_trusted_as_far_as_their_errors_allow():
             wkb(Mathieu(1, P=value), digits=digits + 2)
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["max", "abs", "lambda", "gamma", "S", "N", "D", "Sum", "i", "m_1", "theta", "x y", "x__1", *SYMBOL_SPELLINGS],
-)
-def test_a_symbol_that_would_clash_is_refused(name):
+@pytest.mark.parametrize("name", ["lambda", "gamma", "S", "N", "D", "Sum", "m_1", "theta", "x y", "x__1", "Ireg"])
+def test_a_symbol_that_would_clash_everywhere_is_refused(name):
     with pytest.raises(InputError, match="would clash"):
         Mathieu(1, P=sp.Symbol(name))
 
 
-@pytest.mark.parametrize("name", ["M", "x_1", "m_W", "Omega", "A2", "c", "mu"])
-def test_a_symbol_that_would_not_clash_reads_back(name):
+@pytest.mark.parametrize(
+    "name", ["M", "x_1", "m_W", "Omega", "A2", "c", "m1", "q1", "e", "i", "id", "max", "lamda", "ceff", "ddy"]
+)
+def test_every_name_that_a_release_took_reads_back(name):
     series, variables = wkb(Mathieu(1, P=sp.Symbol(name)), 1), {}
     assert sp.sympify(json.loads(render(series, "json"))["R"]["1"]["exact"]) == series.R[1]
     exec(render(series, "python"), variables)
@@ -218,19 +216,42 @@ def test_a_symbol_that_would_not_clash_reads_back(name):
     assert f"Rn[1] = (24*{name.replace('_', '')}^2 + 1)/48;" in render(series, "mathematica")
 
 
-def test_symbols_that_clash_with_a_command_or_with_one_another():
-    c, c3, k, x1, x_1 = sp.symbols("c c3 k x1 x_1")
+def test_a_page_keeps_the_users_names_apart_from_ours():
+    e, i, m1 = sp.symbols("e i m1")
+    series = wkb(Mathieu(2, p2=e + i * sp.I + m1), 1)
+    assert "i*'i'" in str(series)
+    assert all(name in render(series, "latex") for name in (r"\mathsf{e}", r"\mathsf{i}", r"\mathsf{m}_{1}"))
+
+
+@pytest.mark.parametrize("name", ["a", "k", "g", "psi", "formulae"])
+def test_a_derivation_takes_a_letter_that_it_uses_elsewhere(name):
+    symbol, variables = sp.Symbol(name), {}
+    exec(render(derive(Mathieu(1, P=symbol)), "python"), variables)
+    assert variables["formulas"]["ceff_wkb"] == 24 * symbol**2 + 1
+    assert variables["formulas"]["chi"] == sp.Symbol("x") ** 2 - symbol**2
+
+
+def test_a_name_that_clashes_is_an_error_only_where_it_does():
+    c, c3, x, x1, x_1 = sp.symbols("c c3 x x1 x_1")
+    assert charges(Mathieu(1, P=c, b=1), 1).I[1] == -(c**2) - sp.Rational(1, 24)
+    assert derive(Mathieu(1, P=x), "ceff").formulas["ceff_wkb"] == 24 * x**2 + 1
     for job in (
         lambda: charges(Mathieu(1, P=c)),
-        lambda: charges(Mathieu(2, p2=c3)),
-        lambda: derive(Mathieu(1, P=k)),
-        lambda: derive(Mathieu(1, P=sp.Symbol("psi")), "curve"),
-        lambda: Mathieu(2, p2=x1, P=x_1),
-        lambda: Mathieu(2, p2=sp.Symbol("P", positive=True)),
-        lambda: render(charges(Mathieu(1, P=sp.Symbol("centralCharge"))), "mathematica"),
+        lambda: charges(Mathieu(2, p2=c3), 4),
+        lambda: derive(Mathieu(1, P=x)),
     ):
         with pytest.raises(InputError, match="would clash"):
             job()
+    for result, form, other in (
+        (wkb(Mathieu(2, p2=x1, P=x_1)), "latex", "json"),
+        (wkb(Mathieu(1, P=sp.Symbol("ddy"))), "text", "python"),
+        (charges(Mathieu(1, P=sp.Symbol("centralCharge"))), "mathematica", "python"),
+        (wkb(Mathieu(2, p2=sp.Symbol("P", positive=True))), "json", None),
+        (wkb(Mathieu(1, P=sp.Function("exit()#")(x))), "python", None),
+    ):
+        assert other is None or render(result, other)
+        with pytest.raises(InputError, match="would clash in this format"):
+            render(result, form)
 
 
 def test_float_roots_need_not_sum_to_zero_exactly():

@@ -1,5 +1,7 @@
 """The commands. Nothing heavy is imported until one runs, so that --help is quick."""
 
+from collections.abc import Collection
+from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
@@ -7,8 +9,17 @@ import click
 
 import symtba
 from symtba.cli.bar import progress_bar
-from symtba.cli.output import closed_pipe_exits, deliver, formats_of, require_places, require_style, silence_stdout
+from symtba.cli.output import (
+    closed_pipe_exits,
+    deliver,
+    formats_of,
+    is_closed_pipe,
+    require_places,
+    require_style,
+    silence_stdout,
+)
 from symtba.cli.words import arranged, pairs, take_topic
+from symtba.errors import InputError, quote
 
 _FORMATS = ("text", "latex", "mathematica", "python", "json", "csv")
 _EQUATION = """\b
@@ -102,8 +113,20 @@ class _Group(click.Group):
 
 class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        options = [param for param in self.params if isinstance(param, click.Option) and not param.is_flag]
-        return super().parse_args(ctx, arranged(args, {flag for option in options for flag in option.opts}))
+        options = {flag: x for x in self.get_params(ctx) if isinstance(x, click.Option) for flag in x.opts}
+        return super().parse_args(ctx, arranged(args, options, partial(_no_such_option, ctx.info_name, options)))
+
+
+def _no_such_option(command: str | None, known: Collection[str], typed: str) -> InputError:
+    flag = "--" + typed.lstrip("-").lower()
+    others = [name for name, (*_, options) in _COMMANDS.items() if any(flag in option.opts for option in options)]
+    if others and flag not in known:
+        remedy = f"it belongs to {', '.join(others)}"
+    elif close := get_close_matches(flag, known, n=1, cutoff=0.7):
+        remedy = f"did you mean {close[0]}?"
+    else:
+        remedy = f"see symtba {command} --help"
+    return InputError(f"{command} has no option {quote(typed)}; {remedy}")
 
 
 def _execute(name: str, words: tuple[str, ...], format: str | None, output: tuple[str, ...], **options: Any) -> int:
@@ -127,8 +150,8 @@ def _execute(name: str, words: tuple[str, ...], format: str | None, output: tupl
     passed = getattr(result.check if name == "report" else result, "passed", True)
     try:
         deliver(texts)
-    except BrokenPipeError:
-        if passed:
+    except OSError as error:
+        if passed or not is_closed_pipe(error):
             raise
         silence_stdout()
     if not passed:
@@ -138,7 +161,7 @@ def _execute(name: str, words: tuple[str, ...], format: str | None, output: tupl
 
 @click.group(
     cls=_Group,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100},
     epilog="\b\nExamples:\n"
     + "\n".join(f"  symtba {name} {c[1]}" for name, c in _COMMANDS.items())
     + f"\n\n{_EQUATION}",

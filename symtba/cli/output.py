@@ -1,6 +1,8 @@
 """Where a command's result goes: the files, their formats, and the pictures."""
 
+import errno
 import os
+import re
 import sys
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +20,11 @@ _BY_SUFFIX = {
     ".json": "json",
     ".csv": "csv",
 }
+# Other programs would not open our text under these.
+_FOREIGN = re.compile(
+    r"\.(pdf|dvi|e?ps|png|jpe?g|gif|tiff?|svg|nb|cdf|mx|wxf|ipynb|docx?|od[ts]|rtf|xlsx?|pptx?|html?|xml|ya?ml|toml|tsv"
+    r"|np[yz]|mat|h5|hdf5?|parquet|feather|pkl|pickle|sqlite|gz|bz2|xz|zip|tar)"
+)
 _STDOUT = "-"
 
 
@@ -25,7 +32,13 @@ def formats_of(paths: Sequence[str], chosen: str | None, default: str) -> dict[s
     """--format overrides the suffix of a single file. Of several files, each suffix has its way."""
     formats = {}
     for path in paths or [_STDOUT]:
-        by_suffix = _BY_SUFFIX.get(os.path.splitext(path)[1].lower())
+        suffix = os.path.splitext(path)[1].lower()
+        if _FOREIGN.fullmatch(suffix):
+            raise InputError(
+                f"-o cannot write a {suffix} file; end its name in {', '.join(_BY_SUFFIX)} or .txt, "
+                "or use --plot for a picture"
+            )
+        by_suffix = _BY_SUFFIX.get(suffix)
         formats[path] = (by_suffix or chosen or default) if len(paths) > 1 else (chosen or by_suffix or default)
     return formats
 
@@ -73,11 +86,18 @@ def silence_stdout() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument, which Python's own subprocess module also allows for."""
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+
+
 @contextmanager
 def closed_pipe_exits() -> Iterator[None]:
     """Quietly, and with the status that a shell gives for SIGPIPE."""
     try:
         yield
-    except BrokenPipeError:
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
         silence_stdout()
         raise click.exceptions.Exit(141) from None

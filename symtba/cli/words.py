@@ -1,11 +1,14 @@
 """NAME=VALUE words, however the shell and the user have cut them up."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+import click
 
 from symtba.errors import InputError, quote
 
 _EQUALS = r"[=\uff1d\u2192]|->"
+_MINUS = r"\-\u2212\u2013\u2014"
 _TOPIC = r"[A-Za-z][A-Za-z_-]{2,}"
 # A name, with any subscript and power (p_{2}, P**3, P^(r+1)), up to its equals sign.
 _NAME = re.compile(r"(?<![^\s,;$])(\\?[^\W\d][\w\\{}\u0304]*(?:\s*(?:\^|\*\*)\s*(?:[({][\w+ ]*[)}]|\w+))?)\s*=")
@@ -20,7 +23,31 @@ def _starts_a_setting(word: str, following: str) -> bool:
     return bool(re.search(_EQUALS, word) or re.match(rf"\s*(?:{_EQUALS})", following))
 
 
-def arranged(words: Sequence[str], with_value: Collection[str]) -> list[str]:
+def _flag(word: str, known: Collection[str], unknown: Callable[[str], InputError]) -> str | None:
+    """The option that a word names, if it looks like one."""
+    name = word.partition("=")[0]
+    one_dash = re.fullmatch(rf"[{_MINUS}][A-Za-z]+", name) and f"--{name[1:]}" in known  # and not -o with "rder"
+    if one_dash or (name.startswith("--") and name not in known):
+        raise unknown(name)
+    return None if not _is_option(word) else name if name.startswith("--") else word[:2]
+
+
+def _require_unsigned(word: str, before: str) -> None:
+    """After a whole value, -1 is more likely a point without its --theta than a term to subtract."""
+    value = re.split(_EQUALS, before)[-1].strip()
+    goes_on = re.search(rf"(^|[+*/^,;:{_MINUS}])$", value) or len(re.findall("[([{]", value)) > len(
+        re.findall(r"[)\]}]", value)
+    )
+    if not goes_on and re.match(rf"[+{_MINUS}][^\s>/+{_MINUS}]", word):
+        raise InputError(
+            f"{quote(word)} stands alone after {quote(value)} and is no option; leave out the space if it belongs to "
+            "that value, or put its option before it, as in --theta -1"
+        )
+
+
+def arranged(
+    words: Sequence[str], known: Mapping[str, click.Option], unknown: Callable[[str], InputError]
+) -> list[str]:
     """The words as click should see them: options, each with its value, and then the rest.
 
     An option ends the setting before it, so a stray word behind it never joins that setting's value.
@@ -28,14 +55,21 @@ def arranged(words: Sequence[str], with_value: Collection[str]) -> list[str]:
     """
     options: list[str] = []
     rest: list[str] = []
-    queue, last_option = list(words), ""
+    queue, last_option, values = list(words), "", dict[click.Option, str]()
     while queue and (word := queue.pop(0)) != "--":
         following = queue[0] if queue else ""
-        if _is_option(word):
-            last_option = word.partition("=")[0]
-            if word in with_value and not queue:
+        if flag := _flag(word, known, unknown):
+            option, last_option = known[flag], flag
+            if word != flag or option.is_flag:
+                typed = [word]
+            elif queue:
+                typed = [word, queue.pop(0)]
+            else:
                 return [*options, word]  # click names the missing value
-            options += [word, queue.pop(0)] if word in with_value else [word]
+            value = typed[-1].removeprefix(f"{flag}=")
+            if not option.multiple and values.setdefault(option, value) != value:
+                raise InputError(f"{flag} is given twice; keep one value")
+            options += typed
         elif not (last_option and word.strip()) or _starts_a_setting(word, following):
             rest.append(word)
             last_option = ""
@@ -71,6 +105,8 @@ def _as_settings(text: str) -> str:
 
 def pairs(words: Sequence[str]) -> list[tuple[str, str]]:
     """The names with their values."""
+    for position, word in enumerate(words):
+        _require_unsigned(word, " ".join(words[:position]))
     before, *parts = _NAME.split(_as_settings(" ".join(words)))
     if before.strip(" $"):
         raise InputError(f"{quote(before.strip())} is not of the form NAME=VALUE; write it as in r=2 p2=1/2")

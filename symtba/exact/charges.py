@@ -7,7 +7,7 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.equation import Mathieu, beta, given, require_rank, require_unused
+from symtba.equation import Mathieu, beta, given, require_rank, restored, with_stand_ins
 from symtba.exact.averages import polynomials
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
@@ -66,15 +66,16 @@ def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Char
     require_rank(equation, "the list of charges")
     order = whole(order, "order", 1, limits.ORDER)
     r, N = equation.r, equation.N
-    require_unused(equation, ["b", "c", *(f"c{a}" for a in range(2, N + 1))], "the charges")
-    b = equation.b if "b" in given(equation) else sp.Symbol("b")
+    apart, stand_ins = with_stand_ins(equation, ["c", *(f"c{a}" for a in range(2, N + 1))])
+    b = apart.b if "b" in given(equation) else sp.Symbol("b")
     central = r * (1 + N * (N + 1) * beta(b) ** 2)
     charge = c if b.free_symbols else sp.expand(sp.radsimp(central))
     free = Mathieu(r)
     coefficients = [sp.S.One, sp.S.Zero]
     for a in range(2, N + 1):
         left_out = Delta - (charge - r) / 24 if a == 2 and (delta or r == 1) else sp.Symbol(f"c{a}")
-        coefficients.append(left_out if equation.coefficient(a) == free.coefficient(a) else equation.coefficient(a))
+        coefficients.append(left_out if equation.coefficient(a) == free.coefficient(a) else apart.coefficient(a))
     beta_squared = (charge - r) / (r * N * (N + 1))
     I = polynomials(N, coefficients, beta_squared, order, unit=lambda n: _leading_coefficient(n, N) if n % N else 1)
-    return Charges(equation, order, central if b.free_symbols else charge, Frozen(I))
+    I = {n: restored(x, stand_ins, "the charges") for n, x in I.items()}
+    return Charges(equation, order, (central if b.free_symbols else charge).xreplace(stand_ins), Frozen(I))

@@ -80,8 +80,11 @@ class Roots:
         conjugate = partners(balls, acb.conjugate if inputs.real_moduli else None)
         opposite = partners(balls, (lambda z: -z.conjugate()) if inputs.alternating else None)
         self._distinct = Mirrored(balls, conjugate, opposite)
-        falling = cmp_to_key(lambda i, k: judge.direction(self._distinct.gap(k, i)))
-        self._places = [i for i in sorted(range(len(balls)), key=falling) for _ in range(counts[i])]
+
+        def falling(i: int, k: int) -> int:
+            return judge.direction(self._distinct.gap(k, i))
+
+        self._places = [i for i in sorted(range(len(balls)), key=cmp_to_key(falling)) for _ in range(counts[i])]
         self.balls = [self._distinct.balls[i] for i in self._places]
 
     def gap(self, i: int, k: int) -> acb:

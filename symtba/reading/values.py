@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, SupportsComplex, SupportsFloat, SupportsInde
 import sympy as sp
 from flint import acb, arb, fmpq, fmpz
 from mpmath import libmp
-from sympy.core.function import AppliedUndef
 
 from symtba import limits
 from symtba.balls import ball, doubling, is_zero, precision, same_branch
 from symtba.errors import InputError, quote
 from symtba.number import Number, as_rational, enclosure, rounded
+from symtba.number.operands import as_binary, short_decimal
 from symtba.reading.parser import parse
 from symtba.reading.symbols import require_free
 from symtba.reading.text import split_list
@@ -103,13 +103,10 @@ def _read_part(value: Any, name: str) -> Value:
         return _from_number(value, name)
     if isinstance(value, numbers.Rational | fmpq | fmpz):
         return Value(sp.Rational(int(value.numerator), int(value.denominator)))
-    if hasattr(value, "_mpf_"):  # an mpf does not record its precision; its mantissa shows it
-        return _from_binary(value._mpf_, max(53, value._mpf_[3]), name)
-    if isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio"):
+    if hasattr(value, "_mpf_") or (isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio")):
         if value != value or abs(value) == float("inf"):
             raise InputError(f"{name}={value} is not finite; give a finite number")
-        bits = {2: 11, 4: 24, 16: 64}.get(getattr(value, "itemsize", 8), 53)  # numpy's other floats
-        return _from_binary(libmp.from_rational(*map(int, value.as_integer_ratio()), 128), bits, name)
+        return _from_binary(*as_binary(value), name)
     if getattr(value, "ndim", None) == 0 and value[()] is not value and not isinstance(value[()], type(value)):
         return read(value[()], name)
     raise InputError(f"{name} must be a number or text, not of type {type(value).__name__}")
@@ -131,10 +128,9 @@ def _from_number(number: Number, name: str) -> Value:
 
 def _from_binary(x: tuple, bits: int, name: str) -> Value:
     """A float that a short decimal rounds to, like 0.1, is that decimal. Any other is marked as rounded."""
+    if short := short_decimal(x, bits):
+        return Value(parse(short, name))
     digits = libmp.prec_to_dps(bits)
-    short = parse(libmp.to_str(x, max(digits - 3, min(digits, 4))), name)
-    if libmp.from_rational(int(short.p), int(short.q), bits, "n") == x:
-        return Value(short)
     return Value(parse(libmp.to_str(x, digits + 2), name), digits)
 
 
@@ -143,8 +139,8 @@ def _validate(x: sp.Expr, name: str) -> None:
         raise InputError(f"{name} is not finite; give a finite number")
     if any(max(abs(n.p), n.q).bit_length() > 3.33 * limits.VALUE_DIGITS for n in x.atoms(sp.Rational)):
         raise InputError(f"{name} is over the limit of {limits.VALUE_DIGITS} digits for a value; use a smaller number")
-    for named in x.atoms(sp.Symbol, AppliedUndef):
-        require_free(str(named.func if isinstance(named, AppliedUndef) else named), name)
+    for symbol in x.free_symbols:
+        require_free(str(symbol), name)
     if x.free_symbols or x.is_Rational:
         return
     for bits in doubling(128, 2**14):

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.equation import ANY_R, Mathieu, require_equation, require_unit_coupling, require_unused
+from symtba.equation import ANY_R, Mathieu, require_equation, require_unit_coupling, restored, with_stand_ins
 from symtba.errors import InputError, quote
 from symtba.exact.derivation import baxter, boundary, central_charge, curve, integrals, kernels, large_order, systems
 from symtba.exact.derivation.steps import Step
@@ -30,6 +29,7 @@ TOPICS: dict[str, tuple[str, Callable[[Mathieu], Iterator[Step]]]] = {
     "growth": ("Large orders", large_order.steps),
     "baxter": ("Baxter's equation and the Floquet exponents", baxter.steps),
 }
+LETTERS = (*"ajklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence")  # that the steps use themselves
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
 _ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
 _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter")
@@ -51,7 +51,14 @@ def require_derivable(equation: Mathieu) -> None:
     require_equation(equation)
     if equation.r != ANY_R and equation.r > limits.DERIVATION_RANK:
         raise InputError(f"r={equation.r} is over the limit of {limits.DERIVATION_RANK} for derivations; use r=any")
-    require_unused(equation, "afghjklnpsxAG", "the derivations")
+
+
+def _restored(step: Step, stand_ins: Mapping[sp.Dummy, sp.Symbol]) -> Step:
+    if not stand_ins:
+        return step
+    sides = sp.Tuple(step.left, step.right, step.right if step._short is None else step._short)
+    (left, right, short), *mentions = (restored(x, stand_ins, "the derivations") for x in (sides, *step.mentions))
+    return replace(step, left=left, right=right, _short=short, mentions=tuple(mentions))
 
 
 @isolated
@@ -74,12 +81,8 @@ def derive(equation: Mathieu, topic: str | None = None) -> Derivation:
             raise InputError(f"there is no topic {quote(topic)}; choose from {', '.join(TOPICS)}")
         if names == ["baxter"]:
             require_unit_coupling(equation, "Baxter's equation")
-    topics = {}
+    topics, (apart, stand_ins) = {}, with_stand_ins(equation, LETTERS)
     for index, name in enumerate(names):
         advance("Derivations", index / len(names))
-        topics[name] = tuple(TOPICS[name][1](equation))
-    used = (
-        f for steps in topics.values() for step in steps for f in sp.Tuple(step.left, step.right).atoms(AppliedUndef)
-    )
-    require_unused(equation, {f.name for f in used}, "the derivations")
+        topics[name] = tuple(_restored(step, stand_ins) for step in TOPICS[name][1](apart))
     return Derivation(equation, Frozen(topics))

@@ -8,6 +8,7 @@ from symtba.export.documents.csv import write_csv
 from symtba.export.documents.json import write_json
 from symtba.export.documents.latex import write_jupyter, write_latex
 from symtba.export.documents.mathematica import write_mathematica
+from symtba.export.documents.names import require_distinct_names
 from symtba.export.documents.python import write_python
 from symtba.export.documents.style import read_style
 from symtba.export.documents.text import write_text
@@ -45,6 +46,7 @@ def render(result: Result, format: str = "text", *, width: Scalar | None = None,
     view = view_of(result)
     if format not in _WRITERS:
         raise InputError(f"there is no format {quote(format)}; choose text, latex, mathematica, python, json or csv")
+    require_distinct_names(view, format)
     if format == "latex":
         return write_latex(view, read_style(width, label))
     if width is not None or label is not None:

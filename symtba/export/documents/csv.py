@@ -2,6 +2,7 @@
 
 import csv
 import io
+from decimal import Decimal
 
 import sympy as sp
 
@@ -10,7 +11,15 @@ from symtba.export.views import View
 from symtba.number import Number, strings
 
 _LEAST_DIGITS = 17  # of an exact value: all that a double can take
-_LONGEST_WHOLE = 18  # pandas would keep a longer integer as text
+_LONGEST_PLAIN = 18  # characters; pandas would keep a longer integer as text
+
+
+def _readable(decimal: str) -> str:
+    """With an exponent wherever pandas needs one: it reads only 17 digits, and counts leading zeros among them."""
+    size = decimal.lstrip("-")
+    if size.startswith("0.0") or (size.startswith("0.") and len(size) > _LONGEST_PLAIN):
+        return f"{Decimal(decimal):e}"
+    return decimal + "e0" * (size.isdigit() and len(size) > _LONGEST_PLAIN)
 
 
 def _cells(name: str, x: object, digits: int) -> dict[str, object]:
@@ -20,8 +29,7 @@ def _cells(name: str, x: object, digits: int) -> dict[str, object]:
         parts = dict(zip(("re", "im"), decimal_parts(x, digits)))
     else:
         return {name: int(x) if isinstance(x, bool) else x}
-    long = {key for key, text in parts.items() if len(text) > _LONGEST_WHOLE and text.lstrip("-").isdigit()}
-    return {f"{name}_{key}": text + "e0" * (key in long) for key, text in parts.items()}
+    return {f"{name}_{key}": _readable(text) for key, text in parts.items()}
 
 
 def write_csv(view: View) -> str:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from symtba.equation import require_unused
 from symtba.export.documents.variables import camel_case, significant, variables
 from symtba.export.formulas.line import Mathematica
 from symtba.export.views import View
@@ -33,5 +34,7 @@ def _assignments(name: str, keys: tuple[Any, ...], x: Any) -> Iterator[str]:
 
 def write_mathematica(view: View) -> str:
     named = {camel_case(name): branch for name, branch in variables(view).items()}
+    if view.equation is not None:  # assigning to a symbol's name would change the formulas
+        require_unused(view.equation, named, "this format")
     lines = [line for name, branch in named.items() for line in _assignments(name, (), branch)]
     return "\n".join([f"ClearAll[{', '.join(named)}];", *lines, ""])

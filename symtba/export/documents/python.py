@@ -2,14 +2,14 @@
 
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symtba.export.documents.variables import significant, variables
+from symtba.export.documents.variables import formulas_in, significant, variables
 from symtba.export.formulas.line import Python, python_integer
 from symtba.export.views import View
 from symtba.number import Number, strings
@@ -24,27 +24,26 @@ def _float(decimal: str) -> str:
     return f"Float(Integer({mantissa})*Integer(10)**{exponent}, {places})"
 
 
-def _python(x: Any, formulas: list[sp.Basic], indent: str = "") -> str:
+def _python(x: Any, write: Callable[[sp.Basic], str], indent: str = "") -> str:
     if isinstance(x, Number):
         return " + I*".join(_float(s) for key, s in strings(x).items() if key != "error")
     if isinstance(x, sp.Basic):
-        formulas.append(x)
-        return f"Integer({Python()(x)})" if x.is_Integer else Python()(x)
+        return f"Integer({write(x)})" if x.is_Integer else write(x)
     if isinstance(x, str | int):
         return repr(x)
     inner = indent + "    "
     if isinstance(x, Mapping):
-        return (
-            "{\n" + "".join(f"{inner}{key!r}: {_python(v, formulas, inner)},\n" for key, v in x.items()) + indent + "}"
-        )
-    return "[\n" + "".join(f"{inner}{_python(v, formulas, inner)},\n" for v in x) + indent + "]"
+        return "{\n" + "".join(f"{inner}{key!r}: {_python(v, write, inner)},\n" for key, v in x.items()) + indent + "}"
+    return "[\n" + "".join(f"{inner}{_python(v, write, inner)},\n" for v in x) + indent + "]"
 
 
 def write_python(view: View) -> str:
-    formulas: list[sp.Basic] = []
-    body = "\n".join(f"{name} = {_python(branch, formulas)}" for name, branch in variables(view).items())
-    symbols = sorted({x.name for formula in formulas for x in formula.atoms(sp.Symbol)})
-    functions = sorted({x.name for formula in formulas for x in formula.atoms(AppliedUndef)})
+    named = variables(view)
+    formulas = sp.Tuple(*formulas_in(named))
+    functions = sorted({x.name for x in formulas.atoms(AppliedUndef)})
+    write = Python(taken={*named, *functions})
+    symbols = sorted({x.name for x in formulas.atoms(sp.Symbol) if write(x) == x.name})
+    body = "\n".join(f"{name} = {_python(branch, write)}" for name, branch in named.items())
     code = "\n".join(
         [*(f'{x} = Symbol("{x}")' for x in symbols), *(f'{f} = Function("{f}")' for f in functions), "", body]
     )

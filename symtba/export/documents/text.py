@@ -1,15 +1,9 @@
 """Results as plain ASCII text."""
 
-import io
 import textwrap
 from typing import Any
 
 import sympy as sp
-from rich import box
-from rich.console import Console
-from rich.table import Column
-from rich.table import Table as RichTable
-from rich.text import Text as Literal
 
 from symtba.export.blocks import Block, Formula, Heading, Prose, Short, Table, independent_entries, sentence
 from symtba.export.formulas.line import Text
@@ -18,24 +12,24 @@ from symtba.export.views.equation import describe
 from symtba.number import Number
 
 _COLUMNS = 110
-_RULE = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+_GAP = "   "
 
 
 def _table(table: Table) -> str:
-    def cell(x: Any) -> Literal:
+    """Set here, as a library for terminals would crop digits to the width that it guesses."""
+
+    def cell(x: Any) -> str:
         if isinstance(x, Number):  # the space keeps digits aligned under those of a negative number
             text = repr(x) if table.errors and x.error else str(x)
-            return Literal(text if text[0] == "-" else " " + text)
+            return text if text[0] == "-" else " " + text
         if isinstance(x, Short):
-            return Literal("~" * x.rounded + x.text)
-        return Literal(x if isinstance(x, str) else Text()(x))
+            return "~" * x.rounded + x.text
+        return x if isinstance(x, str) else Text()(x)
 
-    grid = RichTable(*(Column(cell(x)) for x in table.headers), box=_RULE, show_edge=False, pad_edge=False)
-    for row in table.rows:
-        grid.add_row(*map(cell, row))
-    stream = io.StringIO()
-    Console(file=stream, width=10**6, color_system=None, force_jupyter=False, legacy_windows=False).print(grid)
-    return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
+    rows = [[*map(cell, row)] for row in (table.headers, *table.rows)]
+    widths = [max(1, *map(len, column)) for column in zip(*rows)]
+    head, *body = (_GAP.join(map(str.ljust, row, widths)) for row in rows)
+    return "\n".join(line.rstrip() for line in (head, "-" * len(head), *body))
 
 
 def _block(block: Block) -> str:

@@ -1,12 +1,12 @@
 """A result's data as the variables of a program, for the Python and Mathematica writers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from symtba.equation import require_unused
+import sympy as sp
+
 from symtba.export.views import View
-from symtba.reading.symbols import printed
 
 # sympy or Mathematica has a use for single capitals, and theta and sigma are symbols of the formulas.
 _RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "T": "Ta", "F": "Fk", "theta": "theta_value", "sigma": "mirror"}
@@ -35,10 +35,15 @@ def _branches(view: View) -> Iterator[tuple[str, Any]]:
 
 
 def variables(view: View) -> dict[str, Any]:
-    named = dict(_branches(view))
-    if view.equation is not None:  # assigning to a symbol's name would change the formulas
-        require_unused(view.equation, [*map(printed, named), *map(camel_case, named)], "this format")
-    return named
+    return dict(_branches(view))
+
+
+def formulas_in(branch: Any) -> Iterator[sp.Basic]:
+    if isinstance(branch, sp.Basic):
+        yield branch
+    elif isinstance(branch, Mapping | list | tuple):
+        for twig in branch.values() if isinstance(branch, Mapping) else branch:
+            yield from formulas_in(twig)
 
 
 def camel_case(name: str) -> str:

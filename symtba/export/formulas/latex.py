@@ -27,6 +27,8 @@ class Latex(LatexPrinter):
     _print_Mul = _print_Pow = _print_Rational = _print_Add
 
     def _print_Symbol(self, x: sp.Symbol, style: str = "plain") -> str:
+        if own := re.fullmatch(r"([ei])|([mq])([0-9]+)", x.name):  # a user's own: not Euler's e, nor the mass m_1
+            return rf"\mathsf{{{own[1]}}}" if own[1] else rf"\mathsf{{{own[2]}}}_{{{own[3]}}}"
         return notation.SYMBOL_SPELLINGS[x.name][1] if x.name in notation.SYMBOL_SPELLINGS else super()._print_Symbol(x)
 
     def _print_Function(self, x: sp.Function, exp: str | None = None) -> str:

@@ -1,7 +1,10 @@
 """Formulas on one line: for people, for sympify, for Python and for Mathematica."""
 
+import builtins
 import re
 import sys
+from collections.abc import Collection
+from types import BuiltinFunctionType
 from typing import Any
 
 import sympy as sp
@@ -54,8 +57,17 @@ class Exact(StrPrinter):
 
     power = "**"
 
+    def __init__(self, taken: Collection[str] = ()) -> None:
+        """`taken` holds the names that mean something else where the text will stand."""
+        super().__init__()
+        self.taken = taken
+
     def __call__(self, x: Any) -> str:
         return str(self._print(x))
+
+    def _print_Symbol(self, x: sp.Symbol) -> str:
+        clashes = x.name in self.taken or isinstance(getattr(builtins, x.name, None), BuiltinFunctionType)
+        return f"Symbol({x.name!r})" if clashes else str(x.name)
 
     def _print_Add(self, x: sp.Expr, order: Any = None) -> str:
         return self.sum(layout(x))
@@ -125,6 +137,8 @@ class Text(Exact):
         return digits(n)
 
     def _print_Symbol(self, x: sp.Symbol) -> str:
+        if x.name == "i":  # a user's own, and not the imaginary unit
+            return "'i'"
         return notation.SYMBOL_SPELLINGS.get(x.name, [x.name])[0]
 
     def _print_Function(self, x: sp.Function) -> str:

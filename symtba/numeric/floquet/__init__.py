@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 
 import sympy as sp
-from flint import acb, arb
+from flint import acb
 
 from symtba import limits
 from symtba.balls import isolated, log_off_the_cut

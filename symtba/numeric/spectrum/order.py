@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cmp_to_key, reduce
+from functools import cmp_to_key, partial, reduce
+from itertools import pairwise
 
 from flint import acb, arb
 
@@ -45,10 +46,10 @@ class Order:
         Levels whose balls overlap all get the one ball that holds them, which is right in either order.
         """
         merged = [(reduce(acb.union, (balls[i] for i in group)), len(group)) for group in groups(balls)]
-        compare = cmp_to_key(lambda x, z: self._compare(Judge(), x[0], z[0]))
-        levels = [ball for ball, size in sorted(merged, key=compare) for _ in range(size)]
+        key = cmp_to_key(partial(self._compare, Judge()))
+        levels = [ball for ball, size in sorted(merged, key=lambda pair: key(pair[0])) for _ in range(size)]
         judge = Judge()
-        for x, z in zip(levels[:count], levels[1:]):
+        for x, z in pairwise(levels[: count + 1]):
             if x is not z:
                 self._compare(judge, x, z)
         return levels[:count], judge.open
