@@ -208,11 +208,13 @@ def test_text_reads_like_the_paper():
 
 
 def test_the_tba_plot_has_curves_that_meet_their_asymptotes(cli, tmp_path):
-    figure = symtba.plot(result("tba"))
-    assert len(figure.axes) == 3
+    figure = symtba.plot(symtba.tba(equation(NUMBERS), theta="-5:3:2"))
+    assert len(figure.axes) == 3 and figure.get_suptitle() == "$r = 2$, $p_{2} = 1/2$, $P = 1/3$"
     for axes in figure.axes:
+        assert axes.get_xlim() == (-5, 3)
         curve, _, left, _, right, _ = (line.get_ydata() for line in axes.lines)
         assert curve[0] == pytest.approx(left[0], rel=1e-4)
+        assert axes is figure.axes[1] or np.diff(left, 2) == pytest.approx(0, abs=1e-9)  # straight, with no hook
         assert curve[-1] == pytest.approx(right[-1], rel=0.05, abs=1e-5)
     assert cli(["tba", "r=1", "P=0", "--plot", tmp_path / "a.png"]).status == 0
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

@@ -100,7 +100,7 @@ def imports():
 LAYERS = [
     "errors", "limits", "progress", "result", "balls", "number", "reading", "equation", "exact", "numeric.polynomials",
     "numeric.roots", "numeric.inputs", "numeric", "check", "report", "export.formulas", "export.blocks",
-    "export.views", "export.documents", "export", "cli", "__main__", "__init__",
+    "export.views", "export.selection", "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip
 
 

@@ -1,6 +1,7 @@
 """The LaTeX compiles with amsmath alone, no line is overfull, and it says what the formulas say."""
 
 import os
+import random
 import re
 import subprocess
 
@@ -12,6 +13,7 @@ from sympy.parsing.sympy_parser import convert_xor, implicit_multiplication, par
 
 import symtba
 from symtba import Mathieu, render
+from symtba.export.formulas.widths import width
 
 
 def assert_compiles(source, folder):
@@ -20,7 +22,7 @@ def assert_compiles(source, folder):
     done = subprocess.run(command, cwd=folder, capture_output=True, check=False)
     log = (folder / "main.log").read_text(errors="replace")
     assert done.returncode == 0, log[-1500:]
-    assert not re.findall(r"Overfull .*|.*multiply.defined.*|Missing character.*", log)
+    assert not re.findall(r"Overfull .*|.*multiply.defined.*|Missing character.*|Float too large.*", log)
 
 
 def document(body, size=11):
@@ -99,18 +101,106 @@ def test_fragments_in_a_journals_column(results, tmp_path):
 
 def test_width_and_label_from_the_command_line(cli):
     series = symtba.wkb(Mathieu(5), 7)
-    assert cli("wkb r=5 --order 7 --format latex --width 345").out == render(series, "latex")
+    assert cli("wkb r=5 --order 7 --format latex --width 328").out == render(series, "latex")
     narrow = cli("wkb r=5 --order 7 --format latex --width 246pt --label su6").out
     assert narrow == render(series, "latex", width="column", label="su6") and r"\label{su6-q1-7}" in narrow
-    for shown, formula in zip(read_back(narrow), [*series.q.values(), *series.m.values()], strict=True):
-        assert_same(shown, formula)
+    assert_coefficients_read_back(narrow, series)
 
 
-def test_a_long_bracket_starts_a_line_and_its_lines_are_full():
-    lines = render(symtba.riccati(equation("r=3 p2=-2 p3=-1 P=1/2"), 5), "latex").partition("S_{5}")[2].splitlines()
-    opening = [line.partition(r"\bigl(")[0] for line in lines if r"\bigl(" in line]
-    assert len(opening) >= 3 and all(start.count(r"\frac") == 1 and "bigr" not in start for start in opening)
-    assert sum(line.endswith(r"\notag\\") for line in lines) + 1 <= 11
+def displayed_lines(latex):
+    bodies = re.findall(r"\\begin\{(?:equation|align)\}(.*?)\\end\{(?:equation|align)\}", latex, re.DOTALL)
+    lines = (line for body in bodies for line in re.sub(r"\\label\{.*?\}", "", body).split(r"\notag\\"))
+    return [
+        line.strip() if "pmatrix" in line.partition("&")[0] else line.replace("&", "{}", 1).strip() for line in lines
+    ]
+
+
+def test_widths_are_those_of_tex(tmp_path):
+    results = symtba.derive(Mathieu(4)), symtba.wkb(Mathieu(5), 7), symtba.riccati(Mathieu(2), 4)
+    results += symtba.derive(Mathieu("any", b="any")), symtba.instantons(Mathieu(2), 2)
+    lines = [line for result in results for line in displayed_lines(render(result, "latex", width="column"))]
+    measure = "".join(f"\\sbox0{{$\\displaystyle {line}$}}\\typeout{{width \\the\\wd0}}\n" for line in lines)
+    assert_compiles(document(measure + "x", 10), tmp_path)
+    true = [float(x) / 10 for x in re.findall(r"width ([\d.]+)pt", (tmp_path / "main.log").read_text())]
+    errors = [abs(width(line) - em) / max(em, 10) for line, em in zip(lines, true, strict=True)]
+    assert len(errors) > 200 and sum(errors) / len(errors) < 0.01
+    assert max(errors) < 0.05, lines[errors.index(max(errors))]
+
+
+@pytest.mark.parametrize("r", [4, 5])
+def test_kernels_in_a_column_keep_their_terms_fractions_and_matrix(r):
+    latex = render(symtba.derive(Mathieu(r), "kernels"), "latex", width="column")
+    assert r"K_{a' - a + 2 l + 1}" in latex and r"\sin\frac{\pi a k}{" in latex and r"\sin\left(" not in latex
+    assert "^{-1}" not in latex.replace("A^{-1}", "") and r"\times L" not in latex
+    phi = next(body for body in latex.split(r"\begin{align}") if f"\\label{{eq:r{r}-phi}}" in body)
+    assert phi.partition(r"\end{align}")[0].count(r"\begin{pmatrix}") == r
+    assert f"\\label{{eq:r{r}-phi-1-2}}" in latex  # a paper may cite an entry
+
+
+def test_a_matrix_taken_apart_is_the_same_matrix():
+    x, z = sp.symbols("x z")
+    matrix = sp.Matrix(4, 4, lambda i, j: (i - 200 * j) * x + (i * j - 100) * z + 10 * i)
+    latex, total = render(matrix, "latex", width="column"), sp.zeros(4)
+    for term, body in re.findall(r"([xz]?)\\begin\{pmatrix\}(.*?)\\end\{pmatrix\}", latex, re.DOTALL):
+        total += sp.S(term or 1) * sp.Matrix([[int(c) for c in row.split("&")] for row in body.split(r"\\")])
+    assert total == matrix and latex.count("pmatrix") == 6
+
+
+def test_lines_are_full_and_no_coefficient_stands_alone():
+    latex = render(symtba.wkb(Mathieu(5), 9), "latex", width="column", only="q[7],q[9]")
+    lines = displayed_lines(latex)
+    assert all(r"\bigl(" in line for line in lines if "=" in line)
+    full = [width(line) for line in lines if r"\Gamma" not in line]
+    assert sum(full) / len(full) > 0.8 * 24.6  # and a term is nearly a third of a line
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_property_a_broken_formula_fits_and_says_the_same(seed):
+    rng, names = random.Random(seed), sp.symbols("p2 p3 x z")
+
+    def formula(depth):
+        if not depth:
+            return rng.randint(1, 10 ** rng.choice([1, 1, 6])) * rng.choice(names) ** rng.randint(1, 3)
+        parts = [formula(depth - rng.randint(1, depth)) for _ in range(rng.randint(2, 6))]
+        if depth % 2:
+            return sp.Add(*(rng.choice([1, -1]) * x for x in parts), 1)
+        return sp.Mul(*(x ** rng.choice([1, 1, -1, 2]) for x in parts), sp.Rational(7, 3 ** rng.choice([1, 120])))
+
+    x = formula(rng.randint(2, 3))
+    latex = render(sp.Eq(sp.Symbol("F"), x, evaluate=False), "latex", width="column")
+    assert max(map(width, displayed_lines(latex))) < 24.6 and "^{-" not in latex
+    (shown,) = read_back(latex)
+    point = dict(zip(names, map(sp.Rational, ("2/3", "5/7", "11/13", "17/19"))))
+    assert shown.subs(point) == x.subs(point)
+
+
+def test_the_papers_second_table(cli):
+    latex = cli("check r=3 p2=-2 p3=-1 P=1/2 --only q,wkb,tba --format latex --width column").out
+    rows = [line.split(" & ") for line in latex.splitlines() if line.endswith(r"\\")]
+    assert rows[0] == ["quantity", "WKB", "TBA", r"digits \\"]
+    assert [row[:3] for row in rows[2:]] == [
+        ["$q_{1}^{(2)}$", "$-1.3110287771461$", "$-1.3110287771461$"],
+        ["$q_{1}^{(3)}$", "$-0.61790806820889$", "$-0.6179080682089$"],
+    ]
+    assert latex.count(r"\begin{table}") == 1 and latex.endswith("digits.}\\label{tab:r3-check}\n\\end{table}\n")
+    assert "Here $r = 3$, $p_{2} = -2$, $p_{3} = -1$, $P = 1/2$. Passed" in latex
+
+
+def test_a_wide_check_gives_shared_digits_once():
+    latex = render(symtba.check(equation("r=3 p2=-2 p3=-1 P=1/2")), "latex", width="column")
+    assert latex.count(r"\begin{tabular}") == latex.count("quantity") == latex.count("1.31102877714") == 1
+    (row,) = (line for line in latex.splitlines() if "q_{1}^{(3)}" in line)
+    assert row.replace(" ", "").split("&")[1:4] == [r"$-0.6179080682\,0889$", r"$\ldots0889$", r"$\ldots089$"]
+
+
+def test_a_long_table_is_split_between_records(tmp_path):
+    latex = render(
+        symtba.tba(Mathieu(roots="2,1,1/2,-1/2,-1,-2"), theta="-5:5:1/8", digits=4, order=0), "latex", only="Y"
+    )
+    bodies = [re.findall(r"^(\S*) & \$(\d)\$", body, re.MULTILINE) for body in latex.split(r"\begin{table}")[1:]]
+    assert len(bodies) > 12 and sum(map(len, bodies)) == 5 * 81
+    assert all(body[-1][1] == "5" and all(bool(theta) == (a == "1") for theta, a in body) for body in bodies)
+    assert_compiles(document(latex), tmp_path)
 
 
 def test_an_overfull_line_would_be_caught(tmp_path):
@@ -126,7 +216,11 @@ def read_back(latex):
         r"(\\tilde\{S\}|S)_\{-1\}": "U0",
         r"\\partial_y U0": "U1",
         r"\\partial_y\^\{(\d+)\} U0": r"U\1",
+        r"q_\{\d+\}\^\{\((\d+)\)\}": r" q\1",
         r"_\{(\d+)\}": r"\1",
+        r"\\(sin|cos)(\\frac\{[^{}]*\}\{[^{}]*\})": r"\\\1(\2)",
+        r"\\big/": "/",
+        r"(?<=\d) +(?=\d)": "",
         r"\\(cosh|tanh)\^\{([-\d/]+)\} y": r"(\1(y))^{\2}",
         r"\\(cosh|tanh) y": r"\1(y)",
         r"\\Gamma": " gamma",
@@ -142,13 +236,16 @@ def read_back(latex):
         yield parse_expr(text.replace("\\", " "), transformations=transformations)
 
 
+def assert_coefficients_read_back(latex, series):
+    q = {sp.Symbol(f"q{n}"): x for n, x in series.q.items()}
+    for shown, formula in zip(read_back(latex), [*series.q.values(), *series.m.values()], strict=True):
+        assert_same(shown.xreplace(q), formula)
+
+
 @pytest.mark.parametrize("words", ["r=1", "r=3", "r=4 p2=1/3 p3=-sqrt(2)", "r=7", "r=any", "r=2 b=2/3", "r=2 b=any"])
 def test_coefficients_read_back(words):
     series = symtba.wkb(equation(words), 7, node=1 + (words == "r=7"))
-    for shown, formula in zip(
-        read_back(render(series, "latex")), [*series.q.values(), *series.m.values()], strict=True
-    ):
-        assert_same(shown, formula)
+    assert_coefficients_read_back(render(series, "latex"), series)
 
 
 @pytest.mark.parametrize("explicit", [False, True])

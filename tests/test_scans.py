@@ -98,7 +98,7 @@ def test_other_tables_of_numbers(cli, words, column, values):
         ("ode r=1 P=1 --theta 0:1:1e-9", "limit of 10001"),
         ("floquet r=3 p2=1 p3=1 P=1 --theta 6:6.2:0.002", "at 101 points"),
         ("wkb r=1 --format csv", "no table of numbers"),
-        ("wkb r=1 --width 300", "are for LaTeX"),
+        ("wkb r=1 --width 300", "width is for LaTeX"),
         ("wkb r=1 --width 30 --format latex", "from 220 to 5000"),
         ("wkb r=1 --width 8cm --format latex", "from 220 to 5000"),
         (r"wkb r=1 --label x}\input{y --format latex", "no safe name"),
@@ -116,6 +116,6 @@ def test_a_long_theta_is_shown_short_and_stored_whole():
 
 
 def test_the_plot_draws_q_along_the_points():
-    size, phase = plot(ode(Mathieu(2, p2=0, P=1), ["-1/2", 2])).axes
-    assert size.lines[0].get_ydata() == pytest.approx(np.log10([0.008471327787, 4.17914381e-15]))
-    assert list(phase.lines[0].get_ydata()) == [1, 0]
+    size, phase = plot(ode(Mathieu(2, p2=0, P=1), "-1/2:2:5/4")).axes
+    assert size.lines[0].get_ydata()[[0, -1]] == pytest.approx(np.log10([0.008471327787, 4.17914381e-15]), abs=1e-3)
+    assert list(phase.lines[0].get_ydata()[[0, -1]]) == [1, 0] and len(size.lines[0].get_ydata()) > 80

@@ -286,7 +286,7 @@ def test_refusals(refusal, words, cause):
 @pytest.mark.slow
 def test_the_plots():
     result = spectrum(Mathieu(1), [sp.Rational(j, 8) for j in range(8)], levels=1, digits=5)
-    assert plot(result).axes[0].lines[0].get_ydata()[0] == pytest.approx(1.76516)
+    assert plot(result).axes[0].lines[0].get_ydata()[0] == pytest.approx(1.76516, abs=1e-4)
     dispersion, bands = plot(spectrum(Mathieu(1), -2, exponent=0, levels=2)).axes
-    assert dispersion.lines[0].get_ydata()[30] == pytest.approx(1 / 16, abs=1e-3)  # free, at s = 1/4
-    assert len(bands.collections) == 2
+    assert dispersion.lines[0].get_ydata()[60] == pytest.approx(1 / 16, abs=1e-3)  # free, at s = 1/4
+    assert len(bands.collections) == 2 and dispersion.get_title() == r"$\theta = -2$"

@@ -88,7 +88,8 @@ class Plan:
         last, far = far_row(series, inputs, digits)
         needed = last.digits_required
         notes.append(
-            f"The last row needs {needed} digits to test {digits} of each WKB coefficient up to order {order}."
+            f"The last row sums the WKB series at a large theta. It is compared to {needed} digits, so that an error "
+            f"in the first {digits} digits of any coefficient up to order {order} would show."
         )
         return Check(exported.equation, digits, order, (*rows, last), tuple(notes), far)
 

@@ -64,7 +64,7 @@ def far_row(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Row, sp.Exp
     return row(f"log Q_1({theta.exact})", log_Q_at(1, theta.exact), needed, routes), theta.exact
 
 
-def truncation_errors(series: WKBSeries, far: sp.Expr, points: int = 21) -> tuple[list[float], dict[int, list[float]]]:
+def truncation_errors(series: WKBSeries, far: sp.Expr, points: int = 61) -> tuple[list[float], dict[int, list[float]]]:
     """Values of theta up to `far`, and log10 |log Q_1 - WKB series up to order n| there, with Q_1 from the ODE."""
     inputs, thetas = inputs_of(series.equation), [far * sp.Rational(j, points - 1) for j in range(points)]
     digits = ceil(float(far) * (series.order + inputs.N + 2) / log(10)) + 10

@@ -131,6 +131,7 @@ def _no_such_option(command: str | None, known: Collection[str], typed: str) -> 
 
 def _execute(name: str, words: tuple[str, ...], format: str | None, output: tuple[str, ...], **options: Any) -> int:
     plots, style = options.pop("plot", ()), {key: options.pop(key) for key in ("width", "label")}
+    only = options.pop("only") or None
     if name == "derive":
         options["topic"], words = take_topic(words)
     values = pairs(words)
@@ -142,9 +143,8 @@ def _execute(name: str, words: tuple[str, ...], format: str | None, output: tupl
     require_style(formats.values(), **style)
     with progress_bar():
         result = getattr(symtba, name)(equation, **{key: value for key, value in options.items() if value is not None})
-        texts = {
-            path: symtba.render(result, form, **(style if form == "latex" else {})) for path, form in formats.items()
-        }
+        taken = {"latex": style, "mathematica": {"label": style["label"]}}
+        texts = {path: symtba.render(result, form, only=only, **taken.get(form, {})) for path, form in formats.items()}
         for path in plots:
             symtba.plot(result, path)
     passed = getattr(result.check if name == "report" else result, "passed", True)
@@ -178,8 +178,9 @@ for _name, (_summary, _example, _options) in _COMMANDS.items():
         click.Option(
             ["--format"], type=click.Choice(_FORMATS, case_sensitive=False), help="By default that of the -o file."
         ),
+        click.Option(["--only"], multiple=True, metavar="NAME,...", help="Show only these, such as q, q[3] or phi."),
         click.Option(["--width"], metavar="POINTS", help="Of a line of LaTeX; or column, for two columns."),
-        click.Option(["--label"], metavar="PREFIX", help="For the labels of LaTeX formulas."),
+        click.Option(["--label"], metavar="PREFIX", help="For the labels in LaTeX, and the context in Mathematica."),
         click.Option(["-o", "--output"], multiple=True, metavar="FILE", help="Write to a file; may be repeated."),
     ]
     _help = _summary + f"\n\n{_TOPICS}" * (_name == "derive")

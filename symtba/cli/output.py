@@ -63,11 +63,10 @@ def require_places(paths: Sequence[str], plots: Sequence[str]) -> None:
 
 def require_style(formats: Collection[str], width: str | None, label: str | None) -> None:
     if width is not None or label is not None:
-        from symtba.export.documents.style import read_style
+        from symtba.export.documents.style import read_style, require_formats
 
         read_style(width, label)
-        if "latex" not in formats:
-            raise InputError("--width and --label are for LaTeX; add --format latex, or -o with a .tex file")
+        require_formats(formats, width, label)
 
 
 def deliver(texts: dict[str, str]) -> None:

@@ -89,6 +89,7 @@ D_m = _function("Dm", "D_{0}", "D_{<0>}")
 P_of = _function("chifree", "Pi({0})", r"\Pi(<0>)")
 G_k = _function("Gk", "G_{0}({1})", "G_{<0>}(<1>)")
 rho = _function("rhok", "rho_{0}({1})", r"\rho_{<0>}(<1>)")
+entry = _function("entry", "M_({0},{1})", "M_{<0>,<1>}")
 
 PRIMED = chi, P_of  # their derivatives are written before the argument, as in chi'(x)
 NUMBERED = {root: "lambda", h: "h", p_a: "p", u_a: "u", c_a: "c"}  # with a number for index these are plain symbols

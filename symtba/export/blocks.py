@@ -1,7 +1,7 @@
 """The pieces of a page, which views make and the text, LaTeX and Jupyter writers set."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -9,6 +9,8 @@ import sympy as sp
 from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.number import Number
+
+Path = tuple[Any, ...]  # a name for --only, as the keys that lead to it in JSON: ("q", 3) is q[3]
 
 
 class Heading(NamedTuple):
@@ -18,62 +20,96 @@ class Heading(NamedTuple):
 class Prose(NamedTuple):
     text: str  # each {} stands for one of the mentions
     mentions: tuple[sp.Basic, ...] = ()
+    essential: bool = False  # without it the numbers would be misread, so it stays in any selection
 
 
 class Formula(NamedTuple):
     label: str
-    left: sp.Basic
+    left: sp.Basic | None
     right: sp.Basic
     relation: str = "="
     number: Number | None = None
+    path: Path = ()
+    unasked: sp.Basic | bool = True  # whether it is shown if nobody names it, or the shorter right side to show then
 
 
 class Short(NamedTuple):
-    """A theta as a few decimals."""
+    """An exact number as a few decimals."""
 
     text: str
     rounded: bool
 
 
 class Table(NamedTuple):
-    """Cells are words, formulas, Shorts or Numbers. The columns of Numbers lie next to one another."""
+    """Cells are words, formulas, Shorts or Numbers. The columns of Numbers lie next to one another.
 
+    In LaTeX, tables that follow one another with one label are the parts of one float.
+    """
+
+    label: str
+    caption: Prose
     headers: tuple[Any, ...]
     rows: list[tuple[Any, ...]]
     errors: bool = True
+    announced: bool = False  # text shows the caption too
+    column_names: tuple[str, ...] = ()  # for --only, of the columns of Numbers
+    row_paths: tuple[Path, ...] = ()
+    compares: bool = False  # the Numbers of a row are one quantity, by several routes
 
     def number_columns(self) -> list[int]:
         return [i for i in range(len(self.headers)) if any(isinstance(row[i], Number) for row in self.rows)]
 
     def stacked(self) -> "Table":
         """The same with one Number to a line, for when they do not fit side by side."""
-        columns = self.number_columns()
-        first, end = columns[0], columns[-1] + 1
-        if len(columns) == 1:
+        if len(columns := self.number_columns()) < 2:
             return self
-        rows = []
+        first, end, rows = columns[0], columns[-1] + 1, []
         for row in self.rows:
             for i in columns:
                 kept = row if i == first else ("",) * len(row)
                 rows.append((*kept[:first], self.headers[i], row[i], *kept[end:]))
         return self._replace(headers=(*self.headers[:first], "", "value", *self.headers[end:]), rows=rows)
 
-    def listed(self) -> "Table":
-        """The same with one cell to a line, for when even that is too wide."""
-        return self._replace(headers=("", "value"), rows=[pair for row in self.rows for pair in zip(self.headers, row)])
-
 
 Block = Heading | Prose | Formula | Table
 
 
-def independent_entries(formula: Formula) -> Iterator[Formula]:
-    """A kernel's matrix, entry by entry, up to its symmetry about both diagonals."""
-    size, kernel = formula.right.rows, getattr(nt, formula.left.name)
-    for i in range(size):
-        for j in range(i, size - i):
-            yield Formula(f"{formula.label}-{i + 1}-{j + 1}", kernel(i + 1, j + 1, theta), formula.right[i, j])
+def entries(formula: Formula) -> tuple[Formula, list[Formula]]:
+    """A matrix with names for its entries, and what these are. Those of a kernel are symmetric about both diagonals."""
+    matrix, name = formula.right, str(formula.left)
+    kernel = name in ("phi", "varphi") and matrix == matrix.T == matrix[::-1, ::-1]
+
+    def place(i: int, j: int) -> tuple[int, int]:
+        N = matrix.rows + 1
+        return min((i, j), (j, i), (N - i, N - j), (N - j, N - i)) if kernel else (i, j)
+
+    def entry(i: int, j: int) -> sp.Expr:
+        return getattr(nt, name)(i, j, theta) if kernel else nt.entry(i, j)
+
+    places = sorted({place(i + 1, j + 1) for i in range(matrix.rows) for j in range(matrix.cols)})
+    named = formula._replace(right=sp.ImmutableMatrix(*matrix.shape, lambda i, j: entry(*place(i + 1, j + 1))))
+    return named, [Formula(f"{formula.label}-{i}-{j}", entry(i, j), matrix[i - 1, j - 1]) for i, j in places]
 
 
-def sentence(prose: Prose, write: Callable[[sp.Basic], str]) -> str:
-    mentions = iter(prose.mentions)
-    return re.sub(r"\{\}", lambda _: write(next(mentions)), prose.text)
+def sentence(prose: Prose, write: Callable[[sp.Basic], str], escape: Callable[[str], str] = str) -> str:
+    first, *rest = map(escape, re.split(r"\{\}", prose.text))
+    return first + "".join(write(mention) + words for mention, words in zip(prose.mentions, rest))
+
+
+def shown(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Without what nobody has asked for."""
+    for block in blocks:
+        if not isinstance(block, Formula) or block.unasked is True:
+            yield block
+        elif block.unasked is not False:
+            yield block._replace(right=block.unasked)
+
+
+def announced(blocks: Iterable[Block]) -> Iterator[Block]:
+    """For the writers that have no captions."""
+    labels = set()
+    for block in blocks:
+        if isinstance(block, Table) and block.announced and block.label not in labels:
+            labels.add(block.label)
+            yield block.caption
+        yield block

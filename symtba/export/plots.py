@@ -9,13 +9,14 @@ from symtba.balls import isolated
 from symtba.errors import InputError
 from symtba.export.files import require_writable, write_file
 from symtba.export.views import view_of
-from symtba.export.views.equation import describe
+from symtba.export.views.equation import short_settings
 from symtba.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+_MOST_VALUES = 8  # in a title
 
 
 def require_plotting(path: str | os.PathLike[str] | None) -> None:
@@ -41,16 +42,21 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure"
     """
     view = view_of(result)
     require_plotting(path)
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
     figure = Figure(layout="constrained")
     view.draw(figure)
-    title = describe(view.equation) if view.equation else ""
-    figure.suptitle(title if len(title) < 80 else title[:77] + "...")
+    values = short_settings(view.equation) if view.equation else []
+    figure.suptitle(", ".join(f"${x}$" for x in values[:_MOST_VALUES]) + ", ..." * (len(values) > _MOST_VALUES))
+    for text in figure.findobj(Text):  # as in the paper that the picture is for
+        text.set(fontfamily="STIXGeneral", math_fontfamily="cm")
 
     def picture(form: str, dpi: int) -> bytes:
         stream = io.BytesIO()
-        figure.savefig(stream, format=form, dpi=dpi)
+        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # journals refuse the default, Type 3
+            figure.savefig(stream, format=form, dpi=dpi)
         return stream.getvalue()
 
     vars(figure)["_repr_png_"] = lambda: picture("png", 80)  # Jupyter shows it without pyplot's global state

@@ -1,6 +1,8 @@
 """One writer a format."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+
+import sympy as sp
 
 from symtba.balls import isolated
 from symtba.errors import InputError, quote
@@ -10,9 +12,11 @@ from symtba.export.documents.latex import write_jupyter, write_latex
 from symtba.export.documents.mathematica import write_mathematica
 from symtba.export.documents.names import require_distinct_names
 from symtba.export.documents.python import write_python
-from symtba.export.documents.style import read_style
+from symtba.export.documents.style import read_style, require_formats
 from symtba.export.documents.text import write_text
+from symtba.export.selection import Selected
 from symtba.export.views import View, view_of
+from symtba.export.views.expression import ExpressionView
 from symtba.reading.values import Scalar
 from symtba.result import Result
 
@@ -28,14 +32,22 @@ _WRITERS: dict[str, Callable[[View], str]] = {
 
 
 @isolated
-def render(result: Result, format: str = "text", *, width: Scalar | None = None, label: str | None = None) -> str:
-    """An equation or any result as a string.
+def render(
+    result: Result | sp.Basic | sp.MatrixBase,
+    format: str = "text",
+    *,
+    width: Scalar | None = None,
+    label: str | None = None,
+    only: str | Iterable[str] | None = None,
+) -> str:
+    """An equation, any result, or a sympy formula as a string.
 
     Args:
-        result: what a function of this package returned.
+        result: what a function of this package returned, or a sympy expression, equation or matrix.
         format: text, latex, mathematica, python, json or csv.
         width: for LaTeX, that of a line in points, or "column" for one of a two-column page.
-        label: for LaTeX, what the labels of the formulas start with, in place of eq:r3 and the like.
+        label: for LaTeX, what the labels start with, in place of eq:r3 and the like; for Mathematica, the context.
+        only: the names of what to show, such as ["q[3]", "m"].
 
     >>> import symtba
     >>> print(render(symtba.wkb(symtba.Mathieu(1), order=0)), end="")
@@ -43,12 +55,13 @@ def render(result: Result, format: str = "text", *, width: Scalar | None = None,
       q_1 = -sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
       m_1 = -2 * sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
     """
-    view = view_of(result)
+    view = ExpressionView(result) if isinstance(result, sp.Basic | sp.MatrixBase) else view_of(result)
     if format not in _WRITERS:
         raise InputError(f"there is no format {quote(format)}; choose text, latex, mathematica, python, json or csv")
     require_distinct_names(view, format)
-    if format == "latex":
-        return write_latex(view, read_style(width, label))
-    if width is not None or label is not None:
-        raise InputError("width and label are options of the format latex; choose it, or leave them out")
+    style = read_style(width, label)
+    require_formats([format], width, label)
+    view = view if only is None else Selected(view, only)
+    if format in ("latex", "mathematica"):
+        return (write_latex if format == "latex" else write_mathematica)(view, style)
     return _WRITERS[format](view)

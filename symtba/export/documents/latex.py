@@ -5,149 +5,130 @@ Only amsmath is needed. By default, lines fit the standard article class at any 
 
 import re
 import textwrap
-from itertools import zip_longest
+from collections.abc import Callable, Iterator
+from itertools import takewhile
 from typing import Any
 
 import sympy as sp
 
 import symtba
-from symtba.equation import ANY_R, Mathieu
-from symtba.export.blocks import Block, Formula, Heading, Prose, Short, Table, independent_entries, sentence
-from symtba.export.documents.style import ARTICLE_WIDTH, DEFAULT_STYLE, Style
-from symtba.export.formulas.breaks import NEW_LINE, fill, number_pieces, width
-from symtba.export.formulas.latex import Latex
-from symtba.export.formulas.shape import layout
+from symtba.equation import ANY_R
+from symtba.export.blocks import Block, Formula, Heading, Prose, Table, announced, entries, sentence, shown
+from symtba.export.documents.displays import aligned_lines, environment, matrix_fits
+from symtba.export.documents.style import DEFAULT_STYLE, Style
+from symtba.export.documents.tables import array, escaped, tabulars
+from symtba.export.formulas.boxes import Boxes
+from symtba.export.formulas.widths import width
 from symtba.export.views import View
-from symtba.export.views.equation import describe, settings
-from symtba.number import Number, latex_decimal
+from symtba.export.views.equation import describe, settings, short_settings
 
-_LINE = 32.0  # em, for the line of the article class
-_TAG = 2.5  # em, for the number of a formula
-_CRAMPED = 20 / 29.5  # the share of a line below which a right side is not broken
-_GAP, _LEAST_ROOM = 1.2, 8  # em, between columns and for a number
-_TABLE_LINES = 20  # a tabular cannot break, so a long table is several
-_RELATIONS = {"=": "=", "~": r"\sim"}
+_SAFETY = 0.985  # the share of a line that is filled, as the widths are good to about a per cent
+_WAITING_FLOATS = 10  # LaTeX can hold only so many
 _SOURCE = (
     r"F.~Peng and H.~Shu, \emph{TBA equations for $SU(r+1)$ quantum Seiberg--Witten curve: "
     r"higher-order Mathieu equation} (2026)"
 )
 
 
+def _taken(blocks: list[Block], belongs: Callable[..., bool]) -> list[Any]:
+    run = list(takewhile(belongs, blocks))
+    del blocks[: len(run)]
+    return run
+
+
 class _Writer:
-    def __init__(self, equation: Mathieu | None, jupyter: bool, style: Style = DEFAULT_STYLE) -> None:
-        rank = equation.r if equation else 1
-        self.latex, self.jupyter = Latex(tilde=rank != ANY_R and rank % 2 == 0), jupyter
-        self.prefix = style.label or ("eq:any" if rank == ANY_R else f"eq:r{rank}")
-        self.line = _LINE * style.width / ARTICLE_WIDTH
-        self.room = self.line - _TAG
+    def __init__(self, view: View, style: Style = DEFAULT_STYLE) -> None:
+        self.view, rank = view, view.equation.r if view.equation else None
+        self.latex = Boxes(tilde=rank not in (None, ANY_R) and rank % 2 == 0)
+        self.line, self.own_prefix = _SAFETY * style.width / 10, style.label
+        self.rank = "any" if rank == ANY_R else f"r{rank or 1}"
         self.labels: set[str] = set()
 
     def inline(self, x: Any) -> str:
         return f"${self.latex(x)}$"
 
-    def block(self, block: Block) -> str:
-        match block:
-            case Heading(text):
-                return f"\n$$\\textbf{{{text}}}$$" if self.jupyter else f"\n\\section{{{text}}}"
-            case Prose():
-                text = sentence(block, self.inline)
-                return (
-                    text if self.jupyter else textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False)
-                )
-            case Table():
-                return self.table(block)
-            case Formula(right=sp.MatrixBase()) if self.latex.matrix_width(block.right) > self.room - 2:
-                return "\n".join(map(self.block, independent_entries(block)))
-            case Formula():
-                return self.formula(block)
+    def paragraph(self, prose: Prose) -> str:
+        return textwrap.fill(sentence(prose, self.inline, escaped), 100, break_long_words=False, break_on_hyphens=False)
 
-    def lines(self, formula: Formula) -> list[str]:
-        """Each with its & in place."""
-        left, relation = self.latex(formula.left), _RELATIONS[formula.relation]
-        if isinstance(formula.right, sp.MatrixBase):
-            return [f"{left} &{relation} {self.latex(formula.right)}"]
-        right, room = layout(formula.right), self.room - width(left) - 1.4
-        lines = []
-        fits = len(right) < 30 and width(self.latex.sum(right)) <= room
-        if room < _CRAMPED * self.room and not fits:  # the left side gets its own lines
-            lines = ["&" + line for line in fill(self.latex.pieces(layout(formula.left), self.room - 2), self.room)]
-            left, room = "", self.room - 1.4
-        pieces = self.latex.pieces(right, room - 1)
-        if several_brackets := NEW_LINE in pieces:  # many lines, of which only the last has a number beside it
-            pieces = self.latex.pieces(right, room - 1 + _TAG)
-        first, *rest = fill(pieces, room - 1 + _TAG * several_brackets)
-        lines += [f"{left} &{relation} {first}", *(rf"&\quad {line}" for line in rest)]
-        if formula.number is not None:
-            first, *rest = fill(number_pieces(formula.number, room - 1), room - 1)
-            if len(lines) == 1 and not rest and width(lines[0] + first) + 1.4 <= self.room:
-                return [rf"{lines[0]} \approx {first}"]
-            lines += [rf"&\approx {first}", *(rf"&\quad {line}" for line in rest)]
-        return lines
-
-    def formula(self, formula: Formula) -> str:
-        lines = self.lines(formula)
-        if self.jupyter:
-            return "$$\\begin{aligned}" + r" \\ ".join(lines) + "\\end{aligned}$$"
-        name = re.sub(r"[^\w-]", "", formula.label.replace("--", "-m"))
-        while name in self.labels:
+    def label(self, kind: str, name: str) -> str:
+        """eq:r3-name or tab:r3-name; with a prefix of the user's, prefix-name or prefix-tab-name."""
+        name = re.sub(r"[^\w-]", "", name.replace("--", "-m"))
+        if self.own_prefix:
+            name = "-".join(filter(None, [self.own_prefix, "tab" * (kind == "tab"), name]))
+        elif name:
+            name = f"{kind}:{self.rank}-{name}"
+        while name and name in self.labels:
             name += "b"
         self.labels.add(name)
-        label = rf"\label{{{self.prefix}-{name}}}"
-        if len(lines) == 1:
-            return f"\\begin{{equation}}{label}\n{lines[0].replace('&', '', 1)}\n\\end{{equation}}"
-        body = " \\notag\\\\\n".join(lines)
-        return f"\\begingroup\\allowdisplaybreaks\n\\begin{{align}}\n{body} {label}\n\\end{{align}}\n\\endgroup"
+        return rf"\label{{{name}}}" if name else ""
 
-    def cell(self, x: Any, room: float) -> list[str]:
-        """Its lines, in mathematics mode."""
-        if isinstance(x, Short):
-            return ["{\\approx}\\," * x.rounded + " ".join(map(latex_decimal, x.text.split()))]
-        if isinstance(x, Number):
-            return fill(number_pieces(x, room), room)
-        return [rf"\text{{{x}}}" if x and not x.isdigit() else x] if isinstance(x, str) else [self.latex(x)]
+    def parts(self, formula: Formula) -> list[Formula]:
+        """A matrix that fits in no form gets names for its entries."""
+        if not isinstance(formula.right, sp.MatrixBase) or matrix_fits(formula, self.latex, self.line):
+            return [formula]
+        named, each = entries(formula)
+        return [named] * matrix_fits(named, self.latex, self.line) + each
 
-    def _fitted(self, table: Table) -> tuple[Table, float]:
-        """The table in the first of its shapes that fits, and the room for a number in it."""
-        for shape in (table, table.stacked(), table.listed()):
-            columns = list(zip(shape.headers, *shape.rows))
-            widths = [max(width(self.cell(x, 1e9)[0]) for x in column) + _GAP for column in columns]
-            numbers = shape.number_columns()
-            room = self.line - _GAP - sum(w for i, w in enumerate(widths) if i not in numbers)
-            if sum(widths) <= self.line or (len(numbers) == 1 and room >= _LEAST_ROOM):
-                break
-        return shape, max(_LEAST_ROOM, room)
+    def display(self, formula: Formula) -> Iterator[str]:
+        for part in (parts := self.parts(formula)):
+            yield environment(aligned_lines(part, self.latex, self.line), self.label("eq", part.label))
+        wide = isinstance(formula.right, sp.MatrixBase) and width(self.latex(formula.right)) > 0.6 * self.line
+        if wide and len(parts) == 1 and not self.view.selected:
+            # At another width each entry is an equation. Its label must work at this one too.
+            labels = "".join(self.label("eq", entry.label) for entry in entries(formula)[1])
+            yield rf"{{\addtocounter{{equation}}{{-1}}\refstepcounter{{equation}}{labels}}}%"
 
-    def table(self, table: Table) -> str:
-        table, room = self._fitted(table)
-        lines = []
-        for row in (table.headers, *table.rows):
-            for parts in zip_longest(*(self.cell(x, room) for x in row), fillvalue=""):
-                lines.append(" & ".join(parts if self.jupyter else (f"${x}$" if x else "" for x in parts)) + r" \\")
-        head, body, columns = lines[0], lines[1:], "l" * len(table.headers)
-        if self.jupyter:
-            return f"$$\\begin{{array}}{{{columns}}} {head} \\hline {' '.join(body)} \\end{{array}}$$"
-        start = [
-            "\\begin{center}\\renewcommand{\\arraystretch}{1.3}",
-            f"\\begin{{tabular}}{{{columns}}}",
-            r"\hline",
-            head,
-            r"\hline",
-        ]
-        end = [r"\hline", r"\end{tabular}", r"\end{center}"]
-        return "\n".join(
-            line for i in range(0, len(body), _TABLE_LINES) for line in (*start, *body[i : i + _TABLE_LINES], *end)
-        )
+    def floats(self, tables: list[Table], notes: list[Prose]) -> Iterator[str]:
+        bodies, caption = tabulars(tables, self.latex, self.line), tables[0].caption
+        values = ", ".join(f"${x}$" for x in short_settings(self.view.equation)) if self.view.equation else ""
+        sentences = [re.sub(":$", ".", self.paragraph(caption)), f"Here {values}." * bool(values)]
+        if any(r"\ldots" in body for body in bodies):
+            sentences.append("Dots stand for the digits before the gap in the first number of their row.")
+        for index, body in enumerate(bodies):
+            text = " ".join(filter(None, [*sentences, *map(self.paragraph, notes)])) if index == 0 else "Continued."
+            label = self.label("tab", tables[0].label + f"-{index + 1}" * bool(index))
+            yield f"\n\\begin{{table}}[htbp]\n{body}\n\\caption{{{text}}}{label}\n\\end{{table}}"
+            if index % _WAITING_FLOATS == _WAITING_FLOATS - 1:
+                yield r"\clearpage"
+
+    def body(self) -> Iterator[str]:
+        blocks = list(shown(self.view.blocks()))
+        if self.view.selected:  # the little prose that is left then all goes into a caption
+            blocks.sort(key=lambda block: isinstance(block, Prose))
+        while blocks:
+            match blocks[0]:
+                case Table(label):  # a float moves, so the prose that follows it goes along
+                    tables = _taken(blocks, lambda x, label=label: isinstance(x, Table) and x.label == label)
+                    yield from self.floats(tables, _taken(blocks, lambda x: isinstance(x, Prose)))
+                    continue
+                case Heading(text):
+                    yield f"\n\\section{{{text}}}"
+                case Prose() as prose:
+                    yield self.paragraph(prose)
+                case Formula() as formula:
+                    yield from self.display(formula)
+            del blocks[0]
+
+    def for_jupyter(self, block: Block) -> str:
+        match block:
+            case Heading(text):
+                return f"\n$$\\textbf{{{text}}}$$"
+            case Prose():
+                return sentence(block, self.inline)
+            case Table():
+                return array(block, self.latex)
+            case Formula():
+                displays = (r" \\ ".join(aligned_lines(part, self.latex, self.line)) for part in self.parts(block))
+                return "\n".join(f"$$\\begin{{aligned}}{lines}\\end{{aligned}}$$" for lines in displays)
 
 
 def write_jupyter(view: View) -> str:
-    writer = _Writer(view.equation, jupyter=True)
-    return "\n".join(map(writer.block, view.blocks())).lstrip() + "\n"
+    return "\n".join(map(_Writer(view).for_jupyter, announced(shown(view.blocks())))).lstrip() + "\n"
 
 
 def write_latex(view: View, style: Style = DEFAULT_STYLE) -> str:
-    equation = view.equation
-    writer = _Writer(equation, jupyter=False, style=style)
-    body = "\n".join(map(writer.block, view.blocks()))
+    equation, writer = view.equation, _Writer(view, style)
+    body = "\n".join(writer.body())
     if equation is None:
         return body + "\n"
     if not view.whole_document:
@@ -164,6 +145,6 @@ def write_latex(view: View, style: Style = DEFAULT_STYLE) -> str:
         r"\begin{document}",
         r"\maketitle",
         rf"\noindent The notation follows {_SOURCE}." + " The values are" * bool(values),
-        *map(writer.formula, values),
+        *(text for value in values for text in writer.display(value)),
     ]
     return "\n".join([*opening, body, r"\end{document}", ""])

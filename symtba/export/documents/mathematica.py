@@ -1,14 +1,25 @@
 """Results as a file for Mathematica's Get."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
 from symtba.equation import require_unused
-from symtba.export.documents.variables import camel_case, significant, variables
+from symtba.errors import InputError, quote
+from symtba.exact.notation import SPELLINGS, SYMBOL_SPELLINGS
+from symtba.export.documents.glossary import glossary
+from symtba.export.documents.style import DEFAULT_STYLE, Style
+from symtba.export.documents.variables import camel_case, formulas_in, significant, variables
 from symtba.export.formulas.line import Mathematica
 from symtba.export.views import View
 from symtba.number import Number, strings
+
+# Mathematica's own names are these letters and capitalised words. Some Greek capitals are known to be free.
+_BUILT_IN = re.compile(r"[CDEIKNO]|(?!(Delta|Lambda|Omega|Phi|Psi|Sigma|Theta|Upsilon|Xi)_?\d*$)[A-Z][A-Za-z]+")
 
 
 def _mathematica(x: Any) -> str:
@@ -32,9 +43,27 @@ def _assignments(name: str, keys: tuple[Any, ...], x: Any) -> Iterator[str]:
         yield name + (f"[{', '.join(map(_mathematica, keys))}]" if keys else "") + f" = {_mathematica(x)};"
 
 
-def write_mathematica(view: View) -> str:
-    named = {camel_case(name): branch for name, branch in variables(view).items()}
+def _context(label: str | None) -> str:
+    """su3` for the label su3, and eq`r3` for eq:r3."""
+    words = re.findall(r"[A-Za-z0-9]+", label or "")
+    if label and (not words or words[0] == "System"):
+        raise InputError(f"label={quote(label)} makes no context of its own in Mathematica; choose one like su3")
+    return "".join("n" * word[0].isdigit() + word + "`" for word in words)
+
+
+def write_mathematica(view: View, style: Style = DEFAULT_STYLE) -> str:
+    named, context = variables(view), _context(style.label)
+    formulas = sp.Tuple(*formulas_in(named))
+    for name in sorted(x.name for x in formulas.atoms(sp.Symbol, AppliedUndef)):
+        if _BUILT_IN.fullmatch(name) and name not in SPELLINGS | SYMBOL_SPELLINGS:
+            raise InputError(f"the name {quote(name)} would clash in Mathematica; use one like x or M")
+    if "formula" in named:  # a bare one is what Get returns
+        spelt, lines = {}, [_mathematica(named["formula"])]
+    else:
+        spelt = {name: context + camel_case(name) for name in named}
+        lines = [f"ClearAll[{', '.join(spelt.values())}];"]
+        lines += [line for name, branch in named.items() for line in _assignments(spelt[name], (), branch)]
     if view.equation is not None:  # assigning to a symbol's name would change the formulas
-        require_unused(view.equation, named, "this format")
-    lines = [line for name, branch in named.items() for line in _assignments(name, (), branch)]
-    return "\n".join([f"ClearAll[{', '.join(named)}];", *lines, ""])
+        require_unused(view.equation, spelt.values(), "this format without a label")
+    comment = "\n   ".join(glossary(view, spelt, formulas, Mathematica()))
+    return "\n".join([f"(* {comment} *)", *lines, ""])

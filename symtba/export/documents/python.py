@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symtba.export.documents.glossary import glossary
 from symtba.export.documents.variables import formulas_in, significant, variables
 from symtba.export.formulas.line import Python, python_integer
 from symtba.export.views import View
@@ -49,4 +50,5 @@ def write_python(view: View) -> str:
     )
     words = set(re.findall(r"[A-Za-z_]\w*", re.sub(r"'[^'\n]*'|\"[^\"\n]*\"|^\w+ =", "", code, flags=re.MULTILINE)))
     imports = sorted(word for word in words.difference(symbols, functions) if hasattr(sp, word))
-    return (f"from sympy import {', '.join(imports)}\n\n" if imports else "") + code.lstrip() + "\n"
+    head = "".join(f"# {line}\n" for line in glossary(view, {name: name for name in named}, formulas, write))
+    return head + (f"from sympy import {', '.join(imports)}\n\n" if imports else "") + code.lstrip() + "\n"

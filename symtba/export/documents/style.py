@@ -1,13 +1,14 @@
-"""The options of the LaTeX format."""
+"""The options of the LaTeX and Mathematica formats."""
 
 import re
+from collections.abc import Collection
 from typing import NamedTuple
 
 from symtba import limits
 from symtba.errors import InputError, quote
 from symtba.reading.values import Scalar, read
 
-ARTICLE_WIDTH = 345.0  # points, of the article class at 10 points
+ARTICLE_WIDTH = 328.0  # the article class's line at 11 points, its narrowest in letters, scaled to 10 points
 _COLUMN_WIDTH = 246.0  # of REVTeX's two columns
 
 
@@ -38,3 +39,11 @@ def read_style(width: Scalar | None, label: str | None) -> Style:
     if label is not None and not (isinstance(label, str) and re.fullmatch(r"[A-Za-z0-9:._-]{1,100}", label)):
         raise InputError(f"label={quote(label)} is no safe name in LaTeX; use letters, digits and : . _ - alone")
     return Style(ARTICLE_WIDTH if width is None else _points(width), label)
+
+
+def require_formats(formats: Collection[str], width: Scalar | None, label: str | None) -> None:
+    """An option that none of these formats takes would be dropped in silence."""
+    if width is not None and "latex" not in formats:
+        raise InputError("width is for LaTeX; choose that format, or leave it out")
+    if label is not None and not {"latex", "mathematica"} & set(formats):
+        raise InputError("label is for LaTeX and Mathematica; choose one of these formats, or leave it out")

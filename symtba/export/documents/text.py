@@ -1,11 +1,14 @@
 """Results as plain ASCII text."""
 
+import re
 import textwrap
 from typing import Any
 
 import sympy as sp
 
-from symtba.export.blocks import Block, Formula, Heading, Prose, Short, Table, independent_entries, sentence
+from symtba.equation import ANY_R
+from symtba.export.blocks import Block, Formula, Heading, Prose, Short, Table, announced, entries, sentence, shown
+from symtba.export.documents.glossary import COEFFICIENTS
 from symtba.export.formulas.line import Text
 from symtba.export.views import View
 from symtba.export.views.equation import describe
@@ -42,8 +45,10 @@ def _block(block: Block) -> str:
         case Table():
             wide = _table(block)
             return "\n" + (wide if max(map(len, wide.splitlines())) <= _COLUMNS else _table(block.stacked()))
+        case Formula(left=None):
+            return write(block.right)
         case Formula(right=sp.MatrixBase()):
-            return "\n".join(map(_block, independent_entries(block)))
+            return "\n".join(map(_block, entries(block)[1]))
         case Formula(_, left, right, relation, number):
             name = write(left)
             return f"  {name} {relation} {write(right)}" + (
@@ -51,9 +56,15 @@ def _block(block: Block) -> str:
             )
 
 
+def _mentions_coefficients(block: Block) -> bool:
+    return isinstance(block, Formula) and any(re.fullmatch(r"c\d+", x.name) for x in block.right.atoms(sp.Symbol))
+
+
 def write_text(view: View) -> str:
-    equation, blocks = view.equation, list(view.blocks())
+    equation, blocks = view.equation, list(announced(shown(view.blocks())))
     lines = [describe(equation)] if equation else []
+    if equation and equation.r == ANY_R and any(map(_mentions_coefficients, blocks)):
+        lines.append(textwrap.fill(COEFFICIENTS, _COLUMNS))
     for before, block in zip([None, *blocks], blocks):
         lines.append("\n" * (isinstance(before, Table) and isinstance(block, Prose)) + _block(block))
     return "\n".join(lines).lstrip("\n") + "\n"

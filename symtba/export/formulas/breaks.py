@@ -1,76 +1,73 @@
-"""How wide a piece of LaTeX is, and pieces filled into lines."""
+"""A tree of boxes, set in lines at the least total penalty, as TeX sets a paragraph."""
 
-import re
+from collections.abc import Callable, Iterator
+from math import inf
+from typing import NamedTuple
 
-from symtba.number import Number, latex_decimal
+from symtba.export.formulas.widths import width
 
-NEW_LINE = "\n"  # as a piece, it starts one
-_TOKEN = re.compile(r"(?:S|\\tilde\{S\})_\{-1\}(?:\^\{\d\d?\})?|\\[a-zA-Z]+|\\.|\S")
-# In em, on the generous side, for Computer Modern.
-_WIDTHS = dict.fromkeys("0123456789", 0.5) | dict.fromkeys("+-", 1.23) | dict.fromkeys("()[]", 0.4) | {
-    **dict.fromkeys(["=", r"\sim", r"\approx", r"\leq", r"\times", r"\sqrt", r"\int"], 1.35),
-    **dict.fromkeys([r"\left", r"\right", r"\bigl", r"\bigr"], 0.35),
-    **dict.fromkeys([r"\sum", r"\prod", r"\sin", r"\cos", r"\tan", r"\log", r"\exp"], 1.7),
-    **dict.fromkeys([r"\sinh", r"\cosh", r"\tanh"], 2.3),
-    **dict.fromkeys([r"\mathrm", r"\tilde", r"\bar", r"\limits", r"\text", "&"], 0.0),
-    **{r"\,": 0.17, ".": 0.28, ",": 0.45, "'": 0.3, "m": 0.9, r"\infty": 1.0, r"\quad": 1.0},
-}  # fmt: skip
+AT_PLUS, AT_TIMES = 1, 6  # the penalties for a break
+_A_LEVEL, _A_SHORT_BRACKET = 2, 9  # more for a break inside a bracket, and inside one that would fit a line
+_A_LINE, _AN_EMPTY_LINE, _AN_EM_TOO_WIDE, _A_LOW_TAG = 10, 16, 1000, 14
+_LONGEST = 80  # characters of LaTeX to an em; more are surely too wide, and measuring them would only cost time
 
 
-def width(latex: str) -> float:
-    """Roughly, in em."""
-    tokens = _TOKEN.findall(latex)[::-1]
-
-    def item(nested: bool = False) -> float:
-        token = tokens.pop()
-        if token == "{":
-            total = 0.0
-            while tokens[-1] != "}":
-                total += item(nested)
-            tokens.pop()
-            return total
-        if token == r"\frac":  # inside another it is set smaller
-            return max(item(True), item(True)) * (0.78 if nested else 1) + 0.25
-        if token in ("^", "_"):
-            first = 0.8 * item(nested) + 0.05
-            return max(first, item(nested)) if tokens and tokens[-1] in ("^", "_") else first
-        if "_{-1}" in token:  # so frequent that a generous width would leave lines half empty
-            return 1.72
-        return _WIDTHS.get(token, 0.82 if token.lstrip("\\")[:1].isupper() else 0.6)
-
-    total = -0.5 * latex.count(r"\left(\partial")  # these brackets stay small
-    while tokens:
-        total += item()
-    return total
+class Box(NamedTuple):
+    latex: str
+    penalty: float = inf  # for a break before it
+    glue: str = ""  # before it within a line
+    resume: str = r"\quad"  # before it at the start of a line
+    parts: Callable[[float], "Opened"] | None = None  # the same opened up, for a line of this width
+    bracket: bool = False  # it may be opened even if it fits a line, unlike a term
 
 
-def digit_runs(text: str, room: float) -> list[str]:
-    """A long run of digits, cut into lines."""
-    size = max(10, int(room * 2) // 10 * 10 - 10)
-    return [text] if len(text) <= 2 * room else [text[i : i + size] for i in range(0, len(text), size)]
+Opened = tuple[str, list[Box], str]  # boxes, between what no line may end with and what none may start with
 
 
-def number_pieces(number: Number, room: float) -> list[str]:
-    pieces = []
-    for part in re.split(r" (?=[-+] )", str(number)):
-        mantissa, times, rest = latex_decimal(part).partition("\\")
-        pieces += digit_runs(mantissa, room - 1) + [times + rest] * bool(times)
-    return pieces
+def fits(latex: str, room: float) -> bool:
+    return len(latex) < _LONGEST * room and width(latex) <= room
 
 
-def fill(pieces: list[str], room: float) -> list[str]:
-    """The pieces on as few lines as hold them."""
-    lines, used = [""], 0.0
-    for piece in pieces:
-        if piece == NEW_LINE:
-            used = room + 1 if used else 0
+def digit_boxes(text: str) -> list[Box]:
+    """A long run of digits may break after any five."""
+    return [Box(text[i : i + 5], AT_TIMES if i else inf) for i in range(0, len(text), 5)]
+
+
+def _leaves(boxes: list[Box], room: float, extra: float = 0, lead: float = 0, trail: float = 0) -> Iterator[Box]:
+    """`lead` and `trail` are the widths of the signs and brackets that cling to the first and the last box."""
+    for i, box in enumerate(boxes):
+        box = box._replace(penalty=box.penalty + extra)
+        before, after = lead * (i == 0), trail * (i == len(boxes) - 1)
+        left = room - before - after
+        if box.parts is None or fits(box.latex, min(left, room / 3) if box.bracket else left):
+            yield box
             continue
-        size = width(piece)
-        if used and used + size > room:
-            lines.append("")
-            used = 0
-            if piece.startswith(r"\,"):  # a product goes on
-                piece, size = r"\times " + piece[2:], size + 1.2
-        lines[-1] += (" " if used else "") + piece
-        used += size
-    return lines
+        inner = extra + box.bracket * (_A_LEVEL + _A_SHORT_BRACKET * fits(box.latex, left))
+        opening, parts, closing = box.parts(left)
+        first, *rest = _leaves(parts, room, inner, before + width(opening), after + width(closing))
+        yield from (box._replace(latex=opening + first.latex), *rest, Box(closing))
+
+
+def set_lines(boxes: list[Box], room: float, hang: float = 0, tag: float = 0) -> tuple[float, list[str]]:
+    """The penalty and the lines. All but the first start `hang` further in, and the last leaves room for a `tag`."""
+    leaves = list(_leaves(boxes, room - 1.4))
+    within = [width(f"{{}}{box.glue} {box.latex}{{}}" if i else box.latex) for i, box in enumerate(leaves)]
+    starts = [hang + width(f"{{}}{box.resume} {box.latex}{{}}") if i else within[0] for i, box in enumerate(leaves)]
+    best: list[tuple[float, int]] = [(0, 0)]  # for each end of a line, the least penalty so far and the line's start
+    for end in range(1, len(leaves) + 1):
+        last, options, after_first = end == len(leaves), list[tuple[float, int]](), 0.0
+        for start in range(end - 1, -1, -1) if last or leaves[end].penalty < inf else ():
+            if best[start][0] < inf:
+                slack = room - starts[start] - after_first
+                shape = _A_LOW_TAG * (slack < tag) if last else _AN_EMPTY_LINE * (max(slack, 0) / room) ** 2
+                cost = _A_LINE + shape + _AN_EM_TOO_WIDE * max(-slack, 0) + (0 if last else leaves[end].penalty)
+                options.append((best[start][0] + cost, start))
+            if (after_first := after_first + within[start]) > room and options:
+                break
+        best.append(min(options, default=(inf, 0)))
+    lines, end = [], len(leaves)
+    while end:
+        first, *rest = leaves[(start := best[end][1]) : end]
+        lines.append(f"{first.resume} " * bool(start) + first.latex + "".join(x.glue + x.latex for x in rest))
+        end = start
+    return best[-1][0], lines[::-1]

@@ -1,15 +1,19 @@
-"""Formulas in LaTeX, as pieces between which a line may break."""
+"""Formulas in LaTeX, on one line."""
 
 import re
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from symtba.equation import y
 from symtba.exact import notation
-from symtba.export.formulas.breaks import NEW_LINE, digit_runs, width
-from symtba.export.formulas.line import spelling
+from symtba.export.formulas.line import is_spelt, spelling
 from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, digits, layout
+
+FUNCTIONS = {f: "\\" + f.__name__ for f in (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.log, sp.exp)}
+FUNCTIONS[sp.gamma] = r"\Gamma"
 
 
 class Latex(LatexPrinter):
@@ -32,55 +36,65 @@ class Latex(LatexPrinter):
         return notation.SYMBOL_SPELLINGS[x.name][1] if x.name in notation.SYMBOL_SPELLINGS else super()._print_Symbol(x)
 
     def _print_Function(self, x: sp.Function, exp: str | None = None) -> str:
-        name, arguments = x.func.__name__, [*map(self, x.args)]
-        if name in notation.SPELLINGS:
+        arguments = [*map(self, x.args)]
+        if is_spelt(x):
             text = spelling(x, 1, arguments)
             if r"\frac" in text:
                 text = re.sub(r"(?<!\^{)(?<!\\left)\((.*)\)$", r"\\left(\1\\right)", text, count=1)
             return r"\tilde{S}" + text[1:] if self.tilde and x.func in (notation.u, notation.S_n) else text
-        if name not in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "log", "gamma"):
+        if x.func not in FUNCTIONS:
             return str(super()._print_Function(x))
-        head = (r"\Gamma" if name == "gamma" else "\\" + name) + (f"^{{{exp}}}" if exp else "")
-        if name != "gamma" and (x.args[0].is_Symbol or x.args[0].func == notation.Q_at):
-            return f"{head} {arguments[0]}"
-        return head + _bracketed(arguments[0])
+        head = FUNCTIONS[x.func] + (f"^{{{exp}}}" if exp else "")
+        if x.func in (sp.sin, sp.cos, sp.tan) and _is_simple_fraction(layout(x.args[0])):
+            return head + arguments[0]
+        bare = x.func is not sp.gamma and (x.args[0].is_Symbol or x.args[0].func == notation.Q_at)
+        return f"{head} {arguments[0]}" if bare else head + bracketed(arguments[0])
 
     _print_gamma = _print_log = _print_Function
 
     def _print_ExpBase(self, x: sp.exp, exp: str | None = None) -> str:
         argument = self(x.args[0])
-        return r"\exp" + _bracketed(argument) if x.args[0].has(sp.exp) else f"e^{{{argument}}}"
+        return r"\exp" + bracketed(argument) if x.args[0].has(sp.exp) else f"e^{{{argument}}}"
 
     def _print_Derivative(self, x: sp.Derivative) -> str:
         count = x.derivative_count
-        if x.expr.func in notation.PRIMED:
+        if x.expr.func in notation.PRIMED and len(x.variable_count) == 1:
             return self(x.expr).replace("(", ("'" * int(count) if count < 4 else f"^{{({count})}}") + "(", 1)
+        if [v for v, _ in x.variable_count] != [y] or not (x.expr.is_Symbol or isinstance(x.expr, AppliedUndef)):
+            return str(super()._print_Derivative(x))
         return r"\partial_y" + ("" if count == 1 else f"^{{{self(count)}}}") + " " + self(x.expr)
 
-    def _around(self, x: sp.Expr) -> tuple[str, str]:
+    def around(self, x: sp.Expr) -> tuple[str, str]:
         """What stands before and after the body of a sum, product or integral."""
-        if isinstance(x, sp.Integral):
-            variable, low, high = map(self, x.limits[0])
-            return rf"\int_{{{low}}}^{{{high}}}", rf"\,d{variable}"
-        sign = r"\sum" if isinstance(x, sp.Sum) else r"\prod"
-        return " ".join(rf"{sign}_{{{self(v)}={self(low)}}}^{{{self(high)}}}" for v, low, high in x.limits[::-1]), ""
+        sign = {sp.Sum: r"\sum", sp.Product: r"\prod", sp.Integral: r"\int"}[x.func]
+        before, after = "", ""
+        for variable, *ends in ([*map(self, limit)] for limit in x.limits):
+            named = f"{variable}=" * (sign != r"\int")
+            before = sign + (f"_{{{named}{ends[0]}}}^{{{ends[1]}}}" if len(ends) == 2 else "") + " " + before
+            after += rf"\,d{variable}" * (not named)
+        return before, after
 
     def _print_Sum(self, x: sp.Expr) -> str:
-        (before, after), body = self._around(x), layout(x.function)
-        plain = len(body) == 1 and body[0].numerator > 0
-        return f"{before} {self.sum(body) if plain else _bracketed(self.sum(body))}{after}"
+        (before, after), body = self.around(x), layout(x.function)
+        return before + (self.sum(body) if is_one_term(body) else bracketed(self.sum(body))) + after
 
     _print_Product = _print_Integral = _print_Sum
 
-    def matrix_width(self, x: sp.MatrixBase) -> float:
-        return sum(max(width(self(entry)) for entry in x[:, j]) + 1 for j in range(x.cols)) + 1
-
     def _print_MatrixBase(self, x: sp.MatrixBase) -> str:
-        rows = (" & ".join(r"\displaystyle " + self(entry) for entry in row) for row in x.tolist())
-        return "\\begin{pmatrix}\n" + " \\\\[2ex]\n".join(rows) + "\n\\end{pmatrix}"
+        rows = [[*map(self, row)] for row in x.tolist()]
+        style, gap = (r"\displaystyle ", "[2ex]") if r"\frac" in str(rows) else ("", "")
+        body = f" \\\\{gap}\n".join(" & ".join(style + entry for entry in row) for row in rows)
+        return f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"
+
+    def signed(self, terms: Sum) -> list[tuple[str, Product]]:
+        """Each term with its sign. A short linear sum starts with a positive term, as in a' - a + 1."""
+        linear = all(not p.bottom and [f.exponent for f in p.top] in ([], [1]) for p in terms[:5])
+        first = next((i for i, p in enumerate(terms) if p.numerator > 0), 0) if linear and len(terms) < 5 else 0
+        head, *rest = terms[first], *terms[:first], *terms[first + 1 :]
+        return [("-" * (head.numerator < 0), head), *(("- " if p.numerator < 0 else "+ ", p) for p in rest)]
 
     def sum(self, terms: Sum) -> str:
-        return " ".join(_sign(p, i) + self.product(p) for i, p in enumerate(terms))
+        return " ".join(sign + self.product(p) for sign, p in self.signed(terms))
 
     def product(self, p: Product) -> str:
         """Without its sign. Gamma functions, integrals and sums follow the fraction."""
@@ -96,107 +110,42 @@ class Latex(LatexPrinter):
         return rf"\frac{{{top}}}{{{bottom}}}" if over else top
 
     def _side(self, number: int, factors: tuple[Factor, ...], alone: bool) -> str:
-        if (
-            alone
-            and number == 1
-            and len(factors) == 1
-            and isinstance(factors[0].base, Sum)
-            and factors[0].exponent == 1
-        ):
+        if alone and number == 1 and [(type(f.base), f.exponent) for f in factors] == [(Sum, 1)]:
             return self.sum(factors[0].base)
         text = digits(number) if number != 1 or not factors else ""
-        for i, part in enumerate(map(self.factor, factors), 1):
-            if i < len(factors):  # cosh y times x must not read as cosh(y x)
-                part = re.sub(r"^(\\(?:sin|cos|tan|log)h?(?:\^\S*)?) (.+)", r"\1(\2)", part)
-            gap = r" \cdot " if part[0].isdigit() else r"\," if text.endswith(r"\sqrt{\pi}") else " "
-            text += (gap if text else "") + part
+        for i, f in enumerate(factors, 1):
+            part = self.factor(f, followed=i < len(factors))
+            gap = r"\," if re.search(r"\\sqrt\{\\pi\}$|\\frac.*\}\{[^{}]*\}$", text) else " "
+            text += ((r" \cdot " if part[0].isdigit() else gap) if text else "") + part
         return text
 
-    def factor(self, f: Factor) -> str:
+    def exponent(self, f: Factor) -> str:
+        return str(f.exponent) if f.exponent.is_Rational else self(f.exponent)
+
+    def factor(self, f: Factor, followed: bool = False) -> str:
         whole = isinstance(f.base, Sum)
-        base = self.sum(f.base) if whole else self(f.base)
+        base, exponent = self.sum(f.base) if whole else self(f.base), self.exponent(f)
         if f.exponent is sp.S.Half:
             return rf"\sqrt{{{base}}}"
-        if f.exponent == 1:
-            return _bracketed(base) if whole else base
-        exponent = str(f.exponent) if f.exponent.is_Rational else self(f.exponent)
-        if (
-            not whole
-            and isinstance(f.base, sp.Function)
-            and re.match(r"\\(sin|cos|tan|Gamma)", base)
-            and exponent[0] != "-"
-        ):
-            return self._print_Function(f.base, exponent)
-        simple = not whole and "^" not in base and "'" not in base and (
-            f.base.is_Symbol or f.base is sp.pi or base.isdigit() or isinstance(f.base, sp.core.function.AppliedUndef)
-        )  # fmt: skip
-        return f"{base if simple else _bracketed(base)}^{{{exponent}}}"
-
-    def pieces(self, terms: Sum, room: float) -> list[str]:
-        """The sum in pieces no wider than `room`."""
-        pieces = []
-        for i, p in enumerate(terms):
-            # A product of many terms is surely too wide, and printing it whole would only cost time.
-            long = any(isinstance(f.base, Sum) and len(f.base) > 30 for f in p.top)
-            whole = "" if long else _sign(p, i) + self.product(p)
-            if whole and width(whole) <= room:
-                pieces.append(whole)
-            else:
-                first, *rest = self._broken(p, room - 1.5)
-                if rest and rest[0].startswith(r"\,") and width(first + rest[0]) <= room - 1.5:
-                    first += rest.pop(0)  # a coefficient stays with what it multiplies
-                if i and any("igr)" in piece for piece in rest):  # a long bracket does not open in mid-line
-                    pieces.append(NEW_LINE)
-                pieces += [_sign(p, i) + first.removeprefix(r"\,"), *rest]
-        return pieces
-
-    def _broken(self, p: Product, room: float) -> list[str]:
-        """A wide product: a small fraction in front, then each factor, opened up if it is itself too wide."""
-        p, gammas = p.split_gammas()
-        small = [f for f in p.top if not isinstance(f.base, Sum | sp.Integral | sp.Sum) and width(self.factor(f)) < 5]
-        front, factors = self.fraction(p._replace(top=tuple(small))), [f for f in p.top if f not in small]
-        pieces = [front] * (front != "1")
-        if width(front) > room:  # not even that fits: divide in line
-            pieces, factors = digit_runs(digits(abs(p.numerator)), room - 1), list(p.top)
-            if p.denominator != 1:
-                first, *rest = digit_runs(digits(p.denominator), room - 1)
-                pieces += [r"\big/" + first, *rest]
-            factors += [Factor(f.base, -f.exponent) for f in p.bottom]
-            if pieces == ["1"] and factors:
-                pieces = []
-        for f in factors:
-            pieces += self._broken_factor(f, room)
-        if gammas:
-            whole = self.fraction(gammas)
-            apart = [*gammas.top, *(Factor(f.base, -f.exponent) for f in gammas.bottom)]
-            pieces += [r"\," + text for text in ([whole] if width(whole) <= room else map(self.factor, apart))]
-        return pieces
-
-    def _broken_factor(self, f: Factor, room: float) -> list[str]:
-        before = after = ""
-        if isinstance(f.base, Sum):
-            body = f.base
-        elif isinstance(f.base, LARGE):
-            (before, after), body = self._around(f.base), layout(f.base.function)
-        elif isinstance(f.base, sp.log):
-            before, body = r"\log", layout(f.base.args[0])
-        else:
-            return [r"\," + self.factor(f)]
-        if len(body) <= 30 and width(whole := self.factor(f)) <= room:
-            return [r"\," + whole]
-        after = (
-            "" if f.exponent == 1 else f"^{{{f.exponent if f.exponent.is_Rational else self(f.exponent)}}}"
-        ) + after
-        inner = self.pieces(body, room - 1 - width(before + after))
-        size = "Big" if any(r"\frac" in piece for piece in inner) else "big"
-        inner[0] = rf"\,{before}\{size}l({inner[0]}"
-        inner[-1] += rf"\{size}r){after}"
-        return inner
+        if whole:
+            return bracketed(base) + f"^{{{exponent}}}" * (f.exponent != 1)
+        if f.exponent != 1 and f.base.func in FUNCTIONS.keys() - {sp.log, sp.exp} and exponent[0] != "-":
+            base = self._print_Function(f.base, exponent)
+        elif f.exponent != 1:
+            name = f.base.is_Symbol or f.base is sp.pi or base.isdigit() or isinstance(f.base, AppliedUndef)
+            return (base if name and not re.search("['^]", base) else bracketed(base)) + f"^{{{exponent}}}"
+        # cosh y times x must not read as cosh(y x)
+        return re.sub(r"^(\\(?:sin|cos|tan|log)h?(?:\^\{\S*\})?) (.+)", r"\1(\2)", base) if followed else base
 
 
-def _sign(p: Product, position: int) -> str:
-    return ("- " if p.numerator < 0 else "+ ") if position else "-" * (p.numerator < 0)
+def is_one_term(terms: Sum) -> bool:
+    return len(terms) == 1 and terms[0].numerator > 0
 
 
-def _bracketed(latex: str) -> str:
-    return rf"\left({latex}\right)" if re.search(r"\\frac|\\sum|\\partial|\^", latex) else f"({latex})"
+def _is_simple_fraction(terms: Sum) -> bool:
+    over = terms[0].denominator > 1 or bool(terms[0].bottom)
+    return is_one_term(terms) and over and not any(isinstance(f.base, Sum | sp.gamma | LARGE) for f in terms[0].top)
+
+
+def bracketed(latex: str) -> str:
+    return rf"\left({latex}\right)" if re.search(r"\\frac|\\sum|\\prod|\\int|\\partial|\^", latex) else f"({latex})"

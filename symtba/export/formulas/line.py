@@ -1,6 +1,7 @@
 """Formulas on one line: for people, for sympify, for Python and for Mathematica."""
 
 import builtins
+import keyword
 import re
 import sys
 from collections.abc import Collection
@@ -8,9 +9,11 @@ from types import BuiltinFunctionType
 from typing import Any
 
 import sympy as sp
+from mpmath.libmp import prec_to_dps
 from sympy.core.function import Application, AppliedUndef
 from sympy.printing.str import StrPrinter
 
+from symtba.equation import y
 from symtba.errors import InputError, quote
 from symtba.exact import notation
 from symtba.export.formulas.shape import Factor, Product, Sum, digits, layout
@@ -38,6 +41,14 @@ def python_integer(n: int) -> str:
     return "-" * (n < 0) + f"({' + '.join(terms)})"
 
 
+def is_spelt(call: sp.Expr) -> bool:
+    """Whether it is one of our named quantities, and not a user's function of that name with other arguments."""
+    if not isinstance(call, AppliedUndef) or call.name not in notation.SPELLINGS:
+        return False
+    slots = len({*re.findall(r"\{\d\}", notation.SPELLINGS[call.name][0])})
+    return len(call.args) == slots if slots else call.args == (y,)
+
+
 def spelling(call: sp.Expr, form: int, arguments: list[str]) -> str:
     """A named quantity in text (form 0) or LaTeX (form 1)."""
     template = notation.SPELLINGS[call.func.__name__][form]
@@ -50,6 +61,11 @@ def spelling(call: sp.Expr, form: int, arguments: list[str]) -> str:
         arguments = [a.replace(" ", "") for a in arguments]
         arguments = [a if a.isalnum() or f"_{{{i}}}" not in template else f"({a})" for i, a in enumerate(arguments)]
     return template.format(*arguments)
+
+
+def has_one_argument(x: sp.Derivative) -> bool:
+    """Whether primes can stand for it."""
+    return isinstance(x.expr, AppliedUndef) and len(x.expr.args) == len(x.variable_count) == 1
 
 
 class Exact(StrPrinter):
@@ -66,7 +82,8 @@ class Exact(StrPrinter):
         return str(self._print(x))
 
     def _print_Symbol(self, x: sp.Symbol) -> str:
-        clashes = x.name in self.taken or isinstance(getattr(builtins, x.name, None), BuiltinFunctionType)
+        builtin = isinstance(getattr(builtins, x.name, None), BuiltinFunctionType)
+        clashes = builtin or x.name in self.taken or hasattr(sp, x.name) or keyword.iskeyword(x.name)
         return f"Symbol({x.name!r})" if clashes else str(x.name)
 
     def _print_Add(self, x: sp.Expr, order: Any = None) -> str:
@@ -129,6 +146,9 @@ class Python(Exact):
     def _print_Rational(self, x: sp.Rational) -> str:  # 1/3 would be a float
         return self.call("Rational", self.integer(int(x.p)), self.integer(int(x.q)))
 
+    def _print_Float(self, x: sp.Float) -> str:  # a literal would be a double
+        return f"Float({str(x)!r}, {prec_to_dps(x._prec)})"
+
 
 class Text(Exact):
     power = "^"
@@ -143,12 +163,14 @@ class Text(Exact):
 
     def _print_Function(self, x: sp.Function) -> str:
         arguments, name = [*map(self, x.args)], x.func.__name__
-        if name in notation.SPELLINGS:
+        if is_spelt(x):
             return spelling(x, 0, arguments)
         return self.call("Gamma" if name == "gamma" else name, *arguments)
 
     def _print_Derivative(self, x: sp.Derivative) -> str:
         count = x.derivative_count
+        if not has_one_argument(x) and x != sp.Derivative(sp.Symbol("t"), y):
+            return str(super()._print_Derivative(x))
         name, bracket, rest = self(x.expr).partition("(") if x.expr.func in notation.PRIMED else (self(x.expr), "", "")
         return name + ("'" * int(count) if count in (1, 2, 3) else f"^({self(count)})") + bracket + rest
 
@@ -187,16 +209,22 @@ class Mathematica(Exact):
         return printed(x.name)
 
     def _print_Derivative(self, x: sp.Derivative) -> str:
+        if not has_one_argument(x):
+            return self.call("Inactive[D]", self(x.expr), *(f"{{{self(v)}, {self(n)}}}" for v, n in x.variable_count))
         return self.call(f"Derivative[{self(x.derivative_count)}][{x.expr.func}]", *map(self, x.expr.args))
 
     def _print_Sum(self, x: sp.Expr) -> str:
         # Inactive, or loading the file would set out to do them.
         name = {sp.Sum: "Sum", sp.Product: "Product", sp.Integral: "Integrate"}[x.func]
-        return self.call(
-            f"Inactive[{name}]", self(x.function), *("{" + self.stringify(v, ", ") + "}" for v in x.limits[::-1])
-        )
+        return self.call(f"Inactive[{name}]", self(x.function), *(self._range(v) for v in x.limits[::-1]))
 
     _print_Product = _print_Integral = _print_Sum
+
+    def _range(self, limit: sp.Tuple) -> str:
+        return "{" + self.stringify(limit, ", ") + "}" if len(limit) > 1 else self(limit[0])
+
+    def _print_Float(self, x: sp.Float) -> str:
+        return str(super()._print_Float(x)).replace("e", "*^").replace("+", "")
 
     def _print_MatrixBase(self, x: sp.MatrixBase) -> str:
         return "{" + ", ".join("{" + self.stringify(row, ", ") + "}" for row in x.tolist()) + "}"

@@ -84,6 +84,8 @@ def _product(term: sp.Expr) -> Product:
         if factor.is_Rational:
             coefficient *= factor
             continue
+        if factor.is_Float and factor < 0:
+            coefficient, factor = -coefficient, -factor
         base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
         if base.is_Add:
             base = layout(base)

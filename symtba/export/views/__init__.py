@@ -12,7 +12,7 @@ import sympy as sp
 
 from symtba.equation import ANY_R, Mathieu, given
 from symtba.errors import InputError, quote
-from symtba.export.blocks import Block
+from symtba.export.blocks import Block, Path
 from symtba.number import Number
 from symtba.result import Result
 
@@ -25,14 +25,25 @@ R = TypeVar("R", bound=Result)
 _VIEWS: dict[type, type["View"]] = {}
 
 
+class Named(Tree):
+    """An item of a list, or a record, that `--only` knows by this path."""
+
+    def __init__(self, path: Path, items: Tree) -> None:
+        super().__init__(items)
+        self.path = path
+
+
 class View(Generic[R]):
     """Deriving from View[Kind] makes a class the view of the results of that kind."""
 
     whole_document: ClassVar[bool] = False  # in LaTeX; otherwise a fragment
+    selected: ClassVar[bool] = False  # whether the user has named what to show
+    routes: tuple[str, ...] = ()  # names that choose among the ways to one quantity
+    keys: frozenset[str] = frozenset()  # more columns of its records that say what a row is of
 
     def __init_subclass__(cls) -> None:
         (kind,) = get_args(vars(cls)["__orig_bases__"][0])
-        if isinstance(kind, type):  # and not a base for several views
+        if isinstance(kind, type) and issubclass(kind, Result):  # and not a base for several views
             _VIEWS[kind] = cls
 
     def __init__(self, result: R) -> None:
@@ -72,7 +83,9 @@ def view_of(result: Result) -> View:
             import_module(f"{__name__}.{kind.__module__.rpartition('.')[2]}")
             return _VIEWS[kind](result)
     name = quote(type(result).__name__)
-    raise InputError(f"cannot show a value of type {name}; pass an equation, or what wkb, tba, check... return")
+    raise InputError(
+        f"cannot show a value of type {name}; pass an equation, a sympy formula, or what wkb, tba, check... return"
+    )
 
 
 def formulas(exact: Mapping[Any, sp.Basic], numbers: Mapping[int, Number] | None = None) -> dict[Any, Tree]:

@@ -22,9 +22,15 @@ _ORDERS_SHOWN = 8
 def _sums(points: Sequence[BorelPoint]) -> Iterator[Block]:
     verdicts = [f"{x.digits_agreed}{' left of a zero' * x.left_of_zero}" for x in points]
     rows = [(cell, x.sum, x.log_Q, verdict) for cell, x, verdict in zip(theta_cells(points), points, verdicts)]
-    yield Table((theta, "sum", nt.log_Q_at(1, theta), "digits"), rows, errors=False)
+    caption = Prose("The Borel-Pade sum, which is good only to the digits that agree with the ODE:")
+    headers = theta, "sum", nt.log_Q_at(1, theta), "digits"
+    yield Table("sum", caption, headers, rows, errors=False, announced=True, column_names=("sum", "log_Q"))
     if any(point.left_of_zero for point in points):
-        yield Prose("Left of the last real zero of {} the sum means nothing.", (nt.Q_node(1),))
+        yield Prose("Left of the last real zero of {} the sum means nothing.", (nt.Q_node(1),), essential=True)
+
+
+def _table(name: str, caption: str, headers: tuple[str, ...], rows: list[tuple]) -> Table:
+    return Table(name, Prose(caption), headers, rows, errors=False, announced=True, row_paths=((name,),) * len(rows))
 
 
 class BorelPointView(View[BorelPoint]):
@@ -41,26 +47,25 @@ class BorelPointView(View[BorelPoint]):
 class BorelView(ScanView[BorelSum]):
     def blocks(self) -> Iterator[Block]:
         result = self.result
-        yield Prose(f"The poles of the Pade approximant to the Borel transform of {result.order} terms:")
-        yield Table(("", "pole"), [(str(i), pole) for i, pole in enumerate(result.poles, 1)], errors=False)
-        yield Prose("The singularities that the TBA predicts:")
+        text = f"The poles of the Pade approximant to the Borel transform of {result.order} terms:"
+        yield _table("poles", text, ("", "pole"), [(str(i), pole) for i, pole in enumerate(result.poles, 1)])
         rows = [
             (str(i // 2 + 1), x, min(result.poles, key=lambda pole: abs(complex(pole) - complex(x))))
             for i, x in enumerate(result.singularities)
         ]
-        yield Table(("node", "singularity", "nearest pole"), rows, errors=False)
-        yield Prose("High orders, and the TBA's prediction for them from the low ones:")
+        text = "The singularities that the TBA predicts:"
+        yield _table("singularities", text, ("node", "singularity", "nearest pole"), rows)
         orders = list(result.coefficients)[:: -ceil(len(result.coefficients) / _ORDERS_SHOWN)][::-1]
         shown = [(nt.q_n(1, n), result.coefficients[n]) for n in orders]
         cells = [(name, x.exact, x.predicted, str(x.digits_agreed)) for name, x in shown]
-        yield Table(("quantity", "WKB", "predicted", "digits"), cells, errors=False)
+        text = "High orders, and the TBA's prediction for them from the low ones:"
+        table = _table("coefficients", text, ("quantity", "WKB", "predicted", "digits"), cells)
+        yield table._replace(compares=True, row_paths=tuple(("coefficients", n) for n in orders))
         if result.points:
-            yield Prose("The Borel-Pade sum, which is good only to the digits that agree with the ODE:")
             yield from _sums(result.points)
         for pole in result.poles_on_ray:
-            yield Prose(
-                f"The pole at {pole} lies on the ray of the Laplace integral; the sum takes the principal value."
-            )
+            text = f"The pole at {pole} lies on the ray of the Laplace integral; the sum takes the principal value."
+            yield Prose(text, essential=True)
 
     def data(self) -> Tree:
         result = self.result

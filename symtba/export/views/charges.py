@@ -12,13 +12,13 @@ from symtba.export.views import Tree, View, formulas
 
 class ChargesView(View[Charges]):
     def blocks(self) -> Iterator[Block]:
-        yield Formula("c", c, self.result.central_charge)
+        yield Formula("c", c, self.result.central_charge, path=("central_charge",))
         r = self.result.equation.r
         if r > 1 and self.result.I[1].has(Delta):
             yield Formula("Delta", Delta, sp.Symbol("c2") + sp.Mul(sp.Rational(1, 24), c - r, evaluate=False))
         for n, I in self.result.I.items():
-            if n % self.result.equation.N:
-                yield Formula(f"I-{n}", nt.I_n(n), collected(I))
+            vanishes = n % self.result.equation.N == 0
+            yield Formula(f"I-{n}", nt.I_n(n), collected(I), path=("charges", n), unasked=not vanishes)
 
     def data(self) -> Tree:
         return self.fields("order", "central_charge") | {"charges": formulas(self.result.I)}

@@ -1,5 +1,6 @@
 """The routes side by side."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,9 +11,9 @@ from symtba.check import Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
 from symtba.exact import notation as nt
-from symtba.export.blocks import Block, Prose, Table
+from symtba.export.blocks import Block, Path, Prose, Table
 from symtba.export.formulas.decimals import is_long
-from symtba.export.views import Tree, View, legend
+from symtba.export.views import Named, Tree, View, legend
 from symtba.export.views.points import named
 from symtba.numeric.wkb import exact_series
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _ROUTES = {
     "formula": "formula",
     "wkb": "WKB",
-    "recursion": "2nd recursion",
+    "recursion": "other recursion",
     "tba": "TBA",
     "ode": "ODE",
     "floquet": "Floquet",
@@ -38,42 +39,57 @@ def _cells(row: Row, names: dict[sp.Expr, sp.Symbol]) -> tuple:
     return label, *row.routes.values(), f"{row.digits_agreed}{'' if row.passed else ' FAILED'}"
 
 
+def _path(row: Row) -> Path:
+    """("q", 3) for q_1^(3), and ("log_Q",) for log Q_2(0)."""
+    name, *order = filter(None, re.split(r"_\d+(?:\^\((\d+)\))?.*", row.quantity.replace(" ", "_", 1)))
+    return name, *map(int, order)
+
+
 class CheckView(View[Check]):
+    routes = tuple(_ROUTES)
+
     @cached_property
     def _names(self) -> dict[sp.Expr, sp.Symbol]:
         """For each theta that is too long for a table."""
         points = dict.fromkeys(f.args[1] for row in self.result.rows for f in row._label.atoms(*_AT_A_POINT))
         return {x: sp.Symbol(f"theta_{i}") for i, x in enumerate(filter(is_long, points), 1)}
 
-    def _tables(self, rows: list[Row]) -> Iterator[Block]:
+    def _tables(self, rows: list[Row], label: str, caption: Prose) -> Iterator[Block]:
+        """One for each set of routes."""
         for routes in dict.fromkeys(tuple(row.routes) for row in rows):
-            cells = [_cells(row, self._names) for row in rows if tuple(row.routes) == routes]
-            yield Table(("quantity", *map(_ROUTES.get, routes), "digits"), cells, errors=False)
+            its_rows = [row for row in rows if tuple(row.routes) == routes]
+            headers, cells = (
+                ("quantity", *map(_ROUTES.get, routes), "digits"),
+                [_cells(x, self._names) for x in its_rows],
+            )
+            table = Table(label, caption, headers, cells, errors=False, announced=bool(caption.mentions))
+            yield table._replace(column_names=routes, row_paths=tuple(map(_path, its_rows)), compares=True)
 
     def blocks(self) -> Iterator[Block]:
         check = self.result
         for index, sample in enumerate(check.samples):
             values = tuple(sp.Eq(sp.Symbol(name), value, evaluate=False) for name, value in sample.items())
-            yield Prose(f"The formulas are checked at the sample values {', '.join(['{}'] * len(values))}.", values)
-            yield from self._tables([row for row in check.rows if row.sample == index])
+            caption = Prose(f"The formulas are checked at the sample values {', '.join(['{}'] * len(values))}.", values)
+            yield from self._tables([row for row in check.rows if row.sample == index], f"check-{index + 1}", caption)
         if not check.samples:
-            yield from self._tables(list(check.rows))
+            caption = Prose("Independent routes to the same quantities, and the number of digits to which all agree.")
+            yield from self._tables(list(check.rows), "check", caption)
         yield from named(self._names)
         yield from map(Prose, check.notes)
         if failed := sum(not row.passed for row in check.rows):
-            yield Prose(f"FAILED: the routes disagree in {failed} of {len(check.rows)} rows.")
+            yield Prose(f"FAILED: the routes disagree in {failed} of {len(check.rows)} rows.", essential=True)
         else:
-            yield Prose(f"Passed: all routes agree to {check.digits} digits.")
+            yield Prose(f"Passed: all routes agree to {check.digits} digits.", essential=True)
 
     def data(self) -> Tree:
         keys = _KEYS + ("sample",) * bool(self.result.samples)
-        rows = [{key: getattr(row, key) for key in keys} for row in self.result.rows]
+        rows = [Named(_path(row), {key: getattr(row, key) for key in keys}) for row in self.result.rows]
         samples = {"samples": list(self.result.samples)} if self.result.samples else {}
         return self.fields("passed", "digits", "order") | {"rows": rows} | self.fields("notes") | samples
 
     def records(self) -> Iterator[Tree]:
         for row in self.data()["rows"]:
-            yield {key: x for key, x in row.items() if key != "routes"} | dict(row["routes"])
+            yield Named(row.path, {key: x for key, x in row.items() if key != "routes"} | dict(row["routes"]))
 
     def draw(self, figure: "Figure") -> None:
         check = self.result
@@ -83,7 +99,7 @@ class CheckView(View[Check]):
         )
         axes: Any = figure.subplots()
         for n, curve in errors.items():
-            axes.plot(theta, curve, ".-", label="leading" if n < 0 else f"order {n}")
+            axes.plot(theta, curve, label="leading" if n < 0 else f"order {n}")
         axes.set(xlabel=r"$\theta$", ylabel=r"$\log_{10}\,|\log Q_1^{\rm ODE} - \log Q_1^{\rm WKB}|$")
         axes.grid(alpha=0.3)
         legend(figure, axes)

@@ -6,7 +6,7 @@ from symtba.exact.derivation import TOPICS, Derivation
 from symtba.exact.derivation.steps import Step
 from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
 from symtba.export.formulas.line import Text
-from symtba.export.views import Tree, View, formulas
+from symtba.export.views import Named, Tree, View, formulas
 
 
 class DerivationView(View[Derivation]):
@@ -20,7 +20,8 @@ class DerivationView(View[Derivation]):
             if step.text:
                 yield Prose(step.text, step.mentions)
             right = step.right if step._short is None else step._short
-            yield Formula(step.name.replace("_", "-"), step.left, right, step.relation.replace("==", "="))
+            relation = step.relation.replace("==", "=")
+            yield Formula(step.name.replace("_", "-"), step.left, right, relation, path=(step.name,))
 
     def data(self) -> Tree:
         topics = {topic: [*map(_record, steps)] for topic, steps in self.result.topics.items()}
@@ -29,4 +30,5 @@ class DerivationView(View[Derivation]):
 
 def _record(step: Step) -> Tree:
     write = Text()
-    return {"name": step.name, "text": sentence(Prose(step.text, step.mentions), write), "left": write(step.left)}
+    text = sentence(Prose(step.text, step.mentions), write)
+    return Named((step.name,), {"name": step.name, "text": text, "left": write(step.left)})

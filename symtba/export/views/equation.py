@@ -8,8 +8,11 @@ from symtba.equation import ANY_R, Mathieu, given, missing_values, potential, th
 from symtba.exact import notation as nt
 from symtba.exact.derivation.curve import polynomial
 from symtba.export.blocks import Block, Formula
+from symtba.export.formulas.decimals import is_long, shortened
+from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.line import Text
 from symtba.export.views import Tree, View
+from symtba.number import latex_decimal
 
 
 class EquationView(View[Mathieu]):
@@ -34,6 +37,19 @@ def settings(equation: Mathieu) -> list[sp.Basic]:
             base, _, power = name.partition("^")
             pairs.append((nt.Lambda if name == "Lambda" else sp.Symbol(base) ** int(power or 1), value))
     return [sp.Eq(left, right, evaluate=False) for left, right in pairs if left != right]
+
+
+def short_setting(left: sp.Expr, value: sp.Expr) -> str:
+    """In LaTeX for a caption or a title: a fraction with a solidus, and a long number as a few decimals."""
+    relation, text = "=", str(value) if value.is_Rational else Latex()(value)
+    if value.is_number and is_long(value):
+        ((decimal, rounded),) = shortened([value])
+        relation, text = r"\approx" if rounded else "=", " ".join(map(latex_decimal, decimal.split()))
+    return f"{Latex()(left)} {relation} {text}"
+
+
+def short_settings(equation: Mathieu) -> list[str]:
+    return [short_setting(*x.args) for x in settings(equation)]
 
 
 def describe(equation: Mathieu) -> str:

@@ -17,23 +17,23 @@ class InstantonsView(View[Instantons]):
     def blocks(self) -> Iterator[Block]:
         series, N = self.result, self.result.equation.N
         for i, exponent in enumerate(series.exponents or (), 1):
-            yield Formula(f"exponent-{i}", nt.sigma_j(i), exponent)
+            yield Formula(f"exponent-{i}", nt.sigma_j(i), exponent, path=("exponents",))
         text = "With {}, the coefficients of {} in the free energy and in {} are {} and {}."
         scale = sp.Eq(nt.z, sp.exp(2 * N * theta) / 4, evaluate=False)
         yield Prose(text, (scale, nt.z**k, nt.c_a(a), nt.F_k(k), nt.c_k(a, k)))
         for order, F in free_energy(series._printed).items():
-            yield Formula(f"F-{order}", nt.F_k(order), F)
+            yield Formula(f"F-{order}", nt.F_k(order), F, path=("F", order))
         yield Formula("matone", nt.c_k(2, k), -k * nt.F_k(k))
-        for node, terms in list(series._printed.items())[1:]:
+        for node, terms in series._printed.items():
             for order, c in terms.items():
-                yield Formula(f"c{node}-{order}", nt.c_k(node, order), c)
+                yield Formula(f"c{node}-{order}", nt.c_k(node, order), c, path=("c", node, order), unasked=node > 2)
         if definitions := list(self._definitions()):
             yield Prose("Here the exponents {} sum to zero, and", (nt.sigma_j(j),))
             yield from definitions
         text = "The exponent next to a root {} of {} is that root plus the sum of the terms {}, where"
         yield Prose(text, (nt.lamda, nt.chi(x), nt.sigma_k(k) * nt.z**k))
         for order, sigma in series.sigma.items():
-            yield Formula(f"mirror-{order}", nt.sigma_k(order), sigma)
+            yield Formula(f"mirror-{order}", nt.sigma_k(order), sigma, path=("sigma", order))
         if len(series.sigma) < series.order:
             yield Prose("The mirror map is the same for every rank; r=any gives its higher orders.")
 
@@ -50,7 +50,9 @@ class InstantonsView(View[Instantons]):
         if len(series._numerators) > 1:
             yield Formula("G", nt.G_k(k, x), sp.Sum(nt.rho(k, sigma) / (x - sigma), (j, 1, N)))
         for order, numerator in series._numerators.items():
-            yield Formula(f"rho-{order}", sp.Derivative(nt.P_of(x), x) * nt.rho(order, x), numerator)
+            yield Formula(
+                f"rho-{order}", sp.Derivative(nt.P_of(x), x) * nt.rho(order, x), numerator, path=("rho", order)
+            )
 
     def data(self) -> Tree:
         series, tree = self.result, self.fields("order")

@@ -1,23 +1,29 @@
 """Q_a and Y_a from the ODE."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from symtba.equation import without_scale
+from symtba.errors import InputError
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block
 from symtba.export.views import Tree, legend
-from symtba.export.views.points import PointView, ScanView, abscissa
+from symtba.export.views.points import PointView, ScanView, abscissa, surroundings, unbroken
 from symtba.number import enclosure
-from symtba.numeric.ode import ODEPoint, ODESolution
+from symtba.numeric.ode import ODEPoint, ODESolution, ode
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_ENOUGH = 81  # points for a smooth curve
+
 
 class ODEPointView(PointView[ODEPoint]):
     columns: ClassVar = {"a": {"Q": nt.Q_at, "Y": nt.Y_at}}
+    captions: ClassVar = {"a": "The Q- and Y-functions from the differential equation."}
     says_if_proved = True
     logarithms = ("Q",)
 
@@ -32,13 +38,17 @@ class ODEView(ScanView[ODESolution]):
     def draw(self, figure: "Figure") -> None:
         """Q_a spans hundreds of decades, so its size and its phase are drawn apart."""
         points = self.result.points
+        if thetas := surroundings(points, _ENOUGH):
+            with suppress(InputError):  # too dear
+                points = ode(without_scale(self.result.equation), thetas, digits=3).points
         theta, label = abscissa(points)
         figure.set_size_inches(9, 3.8)
         size, phase = figure.subplots(1, 2)
         for a, row in enumerate(zip(*(point.Q for point in points)), 1):
             logarithms = np.array([enclosure(Q).mid().log() for Q in row], complex)
-            size.plot(theta, logarithms.real / np.log(10), ".-", label=f"$a = {a}$")
-            phase.plot(theta, logarithms.imag / np.pi, ".")
+            style = {"linestyle": ("-", "--", "-.")[(a - 1) % 3], "marker": "." * (len(points) < _ENOUGH)}
+            size.plot(theta, logarithms.real / np.log(10), label=f"$a = {a}$", **style)
+            phase.plot(*unbroken(theta, logarithms.imag / np.pi), **style)
         size.set(xlabel=label, title=r"$\log_{10} |Q_a|$")
         phase.set(xlabel=label, title=r"$\arg Q_a/\pi$", ylim=(-1.1, 1.1))
         legend(figure, size)

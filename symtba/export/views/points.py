@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Protocol
 
+import numpy as np
 import sympy as sp
 
 from symtba.balls import rough
@@ -13,7 +14,8 @@ from symtba.export.formulas.decimals import is_long, shortened
 from symtba.export.views import R, Tree, View, view_of
 from symtba.number.agreement import logarithm_shown
 
-_ENOUGH_TO_DRAW = 8
+_ENOUGH_FOR_A_RANGE = 3
+_JUMP = 4  # times the steps on either side
 
 
 class Point(Protocol):
@@ -26,6 +28,7 @@ class PointView(View[R]):
 
     # For each table the index that it runs over, and for each of its columns the attribute and its name.
     columns: ClassVar[Mapping[str, Mapping[str, Callable[..., sp.Expr]]]]
+    captions: ClassVar[Mapping[str, str]]
     first_index: ClassVar[int] = 1
     says_if_proved: ClassVar[bool] = False
     if_open: ClassVar[str] = ""  # what to say of points whose labels are open, for the kinds that have labels
@@ -43,10 +46,14 @@ class PointView(View[R]):
             at = points[0].theta if in_headers else theta
             headers = [theta, sp.Symbol(index), *(name(sp.Symbol(index), at) for name in names.values()), "errors"]
             rows = [(cell, *row) for point, cell in zip(points, theta_cells(points)) for row in cls._rows(point, names)]
-            yield Table(tuple(headers[shown]), [row[shown] for row in rows])
+            caption = Prose(cls.captions[index])
+            cells = [row[shown] for row in rows]
+            yield Table(
+                next(iter(names)).replace("_", "-"), caption, tuple(headers[shown]), cells, column_names=tuple(names)
+            )
         if undecided := tuple(point.theta for point in points if cls.if_open and point.labels_open):
             where = ", ".join(["{}"] * len(undecided))
-            yield Prose(f"The labels are open at {{}} = {where}: {cls.if_open}.", (theta, *undecided))
+            yield Prose(f"The labels are open at {{}} = {where}: {cls.if_open}.", (theta, *undecided), essential=True)
 
     @classmethod
     def _rows(cls, point: Any, keys: Iterable[str]) -> Iterator[tuple]:
@@ -87,7 +94,7 @@ class ScanView(View[R]):
 def named(names: Mapping[sp.Expr, sp.Symbol]) -> Iterator[Block]:
     """What the symbols for some long thetas stand for."""
     for name, (text, rounded) in zip(names.values(), shortened(list(names))):
-        yield Prose(f"{{}} is {'about ' * rounded}{text}.", (name,))
+        yield Prose(f"{{}} is {'about ' * rounded}{text}.", (name,), essential=True)
 
 
 def theta_cells(points: Sequence[Point]) -> Sequence[sp.Expr | Short]:
@@ -115,10 +122,29 @@ def abscissa(points: Sequence[Point]) -> tuple[list[float], str]:
 
 
 def surroundings(points: Sequence[Point], count: int) -> list[sp.Expr]:
-    """Points for a picture, around those of a result that has too few. None if it has enough."""
-    if len(points) >= _ENOUGH_TO_DRAW:
+    """At least `count` points for a smooth picture: along a scan, or around a few points. None if there are enough."""
+    if len(points) >= count:
         return []
-    real = [_rough(point).real for point in points]
-    first, last = sp.Rational(round(4 * min(real)) - 8, 4), sp.Rational(round(4 * max(real)) + 2, 4)
-    height = sp.I * sp.im(points[0].theta)
-    return [first + (last - first) * sp.Rational(j, count - 1) + height for j in range(count)]
+    first, last = points[0].theta, points[-1].theta
+    real, steps = [_rough(point).real for point in points], np.diff([_rough(point) for point in points])
+    if len(points) < _ENOUGH_FOR_A_RANGE or not np.allclose(steps, steps[0]) or not steps[0]:
+        ends = sp.Rational(round(4 * min(real)) - 8, 4), sp.Rational(round(4 * max(real)) + 2, 4)
+        first, last = (x + sp.I * sp.im(points[0].theta) for x in ends)
+    return [first + (last - first) * sp.Rational(j, count - 1) for j in range(count)]
+
+
+def unbroken(x: Sequence[float], values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A curve with a gap wherever it jumps, as an exponent or a phase does from one branch to the next."""
+    rises = abs(np.diff(values))
+    beside = np.maximum(np.append(rises[1:], 0), np.append(0, rises[:-1]))
+    jumps = np.flatnonzero((rises > _JUMP * beside) & (rises > 0.02 * np.ptp(values))) + 1
+    return np.insert(np.array(x, float), jumps, np.nan), np.insert(values, jumps, np.nan)
+
+
+def smoothed(x: Sequence[float], values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Curves through points that were dear to compute, one in each column. They do not overshoot."""
+    from scipy.interpolate import Akima1DInterpolator
+
+    known, order = np.unique(x, return_index=True)
+    fine = np.linspace(known[0], known[-1], 200)
+    return fine, Akima1DInterpolator(known, values[order])(fine)

@@ -17,7 +17,7 @@ class RiccatiView(View[RiccatiSeries]):
             yield Formula("V", nt.V(y), potential(b))
             yield Formula("t", t, nt.V(y).diff(y) / nt.V(y))
         for n, S in (terms_in(series, nt.V(y), t) if abbreviate else series.S).items():
-            yield Formula(f"S-{n}", nt.S_n(n), S)
+            yield Formula(f"S-{n}", nt.S_n(n), S, path=("S", n))
 
     def data(self) -> Tree:
         return self.fields("order", "explicit") | {"S": formulas(self.result.S)}

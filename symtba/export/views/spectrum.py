@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import sympy as sp
 
-from symtba.equation import without_scale, y
+from symtba.equation import theta as theta_symbol
+from symtba.equation import without_scale
 from symtba.exact import notation as nt
-from symtba.export.blocks import Block, Formula, Prose
+from symtba.export.blocks import Block, Formula, Prose, Table
 from symtba.export.views import Tree, legend
-from symtba.export.views.points import PointView, ScanView, abscissa, surroundings
+from symtba.export.views.equation import short_setting
+from symtba.export.views.points import PointView, ScanView, abscissa, smoothed, surroundings
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint, spectrum
 
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 class SpectrumPointView(PointView[SpectrumPoint]):
     columns: ClassVar = {"n": {"levels": nt.level_at, "PN": nt.PN_at, "u": nt.uN_at}}
+    captions: ClassVar = {"n": "The lowest levels."}
     first_index = 0
     says_if_proved = True
     if_open = "the digits hold, but two levels are so near a tie that their order could not be decided"
@@ -30,13 +33,15 @@ class SpectrumView(ScanView[Spectrum]):
         yield Formula("H", sp.Symbol("H"), result.H)
         order = "modulus" if result.node is None and N % 2 else "real part"
         if result.node is None:
-            solutions, mentions = "{} times a periodic function", (sp.exp(result.exponent * y),)
+            solutions = "the solutions with the Floquet exponent {}"
+            mentions: tuple[sp.Expr, ...] = (sp.Eq(sp.Symbol("s"), result.exponent, evaluate=False),)
         elif abs(2 * result.node - N) <= 1:
-            solutions, mentions = "square-integrable, so that {} vanishes", (nt.Q_node(result.node),)
+            solutions, mentions = "the square-integrable solutions, where {} vanishes", (nt.Q_node(result.node),)
         else:
-            solutions, mentions = "such that {} vanishes", (nt.Q_node(result.node),)
-        yield Prose(f"Its lowest levels by {order}, for solutions that are {solutions}:", mentions)
-        yield from SpectrumPointView.tables(result.points)
+            solutions, mentions = "the solutions that make {} vanish", (nt.Q_node(result.node),)
+        caption = Prose(f"The lowest levels of {{}}, by rising {order}, for {solutions}:", (sp.Symbol("H"), *mentions))
+        for block in SpectrumPointView.tables(result.points):
+            yield block._replace(caption=caption, announced=True) if isinstance(block, Table) else block
 
     def data(self) -> Tree:
         problem = self.fields("exponent" if self.result.node is None else "node")
@@ -57,10 +62,11 @@ class SpectrumView(ScanView[Spectrum]):
             points = tuple(self._others(thetas, None))
         figure.set_size_inches(7, 4.5)
         (theta, label), axes = abscissa(points), figure.subplots()
-        for n, row in enumerate(_real_parts(points).T):
-            axes.plot(theta, row, "-", color=f"C{n}", label=f"$n = {n}$" if n < 10 else None)
+        fine, levels = smoothed(theta, _real_parts(points))
+        for n, row in enumerate(levels.T):
+            axes.plot(fine, row, "-", color=f"C{n}", label=f"$n = {n}$" if n < 10 else None)
         axes.plot(abscissa(self.result.points)[0], _real_parts(self.result.points), "k.", markersize=4)
-        axes.set(xlabel=label, ylabel="Re $E_n$")
+        axes.set(xlabel=label, ylabel="Re $E_n$", xlim=(fine[0], fine[-1]))
         axes.grid(alpha=0.3)
         legend(figure, axes)
 
@@ -70,14 +76,15 @@ class SpectrumView(ScanView[Spectrum]):
         thetas = surroundings(points, 16) or [point.theta for point in points]
         figure.set_size_inches(10, 4.5)
         left, right = figure.subplots(1, 2)
-        s = [sp.Rational(j, 40) for j in range(-20, 21)]
+        s = [sp.Rational(j, 80) for j in range(-40, 41)]
         levels = np.array([_real_parts(self._others([points[0].theta], x + height))[0] for x in s])
-        left.plot([float(x) for x in s], levels, ".", markersize=4)
-        left.set(xlabel="Re $s$", ylabel="Re $E_n$", title=r"at the first $\theta$")
-        sweeps = [self._others(thetas, x + height) for x in s[::5]]
+        left.plot([float(x) for x in s], levels)
+        left.set(xlabel="Re $s$", ylabel="Re $E_n$", title=f"${short_setting(theta_symbol, points[0].theta)}$")
+        sweeps = [self._others(thetas, x + height) for x in s[::10]]
         swept, (theta, label) = np.array([_real_parts(sweep) for sweep in sweeps]), abscissa(sweeps[0])
-        for n, (low, high) in enumerate(zip(swept.min(axis=0).T, swept.max(axis=0).T)):
-            right.fill_between(theta, low, high, color=f"C{n}", alpha=0.6, label=f"$n = {n}$" if n < 10 else None)
+        (fine, lowest), (_, highest) = smoothed(theta, swept.min(axis=0)), smoothed(theta, swept.max(axis=0))
+        for n, (low, high) in enumerate(zip(lowest.T, highest.T)):
+            right.fill_between(fine, low, high, color=f"C{n}", alpha=0.6, label=f"$n = {n}$" if n < 10 else None)
         right.plot(abscissa(points)[0], _real_parts(points), "k.", markersize=4)
         right.set(xlabel=label, title="the bands")
         legend(figure, right)

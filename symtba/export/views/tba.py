@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from symtba.equation import theta
 from symtba.exact import notation as nt
-from symtba.export.blocks import Block, Table
+from symtba.export.blocks import Block, Prose, Table
 from symtba.export.views import Tree, legend
 from symtba.export.views.points import PointView, ScanView
 from symtba.numeric.tba import TBAPoint, TBASolution, curves
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 class TBAPointView(PointView[TBAPoint]):
     columns: ClassVar = {"a": {"log_Q": nt.log_Q_at, "epsilon": nt.epsilon_at, "Y": nt.Y_at}}
+    captions: ClassVar = {"a": "The solution of the TBA."}
 
 
 class TBAView(ScanView[TBASolution]):
@@ -25,7 +27,9 @@ class TBAView(ScanView[TBASolution]):
         rows = [(nt.c_eff, solution.c_eff)]
         rows += [(nt.q_n(a, n), q) for n, q in solution.q.items()]
         rows += [(nt.m_n(a, n), m) for n, m in solution.m.items()]
-        yield Table(("quantity", "TBA"), rows)
+        paths = ("c_eff",), *(("q", n) for n in solution.q), *(("m", n) for n in solution.m)
+        caption = Prose("The effective central charge and the coefficients at large {}, from the TBA.", (theta,))
+        yield Table("moments", caption, ("quantity", "TBA"), rows, row_paths=paths)
         yield from TBAPointView.tables(solution.points)
 
     def data(self) -> Tree:

@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 
+import sympy as sp
+
 from symtba.exact import notation as nt
+from symtba.exact.integrals import mass_factor
 from symtba.export.blocks import Block, Formula
 from symtba.export.views import Tree, View, formulas
 from symtba.numeric.wkb import WKBSeries
+
+_SHORT_TERMS, _SHORT_NUMBER = 2, 10**15
 
 
 class WKBView(View[WKBSeries]):
@@ -16,7 +21,17 @@ class WKBView(View[WKBSeries]):
         for name, leading, later, exact, numbers in (of_log_Q, of_epsilon):
             for n, value in exact.items():
                 label, left = (f"{name}{a}", leading(a)) if n < 0 else (f"{name}{a}-{n}", later(a, n))
-                yield Formula(label, left, value, number=numbers.get(n) if value != 0 else None)
+                number, unasked = numbers.get(n) if value != 0 else None, name == "q" or self._in_q(n)
+                yield Formula(label, left, value, number=number, path=(name, n), unasked=unasked)
+        for n, R in series.R.items():
+            yield Formula(f"R-{n}", nt.R_n(n), R, path=("R", n), unasked=False)
+
+    def _in_q(self, n: int) -> sp.Expr | bool:
+        """m_a^(n) as a multiple of q_a^(n), if that spares a long polynomial."""
+        series, R = self.result, self.result.R.get(n, sp.S.One)
+        long = len(sp.Add.make_args(R)) > _SHORT_TERMS or (R.is_Rational and abs(R.p) > _SHORT_NUMBER)
+        factor = mass_factor(n, series.equation.N, series.equation.b)
+        return factor * nt.q_n(series.node, n) if long and series.m[n] != 0 else True
 
     def data(self) -> Tree:
         series = self.result

@@ -24,6 +24,8 @@ from symtba.result import Frozen, Result
 
 _FINER = 4  # digits by which each grid is to beat the one before
 _MOST_GRIDS = 5
+_FAR_LEFT, _UNSEEN = -1000, 0.003  # the latter is a share of a picture's height
+_POINTS_DRAWN, _FARTHEST_DRAWN = 161, 600  # the latter keeps e^theta a double
 
 Quantities = dict[tuple, arb]
 
@@ -110,22 +112,38 @@ def _point(values: dict[tuple, acb], theta: Theta, r: int, digits: int) -> TBAPo
     return TBAPoint(theta.exact, *columns)
 
 
-def curves(solution: TBASolution, points: int = 300) -> tuple[Array, list[tuple[Array, Array, Array]]]:
-    """For a picture: theta, and for each of eps, L and log Q its values and its forms at -infinity and +infinity."""
-    coarse = solution._solutions[0]
-    with precision(coarse.grid.bits + 32):
-        theta, epsilon, log_Q = coarse.curves()
-        shown = np.flatnonzero((theta > -5) & (epsilon[0] < 15))
-        stride = 1 + len(shown) // points
-        theta, epsilon, log_Q = (x[..., shown[::stride]] for x in (theta, epsilon, log_Q))
-        tail = coarse.tail.evaluate(arb(theta[0]), stride * coarse.grid.step, len(theta))
-        left_Q = np.array(tail.log_Q, float)  # not a number once the tail has run into a zero
-        left_epsilon = np.array([[-Y.log() for Y in row] for row in tail.Y], float)
-        left_L = np.array([[Y.log1p() for Y in row] for row in tail.Y], float)
-        q, m = (np.outer(x, np.exp(theta)) for x in np.array(leading_terms(coarse.inputs), float).T)
-    ended = np.logical_or.accumulate(np.isnan(left_Q).any(axis=0))
-    left_Q[:, ended] = left_epsilon[:, ended] = left_L[:, ended] = np.nan
-    return theta, [(epsilon, left_epsilon, m), (np.logaddexp(0, -epsilon), left_L, np.exp(-m)), (log_Q, left_Q, -q)]
+def _asymptote(theta: Array, values: Array, near: list[list[arb]], far: list[list[arb]]) -> Array:
+    """The straight line that the tail is far to the left, if the picture starts on it.
+
+    For roots that are nearly equal it does not. Then the tail itself is drawn, and ends before it bends away.
+    """
+    tail, (start, onward), height = np.array(near, float), np.array(far, float).T, np.ptp(values)
+    line = start[:, None] + np.outer(onward - start, theta - _FAR_LEFT)
+    parted = np.logical_or.accumulate(~(abs(tail - values) < _UNSEEN * height), axis=1)
+    return np.where(abs(line - values)[:, :1] < 4 * _UNSEEN * height, line, np.where(parted, np.nan, tail))
+
+
+def curves(solution: TBASolution) -> tuple[Array, list[tuple[Array, Array, Array]]]:
+    """For a picture: theta, and for each of eps, L and log Q its values and its forms at -infinity and +infinity.
+
+    The range is that of the solution's points. Without one, it is where the curves bend.
+    """
+    inputs = solution._solutions[0].inputs
+    rough = solve(solution.equation, inputs, choose_grid(inputs, _first_target(0), 0))
+    ends = sorted({Theta(point.theta).rough.real for point in solution.points})
+    with precision(rough.grid.bits + 32):
+        q, m = np.array(leading_terms(inputs), float).T
+        if len(ends) < 2:
+            ends = sorted([-5, np.log((15 + 4 * inputs.root_size) / m[0]), *ends])
+        theta, step = np.linspace(ends[0], min(ends[-1], _FARTHEST_DRAWN), _POINTS_DRAWN, retstep=True)
+        log_Q, epsilon = np.array([rough.at(Theta(sp.Rational(x))) for x in theta], float).transpose(1, 2, 0)
+        near, far = rough.tail.evaluate(arb(theta[0]), step, len(theta)), rough.tail.evaluate(arb(_FAR_LEFT), 1, 2)
+        left_Q = _asymptote(theta, log_Q, near.log_Q, far.log_Q)
+        left_epsilon = _asymptote(theta, epsilon, *([[-Y.log() for Y in row] for row in x.Y] for x in (near, far)))
+    with np.errstate(invalid="ignore"):
+        L, left_L = np.logaddexp(0, -epsilon), np.logaddexp(0, -left_epsilon)
+    q, m = np.outer(q, np.exp(theta)), np.outer(m, np.exp(theta))
+    return theta, [(epsilon, left_epsilon, m), (L, left_L, np.exp(-m)), (log_Q, left_Q, -q)]
 
 
 def _first_target(digits: int) -> float:

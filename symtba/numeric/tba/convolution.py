@@ -44,16 +44,16 @@ def mantissas(array: Array, exponent: int) -> tuple[list[list[int]], int]:
 
 
 class Convolution:
-    """With phi or varphi. Results are on the window, in the units of the vectors."""
+    """With phi. Results are on the window, in the units of the vectors."""
 
-    def __init__(self, inputs: Inputs, grid: Grid, for_log_Q: bool = False) -> None:
+    def __init__(self, inputs: Inputs, grid: Grid) -> None:
         N, alpha, self.grid = inputs.N, inputs.alpha(), grid
         self.sines = sine_transform(N)
         self._sines = [fixed(row, grid.bits) for row in self.sines]
         self.halves = []  # step times the kernel at j step, for j >= 0
         for k in range(1, N):
-            varphi, phi = mode_kernels(N, k, alpha, arb(0), grid.step, grid.reach // k + 2, weight=grid.step)
-            self.halves.append(fixed(varphi if for_log_Q else phi, grid.bits))
+            _, phi = mode_kernels(N, k, alpha, arb(0), grid.step, grid.reach // k + 2, weight=grid.step)
+            self.halves.append(fixed(phi, grid.bits))
         self._whole = [fmpz_poly([*half[grid.size - 1 : 0 : -1], *half[: grid.size]]) for half in self.halves]
         self._guard = grid.size.bit_length() + 2  # for the rounding of so many terms
 

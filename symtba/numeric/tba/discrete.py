@@ -7,16 +7,14 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from operator import mul
 
-import numpy as np
 from flint import arb, arb_poly, fmpz, fmpz_poly
 
 from symtba.equation import Mathieu
 from symtba.exact.integrals import leading
 from symtba.numeric.inputs import Inputs, Theta, as_ball, inputs_of
-from symtba.numeric.tba.convolution import Convolution, fixed, floats
+from symtba.numeric.tba.convolution import fixed
 from symtba.numeric.tba.grid import Grid
 from symtba.numeric.tba.kernels import mode_kernels, sine_transform
-from symtba.numeric.tba.newton import Array
 from symtba.numeric.tba.tail import Tail
 
 
@@ -82,17 +80,6 @@ class Solution:
             log_Q.append(varphi_L - q * x.exp())
             epsilon.append(m * x.exp() - phi_L)
         return log_Q, epsilon
-
-    def curves(self) -> tuple[Array, Array, Array]:
-        """theta, epsilon and log Q over the window, in double precision."""
-        grid, convolution = self.grid, Convolution(self.inputs, self.grid, for_log_Q=True)
-        theta = np.array([grid.theta(j) for j in range(grid.size)])
-        from_tail = convolution.from_tail([fmpz_poly(list(L[: grid.reach])) for L in self.L])
-        on_window = convolution.on_window([fmpz_poly(list(L[grid.reach :])) for L in self.L])
-        varphi_L = [left + right for left, right in zip(from_tail, on_window)]
-        drive = np.outer([float(q) for q, _ in leading_terms(self.inputs)], np.exp(theta))
-        epsilon = floats([fmpz_poly(list(row)) for row in self.epsilon], grid.size, grid.bits)
-        return theta, epsilon, floats(varphi_L, grid.size, grid.bits) - drive
 
 
 def leading_terms(inputs: Inputs) -> list[tuple[arb, ...]]:

@@ -1,0 +1,152 @@
+"""What each name in a Python or Mathematica file means, for the comment at its head."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+import symtba
+from symtba.equation import ANY_R, typed_values
+from symtba.exact import notation as nt
+from symtba.export.formulas.line import Exact, is_spelt
+from symtba.export.views import View
+
+COEFFICIENTS = (
+    "c2, c3, ... are the coefficients c_a of chi(x) = x^(r+1) + c2*x^(r-1) + c3*x^(r-2) + ...: "
+    "c_a = -(-1)^r*p_a for a <= r, c_(r+1) = (-1)^r*P^(r+1), and c_a = 0 beyond."
+)
+
+_VARIABLES = {
+    "equation": "r and the values that were given",
+    "order": "the highest order",
+    "digits": "the digits asked",
+    "node": "the node a",
+    "explicit": "whether the S_n are written out in y",
+    "Sn": "for each n, S_n, the term of psi'/psi with exp(-n theta)",
+    "q": "for each n, q_a^(n), the term of -log Q_a with exp(-n theta); n = -1 is q_a",
+    "m": "for each n, m_a^(n), the term of eps_a with exp(-n theta); n = -1 is the mass m_a",
+    "q_number": "the same q as numbers",
+    "m_number": "the same m as numbers",
+    "Rn": "for each n, the polynomial R_n in q_1^(n) = -R_n times the integral of V^(-n/N)",
+    "formula": "the formula",
+    "formulas": "the result of each step, by its name",
+    "charges": "for each spin n, the integral of motion I_n",
+    "central_charge": "c in terms of b",
+    "c_eff": "the effective central charge",
+    "points": "the values at each theta, under the keys of the JSON format",
+    "theta_value": "the point",
+    "Qa": "Q_a for a = 1..r",
+    "Ya": "Y_a for a = 1..r",
+    "Ta": "the traces T_a for a = 1..r",
+    "exponents": "the Floquet exponents sigma_j",
+    "Fk": "for each k, the term of the free energy with z^k",
+    "c": "for each a and k, the term of c_a with z^k",
+    "rho": "for each k, the residue rho_k(x)",
+    "mirror": "for each k, the term with z^k of the exponent next to the root lamda",
+    "instantons": "the instanton series F, c and sigma",
+    "H": "the operator whose levels these are",
+    "exponent": "the Floquet exponent s",
+    "poles": "the poles of the Pade approximant in the Borel plane",
+    "poles_on_ray": "those of them on the positive axis",
+    "singularities": "where the TBA puts the singularities",
+    "coefficients": "for each n, q_1^(n) beside its large-order prediction",
+    "passed": "whether all routes agree in all rows",
+    "rows": "each quantity by each route",
+    "notes": "remarks on the check",
+    "samples": "the values put in for the symbols",
+}
+_SYMBOLS = {
+    r"p\d+|P": "a modulus of Peng and Shu",
+    r"u\d+": "a modulus of the Seiberg-Witten curve",
+    r"c\d+": "the coefficient c_a of x^(r+1-a) in chi(x)",
+    r"sigma\d*": "a Floquet exponent",
+    r"lambda\d+|lamda": "a root of chi",
+    r"h\d+": "the slope h_a of eps_a as theta -> -infinity",
+    "r": "the rank; N = r + 1",
+    "b": "the coupling",
+    "c": "the central charge",
+    "y": "the variable of the equation",
+    "t": "V'/V",
+    "z": "exp(2 N theta)/4",
+    "L": "exp(N theta)/2",
+    "p": "the momentum on the curve",
+    "theta|thetaprime": "the spectral parameter",
+    "omega": "the Fourier variable of theta",
+    "alpha": "(1 - b^2)/(1 + b^2)",
+    "hbar": "Planck's constant, the epsilon of Peng and Shu",
+    "Lambdabar": "the scale Lambda of the curve",
+    "Delta": "the conformal weight",
+    "ddy": "the derivative d/dy",
+    "ceff": "the effective central charge",
+    "incidence": "the incidence matrix G of the nodes",
+    "a|aprime": "a node",
+    "[jklmn]": "an index",
+    "[sx]": "a variable",
+}
+_FUNCTIONS = {
+    "u": "the leading term V^(1/N) of psi'/psi",
+    "V": "the potential, cosh(y) at b = 1",
+    "chi": "the characteristic polynomial of the equation",
+    "chifree": "the product of x - sigma_j over the exponents",
+    "La": "log(1 + Y_a)",
+    "eps": "the pseudoenergy -log Y_a",
+    "Qshift": "Q_a with theta shifted by i pi/N times the second argument",
+    "Yshift": "Y_a with theta shifted likewise",
+    "phi": "the kernel of the TBA",
+    "varphi": "the kernel of log Q",
+    "Kj": "the elementary kernel",
+    "lam": "a root of chi",
+    "sigmaj": "a Floquet exponent",
+    "rhok": "a residue of the instanton series",
+    "Gk": "the sum of rho_k(sigma_j)/(x - sigma_j)",
+    "psi": "the solution",
+    "psiminus": "the solution that decays fastest to the left",
+    "psiplus": "the solution that decays fastest to the right",
+    "Qa": "a Q-function",
+    "Ya": "a Y-function",
+    "qa": "the coefficient of exp(theta) in -log Q_a",
+    "ma": "a mass",
+    "qn": "the coefficient of exp(-n theta) in -log Q_a",
+    "mn": "the coefficient of exp(-n theta) in eps_a",
+    "h": "the slope of eps_a as theta -> -infinity",
+    "Ca": "half the constant in eps_a as theta -> -infinity",
+    "g": "the term of log Q_a for a pair of roots, or the mirror solution of Baxter's equation",
+    "hfactor": "the factor of f that tends to 1",
+    "Cplus": "the continued fraction to the right",
+    "Fk": "a term of the free energy",
+    "Rn": "the polynomial in a WKB coefficient",
+    "moment": "the average of a power of t",
+    "etaj": "g/f at an exponent",
+    "wj": "the weight of an exponent in Q_1",
+    "yak": "a coefficient of Y_a at large theta",
+    "pa": "a modulus of Peng and Shu",
+    "ua": "a modulus of the curve",
+    "ca": "a coefficient of chi",
+    "f": "the solution of Baxter's equation",
+}
+
+
+def _function(call: AppliedUndef, write: Exact) -> tuple[str, str]:
+    """With letters for its arguments: its usual notation, and what it is."""
+    template = nt.SPELLINGS.get(call.name, [""])[0]
+    is_argument = [bool(re.search(rf"[^^_]\(\{{{i}\}}\)", template)) for i in range(len(call.args))]
+    letters = [sp.Symbol("x" if x else index) for x, index in zip(is_argument, "ank")]
+    general = call if call.args == (sp.Symbol("y"),) or not is_spelt(call) else call.func(*letters)
+    usual = template.format(*general.args) if is_spelt(call) else ""
+    return write(general), ", ".join(filter(None, [usual, _FUNCTIONS.get(call.name)])) or "a function of your own"
+
+
+def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic], write: Exact) -> Iterator[str]:
+    """The lines of the comment. `variables` has the file's spelling for each of ours."""
+    used, own = sp.Tuple(*formulas), typed_values(view.equation).free_symbols if view.equation else set()
+    meanings = {spelt: _VARIABLES.get(name, "as in the JSON format") for name, spelt in variables.items()}
+    for symbol in sorted(used.atoms(sp.Symbol), key=str):
+        found = (meaning for pattern, meaning in _SYMBOLS.items() if re.fullmatch(pattern, symbol.name))
+        meanings[write(symbol)] = "a symbol of your own" if symbol in own else next(found, "a symbol of your own")
+    calls = {call.name: call for call in sorted(used.atoms(AppliedUndef), key=str)}
+    meanings |= dict(_function(call, write) for call in calls.values())
+    yield f"Written by symtba {symtba.__version__}." + " The names mean:" * bool(meanings)
+    yield from (f"  {name}: {meaning}" for name, meaning in meanings.items())
+    if view.equation and view.equation.r == ANY_R:
+        yield from COEFFICIENTS.replace("*", " ").split(": ")

@@ -1,0 +1,130 @@
+"""The width in em that TeX gives to a piece of displayed mathematics in Computer Modern.
+
+The rules are those of The TeXbook, appendix G, and the numbers those of the fonts cmr10, cmmi10 and cmex10.
+Heights count only as far as they choose the size of a bracket.
+"""
+
+import re
+from functools import lru_cache
+from itertools import pairwise
+from string import ascii_letters
+from typing import NamedTuple
+
+
+def _hundredths(names: str, sizes: str) -> dict[str, float]:
+    return {name: int(size) / 100 for name, size in zip(names, sizes.split(), strict=True)}
+
+
+_ROMAN = _hundredths(
+    ascii_letters,
+    "50 56 44 56 44 31 50 56 28 31 53 28 83 56 50 56 53 39 39 39 56 53 72 53 53 44 "
+    "75 71 72 76 68 65 78 75 36 51 78 63 92 75 78 68 78 74 56 72 75 75 103 75 75 61",
+) | dict.fromkeys(" .,;:'", 0.33)
+_WIDTHS = _hundredths(
+    ascii_letters,
+    "53 43 43 52 47 60 52 58 34 47 55 32 88 60 48 50 49 48 47 36 57 52 75 57 53 51 "
+    "75 81 78 86 80 78 79 91 52 65 92 68 108 91 79 78 79 77 67 72 79 80 108 91 80 75",
+)
+_WIDTHS |= _hundredths(".,'|/()[]+-=<>", "28 28 28 28 50 39 39 28 28 78 78 78 78 78")
+_WIDTHS |= {r"\cdot": 0.28, r"\infty": 1, r"\ldots": 1.17, r"\theta": 0.5, r"\varepsilon": 0.47, r"\psi": 0.69}
+_WIDTHS |= dict.fromkeys([r"\times", r"\pm", r"\approx", r"\sim", r"\leq", r"\Pi", r"\Delta", r"\Theta"], 0.78)
+_SLANT = _hundredths("fFKNPSTVWY", "11 14 7 11 14 6 14 22 14 22")  # the part of a width that a subscript tucks under
+_KINDS = dict.fromkeys(["+", "-", r"\times", r"\cdot", r"\pm"], "bin") | dict.fromkeys("([", "open")
+_KINDS |= dict.fromkeys([*"=<>", r"\approx", r"\sim", r"\leq"], "rel") | dict.fromkeys(")]", "close") | {",": "punct"}
+_SPACES = {r"\,": 0.167, r"\quad": 1.0, "\\ ": 0.333}
+_BRACKETS = {1.0: 0.389, 1.2: 0.458, 1.8: 0.597, 2.4: 0.736, 3.0: 0.792, 1e9: 0.875}  # the width for each height
+_BIG = dict(zip((r"\big", r"\Big", r"\bigg"), list(_BRACKETS.items())[1:]))
+_WIDE, _HIGH = (1, 1, 0.8, 0.68), (1, 1, 0.7, 0.5)  # in display, text, script and scriptscript style
+_TOKEN = re.compile(r"\\(?:text|mathrm)\{[^{}]*\}|\\[a-zA-Z]+|\\.|\S")
+
+
+class _Atom(NamedTuple):
+    width: float
+    height: float = 0
+    depth: float = 0
+    kind: str = "ord"
+    slant: float = 0
+
+
+def _space(before: str, after: str, style: int) -> float:
+    kinds = {before, after}
+    if "op" in kinds and kinds <= {"op", "ord", "inner", "close"} and after != "close":
+        return 0.167 * _WIDE[style]
+    if style > 1:
+        return 0
+    if "rel" in kinds or "bin" in kinds:
+        return 0.222 if "bin" in kinds else 0.278
+    return 0.167 * (before == "punct" or ("inner" in kinds and before != "open" and after != "close"))
+
+
+def _with_scripts(base: _Atom, tokens: list[str], style: int) -> _Atom:
+    scripts = {}
+    while tokens and tokens[-1] in "^_":
+        mark = tokens.pop()
+        scripts[mark] = _atom(tokens, max(2, min(3, style + 1)))
+    if not scripts:
+        return base
+    upper, lower = (scripts.get(mark, _Atom(0)) for mark in "^_")
+    if base.kind == "op" and base.height > 1 and not base.slant:  # a displayed sum has its limits above and below
+        return _Atom(max(base.width, upper.width, lower.width), 1.7, 1.3, "op")
+    width = base.width + max(upper.width, lower.width - base.slant) + 0.05
+    height, depth = max(base.height, 0.38 * _HIGH[style] + upper.height), max(base.depth, 0.15 + lower.depth)
+    return _Atom(width, height, depth, base.kind)
+
+
+def _row(tokens: list[str], style: int, end: str = "") -> _Atom:
+    atoms, spaces = list[_Atom](), 0.0
+    while tokens and tokens[-1] != end:
+        if tokens[-1] in _SPACES:
+            spaces += _SPACES[tokens.pop()]
+            continue
+        atom = _with_scripts(_atom(tokens, style), tokens, style)
+        is_sign = atom.kind == "bin" and (not atoms or atoms[-1].kind not in ("ord", "close", "inner"))
+        atoms.append(atom._replace(kind="ord") if is_sign else atom)
+    del tokens[-1:]
+    spaces += sum(_space(x.kind, z.kind, style) for x, z in pairwise(atoms))
+    heights, depths = [0, *(x.height for x in atoms)], [0, *(x.depth for x in atoms)]
+    return _Atom(spaces + sum(x.width for x in atoms), max(heights), max(depths))
+
+
+def _atom(tokens: list[str], style: int) -> _Atom:
+    token, wide, high = tokens.pop(), _WIDE[style], _HIGH[style]
+    if token == "{":
+        return _row(tokens, style, "}")
+    if token in (r"\frac", r"\tfrac"):
+        style = max(style, token == r"\tfrac")
+        top, bottom = (_atom(tokens, min(3, style + 1)) for _ in range(2))
+        up, down = (0.39 * high, 0.34 * high) if style else (0.68, 0.69)
+        return _Atom(max(top.width, bottom.width) + 0.24, up + top.height, down + bottom.depth)
+    if token == r"\left":
+        _, inside, _ = tokens.pop(), _row(tokens, style, r"\right"), tokens.pop()
+        needed = 1.8 * max(inside.height - 0.25 * high, inside.depth + 0.25 * high)
+        size = next(size for size in _BRACKETS if size >= needed)
+        bracket = _BRACKETS[size] * (wide if needed < high else 1)
+        return _Atom(inside.width + 2 * bracket, size / 2 + 0.25, size / 2 - 0.25, "inner")
+    if big := _BIG.get(token.rstrip("lr")):
+        return _Atom(big[1], big[0] / 2 + 0.25, big[0] / 2 - 0.25, _KINDS.get(tokens.pop(), "ord"))
+    if token in (r"\sqrt", r"\tilde", r"\bar", r"\mathsf"):
+        inside = _atom(tokens, style)
+        sign = (token == r"\sqrt") * (1 if inside.height + inside.depth > 0.9 else 0.833 * wide)
+        return inside._replace(width=inside.width + sign, height=inside.height + 0.2 * high)
+    if token in (r"\sum", r"\prod", r"\int"):
+        size = {r"\sum": (1.444, 1.056), r"\prod": (1.278, 0.944), r"\int": (1, 0.667)}[token][style > 0]
+        return _Atom(size, *((0.8, 0.3) if style else (1.3, 0.8)), "op", size / 2.4 * (token == r"\int"))
+    if words := re.fullmatch(r"\\(?:text|mathrm)\{(.*)\}|\\((?:sin|cos|tan)h?|log|exp)", token):
+        width = sum(_ROMAN.get(letter, 0.5) for letter in words[1] or words[2] or "")
+        return _Atom(width * wide, 0.67 * high, 0, "op" if words[2] else "ord")
+    height, depth = 0.43 if token in "acemnorsuvwxzgpqy" else 0.69, 0.19 * (token in "fgjpqyQ")
+    height, depth = (0.75, 0.25) if token in "()[]/" else (height, depth)
+    width, slant = _WIDTHS.get(token, 0.5 if token.isdigit() else 0.6), _SLANT.get(token, 0)
+    return _Atom(width * wide, height * high, depth * high, _KINDS.get(token, "ord"), slant * wide)
+
+
+@lru_cache(maxsize=4096)
+def width(latex: str, display: bool = True) -> float:
+    if matrix := re.search(r"\\begin\{pmatrix\}(.*?)\\end\{pmatrix\}", latex, re.DOTALL):
+        rows = (row.split("&") for row in re.split(r"\\\\(?:\[\w+\])?", matrix[1]))
+        cells = ([width(x.replace(r"\displaystyle", ""), r"\displaystyle" in x) for x in row] for row in rows)
+        columns = [max(column) + 1 for column in zip(*cells)]
+        return sum(columns) + 0.6 + width(latex[: matrix.start()] + "{}" + latex[matrix.end() :], display)
+    return _row(_TOKEN.findall(latex)[::-1], int(not display)).width
