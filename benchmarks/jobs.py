@@ -1,6 +1,6 @@
 """The jobs, each with the baselines that do the same job in another way.
 
-Those with the baseline RELEASE also run on the source of 0.1.0, so they use only its public names.
+Those with a release for a baseline also run on its source, so they use only its public names.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,8 @@ import sympy as sp
 import symtba
 from symtba import Mathieu
 
-RELEASE = "0.1.0"
+RELEASES = {"0.1.0": "f28a3c5", "0.2.0": "a3bdbfb"}
+RELEASE = "0.2.0"
 R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
 R30 = Mathieu(roots=range(-15, 16))
 
@@ -91,6 +92,19 @@ def characteristic_values(q, count, digits):
     return Job(run, others, lambda found: max(abs(mpmath.mpf(x) / z - 1) for x, z in zip(found, run(digits + 10))))
 
 
+def chart(jobs):
+    """Mathieu's stability chart, as the command line computes it."""
+    from symtba.cli.workers import Workers
+
+    with Workers(jobs, 4040) as workers:
+        return symtba.scan(symtba.floquet, 1, hbar=2, u2="-5:20:1/4", Lambda="-20:-1/2:1/2", executor=workers)
+
+
+def chart_by_a_loop():
+    grid = [(sp.Rational(i, 4), sp.Rational(j, 2)) for i in range(-20, 81) for j in range(-40, 0)]
+    return [symtba.floquet(Mathieu(1, hbar=2, u2=u2, Lambda=Lambda)) for u2, Lambda in grid]
+
+
 def wells(r):
     return Mathieu(r, **{f"c{a}": int(a == 2) for a in range(2, r + 1)})
 
@@ -156,5 +170,9 @@ GROUPS = {
         "check, r = 3": released(lambda: symtba.check(R3)),
         "check, r = 8, order 8, symbolic moduli": Job(lambda: symtba.check(Mathieu(8), order=8)),
         "borel, r = 3, order 200, three points": Job(lambda: symtba.borel(R3, 200, theta=[-1, 0, 1])),
+    },
+    "scan": {
+        "the chart on one core": Job(lambda: chart(1), {"a plain loop": chart_by_a_loop}),
+        "the chart on two cores": Job(lambda: chart(2), {"one core": lambda: chart(1)}),
     },
 }

@@ -1,6 +1,6 @@
 """Time, memory and true error of each job, beside its baselines in the same run. Prints Markdown tables.
 
-    python benchmarks/run.py [exact] [tba] [ode] [instantons] [spectrum] [check]
+    python benchmarks/run.py [exact] [tba] [ode] [instantons] [spectrum] [check] [scan]
 
 Each measurement has a fresh process, so that no cache helps it. Imports are not timed; they do count as memory.
 """
@@ -16,12 +16,11 @@ from pathlib import Path
 
 import mpmath
 import sympy as sp
-from jobs import GROUPS, RELEASE
+from jobs import GROUPS, RELEASES
 
 import symtba
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE_COMMIT = "f28a3c5"
 QUICK_SECONDS, REPEATS = 4, 3  # a quick job is repeated, and its best time counts
 HEADER = "| job | seconds | peak MB | true error | baseline | its seconds | its error | speed ratio | memory ratio |"
 
@@ -50,11 +49,13 @@ def in_a_process(source, *arguments):
     return min([first, *(once() for _ in range(REPEATS - 1 if first[0] < QUICK_SECONDS else 0))])
 
 
-def rows(group, name, release):
+def rows(group, name, releases):
     seconds, megabytes, error = in_a_process(ROOT, group, name, "")
     own = [name, f"{seconds:.3g}", f"{megabytes:.0f}", error]
     for baseline in GROUPS[group][name].baselines:
-        slower, memory, its_error = in_a_process(release if baseline == RELEASE else ROOT, group, name, baseline)
+        slower, memory, its_error = in_a_process(
+            releases / baseline if baseline in RELEASES else ROOT, group, name, baseline
+        )
         places = 0 if slower > 10 * seconds else 2 if 10 * slower > seconds else 3
         ratio = f"{slower / seconds:.{places}f}"
         yield [*own, baseline, f"{slower:.3g}", its_error, ratio, f"{megabytes / memory:.1f}"]
@@ -64,15 +65,15 @@ def rows(group, name, release):
 
 
 def main(groups):
-    with tempfile.TemporaryDirectory() as release:
-        archive = subprocess.run(
-            ["git", "archive", RELEASE_COMMIT, "symtba"], cwd=ROOT, capture_output=True, check=True
-        )
-        subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
+    with tempfile.TemporaryDirectory() as releases:
+        for version, commit in RELEASES.items():
+            command = ["git", "archive", f"--prefix={version}/", commit, "symtba"]
+            archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True)
+            subprocess.run(["tar", "-x", "-C", releases], input=archive.stdout, check=True)
         for group in groups:
             print(f"\n{group}\n\n{HEADER}\n|---|--:|--:|--:|---|--:|--:|--:|--:|")
             for name in GROUPS[group]:
-                for row in rows(group, name, release):
+                for row in rows(group, name, Path(releases)):
                     print(f"| {' | '.join(row)} |", flush=True)
 
 

@@ -15,19 +15,21 @@ if TYPE_CHECKING:
     from symtba.equation import Mathieu
     from symtba.errors import ConvergenceError, InputError
     from symtba.exact.charges import charges
-    from symtba.exact.derivation import derive
     from symtba.exact.instantons import instantons
     from symtba.exact.riccati import riccati
     from symtba.export.documents import render
+    from symtba.export.documents.csv import table
     from symtba.export.plots import plot
     from symtba.number import Number
     from symtba.numeric.borel import borel
+    from symtba.numeric.derivation import derive
     from symtba.numeric.floquet import floquet
     from symtba.numeric.ode import ode
     from symtba.numeric.spectrum import spectrum
     from symtba.numeric.tba import tba
     from symtba.numeric.wkb import wkb
     from symtba.report import report
+    from symtba.scan import scan
 
 __version__ = "0.3.0"
 __all__ = [
@@ -46,7 +48,9 @@ __all__ = [
     "render",
     "report",
     "riccati",
+    "scan",
     "spectrum",
+    "table",
     "tba",
     "wkb",
 ]
@@ -58,7 +62,7 @@ _HOMES = {
     "Number": "number",
     "charges": "exact.charges",
     "check": "check",
-    "derive": "exact.derivation",
+    "derive": "numeric.derivation",
     "floquet": "numeric.floquet",
     "instantons": "exact.instantons",
     "spectrum": "numeric.spectrum",
@@ -68,6 +72,8 @@ _HOMES = {
     "render": "export.documents",
     "report": "report",
     "riccati": "exact.riccati",
+    "scan": "scan",
+    "table": "export.documents.csv",
     "tba": "numeric.tba",
     "wkb": "numeric.wkb",
 }

@@ -17,7 +17,7 @@ import sympy as sp
 from symtba import limits
 from symtba.balls import is_zero, isolated, real_sign, same_branch
 from symtba.errors import InputError, quote
-from symtba.reading.settings import ANY_R, read_settings
+from symtba.reading.settings import ANY_R, HBAR, read_settings
 from symtba.reading.symbols import printed
 from symtba.reading.values import Scalars, Whole, expanded, require_digits
 from symtba.result import Frozen, Result
@@ -30,7 +30,8 @@ class Mathieu(Result):
     """The higher-order Mathieu equation of rank r. Moduli left out stay symbols.
 
     Give the paper's p2..pr and P (or PN for P^(r+1)); or `roots`, which implies r; or the curve's u2..u(r+1)
-    with hbar, and Lambda to set theta. r="any" keeps r a symbol. b is the coupling; b="any" keeps it a symbol.
+    with hbar, and Lambda to set theta. b is the coupling. "any" keeps r, b or hbar a symbol. So does leaving hbar
+    out beside a u_a or Lambda; the other moduli are then u_a too.
 
     >>> Mathieu(2, p2="1/2").coefficient(2), Mathieu(roots=[1, 0, -1]).moduli
     (-1/2, {'p2': 1, 'P^3': 0})
@@ -66,11 +67,7 @@ class Mathieu(Result):
         """c_a, the coefficient of x^(N-a) in chi(x)."""
         if a < 2 or (self.r != ANY_R and a > self.N):
             return sp.Integer(a == 0)
-        if a in self._c:
-            return self._c[a]
-        if self.r == ANY_R:
-            return sp.Symbol(f"c{a}")
-        return paper_sign(self.r, a) * (sp.Symbol("P") ** a if a == self.N else sp.Symbol(f"p{a}"))
+        return self._c[a] if a in self._c else _left_out(self, a)
 
     @property
     def moduli(self) -> Mapping[str, sp.Expr]:
@@ -91,6 +88,33 @@ class Mathieu(Result):
 def paper_sign(r: Any, a: Any) -> sp.Expr:
     """c_a is this sign times the paper's p_a, or times P^N for a = N."""
     return sp.S.NegativeOne ** (r if a == r + 1 else r + 1)
+
+
+def _from_curve(u: sp.Expr, a: int, hbar: sp.Expr) -> sp.Expr:
+    """chi(x) is the curve's polynomial at p = -hbar x, made monic."""
+    return -u / (-hbar) ** a
+
+
+def _left_out(equation: Mathieu, a: int) -> sp.Expr:
+    if in_curve_variables(equation):
+        return _from_curve(sp.Symbol(f"u{a}"), a, HBAR)
+    if equation.r == ANY_R:
+        return sp.Symbol(f"c{a}")
+    return paper_sign(equation.r, a) * (sp.Symbol("P") ** a if a == equation.N else sp.Symbol(f"p{a}"))
+
+
+def is_left_out(equation: Mathieu, a: int) -> bool:
+    return bool(equation.coefficient(a) == _left_out(equation, a))
+
+
+def in_curve_variables(equation: Mathieu) -> bool:
+    """Whether hbar is a symbol, so that the moduli that are left out are the u_a."""
+    return bool(given(equation).get("hbar") == HBAR)
+
+
+def numerical_hbar(equation: Mathieu) -> sp.Expr | None:
+    hbar = given(equation).get("hbar")
+    return None if hbar is None or hbar.free_symbols else hbar
 
 
 def potential(b: sp.Expr) -> sp.Expr:
@@ -178,11 +202,15 @@ def require_exact(equation: Mathieu, digits: int) -> None:
     require_digits(equation._trusted_digits, digits)
 
 
+def with_theta(equation: Mathieu, implied: sp.Expr | None) -> Mathieu:
+    twin = copy(equation)
+    vars(twin).update(theta=implied)
+    return twin
+
+
 def without_scale(equation: Mathieu) -> Mathieu:
     """The same equation, less the theta that Lambda implies."""
-    twin = copy(equation)
-    vars(twin).update(theta=None)
-    return twin
+    return with_theta(equation, None)
 
 
 def supported_digits(equation: Mathieu, wanted: int) -> int:
@@ -194,7 +222,7 @@ def _modulus_name(r: int, a: int) -> str:
 
 
 def _hbar(given: dict[str, Any], name: str) -> sp.Expr:
-    if "hbar" not in given or is_zero(given["hbar"]):
+    if is_zero(given["hbar"]):
         raise InputError(f"{name} needs a non-zero hbar; give one, as in hbar=1")
     return given["hbar"]
 
@@ -208,8 +236,8 @@ def _coefficients(r: Any, given: dict[str, Any]) -> dict[int, sp.Expr]:
         a = r + 1 if name[0] == "P" else int(name[1:])
         if a in c:
             raise InputError(f"{source[a]} and {name} set the same modulus; keep one of them")
-        if name[0] == "u":  # chi(x) is the curve's polynomial at p = -hbar x, made monic
-            value = -value / (-_hbar(given, name)) ** a
+        if name[0] == "u":
+            value = _from_curve(value, a, _hbar(given, name))
         elif name[0] != "c":
             value = paper_sign(r, a) * (value**a if name == "P" else value)
         c[a], source[a] = expanded(value), name
@@ -236,8 +264,8 @@ def _theta(r: Any, given: dict[str, Any]) -> sp.Expr | None:
     if "Lambda" not in given:
         return None
     scale = expanded(given["Lambda"] / _hbar(given, "Lambda") ** (r + 1))
-    if scale.free_symbols:
-        raise InputError("Lambda sets theta, so Lambda and hbar must be numbers")
+    if scale.free_symbols - {HBAR}:
+        raise InputError("Lambda sets theta, so it must be a number; leave it out for formulas")
     if is_zero(scale):
         return -sp.oo
     return same_branch(sp.log(scale), sp.log(scale, evaluate=False)) / (r + 1)

@@ -20,6 +20,8 @@ VALUE_FUNCTIONS = 40
 VALUE_TERMS = 1000
 LIST_LENGTH = 1000
 SCAN_LENGTH = 10_001
+GRID_POINTS = 100_000
+JOBS = 1024
 WIDTHS = 220, 5000
 
 TBA_VALUES = 3_000_000
@@ -34,3 +36,10 @@ MIRROR_ORDER = 7
 def require_time(seconds: float, task: str, remedy: str) -> None:
     if not seconds <= SECONDS:
         raise InputError(f"{task} would run past the limit of about {SECONDS // 60} minutes; {remedy}")
+
+
+def require_levels(count: int) -> None:
+    if count > LEVELS:
+        raise InputError(
+            f"here all {count} levels up to the last must be found, over the limit of {LEVELS}; ask for lower ones"
+        )

@@ -7,9 +7,10 @@ from symtba.balls import isolated
 from symtba.check import Check, Plan
 from symtba.equation import ANY_R, Mathieu, missing_values, require_equation, supported_digits
 from symtba.errors import InputError
-from symtba.exact.derivation import Derivation, derive, require_derivable
+from symtba.exact.derivation import Derivation, require_derivable
 from symtba.exact.instantons import Instantons, instantons
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
+from symtba.numeric.derivation import derive
 from symtba.numeric.wkb import WKBSeries, wkb
 from symtba.reading.values import Whole, whole
 from symtba.result import Result

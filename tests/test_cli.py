@@ -179,7 +179,6 @@ def test_no_output_depends_on_the_terminal(cli, words):
         ("wkb r=1 --plot a.png", "wkb has no option '--plot'; it belongs to tba, ode"),
         ("wkb r=1 --zzz", "see symtba wkb --help"),
         ("wkb r=1 --order 1 --order=2", "--order is given twice"),
-        ("spectrum r=1 --theta 0 --exponent 0 --exponent 1/2", "--exponent is given twice"),
         ("wkb r=1 -o x.pdf", "cannot write a .pdf file; end its name in .tex, .m, .wl, .py, .json, .csv or .txt"),
         ("wkb r=1 --format mathematica -o x.NB", "cannot write a .nb file"),
     ],

@@ -99,7 +99,7 @@ def imports():
 
 LAYERS = [
     "errors", "limits", "progress", "result", "balls", "number", "reading", "equation", "exact", "numeric.polynomials",
-    "numeric.roots", "numeric.inputs", "numeric", "check", "report", "export.formulas", "export.blocks",
+    "numeric.roots", "numeric.inputs", "numeric", "check", "report", "scan", "export.formulas", "export.blocks",
     "export.views", "export.selection", "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip
 

@@ -103,7 +103,7 @@ def test_a_negative_theta_is_no_option(cli):
         ("wkb r=2 P=1 P^3=1", "P and P^3 set the same modulus"),
         ("wkb r=2 p2=1 u2=1 hbar=1", "set the same modulus"),
         ("wkb r=2 p2=1 p_2=1", "given twice"),
-        ("wkb r=2 u2=1", "needs a non-zero hbar"),
+        ("wkb r=2 u2=1 hbar=0", "needs a non-zero hbar"),
         ("wkb r=2 p2=1/2i", "ambiguous"),
         (r"wkb r=1 P=1\frac{1}{2}", "mixed number"),
         (r"wkb r=1 P=-2\tfrac12", "mixed number"),

@@ -12,7 +12,7 @@ from symtba.check import routes
 from symtba.check.far import far_row
 from symtba.check.rows import Row
 from symtba.check.samples import Sample, samples
-from symtba.equation import Mathieu, require_equation, require_exact
+from symtba.equation import Mathieu, require_equation, require_exact, with_theta
 from symtba.exact.averages import RECURSIONS, faster_recursion, integrated
 from symtba.numeric import taylor
 from symtba.numeric.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
@@ -61,8 +61,9 @@ class Plan:
         self.order = whole(order, "order", 1, limits.SOLVER_ORDER)
         require_exact(equation, self.digits)
         (self.second_recursion,) = RECURSIONS.keys() - {faster_recursion(equation, self.order)}
-        self.thetas = points_of(equation, theta, self.digits) or [Theta(sp.S.Zero)]
         self.samples = samples(equation, self.order)
+        implied = equation.theta and equation.theta.xreplace(self.samples[0].values)  # hbar may be a symbol
+        self.thetas = points_of(with_theta(equation, implied), theta, self.digits) or [Theta(sp.S.Zero)]
         self.inputs = [solver_inputs(sample.equation, "the check", self.digits) for sample in self.samples]
         self.seconds = 0.0
         for inputs in self.inputs:

@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from scipy.optimize import least_squares
 
-from symtba.equation import ANY_R, Mathieu, chi_coefficients, given
+from symtba.equation import ANY_R, HBAR, Mathieu, chi_coefficients, given, in_curve_variables, is_left_out
 from symtba.numeric.inputs import Constant, inputs_of
 
 _COUPLING = sp.Rational(4, 5)  # not so far from 1 that the solvers grow slow
@@ -57,12 +57,12 @@ def _decimal(x: float, digits: int) -> sp.Rational:
 
 
 def _solved(left_out: Mapping[int, sp.Expr], c: np.ndarray, digits: int) -> Values:
-    """Short decimals for the symbols that give about these c_a. Each c_a is a sign times a power of its symbol."""
+    """Short decimals for the symbols that give about these c_a. Each c_a is a number times a power of its symbol."""
     values = {}
     for a, coefficient in left_out.items():
         (symbol,) = coefficient.free_symbols
-        sign, power = coefficient.as_coeff_exponent(symbol)
-        target = float(sign * c[a])
+        factor, power = coefficient.as_coeff_exponent(symbol)
+        target = float(c[a] / factor)
         phase = sp.S.One if target > 0 else -sp.S.One if power % 2 else sp.S.NegativeOne ** (1 / power)
         values[symbol] = phase * _decimal(abs(target) ** (1 / int(power)), digits)
     return values
@@ -80,10 +80,9 @@ def _numerical(equation: Mathieu, r: int, values: Values) -> Mathieu:
 
 
 def _own_symbols(equation: Mathieu, r: int) -> Values:
-    """For b, and for the symbols that the user has put into the moduli."""
-    free = Mathieu(equation.r)
-    typed = [equation.coefficient(a) for a in range(2, r + 2) if equation.coefficient(a) != free.coefficient(a)]
-    symbols = sorted(sp.Tuple(*typed).free_symbols, key=str)
+    """For b and hbar, and for the symbols that the user has put into the moduli."""
+    typed = [equation.coefficient(a) for a in range(2, r + 2) if not is_left_out(equation, a)]
+    symbols = sorted(sp.Tuple(*typed, *[HBAR] * in_curve_variables(equation)).free_symbols, key=str)
     values = {x: sp.Rational(sp.prime(i + 3), sp.prime(i + 5)) for i, x in enumerate(symbols)}
     return values | dict.fromkeys(sorted(equation.b.free_symbols - set(symbols), key=str), _COUPLING)
 
@@ -106,20 +105,20 @@ def _sample(equation: Mathieu, r: int) -> Values:
 
 def _ranks(equation: Mathieu, order: int) -> list[int]:
     """Both parities, and one so high that every c_a of the formulas is there. None may lack a c_a that is given."""
-    lowest = max([2, *(int(name[1:]) - 1 for name in given(equation) if name != "b")])
+    lowest = max([2, *(int(name[1:]) - 1 for name in given(equation) if name[1:].isdigit())])
     return [lowest, lowest + 1, max(lowest + 2, order)]
 
 
 def samples(equation: Mathieu, order: int) -> list[Sample]:
     """One, or for r = any one at each of several ranks. An equation without symbols is its own."""
     if equation.r != ANY_R:
-        if not sp.Tuple(*chi_coefficients(equation), equation.b).free_symbols:
+        if not sp.Tuple(*chi_coefficients(equation), equation.b, equation.theta or 0).free_symbols:
             return [Sample({}, equation)]
         values = _sample(equation, equation.r)
         return [Sample(values, _numerical(equation, equation.r, values))]
     found = []
     for r in _ranks(equation, order):
-        beyond = {equation.coefficient(a): sp.S.Zero for a in range(r + 2, order + 2)}
+        beyond = {x: sp.S.Zero for a in range(r + 2, order + 2) for x in equation.coefficient(a).free_symbols - {HBAR}}
         values = {ANY_R: sp.S(r)} | _sample(equation, r) | beyond
         found.append(Sample(values, _numerical(equation, r, values)))
     return found

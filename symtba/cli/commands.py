@@ -8,17 +8,11 @@ from typing import Any
 import click
 
 import symtba
-from symtba.cli.bar import progress_bar
+from symtba.cli.execute import execute
 from symtba.cli.output import (
     closed_pipe_exits,
-    deliver,
-    formats_of,
-    is_closed_pipe,
-    require_places,
-    require_style,
-    silence_stdout,
 )
-from symtba.cli.words import arranged, pairs, take_topic
+from symtba.cli.words import arranged
 from symtba.errors import InputError, quote
 
 _FORMATS = ("text", "latex", "mathematica", "python", "json", "csv")
@@ -27,7 +21,9 @@ The equation is given as NAME=VALUE words:
   r=3 p2=-2 p3=-1 P=1/2     the paper's moduli; P^4=1/16 may stand for P
   roots=1/2,0,-1/2          the roots, which imply r
   r=1 u2=1 hbar=1 Lambda=2  the curve's variables; Lambda sets theta
-  r=any   b=2/3   b=any     r as a symbol; the coupling (default 1)
+  r=any   hbar=any          r as a symbol; formulas in the u_a and hbar
+  b=2/3   b=any             the coupling (default 1)
+  p2=0:2:1/4                a scan START:STOP:STEP; two make a grid
 Moduli left out stay symbols."""
 
 
@@ -39,6 +35,7 @@ _ORDER = click.Option(["--order"], default="3", metavar="N", help="Highest order
 _NODE = click.Option(["--node"], metavar="A", help="The node a.  [default: 1]")
 _THETA = click.Option(["--theta"], multiple=True, metavar="X...", help="Points, or a scan START:STOP:STEP.")
 _PLOT = click.Option(["--plot"], multiple=True, metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
+_JOBS = click.Option(["--jobs"], metavar="N", help="Processes for a scan.  [default: all cores, if it is long]")
 _EXPLICIT = click.Option(["--explicit"], is_flag=True, help="Write S_n out in y.")
 
 # name -> (what it gives, an example, its own options)
@@ -47,13 +44,13 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
     "wkb": (
         "The WKB coefficients q_a^(n) and m_a^(n).",
         "r=2 p2=1/2 P=1/3 --order 7 --digits 100",
-        [_ORDER, _NODE, _digits(15)],
+        [_ORDER, _NODE, _digits(15), _JOBS],
     ),
-    "derive": ("Derivations, with their steps.", "kernels r=3", []),
+    "derive": ("Derivations, with their steps.", "kernels r=3", [_digits(15)]),
     "charges": (
         "The W_N integrals of motion.",
         "r=1 --order 5",
-        [_ORDER, click.Option(["--delta"], is_flag=True, help="In the conformal weight Delta.")],
+        [_ORDER, click.Option(["--delta"], is_flag=True, help="In the conformal weight Delta."), _JOBS],
     ),
     "tba": (
         "Solve the TBA (real roots).",
@@ -78,7 +75,10 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
             _THETA,
             click.Option(["--levels"], metavar="N", help="How many.  [default: 5]"),
             click.Option(["--node"], metavar="A", help="The zeros of this Q_a.  [default: square-integrable]"),
-            click.Option(["--exponent"], metavar="S", help="The levels with this Floquet exponent instead."),
+            click.Option(["--first"], metavar="N", help="The number of the first level.  [default: 0]"),
+            click.Option(
+                ["--exponent"], multiple=True, metavar="S", help="The levels with this Floquet exponent instead."
+            ),
             _digits(15),
             _PLOT,
         ],
@@ -129,36 +129,6 @@ def _no_such_option(command: str | None, known: Collection[str], typed: str) -> 
     return InputError(f"{command} has no option {quote(typed)}; {remedy}")
 
 
-def _execute(name: str, words: tuple[str, ...], format: str | None, output: tuple[str, ...], **options: Any) -> int:
-    plots, style = options.pop("plot", ()), {key: options.pop(key) for key in ("width", "label")}
-    only = options.pop("only") or None
-    if name == "derive":
-        options["topic"], words = take_topic(words)
-    values = pairs(words)
-    from symtba.reading.settings import by_name
-
-    equation = symtba.Mathieu(**by_name(values))
-    require_places(output, plots)
-    formats = formats_of(output, format, "latex" if name == "report" else "text")
-    require_style(formats.values(), **style)
-    with progress_bar():
-        result = getattr(symtba, name)(equation, **{key: value for key, value in options.items() if value is not None})
-        taken = {"latex": style, "mathematica": {"label": style["label"]}}
-        texts = {path: symtba.render(result, form, only=only, **taken.get(form, {})) for path, form in formats.items()}
-        for path in plots:
-            symtba.plot(result, path)
-    passed = getattr(result.check if name == "report" else result, "passed", True)
-    try:
-        deliver(texts)
-    except OSError as error:
-        if passed or not is_closed_pipe(error):
-            raise
-        silence_stdout()
-    if not passed:
-        click.echo("symtba: the check failed: the routes disagree; please report this", err=True)
-    return 0 if passed else 1
-
-
 @click.group(
     cls=_Group,
     context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100},
@@ -175,6 +145,7 @@ for _name, (_summary, _example, _options) in _COMMANDS.items():
     _parameters = [
         click.Argument(["words"], nargs=-1, metavar="[TOPIC] " * (_name == "derive") + "NAME=VALUE..."),
         *_options,
+        *[_JOBS] * (_PLOT in _options),
         click.Option(
             ["--format"], type=click.Choice(_FORMATS, case_sensitive=False), help="By default that of the -o file."
         ),
@@ -186,5 +157,5 @@ for _name, (_summary, _example, _options) in _COMMANDS.items():
     _help = _summary + f"\n\n{_TOPICS}" * (_name == "derive")
     _epilog = f"\b\nExample:\n  symtba {_name} {_example}\n\n{_EQUATION}"
     commands.add_command(
-        _Command(_name, callback=partial(_execute, _name), params=_parameters, help=_help, epilog=_epilog)
+        _Command(_name, callback=partial(execute, _name), params=_parameters, help=_help, epilog=_epilog)
     )

@@ -7,7 +7,16 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.equation import Mathieu, beta, given, require_rank, restored, with_stand_ins
+from symtba.equation import (
+    Mathieu,
+    beta,
+    given,
+    in_curve_variables,
+    is_left_out,
+    require_rank,
+    restored,
+    with_stand_ins,
+)
 from symtba.exact.averages import polynomials
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
@@ -70,11 +79,14 @@ def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Char
     b = apart.b if "b" in given(equation) else sp.Symbol("b")
     central = r * (1 + N * (N + 1) * beta(b) ** 2)
     charge = c if b.free_symbols else sp.expand(sp.radsimp(central))
-    free = Mathieu(r)
     coefficients = [sp.S.One, sp.S.Zero]
     for a in range(2, N + 1):
-        left_out = Delta - (charge - r) / 24 if a == 2 and (delta or r == 1) else sp.Symbol(f"c{a}")
-        coefficients.append(left_out if equation.coefficient(a) == free.coefficient(a) else apart.coefficient(a))
+        c_a = apart.coefficient(a)
+        if is_left_out(equation, a) and a == 2 and (delta or (r == 1 and not in_curve_variables(equation))):
+            c_a = Delta - (charge - r) / 24
+        elif is_left_out(equation, a) and not in_curve_variables(equation):
+            c_a = sp.Symbol(f"c{a}")
+        coefficients.append(c_a)
     beta_squared = (charge - r) / (r * N * (N + 1))
     I = polynomials(N, coefficients, beta_squared, order, unit=lambda n: _leading_coefficient(n, N) if n % N else 1)
     I = {n: restored(x, stand_ins, "the charges") for n, x in I.items()}

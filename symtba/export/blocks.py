@@ -63,12 +63,16 @@ class Table(NamedTuple):
         """The same with one Number to a line, for when they do not fit side by side."""
         if len(columns := self.number_columns()) < 2:
             return self
-        first, end, rows = columns[0], columns[-1] + 1, []
-        for row in self.rows:
-            for i in columns:
-                kept = row if i == first else ("",) * len(row)
-                rows.append((*kept[:first], self.headers[i], row[i], *kept[end:]))
-        return self._replace(headers=(*self.headers[:first], "", "value", *self.headers[end:]), rows=rows)
+        rows = [line for row in self.rows for line in self.lines_of(row, columns)]
+        return self._replace(
+            headers=(*self.headers[: columns[0]], "", "value", *self.headers[columns[-1] + 1 :]), rows=rows
+        )
+
+    def lines_of(self, row: tuple[Any, ...], columns: list[int]) -> list[tuple[Any, ...]]:
+        """One row, stacked."""
+        before, after = row[: columns[0]], row[columns[-1] + 1 :]
+        first, *rest = [(self.headers[i], row[i]) for i in columns if not isinstance(row[i], str)] or [("", "")]
+        return [(*before, *first, *after), *(("",) * len(before) + pair + ("",) * len(after) for pair in rest)]
 
 
 Block = Heading | Prose | Formula | Table

@@ -10,12 +10,25 @@ from typing import Any
 
 from symtba.errors import InputError, quote
 from symtba.export.blocks import Block, Formula, Path, Prose, Table
-from symtba.export.views import Named, Tree, View
+from symtba.export.views import Named, Tree, View, column_parts
 
 # These say what the numbers are of, and how far to trust them, so they stay.
-_CONTEXT = {"equation", "order", "digits", "node", "explicit", "exponent", "theta", "n", "k", "proved", "labels_open"}
-_CONTEXT |= {"passed", "samples", "values", "error", "digits_agreed", "left_of_zero"}
-_CONTAINERS = {"points", "rows", "formulas", "topics", "scan", "result"}
+_CONTEXT = {
+    "equation",
+    "order",
+    "digits",
+    "node",
+    "explicit",
+    "exponent",
+    "first",
+    "theta",
+    "n",
+    "k",
+    "proved",
+    "labels_open",
+}
+_CONTEXT |= {"passed", "samples", "digits_agreed", "left_of_zero"}
+_CONTAINERS = {"points", "rows", "formulas", "topics"}
 _NAME = re.compile(r"\s*([A-Za-z][\w/-]*)\s*((?:\[[-\d\s,]+\]\s*)*)")
 
 
@@ -35,7 +48,7 @@ def _holds(path: Path, name: tuple[str, ...]) -> bool:
 
 def _column_path(column: str, record: Tree) -> Path:
     """Q_2 of a table is in Q, and the q of its row for n = 3 is q[3]."""
-    name, *node = re.split(r"_(?=\d+$)", column)
+    name, *node = column_parts(column)
     return "charges" if name == "I" else name, *node, *(record[key] for key in "nk" if key in record)
 
 
@@ -59,6 +72,7 @@ class Selected(View[Any]):
 
     def __init__(self, view: View, only: str | Iterable[str]) -> None:
         self.view, self.result, self._blocks = view, view.result, list(view.blocks())
+        self.drawn = view.drawn
         formulas = [block for block in self._blocks if isinstance(block, Formula)]
         by_label = {x.label: tuple(map(str, x.path or [x.label])) for x in formulas}
         known = [*_paths(view.data()), *(x.path or (x.label,) for x in formulas)]
@@ -126,7 +140,7 @@ class Selected(View[Any]):
             for key, twig in branch.items()
         }
         kept = {key: twig for key, twig in twigs.items() if twig is not None}
-        return kept if kept.keys() - _CONTEXT or "error" in kept else None
+        return kept if kept.keys() - _CONTEXT else None
 
     def data(self) -> Tree:
         if (tree := self._pruned(self.view.data())) is None:
@@ -136,15 +150,14 @@ class Selected(View[Any]):
     def records(self) -> Iterator[Tree]:
         kept = []
         for record in self.view.records():
-            context = _CONTEXT | self.view.keys
             if isinstance(record, Named):
                 cells = self._by_route(record) if self._wanted(record.path) else {}
-                kept += [cells] * bool(cells.keys() & self.view.routes or cells.get("error"))
+                kept += [cells] * bool(cells.keys() & self.view.routes)
             else:
                 cells = {
-                    key: x for key, x in record.items() if key in context or self._wanted(_column_path(key, record))
+                    key: x for key, x in record.items() if key in _CONTEXT or self._wanted(_column_path(key, record))
                 }
-                kept += [cells] * bool(cells.keys() - context or cells.get("error"))
+                kept += [cells] * bool(cells.keys() - _CONTEXT)
         if not kept:
             raise InputError("what only names is not in the table of numbers; choose another format")
         return iter(kept)

@@ -3,7 +3,6 @@
 import operator
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, SupportsIndex
 
@@ -47,7 +46,6 @@ def _ordering(relation: Callable[[Any, Any], bool]) -> Callable[["Number", Any],
     return method
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class Number:
     """`value` (mpf or mpc) is within `error` (mpf) of the truth, and so is the text that str() gives.
 
@@ -58,6 +56,13 @@ class Number:
     _im: Decimal | None
     _error: Decimal
     _box: Box | None = None  # the ball behind a result of arithmetic, so that roundings do not pile up
+
+    # It is no dataclass, as pandas would then take it apart.
+    def __init__(self, re: Decimal, im: Decimal | None, error: Decimal, box: Box | None = None) -> None:
+        vars(self).update(_re=re, _im=im, _error=error, _box=box)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Number is immutable")
 
     @property
     def value(self) -> mpmath.mpf | mpmath.mpc:
@@ -219,14 +224,13 @@ def missing_digits(z: acb, digits: int, floor: int | arb = 0) -> float:
     return float((z.rad() / scale).log_base(10)) + digits + GUARD_DIGITS
 
 
-def _at_place(z: acb, place: int) -> Number:
+def _at_place(z: acb, place: int, box: Box | None = None) -> Number:
     scaled = z / arb(10) ** place
     re, im = ((part.mid() + 0.5).mid().floor() for part in (scaled.real, scaled.imag))
     # In hundredths of the last digit; the one to spare covers the conversion to binary.
     error = (100 * abs(scaled - acb(re, im))).upper().ceil() + 1
-    return Number(
-        to_decimal(re, place), None if z.imag.is_zero() else to_decimal(im, place), to_decimal(error, place - 2)
-    )
+    imaginary = None if z.imag.is_zero() else to_decimal(im, place)
+    return Number(to_decimal(re, place), imaginary, to_decimal(error, place - 2), box)
 
 
 def rounded(z: acb, digits: int, floor: int | arb = 0) -> Number:
@@ -251,4 +255,4 @@ def _result(z: acb) -> Number:
     top = decade(z.abs_upper())
     place = max(decade(z.real.rad().max(z.imag.rad())) + 1, top - 2 * limits.DIGITS)
     with precision(bits_for(max(top - place, 0)) + 64):
-        return replace(_at_place(z, place), _box=boxed(z))
+        return _at_place(z, place, boxed(z))

@@ -1,6 +1,5 @@
 """Numbers side by side."""
 
-from dataclasses import replace
 from itertools import combinations
 
 from flint import acb, arb
@@ -43,4 +42,4 @@ def widened(number: Number, truth: Number) -> Number:
     with precision(bits_for(max(length(number._re), length(truth._re))) + 128):
         distance = abs(enclosure(number) - enclosure(truth)).upper()
         place = decade(distance) - 1 if distance > 0 else 0
-        return replace(number, _error=to_decimal((distance / arb(10) ** place).upper().ceil(), place))
+        return Number(number._re, number._im, to_decimal((distance / arb(10) ** place).upper().ceil(), place))

@@ -194,6 +194,8 @@ def solver_inputs(equation: Mathieu, purpose: str, digits: int) -> Inputs:
 
 def points_of(equation: Mathieu, theta: Scalars, digits: int, needed_by: str = "") -> list[Theta]:
     """The points asked for, after the one that Lambda implies. If they are `needed_by` something, at least one."""
+    if equation.theta is not None and equation.theta.free_symbols:
+        raise InputError("Lambda sets theta only with a number for hbar; give it as in hbar=1")
     if equation.theta is not None and equation.theta.is_infinite:
         raise InputError("Lambda=0 puts theta at -infinity, which only spectrum with an exponent takes; give another")
     points = [Theta(x) for x in read_thetas(theta, equation.theta, digits)]
@@ -206,7 +208,8 @@ def require_affordable(task: str, points: Sequence[Theta], seconds: Callable[[Th
     """The seconds for all points; refused before any work is done if they, or those for one point, are too many."""
     times = [seconds(x) for x in points]
     for x, time in zip(points, times):
-        remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
-        limits.require_time(time, f"{task} at theta={quote(x.exact)}", remedy)
+        if not time <= limits.SECONDS:  # only then, as printing theta is slow
+            remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
+            limits.require_time(time, f"{task} at theta={quote(x.exact)}", remedy)
     limits.require_time(sum(times), f"{task} at {len(points)} points", "take fewer, or ask for fewer digits")
     return sum(times)

@@ -5,11 +5,12 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
-from symtba.balls import doubling, enclose, is_real, precision
+from symtba.balls import doubling, enclose, is_real, precision, working_bits
 from symtba.errors import InputError
-from symtba.numeric.polynomials import partners, roots_of
+from symtba.numeric.polynomials import groups, partners, roots_of
 
 _MOST_BITS = 2**15
+_BITS_BEFORE_ALGEBRA = 500  # which is exact, but slow
 
 
 def real_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: int) -> list[arb] | None:
@@ -49,10 +50,16 @@ def exact_roots(c: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
 
 
 def distinct_roots(c: tuple[sp.Expr, ...]) -> list[tuple[acb, int]]:
-    """Balls at the working precision, each with its multiplicity. Those of irrational moduli may coincide."""
+    """Balls at the working precision, each with its multiplicity. At a low precision some may coincide."""
     if all(c_a.is_Rational for c_a in c):
         return list(_rational(c).complex_roots())
-    return [(z, 1) for z in roots_of(acb_poly([enclose(c_a) for c_a in reversed(c)]))]
+
+    def roots(factor: tuple[sp.Expr, ...]) -> list[acb]:
+        return roots_of(acb_poly([enclose(c_a) for c_a in reversed(factor)]))
+
+    if len(groups(found := roots(c))) == len(found) or working_bits() < _BITS_BEFORE_ALGEBRA:
+        return [(z, 1) for z in found]
+    return [(z, count) for factor, count in _square_free(c) for z in roots(factor)]
 
 
 @lru_cache(maxsize=8)

@@ -17,8 +17,8 @@ def read_thetas(thetas: Any, implied: sp.Expr | None, digits: int) -> list[sp.Ex
     """
     points = [] if implied is None else [implied]
     for item in listed([thetas] if isinstance(thetas, str) else thetas, "theta", limits.SCAN_LENGTH):
-        if isinstance(item, str) and ":" in item.replace("\\:", ""):
-            points += _scan(item, digits)
+        if is_range(item):
+            points += read_range(item, "theta")
         else:
             points.append(read_number(item, "theta", digits))
         if len(points) > limits.SCAN_LENGTH:
@@ -26,11 +26,15 @@ def read_thetas(thetas: Any, implied: sp.Expr | None, digits: int) -> list[sp.Ex
     return points
 
 
-def _scan(text: str, digits: int) -> list[sp.Expr]:
+def is_range(value: object) -> bool:
+    return isinstance(value, str) and ":" in value.replace("\\:", "")
+
+
+def read_range(text: str, name: str) -> list[sp.Expr]:
     """From START in exact steps, as far as they do not pass STOP."""
     if len(parts := text.split(":")) != 3:
-        raise InputError(f"theta={quote(text)} is no scan; write START:STOP:STEP, as in -2:2:0.1")
-    start, stop, step = (read_number(part, "theta", digits) for part in parts)
+        raise InputError(f"{name}={quote(text)} is no scan; write START:STOP:STEP, as in -2:2:0.1")
+    start, stop, step = (read_number(part, name, 1) for part in parts)
     if is_zero(step) or not is_real(steps := (stop - start) / step) or real_sign(steps) < 0:
         raise InputError(f"the scan {quote(text)} never reaches its end; write START:STOP:STEP, as in -2:2:0.1")
     if real_sign(steps - limits.SCAN_LENGTH) >= 0:

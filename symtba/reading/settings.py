@@ -14,7 +14,7 @@ from symtba.reading.lists import centred
 from symtba.reading.text import plain
 from symtba.reading.values import Value, read, read_many, trusted_digits, whole
 
-ANY_R = sp.Symbol("r")
+ANY_R, HBAR = sp.symbols("r hbar")
 _ALIASES = {
     "ħ": "hbar",
     "ℏ": "hbar",
@@ -38,6 +38,8 @@ def read_settings(r: object, values: Mapping[str, object]) -> Settings:
     rank = _rank(r, roots)
     read_in = {name: _read_or_symbol(value, name) for name, value in _for_rank(typed, rank).items()}
     given = {name: value.exact for name, value in read_in.items()}
+    if any(name[0] in "uL" for name in given):
+        given.setdefault("hbar", HBAR)
     if roots is not None:
         if given.keys() - {"b", "hbar", "Lambda"}:
             raise InputError("the roots fix every modulus; give either the roots or the moduli")
@@ -45,12 +47,20 @@ def read_settings(r: object, values: Mapping[str, object]) -> Settings:
     return Settings(rank, given, trusted_digits([*read_in.values(), *(roots or [])]))
 
 
+def clean_name(typed: str) -> str:
+    name = re.sub(r"[\s_{}()]", "", plain(typed))
+    return _ALIASES.get(name, name)
+
+
+def is_setting(name: str) -> bool:
+    """Whether a clean name is one of an equation's, at some rank."""
+    return bool(re.fullmatch(r"r|roots|b|hbar|Lambda|[puc]\d+|PN?|P\^.*", name))
+
+
 def by_name(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     named: dict[str, Any] = {}
     for typed, value in pairs:
-        name = re.sub(r"[\s_{}()]", "", plain(typed))
-        name = _ALIASES.get(name, name)
-        if name in named:
+        if (name := clean_name(typed)) in named:
             raise InputError(f"{quote(name)} is given twice; keep one value")
         if value is not None:
             named[name] = value
@@ -77,7 +87,8 @@ def _rank(r: Any, roots: list[Value] | None) -> Any:
 def _for_rank(typed: dict[str, Any], r: Any) -> dict[str, Any]:
     """Only the names that this r has, in a steady order."""
     if r == ANY_R:
-        known, hint = [f"c{a}" for a in range(2, limits.ORDER + 2)] + ["b"], "c2, c3, ... and b"
+        known = [f"{letter}{a}" for a in range(2, limits.ORDER + 2) for letter in "uc"] + ["hbar", "b"]
+        hint = "c2, c3, ..., or u2, u3, ... with hbar, and b"
     else:
         typed = by_name((f"P^{r + 1}" if n in ("PN", "P^N", "P^r+1") else n, v) for n, v in typed.items())
         known = [f"{letter}{a}" for a in range(2, r + 2) for letter in ("puc" if a <= r else "uc")]
@@ -91,7 +102,9 @@ def _for_rank(typed: dict[str, Any], r: Any) -> dict[str, Any]:
 
 
 def _read_or_symbol(value: Any, name: str) -> Value:
-    if isinstance(value, str) and value.strip(" ,") in ("any", name) and re.fullmatch(r"b|P|[pc]\d+", name):
+    by_text = isinstance(value, str) and value.strip(" ,") in ("any", name)
+    by_symbol = isinstance(value, sp.Symbol) and value == sp.Symbol(name)
+    if (by_text or by_symbol) and re.fullmatch(r"b|P|hbar|[puc]\d+", name):
         return Value(sp.Symbol(name))
     return read(value, name)
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import isolated
 from symtba.equation import ANY_R, Mathieu, require_equation, require_unit_coupling, restored, with_stand_ins
 from symtba.errors import InputError, quote
 from symtba.exact.derivation import baxter, boundary, central_charge, curve, integrals, kernels, large_order, systems
 from symtba.exact.derivation.steps import Step
+from symtba.number import Number
 from symtba.progress import advance
 from symtba.result import Frozen, Result
 
@@ -37,10 +37,15 @@ _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter")
 
 @dataclass(frozen=True, repr=False)
 class Derivation(Result):
-    """The steps of each topic, and by `formulas` the result of each step under its name."""
+    """The steps of each topic, and by `formulas` the result of each step under its name.
+
+    With numbers for the moduli, `roots` and `numbers` hold the roots and those h_a and C_a that exist.
+    """
 
     equation: Mathieu
     topics: Mapping[str, tuple[Step, ...]]
+    roots: tuple[Number, ...] = ()
+    numbers: Mapping[str, Number] = Frozen()
 
     @property
     def formulas(self) -> Mapping[str, sp.Basic]:
@@ -61,17 +66,7 @@ def _restored(step: Step, stand_ins: Mapping[sp.Dummy, sp.Symbol]) -> Step:
     return replace(step, left=left, right=right, _short=short, mentions=tuple(mentions))
 
 
-@isolated
-def derive(equation: Mathieu, topic: str | None = None) -> Derivation:
-    """One topic, or all: curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, baxter.
-
-    Args:
-        equation: for a given r or for any; moduli may be symbols.
-        topic: its name, or None for all.
-
-    >>> derive(Mathieu(2), "ceff").formulas["ceff_wkb"]
-    24*p2 + 2
-    """
+def exact_derivation(equation: Mathieu, topic: str | None) -> Derivation:
     require_derivable(equation)
     names = [name for name in TOPICS if name != "baxter" or equation.b == 1]
     if topic is not None:

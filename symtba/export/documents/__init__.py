@@ -1,6 +1,6 @@
 """One writer a format."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import sympy as sp
 
@@ -61,7 +61,8 @@ def render(
     require_distinct_names(view, format)
     style = read_style(width, label)
     require_formats([format], width, label)
-    view = view if only is None else Selected(view, only)
+    only = [*only] if isinstance(only, Iterator) else only
+    view = view if only is None else view.narrowed(lambda part: Selected(part, only))
     if format in ("latex", "mathematica"):
         return (write_latex if format == "latex" else write_mathematica)(view, style)
     return _WRITERS[format](view)

@@ -3,12 +3,16 @@
 import csv
 import io
 from decimal import Decimal
+from math import nan
+from typing import Any
 
 import sympy as sp
 
+from symtba.balls import isolated
 from symtba.export.formulas.decimals import decimal_parts
-from symtba.export.views import View
+from symtba.export.views import View, view_of
 from symtba.number import Number, strings
+from symtba.result import Result
 
 _LEAST_DIGITS = 17  # of an exact value: all that a double can take
 _LONGEST_PLAIN = 18  # characters; pandas would keep a longer integer as text
@@ -28,18 +32,43 @@ def _cells(name: str, x: object, digits: int) -> dict[str, object]:
     elif isinstance(x, sp.Expr):
         parts = dict(zip(("re", "im"), decimal_parts(x, digits)))
     else:
-        return {name: int(x) if isinstance(x, bool) else x}
+        return {} if x is None else {name: int(x) if isinstance(x, bool) else x}
     return {f"{name}_{key}": _readable(text) for key, text in parts.items()}
 
 
-def write_csv(view: View) -> str:
-    digits = max(_LEAST_DIGITS, getattr(view.result, "digits", 0) + 1)
+def _rows(view: View) -> tuple[list[str], list[dict[str, object]]]:
+    """The columns, and the cells that each row has."""
+    results = [view.result, *(getattr(point, "result", None) for point in getattr(view.result, "points", ()))]
+    digits = max(_LEAST_DIGITS, *(getattr(result, "digits", 0) + 1 for result in results))
     rows = [
         {column: cell for name, x in record.items() for column, cell in _cells(name, x, digits).items()}
         for record in view.records()
     ]
+    return sorted(dict.fromkeys(column for row in rows for column in row), key="error".__eq__), rows
+
+
+def write_csv(view: View) -> str:
+    columns, rows = _rows(view)
     stream = io.StringIO()
-    writer = csv.DictWriter(stream, list(dict.fromkeys(column for row in rows for column in row)), lineterminator="\n")
+    writer = csv.DictWriter(stream, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return stream.getvalue()
+
+
+@isolated
+def table(result: Result) -> list[dict[str, Any]]:
+    """The rows of a result's CSV as flat dicts, for `pandas.DataFrame`. Numbers are doubles, and a gap is nan.
+
+    >>> import symtba
+    >>> table(symtba.wkb(symtba.Mathieu(1, P=0), order=0, digits=3))[0]["q_re"]
+    2.396
+    """
+
+    def plain(column: str, cell: Any) -> Any:
+        if isinstance(cell, str) and column.endswith(("_re", "_im", "_error")):
+            return int(cell) if cell.lstrip("-").isdigit() else float(cell)
+        return cell
+
+    columns, rows = _rows(view_of(result))
+    return [{column: plain(column, row.get(column, nan)) for column in columns} for row in rows]

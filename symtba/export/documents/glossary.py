@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 import symtba
-from symtba.equation import ANY_R, typed_values
+from symtba.equation import ANY_R, in_curve_variables, typed_values
 from symtba.exact import notation as nt
 from symtba.export.formulas.line import Exact, is_spelt
 from symtba.export.views import View
@@ -34,6 +34,12 @@ _VARIABLES = {
     "charges": "for each spin n, the integral of motion I_n",
     "central_charge": "c in terms of b",
     "c_eff": "the effective central charge",
+    "roots": "the roots of chi, by falling real part",
+    "slopes": "h_a for a = 1..r, where eps_a tends to h_a theta + 2 C_a as theta -> -infinity",
+    "constants": "C_a for a = 1..r, where they exist",
+    "formulas_number": "those of them that are numbers",
+    "scan": "for each point of the grid its values, and its result or the cause of its failure",
+    "first": "the number n of the first level",
     "points": "the values at each theta, under the keys of the JSON format",
     "theta_value": "the point",
     "Qa": "Q_a for a = 1..r",
@@ -148,5 +154,5 @@ def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic]
     meanings |= dict(_function(call, write) for call in calls.values())
     yield f"Written by symtba {symtba.__version__}." + " The names mean:" * bool(meanings)
     yield from (f"  {name}: {meaning}" for name, meaning in meanings.items())
-    if view.equation and view.equation.r == ANY_R:
+    if view.equation and view.equation.r == ANY_R and not in_curve_variables(view.equation):
         yield from COEFFICIENTS.replace("*", " ").split(": ")

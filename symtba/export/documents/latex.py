@@ -87,7 +87,7 @@ class _Writer:
         for index, body in enumerate(bodies):
             text = " ".join(filter(None, [*sentences, *map(self.paragraph, notes)])) if index == 0 else "Continued."
             label = self.label("tab", tables[0].label + f"-{index + 1}" * bool(index))
-            yield f"\n\\begin{{table}}[htbp]\n{body}\n\\caption{{{text}}}{label}\n\\end{{table}}"
+            yield f"\n\\begin{{table}}[tbp]\n{body}\n\\caption{{{text}}}{label}\n\\end{{table}}"
             if index % _WAITING_FLOATS == _WAITING_FLOATS - 1:
                 yield r"\clearpage"
 

@@ -28,6 +28,8 @@ def _mathematica(x: Any) -> str:
         parts = [s.partition("e") for key, s in strings(x).items() if key != "error"]
         marked = [m + f"`{significant(m)}" + f"*^{e}" * bool(e) if m != "0" else m for m, _, e in parts]
         return " + I*".join(marked)
+    if x is None:
+        return "Missing[]"
     if isinstance(x, str):
         return json.dumps(x)
     if isinstance(x, tuple | list):

@@ -30,7 +30,7 @@ def _python(x: Any, write: Callable[[sp.Basic], str], indent: str = "") -> str:
         return " + I*".join(_float(s) for key, s in strings(x).items() if key != "error")
     if isinstance(x, sp.Basic):
         return f"Integer({write(x)})" if x.is_Integer else write(x)
-    if isinstance(x, str | int):
+    if isinstance(x, str | int | None):
         return repr(x)
     inner = indent + "    "
     if isinstance(x, Mapping):

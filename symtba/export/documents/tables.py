@@ -6,8 +6,8 @@ gives each number a line of its own, and only then breaks its numbers.
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import groupby, takewhile, zip_longest
+from functools import cache, partial
+from itertools import takewhile, zip_longest
 from typing import Any, NamedTuple
 
 from symtba.export.blocks import Short, Table
@@ -19,6 +19,7 @@ from symtba.number import Number, latex_decimal
 _SIZES = {"": (1, 5), r"\small": (0.925, 4), r"\footnotesize": (0.85, 3)}  # the em, and \tabcolsep in points
 _PAGE = 24  # lines of a float
 _LEAST_ROOM = 6  # em, for a number
+_REMARK = 12  # em
 _FEWEST_SHARED, _REPEATED = 5, 2  # digits: for dots to pay, and of the shared ones that every route shows again
 _ESCAPES = {x: "\\" + x for x in "#$%&_"} | {"{": "(", "}": ")", "\\": "/", "~": " ", "|": r"\textbar "}
 _ESCAPES |= {"^": r"\textasciicircum ", "<": r"\textless ", ">": r"\textgreater ", '"': "''"}
@@ -81,19 +82,22 @@ def _cell(x: Any, latex: Latex) -> Cell:
 def _panel(table: Table, latex: Latex, dots: bool, stack: bool) -> Panel:
     numbers = table.number_columns()
     first, end = (numbers[0], numbers[-1] + 1) if numbers else (0, 0)
-    rows, tall = table.rows, len(numbers) if stack and numbers else 1
-    if dots and table.compares:
+    rows, headers = table.rows, table.headers
+    if dots:
         rows = [(*row[:first], *_without_shared_digits(row[first:end]), *row[end:]) for row in rows]
-    if tall > 1:  # the numbers are no Numbers any more, so their places are taken from the original
-        stacked = table.stacked()
-        values = (x for row in rows for x in row[first:end])
-        table, rows = stacked, [(*row[: first + 1], x, *row[first + 2 :]) for row, x in zip(stacked.rows, values)]
-    records = [rows[i : i + tall] for i in range(0, len(rows), tall)]
+    records = [[row] for row in rows]
+    if stack and len(numbers) > 1:
+        records, headers = [table.lines_of(row, numbers) for row in rows], table.stacked().headers
     if first > 1:  # the first key, such as theta, stands once for all its rows
-        groups = ([row for record in group for row in record] for _, group in groupby(records, lambda x: x[0][0]))
-        records = [[top, *(("", *row[1:]) for row in rest)] for top, *rest in groups]
+        runs: list[list[tuple]] = []
+        for record in records:
+            if runs and runs[-1][0][0] == record[0][0] and len(runs[-1] + record) <= _PAGE // 2:
+                runs[-1] += [("", *row[1:]) for row in record]
+            else:
+                runs.append(record)
+        records = runs
     cells = [[[_cell(x, latex) for x in row] for row in record] for record in records]
-    return Panel([_cell(x, latex) for x in table.headers], cells)
+    return Panel([_cell(x, latex) for x in headers], cells)
 
 
 def _padded(panels: list[Panel]) -> list[Panel]:
@@ -111,10 +115,14 @@ def _lines(cell: Cell, room: float) -> list[str]:
     return [whole] if width(whole, False) <= room else set_lines(cell, room)[1]
 
 
-def _rooms(panels: list[Panel], line: float, cramped: bool) -> list[float] | None:
-    """The width of each column, if they fit. Where the table is `cramped`, the widest give way."""
-    rows = [row for head, records in panels for record in [[head], *records] for row in record]
-    widths = [max(width(_lines(cell, 1e9)[0], False) for cell in column) for column in zip(*rows)]
+def _natural_width(cell: Cell) -> float:
+    """A remark in words may always wrap."""
+    whole = width(_lines(cell, 1e9)[0], False)
+    return min(whole, _REMARK) if len(cell) > 2 and cell[0].latex.startswith(r"\text") else whole
+
+
+def _rooms(widths: list[float], line: float, cramped: bool) -> list[float] | None:
+    """The room for each column, if they fit. Where the table is `cramped`, the widest give way."""
     cap = max(widths)
     while cramped and cap > _LEAST_ROOM and sum(min(w, cap) for w in widths) > line:
         cap = min(cap, line) - 0.25
@@ -124,15 +132,23 @@ def _rooms(panels: list[Panel], line: float, cramped: bool) -> list[float] | Non
 
 def _fitted(tables: Sequence[Table], latex: Latex, line: float) -> tuple[list[Panel], list[float], str]:
     """In the first shape that fits, with its columns' widths and its size of type."""
-    side_by_side = [(False, False, ""), (False, False, r"\small"), *((True, False, size) for size in _SIZES)]
-    shapes = [(*shape, False) for shape in side_by_side] + [(True, False, r"\footnotesize", True)] * tables[0].compares
-    shapes += [(True, True, size, False) for size in _SIZES] + [(True, True, r"\footnotesize", True)]
-    for dots, stack, size, cramped in shapes:
+
+    @cache
+    def shaped(dots: bool, stack: bool) -> tuple[list[Panel], list[float]]:
         panels = _padded([_panel(table, latex, dots, stack) for table in tables])
-        em, points = _SIZES[size]
-        if rooms := _rooms(panels, (line - (len(panels[0].head) - 1) * points / 5) / em, cramped):
+        rows = [row for head, records in panels for record in [[head], *records] for row in record]
+        return panels, [max(map(_natural_width, column)) for column in zip(*rows)]
+
+    *larger, smallest = _SIZES
+    compares = tables[0].compares
+    shapes = [(False, False, size, False) for size in larger] + [(compares, False, size, False) for size in _SIZES]
+    shapes += [(True, False, smallest, True)] * compares
+    shapes += [(compares, True, size, False) for size in _SIZES] + [(compares, True, smallest, True)]
+    for dots, stack, size, cramped in shapes:
+        (panels, widths), (em, points) = shaped(dots, stack), _SIZES[size]
+        if rooms := _rooms(widths, (line - (len(widths) - 1) * points / 5) / em, cramped):
             return panels, rooms, size
-    return panels, [_LEAST_ROOM] * len(panels[0].head), size
+    return panels, [_LEAST_ROOM] * len(widths), size
 
 
 def _set(row: list[Cell], rooms: list[float]) -> list[Line]:

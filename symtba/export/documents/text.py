@@ -31,6 +31,8 @@ def _table(table: Table) -> str:
 
     rows = [[*map(cell, row)] for row in (table.headers, *table.rows)]
     widths = [max(1, *map(len, column)) for column in zip(*rows)]
+    if table.headers[-1] == "remark":  # these run on
+        widths[-1] = len("remark")
     head, *body = (_GAP.join(map(str.ljust, row, widths)) for row in rows)
     return "\n".join(line.rstrip() for line in (head, "-" * len(head), *body))
 
@@ -44,7 +46,7 @@ def _block(block: Block) -> str:
             return textwrap.fill(sentence(block, write), _COLUMNS)
         case Table():
             wide = _table(block)
-            return "\n" + (wide if max(map(len, wide.splitlines())) <= _COLUMNS else _table(block.stacked()))
+            return "\n" + (wide if len(wide.split("\n", 2)[1]) <= _COLUMNS else _table(block.stacked()))
         case Formula(left=None):
             return write(block.right)
         case Formula(right=sp.MatrixBase()):

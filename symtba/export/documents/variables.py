@@ -10,7 +10,7 @@ from symtba.export.views import View
 
 # sympy or Mathematica has a use for single capitals, and theta and sigma are symbols of the formulas.
 _RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "T": "Ta", "F": "Fk", "theta": "theta_value", "sigma": "mirror"}
-_RENAMED["exact"] = "formula"
+_RENAMED |= {"exact": "formula", "h": "slopes", "C": "constants"}
 
 
 def _part(branch: Any, key: str) -> Any:
@@ -20,6 +20,8 @@ def _part(branch: Any, key: str) -> Any:
     if "exact" in branch:
         return branch.get(key)
     parts = {name: _part(twig, key) for name, twig in branch.items()}
+    if key == "number":  # only some may have one
+        return {name: part for name, part in parts.items() if part is not None} or None
     return None if any(part is None for part in parts.values()) else parts
 
 

@@ -1,6 +1,7 @@
 """Exact numbers as decimals: for CSV, and for a theta that is too long to show."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -12,6 +13,7 @@ _LONGEST = 12  # characters of a theta that is shown as it is
 _FEWEST_DIGITS, _MOST_DIGITS = 6, 18
 
 
+@lru_cache(maxsize=1024)  # the values of a grid come again and again
 def decimal_parts(x: sp.Expr, digits: int) -> tuple[str, str]:
     """The real and imaginary parts to about `digits` digits of the modulus, without trailing zeros."""
     if x.is_infinite:  # the theta of Lambda = 0

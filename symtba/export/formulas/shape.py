@@ -15,7 +15,7 @@ from flint import fmpz
 from sympy.core.function import AppliedUndef
 
 from symtba.balls import real_sign
-from symtba.equation import ANY_R
+from symtba.equation import ANY_R, HBAR
 from symtba.errors import InputError
 from symtba.exact import notation as nt
 
@@ -145,20 +145,20 @@ def _term_order(p: Product) -> tuple:
     return any(rank[0] == 7 for rank, _ in rest), -_degree(p), [*rest, ((9,), 0.0)], numbers
 
 
-def _in_r(f: Factor) -> bool:
-    """Whether f is a whole power of a polynomial in the rank."""
+def _is_common(f: Factor) -> bool:
+    """Whether f is a whole power of hbar or of a polynomial in the rank: these make a common denominator."""
     polynomial = isinstance(f.base, Sum) and all(not p.bottom and all(g.base == ANY_R for g in p.top) for p in f.base)
-    return bool(polynomial and f.exponent.is_Integer)
+    return bool((polynomial or f.base == HBAR) and f.exponent.is_Integer)
 
 
-def _over_common_r(terms: list[Product]) -> tuple[list[Product], list[Factor]]:
-    """The numerators over the least common multiple of the denominators in r, and that multiple."""
-    below = [Counter({f.base: int(f.exponent) for f in p.bottom if _in_r(f)}) for p in terms]
+def _over_common(terms: list[Product]) -> tuple[list[Product], list[Factor]]:
+    """The numerators over the least common multiple of such denominators, and that multiple."""
+    below = [Counter({f.base: int(f.exponent) for f in p.bottom if _is_common(f)}) for p in terms]
     common: Counter = reduce(or_, below)
     numerators = []
     for p, own in zip(terms, below):
-        powers = common - own + Counter({f.base: int(f.exponent) for f in p.top if _in_r(f)})
-        top = [*(f for f in p.top if not _in_r(f)), *(Factor(base, sp.S(k)) for base, k in powers.items())]
+        powers = common - own + Counter({f.base: int(f.exponent) for f in p.top if _is_common(f)})
+        top = [*(f for f in p.top if not _is_common(f)), *(Factor(base, sp.S(k)) for base, k in powers.items())]
         numerators.append(p._replace(top=_ordered(top), bottom=()))
     return numerators, [Factor(base, sp.S(k)) for base, k in common.items()]
 
@@ -169,19 +169,19 @@ def layout(x: sp.Expr) -> Sum:
         return Sum([_product(x)])
     groups: dict[tuple[Factor, ...], list[Product]] = defaultdict(list)
     for p in map(_product, x.args):
-        groups[tuple(f for f in p.bottom if not _in_r(f))].append(p)
+        groups[tuple(f for f in p.bottom if not _is_common(f))].append(p)
     result = []
     for bottom in sorted(groups, key=lambda key: [(_rank(f.base), f.exponent) for f in key]):
         terms = sorted(
-            groups[bottom], key=lambda p: _term_order(p._replace(top=tuple(f for f in p.top if not _in_r(f))))
+            groups[bottom], key=lambda p: _term_order(p._replace(top=tuple(f for f in p.top if not _is_common(f))))
         )
-        shaped = any(isinstance(f.base, Sum | LARGE) and not _in_r(f) for p in terms for f in p.top)
-        over_r = sum(p.bottom != bottom for p in terms)
+        shaped = any(isinstance(f.base, Sum | LARGE) and not _is_common(f) for p in terms for f in p.top)
+        over_common = sum(p.bottom != bottom for p in terms)
         fractions = sum(p.denominator != 1 or bool(p.bottom) for p in terms)
-        if fractions < 2 or (shaped and over_r < 2):
+        if fractions < 2 or (shaped and over_common < 2):
             result += terms
         else:
-            numerators, common = _over_common_r(terms)
+            numerators, common = _over_common(terms)
             content, whole = _content(numerators, x if len(groups) == 1 and not bottom else None)
             result.append(
                 Product(int(content.p), int(content.q), (Factor(whole, sp.S.One),), _ordered([*bottom, *common]))

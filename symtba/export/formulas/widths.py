@@ -35,6 +35,7 @@ _SPACES = {r"\,": 0.167, r"\quad": 1.0, "\\ ": 0.333}
 _BRACKETS = {1.0: 0.389, 1.2: 0.458, 1.8: 0.597, 2.4: 0.736, 3.0: 0.792, 1e9: 0.875}  # the width for each height
 _BIG = dict(zip((r"\big", r"\Big", r"\bigg"), list(_BRACKETS.items())[1:]))
 _WIDE, _HIGH = (1, 1, 0.8, 0.68), (1, 1, 0.7, 0.5)  # in display, text, script and scriptscript style
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _TOKEN = re.compile(r"\\(?:text|mathrm)\{[^{}]*\}|\\[a-zA-Z]+|\\.|\S")
 
 
@@ -120,8 +121,12 @@ def _atom(tokens: list[str], style: int) -> _Atom:
     return _Atom(width * wide, height * high, depth * high, _KINDS.get(token, "ord"), slant * wide)
 
 
-@lru_cache(maxsize=4096)
 def width(latex: str, display: bool = True) -> float:
+    return _width(latex.translate(_ZEROS), display)  # all digits are equally wide, so most widths come again
+
+
+@lru_cache(maxsize=4096)
+def _width(latex: str, display: bool) -> float:
     if matrix := re.search(r"\\begin\{pmatrix\}(.*?)\\end\{pmatrix\}", latex, re.DOTALL):
         rows = (row.split("&") for row in re.split(r"\\\\(?:\[\w+\])?", matrix[1]))
         cells = ([width(x.replace(r"\displaystyle", ""), r"\displaystyle" in x) for x in row] for row in rows)

@@ -4,7 +4,8 @@ The view of a result lives in the module of this folder that is named as the one
 imported when first needed, so that printing a formula loads no solver.
 """
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, get_args
 
@@ -39,7 +40,7 @@ class View(Generic[R]):
     whole_document: ClassVar[bool] = False  # in LaTeX; otherwise a fragment
     selected: ClassVar[bool] = False  # whether the user has named what to show
     routes: tuple[str, ...] = ()  # names that choose among the ways to one quantity
-    keys: frozenset[str] = frozenset()  # more columns of its records that say what a row is of
+    drawn: tuple[str, ...] = ()  # the picture of a scan shows the first of these that its records have
 
     def __init_subclass__(cls) -> None:
         (kind,) = get_args(vars(cls)["__orig_bases__"][0])
@@ -66,6 +67,10 @@ class View(Generic[R]):
     def draw(self, figure: "Figure") -> None:
         raise InputError("this result has no plot; pass what tba, ode, check, floquet, spectrum or borel returns")
 
+    def narrowed(self, select: Callable[["View"], "View"]) -> "View":
+        """With only what `select` leaves."""
+        return select(self)
+
     def tree(self) -> Tree:
         """The data, after the equation."""
         if self.equation is None:
@@ -88,9 +93,22 @@ def view_of(result: Result) -> View:
     )
 
 
-def formulas(exact: Mapping[Any, sp.Basic], numbers: Mapping[int, Number] | None = None) -> dict[Any, Tree]:
+def formulas(exact: Mapping[Any, sp.Basic], numbers: Mapping[Any, Number] | None = None) -> dict[Any, Tree]:
     """The FORMULA of the JSON format, for each key."""
-    return {n: {"exact": x, **({"number": numbers[n]} if numbers else {})} for n, x in exact.items()}
+    return {n: {"exact": x, **({"number": numbers[n]} if numbers and n in numbers else {})} for n, x in exact.items()}
+
+
+def column_parts(column: str) -> list[str]:
+    """The name of a record's column, and its index if it has one: Q and 2 for Q_2."""
+    return re.split(r"_(?=\d+$)", column)
+
+
+def numbered(tree: Tree, first: int = 1) -> Tree:
+    """With a column for each entry of a tuple."""
+    record = Tree()
+    for key, x in tree.items():
+        record |= {f"{key}_{i}": n for i, n in enumerate(x, first)} if isinstance(x, tuple) else {key: x}
+    return record
 
 
 def legend(figure: "Figure", axes: "Axes") -> None:

@@ -10,7 +10,7 @@ from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose, Table
 from symtba.export.views import Tree, View, legend
-from symtba.export.views.points import ScanView, theta_cells
+from symtba.export.views.points import PointsView, theta_cells
 from symtba.numeric.borel import BorelPoint, BorelSum
 
 if TYPE_CHECKING:
@@ -44,7 +44,9 @@ class BorelPointView(View[BorelPoint]):
         yield self.data()
 
 
-class BorelView(ScanView[BorelSum]):
+class BorelView(PointsView[BorelSum]):
+    drawn = ("sum",)
+
     def blocks(self) -> Iterator[Block]:
         result = self.result
         text = f"The poles of the Pade approximant to the Borel transform of {result.order} terms:"

@@ -11,6 +11,8 @@ from symtba.export.views import Tree, View, formulas
 
 
 class ChargesView(View[Charges]):
+    drawn = ("I",)
+
     def blocks(self) -> Iterator[Block]:
         yield Formula("c", c, self.result.central_charge, path=("central_charge",))
         r = self.result.equation.r

@@ -46,7 +46,7 @@ def _path(row: Row) -> Path:
 
 
 class CheckView(View[Check]):
-    routes = tuple(_ROUTES)
+    routes, drawn = tuple(_ROUTES), ("digits_agreed",)
 
     @cached_property
     def _names(self) -> dict[sp.Expr, sp.Symbol]:

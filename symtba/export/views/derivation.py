@@ -7,6 +7,7 @@ from symtba.exact.derivation.steps import Step
 from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
 from symtba.export.formulas.line import Text
 from symtba.export.views import Named, Tree, View, formulas
+from symtba.export.views.boundary import boundary_table, undefined
 
 
 class DerivationView(View[Derivation]):
@@ -21,11 +22,16 @@ class DerivationView(View[Derivation]):
                 yield Prose(step.text, step.mentions)
             right = step.right if step._short is None else step._short
             relation = step.relation.replace("==", "=")
-            yield Formula(step.name.replace("_", "-"), step.left, right, relation, path=(step.name,))
+            number = self.result.numbers.get(step.name)
+            yield Formula(step.name.replace("_", "-"), step.left, right, relation, number, path=(step.name,))
+        if topic == "boundary" and (roots := self.result.roots):
+            yield boundary_table(roots)
+            yield from undefined([a for a in range(1, len(roots)) if f"C_{a}" not in self.result.numbers])
 
     def data(self) -> Tree:
         topics = {topic: [*map(_record, steps)] for topic, steps in self.result.topics.items()}
-        return {"topics": topics, "formulas": formulas(self.result.formulas)}
+        roots = self.fields("roots") if self.result.roots else {}
+        return {"topics": topics, "formulas": formulas(self.result.formulas, self.result.numbers)} | roots
 
 
 def _record(step: Step) -> Tree:

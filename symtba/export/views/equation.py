@@ -27,6 +27,13 @@ class EquationView(View[Mathieu]):
         return {}
 
 
+def setting_symbol(name: str) -> sp.Expr:
+    base, _, power = {"PN": "P^N", "P^r+1": "P^N", "exponent": "s"}.get(name, name).partition("^")
+    return (
+        nt.Lambda if name == "Lambda" else sp.Symbol(base) ** (sp.Symbol(power) if power.isalpha() else int(power or 1))
+    )
+
+
 def settings(equation: Mathieu) -> list[sp.Basic]:
     """r and the values given, each as an equality."""
     pairs = [] if equation.r == ANY_R else [(ANY_R, equation.r)]
@@ -34,8 +41,7 @@ def settings(equation: Mathieu) -> list[sp.Basic]:
         if name == "roots":
             pairs += [(nt.root(i), root) for i, root in enumerate(value, 1)]
         else:
-            base, _, power = name.partition("^")
-            pairs.append((nt.Lambda if name == "Lambda" else sp.Symbol(base) ** int(power or 1), value))
+            pairs.append((setting_symbol(name), value))
     return [sp.Eq(left, right, evaluate=False) for left, right in pairs if left != right]
 
 

@@ -9,7 +9,7 @@ from symtba.equation import without_scale
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose
 from symtba.export.views import Tree, legend
-from symtba.export.views.points import PointView, ScanView, abscissa, surroundings, unbroken
+from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis, unbroken
 from symtba.numeric.floquet import FloquetPoint, FloquetSolution, floquet
 
 if TYPE_CHECKING:
@@ -29,7 +29,9 @@ class FloquetPointView(PointView[FloquetPoint]):
     if_open = "the digits hold, but another order or branch of the exponents or logarithms may be the right one"
 
 
-class FloquetView(ScanView[FloquetSolution]):
+class FloquetView(PointsView[FloquetSolution]):
+    drawn = ("exponents",)
+
     def blocks(self) -> Iterator[Block]:
         yield from FloquetPointView.tables(self.result.points)
         yield Prose("All errors are proved.")
@@ -41,7 +43,7 @@ class FloquetView(ScanView[FloquetSolution]):
         points = self.result.points
         if thetas := surroundings(points, 301):
             points = floquet(without_scale(self.result.equation), thetas, digits=4).points
-        theta, label = abscissa(points)
+        theta, label = theta_axis(points)
         sigma = np.array([point.exponents for point in points], complex).T
         figure.set_size_inches(9, 3.8)
         for axes, name, part in zip(figure.subplots(1, 2), ("Re", "Im"), (sigma.real, sigma.imag)):

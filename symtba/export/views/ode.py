@@ -11,7 +11,7 @@ from symtba.errors import InputError
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block
 from symtba.export.views import Tree, legend
-from symtba.export.views.points import PointView, ScanView, abscissa, surroundings, unbroken
+from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis, unbroken
 from symtba.number import enclosure
 from symtba.numeric.ode import ODEPoint, ODESolution, ode
 
@@ -28,7 +28,9 @@ class ODEPointView(PointView[ODEPoint]):
     logarithms = ("Q",)
 
 
-class ODEView(ScanView[ODESolution]):
+class ODEView(PointsView[ODESolution]):
+    drawn = ("log_Q",)
+
     def blocks(self) -> Iterator[Block]:
         return ODEPointView.tables(self.result.points)
 
@@ -41,7 +43,7 @@ class ODEView(ScanView[ODESolution]):
         if thetas := surroundings(points, _ENOUGH):
             with suppress(InputError):  # too dear
                 points = ode(without_scale(self.result.equation), thetas, digits=3).points
-        theta, label = abscissa(points)
+        theta, label = theta_axis(points)
         figure.set_size_inches(9, 3.8)
         size, phase = figure.subplots(1, 2)
         for a, row in enumerate(zip(*(point.Q for point in points)), 1):

@@ -11,7 +11,8 @@ from symtba.equation import theta
 from symtba.errors import InputError
 from symtba.export.blocks import Block, Prose, Short, Table
 from symtba.export.formulas.decimals import is_long, shortened
-from symtba.export.views import R, Tree, View, view_of
+from symtba.export.formulas.latex import Latex
+from symtba.export.views import R, Tree, View, numbered, view_of
 from symtba.number.agreement import logarithm_shown
 
 _ENOUGH_FOR_A_RANGE = 3
@@ -29,7 +30,6 @@ class PointView(View[R]):
     # For each table the index that it runs over, and for each of its columns the attribute and its name.
     columns: ClassVar[Mapping[str, Mapping[str, Callable[..., sp.Expr]]]]
     captions: ClassVar[Mapping[str, str]]
-    first_index: ClassVar[int] = 1
     says_if_proved: ClassVar[bool] = False
     if_open: ClassVar[str] = ""  # what to say of points whose labels are open, for the kinds that have labels
     logarithms: ClassVar[tuple[str, ...]] = ()  # attributes that can leave a double's range; a table adds their logs
@@ -58,15 +58,12 @@ class PointView(View[R]):
     @classmethod
     def _rows(cls, point: Any, keys: Iterable[str]) -> Iterator[tuple]:
         verdict = "proved" if getattr(point, "proved", False) else "estimated"
-        for index, numbers in enumerate(zip(*(getattr(point, key) for key in keys)), cls.first_index):
+        for index, numbers in enumerate(zip(*(getattr(point, key) for key in keys)), getattr(point, "first", 1)):
             yield str(index), *numbers, verdict
 
     def records(self) -> Iterator[Tree]:
-        record = Tree()
         logarithms = {f"log_{key}": tuple(map(logarithm_shown, getattr(self.result, key))) for key in self.logarithms}
-        for key, x in (self.data() | logarithms).items():
-            record |= {f"{key}_{i}": n for i, n in enumerate(x, self.first_index)} if isinstance(x, tuple) else {key: x}
-        yield record
+        yield numbered(self.data() | logarithms, getattr(self.result, "first", 1))
 
     def blocks(self) -> Iterator[Block]:
         return self.tables([self.result])
@@ -76,7 +73,7 @@ class PointView(View[R]):
         return self.fields("theta", *keys, *["proved"] * self.says_if_proved, *["labels_open"] * bool(self.if_open))
 
 
-class ScanView(View[R]):
+class PointsView(View[R]):
     """Of a result that has `points`."""
 
     @property
@@ -97,13 +94,17 @@ def named(names: Mapping[sp.Expr, sp.Symbol]) -> Iterator[Block]:
         yield Prose(f"{{}} is {'about ' * rounded}{text}.", (name,), essential=True)
 
 
-def theta_cells(points: Sequence[Point]) -> Sequence[sp.Expr | Short]:
-    """Decimals if they are all exact, as in a scan; otherwise only for a theta that is long."""
-    exact = [point.theta for point in points]
-    decimals = [Short(*pair) for pair in shortened(exact)]
-    if not any(x.rounded for x in decimals):
-        return decimals
-    return [short if is_long(x) else x for x, short in zip(exact, decimals)]
+def exact_cells(values: Sequence[Any]) -> list[Any]:
+    """Exact numbers as decimals if these are all exact, as in a scan; otherwise only one that is long."""
+    exact = list(dict.fromkeys(x for x in values if isinstance(x, sp.Expr)))
+    decimals = {x: Short(*pair) for x, pair in zip(exact, shortened(exact))}
+    if any(x.rounded for x in decimals.values()):
+        decimals = {x: short for x, short in decimals.items() if is_long(x)}
+    return [decimals.get(x, x) if isinstance(x, sp.Expr) else str(x) for x in values]
+
+
+def theta_cells(points: Sequence[Point]) -> list[Any]:
+    return exact_cells([point.theta for point in points])
 
 
 def _rough(point: Point) -> complex:
@@ -112,13 +113,16 @@ def _rough(point: Point) -> complex:
     return rough(point.theta)
 
 
-def abscissa(points: Sequence[Point]) -> tuple[list[float], str]:
-    """The part of theta that varies more, and its label."""
-    values = [_rough(point) for point in points]
-    real, imaginary = [z.real for z in values], [z.imag for z in values]
+def abscissa(values: Sequence[complex], name: sp.Expr) -> tuple[list[float], str]:
+    """The part of the values that varies more, and its label."""
+    real, imaginary, label = [z.real for z in values], [z.imag for z in values], f"${Latex()(name)}$"
     if max(imaginary) - min(imaginary) > max(real) - min(real):
-        return imaginary, r"Im $\theta$"
-    return real, r"Re $\theta$" if any(imaginary) else r"$\theta$"
+        return imaginary, f"Im {label}"
+    return real, "Re " * any(imaginary) + label
+
+
+def theta_axis(points: Sequence[Point]) -> tuple[list[float], str]:
+    return abscissa([_rough(point) for point in points], theta)
 
 
 def surroundings(points: Sequence[Point], count: int) -> list[sp.Expr]:
@@ -133,11 +137,11 @@ def surroundings(points: Sequence[Point], count: int) -> list[sp.Expr]:
     return [first + (last - first) * sp.Rational(j, count - 1) for j in range(count)]
 
 
-def unbroken(x: Sequence[float], values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def unbroken(x: Sequence[float] | np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A curve with a gap wherever it jumps, as an exponent or a phase does from one branch to the next."""
     rises = abs(np.diff(values))
     beside = np.maximum(np.append(rises[1:], 0), np.append(0, rises[:-1]))
-    jumps = np.flatnonzero((rises > _JUMP * beside) & (rises > 0.02 * np.ptp(values))) + 1
+    jumps = np.flatnonzero((rises > _JUMP * beside) & (rises > 0.02 * (np.nanmax(values) - np.nanmin(values)))) + 1
     return np.insert(np.array(x, float), jumps, np.nan), np.insert(values, jumps, np.nan)
 
 

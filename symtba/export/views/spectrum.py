@@ -12,7 +12,7 @@ from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Formula, Prose, Table
 from symtba.export.views import Tree, legend
 from symtba.export.views.equation import short_setting
-from symtba.export.views.points import PointView, ScanView, abscissa, smoothed, surroundings
+from symtba.export.views.points import PointsView, PointView, smoothed, surroundings, theta_axis
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint, spectrum
 
 if TYPE_CHECKING:
@@ -22,12 +22,13 @@ if TYPE_CHECKING:
 class SpectrumPointView(PointView[SpectrumPoint]):
     columns: ClassVar = {"n": {"levels": nt.level_at, "PN": nt.PN_at, "u": nt.uN_at}}
     captions: ClassVar = {"n": "The lowest levels."}
-    first_index = 0
     says_if_proved = True
     if_open = "the digits hold, but two levels are so near a tie that their order could not be decided"
 
 
-class SpectrumView(ScanView[Spectrum]):
+class SpectrumView(PointsView[Spectrum]):
+    drawn = "u", "levels"
+
     def blocks(self) -> Iterator[Block]:
         result, N = self.result, self.result.equation.N
         yield Formula("H", sp.Symbol("H"), result.H)
@@ -39,19 +40,23 @@ class SpectrumView(ScanView[Spectrum]):
             solutions, mentions = "the square-integrable solutions, where {} vanishes", (nt.Q_node(result.node),)
         else:
             solutions, mentions = "the solutions that make {} vanish", (nt.Q_node(result.node),)
-        caption = Prose(f"The lowest levels of {{}}, by rising {order}, for {solutions}:", (sp.Symbol("H"), *mentions))
+        caption = Prose(
+            f"The {'lowest ' * (not result.points[0].first)}levels of {{}}, by rising {order}, for {solutions}:",
+            (sp.Symbol("H"), *mentions),
+        )
         for block in SpectrumPointView.tables(result.points):
             yield block._replace(caption=caption, announced=True) if isinstance(block, Table) else block
 
     def data(self) -> Tree:
         problem = self.fields("exponent" if self.result.node is None else "node")
+        problem["first"] = self.result.points[0].first
         return self.fields("digits") | problem | {"H": {"exact": self.result.H}} | self.points_data()
 
     def _others(self, thetas: Sequence[sp.Expr], exponent: sp.Expr | None) -> Sequence[SpectrumPoint]:
         result = self.result
-        count = len(result.points[0].levels)
+        wanted = {"levels": len(result.points[0].levels), "first": result.points[0].first}
         return spectrum(
-            without_scale(result.equation), thetas, levels=count, node=result.node, exponent=exponent, digits=4
+            without_scale(result.equation), thetas, node=result.node, exponent=exponent, digits=4, **wanted
         ).points
 
     def draw(self, figure: "Figure") -> None:
@@ -61,11 +66,11 @@ class SpectrumView(ScanView[Spectrum]):
         if thetas := surroundings(points, 16):
             points = tuple(self._others(thetas, None))
         figure.set_size_inches(7, 4.5)
-        (theta, label), axes = abscissa(points), figure.subplots()
+        (theta, label), axes = theta_axis(points), figure.subplots()
         fine, levels = smoothed(theta, _real_parts(points))
         for n, row in enumerate(levels.T):
-            axes.plot(fine, row, "-", color=f"C{n}", label=f"$n = {n}$" if n < 10 else None)
-        axes.plot(abscissa(self.result.points)[0], _real_parts(self.result.points), "k.", markersize=4)
+            axes.plot(fine, row, "-", color=f"C{n}", label=f"$n = {n + points[0].first}$" if n < 10 else None)
+        axes.plot(theta_axis(self.result.points)[0], _real_parts(self.result.points), "k.", markersize=4)
         axes.set(xlabel=label, ylabel="Re $E_n$", xlim=(fine[0], fine[-1]))
         axes.grid(alpha=0.3)
         legend(figure, axes)
@@ -81,11 +86,13 @@ class SpectrumView(ScanView[Spectrum]):
         left.plot([float(x) for x in s], levels)
         left.set(xlabel="Re $s$", ylabel="Re $E_n$", title=f"${short_setting(theta_symbol, points[0].theta)}$")
         sweeps = [self._others(thetas, x + height) for x in s[::10]]
-        swept, (theta, label) = np.array([_real_parts(sweep) for sweep in sweeps]), abscissa(sweeps[0])
+        swept, (theta, label) = np.array([_real_parts(sweep) for sweep in sweeps]), theta_axis(sweeps[0])
         (fine, lowest), (_, highest) = smoothed(theta, swept.min(axis=0)), smoothed(theta, swept.max(axis=0))
         for n, (low, high) in enumerate(zip(lowest.T, highest.T)):
-            right.fill_between(fine, low, high, color=f"C{n}", alpha=0.6, label=f"$n = {n}$" if n < 10 else None)
-        right.plot(abscissa(points)[0], _real_parts(points), "k.", markersize=4)
+            right.fill_between(
+                fine, low, high, color=f"C{n}", alpha=0.6, label=f"$n = {n + points[0].first}$" if n < 10 else None
+            )
+        right.plot(theta_axis(points)[0], _real_parts(points), "k.", markersize=4)
         right.set(xlabel=label, title="the bands")
         legend(figure, right)
 

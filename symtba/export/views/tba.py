@@ -8,8 +8,9 @@ import numpy as np
 from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose, Table
-from symtba.export.views import Tree, legend
-from symtba.export.views.points import PointView, ScanView
+from symtba.export.views import Tree, legend, numbered
+from symtba.export.views.boundary import boundary_table, undefined
+from symtba.export.views.points import PointsView, PointView
 from symtba.numeric.tba import TBAPoint, TBASolution, curves
 
 if TYPE_CHECKING:
@@ -21,7 +22,9 @@ class TBAPointView(PointView[TBAPoint]):
     captions: ClassVar = {"a": "The solution of the TBA."}
 
 
-class TBAView(ScanView[TBASolution]):
+class TBAView(PointsView[TBASolution]):
+    drawn = "log_Q", "q"
+
     def blocks(self) -> Iterator[Block]:
         solution, a = self.result, self.result.node
         rows = [(nt.c_eff, solution.c_eff)]
@@ -30,10 +33,16 @@ class TBAView(ScanView[TBASolution]):
         paths = ("c_eff",), *(("q", n) for n in solution.q), *(("m", n) for n in solution.m)
         caption = Prose("The effective central charge and the coefficients at large {}, from the TBA.", (theta,))
         yield Table("moments", caption, ("quantity", "TBA"), rows, row_paths=paths)
+        if solution.roots:
+            yield boundary_table(solution.roots, solution.h, solution.C)
+            yield from undefined([a for a, C in enumerate(solution.C, 1) if C is None])
         yield from TBAPointView.tables(solution.points)
 
     def data(self) -> Tree:
-        return self.fields("digits", "order", "node", "c_eff", "q", "m") | self.points_data()
+        return self.fields("digits", "order", "node", "c_eff", "q", "m") | self.points_data() | self._boundary()
+
+    def _boundary(self) -> Tree:
+        return self.fields("roots", "h", "C") if self.result.roots else {}
 
     def records(self) -> Iterator[Tree]:
         """The points; without any, the moments."""
@@ -41,7 +50,7 @@ class TBAView(ScanView[TBASolution]):
         if solution.points:
             return super().records()
         moments = [{"n": n, "q": solution.q[n], "m": solution.m[n]} for n in solution.q]
-        return (moment | {"c_eff": solution.c_eff} for moment in moments or [{}])
+        return (moment | {"c_eff": solution.c_eff} | numbered(self._boundary()) for moment in moments or [{}])
 
     def draw(self, figure: "Figure") -> None:
         figure.set_size_inches(11, 3.8)

@@ -14,6 +14,8 @@ _SHORT_TERMS, _SHORT_NUMBER = 2, 10**15
 
 
 class WKBView(View[WKBSeries]):
+    drawn = ("q",)
+
     def blocks(self) -> Iterator[Block]:
         series, a = self.result, self.result.node
         of_log_Q = "q", nt.q_a, nt.q_n, series.q, series.q_numbers

@@ -13,7 +13,7 @@ from flint import acb
 
 from symtba import limits
 from symtba.balls import isolated, log_off_the_cut
-from symtba.equation import Mathieu, given, require_unit_coupling
+from symtba.equation import Mathieu, numerical_hbar, require_unit_coupling
 from symtba.number import Number, missing_digits, rounded
 from symtba.numeric.floquet.baxter import Monodromy, converged
 from symtba.numeric.floquet.branches import best_choice
@@ -109,5 +109,5 @@ def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> Fl
     inputs = solver_inputs(equation, "floquet", digits)
     thetas = points_of(equation, theta, digits, needed_by="floquet")
     require_affordable("Baxter's equation", thetas, lambda x: estimated_seconds(inputs, x, digits))
-    hbar = Constant(given(equation)["hbar"]) if "hbar" in given(equation) else None
+    hbar = None if (exact := numerical_hbar(equation)) is None else Constant(exact)
     return FloquetSolution(equation, digits, each("Exponents", lambda x: _point(inputs, x, digits, hbar), thetas))

@@ -6,13 +6,12 @@ In an exact tie the earlier exponent gets the larger real part, or else the larg
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 from math import floor
 from typing import NamedTuple
 
 import numpy as np
 from flint import acb
-from scipy.optimize import linear_sum_assignment
 
 from symtba.numeric.labels import Judge, Mirrored, Roots
 
@@ -22,12 +21,22 @@ class Branch(NamedTuple):
     shift: int  # the integer added to its logarithm
 
 
+def _cheapest(costs: np.ndarray) -> np.ndarray:
+    """The column for each row."""
+    if len(costs) <= 3:
+        return np.array(min(permutations(range(len(costs))), key=lambda order: costs[:, order].trace()))
+    from scipy.optimize import linear_sum_assignment  # only here, as each worker of a scan would wait for it
+
+    return linear_sum_assignment(costs)[1]
+
+
 def first_choice(logarithms: Sequence[acb], targets: Sequence[complex]) -> list[Branch]:
     """`logarithms` are the exponents up to integers, in any order."""
     rough = np.array([complex(x) for x in logarithms])
     gaps = np.array(targets)[:, None] - rough
     shifts = np.round(gaps.real).astype(int)
-    rows, columns = linear_sum_assignment(abs(gaps - shifts) ** 2)
+    costs = abs(gaps - shifts) ** 2
+    rows, columns = np.arange(len(rough)), _cheapest(costs)
     shifts, left_over = shifts[rows, columns], (gaps - shifts).real[rows, columns]
     excess = round(rough.real.sum() + shifts.sum())
     shifts[np.argsort(np.sign(excess) * left_over)[: abs(excess)]] -= np.sign(excess)  # where that costs least

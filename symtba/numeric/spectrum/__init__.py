@@ -19,7 +19,8 @@ from symtba.balls import bits_for, isolated, precision
 from symtba.equation import (
     Mathieu,
     chi_coefficients,
-    given,
+    is_left_out,
+    numerical_hbar,
     paper_sign,
     potential,
     require_exact,
@@ -55,6 +56,7 @@ class SpectrumPoint(Result):
     u: tuple[Number, ...]
     proved: bool
     labels_open: bool = False
+    first: int = 0  # the n of levels[0]
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,8 +80,8 @@ class Spectrum(Result):
 def _inputs(equation: Mathieu, digits: int) -> Inputs:
     """The equation with c_N = 0, once c_N is seen to be the one unknown."""
     require_rank(equation, "the spectrum")
-    *c, last = chi_coefficients(equation)
-    if last != Mathieu(equation.r).coefficient(equation.N):
+    *c, _ = chi_coefficients(equation)
+    if not is_left_out(equation, equation.N):
         raise InputError(
             f"the last modulus is what the spectrum finds; leave out P, P^{equation.N}, u{equation.N} and roots"
         )
@@ -95,9 +97,9 @@ def _inputs(equation: Mathieu, digits: int) -> Inputs:
 
 def _in_order(problem: Line | Periodic) -> tuple[list[acb], bool, bool]:
     """The levels, whether they are proved, and whether their order is open."""
-    balls, proved = problem.levels()
+    balls, skipped, proved = problem.levels()
     with precision(2 * bits_for(problem.digits) + 128):
-        levels, labels_open = problem.order.lowest(balls, problem.count)
+        levels, labels_open = problem.order.lowest(balls, problem.count - skipped)
     return levels, proved, labels_open
 
 
@@ -118,16 +120,15 @@ def _solved(first: Line | Periodic, pose: Callable[[int], Line | Periodic]) -> t
     return found
 
 
-def _point(
-    equation: Mathieu, theta: sp.Expr, node: int | None, digits: int, levels: list[acb], proved: bool, labels_open: bool
-) -> SpectrumPoint:
-    N, hbar = equation.N, given(equation).get("hbar")
+def _numbers(equation: Mathieu, node: int | None, digits: int, levels: list[acb]) -> list[tuple[Number, ...]]:
+    """The levels, P^N and u_N."""
+    N, hbar = equation.N, numerical_hbar(equation)
     with precision(2 * bits_for(digits) + 128):
         sign = -((-1) ** (node or 0)) * int(paper_sign(equation.r, N))
         factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Constant(hbar**N).ball()])]
         floor = arb(10) ** -TINY
         E, PN, *u = (tuple(rounded(x * E, digits, floor * abs(x)) for E in levels) for x in factors)
-    return SpectrumPoint(theta, E, PN, u[0] if u else (), proved, labels_open)
+    return [E, PN, u[0] if u else ()]
 
 
 @isolated
@@ -136,6 +137,7 @@ def spectrum(
     theta: Scalars = (),
     *,
     levels: Whole = 5,
+    first: Whole = 0,
     node: Whole | None = None,
     exponent: Scalar | None = None,
     digits: Whole = 15,
@@ -146,6 +148,7 @@ def spectrum(
         equation: with a number for every modulus but the last.
         theta: one point or a list, real unless an exponent is given; Lambda in the equation adds its own.
         levels: how many.
+        first: the n of the first. With an exponent, a self-adjoint H and odd r, those below it cost nothing.
         node: the a of the Q_a that vanishes. By default (r + 1)//2, which gives the square-integrable solutions.
         exponent: instead, the levels at which this is a Floquet exponent. For even r they rise in modulus.
         digits: significant ones; a level below 10^-40 counts as that large.
@@ -154,7 +157,8 @@ def spectrum(
     37.46261322602820
     """
     digits, count = whole(digits, "digits", 1, limits.SOLVER_DIGITS), whole(levels, "levels", 1, limits.LEVELS)
-    inputs = _inputs(equation, digits)
+    inputs, start = _inputs(equation, digits), whole(first, "first", 0, limits.REAL_ROWS // 2)
+    end = start + count
     free = exponent is not None and equation.theta == -sp.oo
     thetas = points_of(without_scale(equation) if free else equation, theta, digits, "" if free else "the spectrum")
     if exponent is None:
@@ -169,13 +173,17 @@ def spectrum(
         a, s = None, read_number(exponent, "exponent", digits)
 
     def pose(x: Theta, digits: int) -> Line | Periodic:
-        return Periodic(inputs, x, s, count, digits) if a is None else Line(inputs, x, a, count, digits)
+        return Periodic(inputs, x, s, start, end, digits) if a is None else Line(inputs, x, a, end, digits)
+
+    def point(x: sp.Expr, balls: list[acb], proved: bool, labels_open: bool) -> SpectrumPoint:
+        E, PN, u = _numbers(equation, a, digits, balls[-count:])
+        return SpectrumPoint(x, E, PN, u, proved, labels_open, start)
 
     def solve(x: Theta) -> SpectrumPoint:
-        return _point(equation, x.exact, a, digits, *_solved(problems[x], partial(pose, x)))
+        return point(x.exact, *_solved(problems[x], partial(pose, x)))
 
     problems = {x: pose(x, digits) for x in thetas}
     total = sum(problem.seconds for problem in problems.values())
     limits.require_time(total, f"the spectrum at {len(thetas)} points", "take fewer, or ask for fewer levels")
-    at_zero = [_point(equation, -sp.oo, a, digits, free_levels(inputs, s, count, digits), True, False)] if free else []
+    at_zero = [point(-sp.oo, free_levels(inputs, s, end, digits), True, False)] if free else []
     return Spectrum(equation, digits, a, s, (*at_zero, *each("Levels", solve, thetas)))

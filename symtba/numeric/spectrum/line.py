@@ -35,6 +35,7 @@ class Line:
         self.inputs, self.theta, self.node, self.count, self.digits = inputs, theta, node, count, digits
         self.self_adjoint = 2 * node == inputs.N and inputs.self_adjoint
         self.order, self.lost_bits = Order(conjugate=inputs.real_Q(node)), 0
+        limits.require_levels(count)
         task = f"the spectrum at theta={quote(theta.exact)}"
         remedy = "ask for fewer levels or digits, or choose a smaller |theta| or smaller moduli"
         # At any c_N that is not special, and before doubles could overflow.
@@ -119,14 +120,14 @@ class Line:
             radius = self.classical.height(expected + max(2, expected / 4, self.count - len(found)))
         raise ConvergenceError("the search cannot show that no level is missing; ask for fewer levels")
 
-    def levels(self) -> tuple[list[acb], bool]:
-        """At least `count` of the lowest, and whether their balls are proved."""
+    def levels(self) -> tuple[list[acb], int, bool]:
+        """At least `count` of the lowest, the 0 that are left out below them, and whether they are proved."""
         starts = self._along_the_axis() if self.self_adjoint else self._in_one_disc()
         provable = self.self_adjoint and self.by_baxter
         spacing = arb(self.classical.height(2) - self.classical.height(1))
         refinement = Refinement(self.f, self.digits, spacing, _PARTING_BITS if provable else 0)
         zeros = refinement.first(*self.order.contenders(starts, self.count))
-        return [zero.ball for zero in zeros], provable and all(zero.changes_sign for zero in zeros)
+        return [zero.ball for zero in zeros], 0, provable and all(zero.changes_sign for zero in zeros)
 
 
 def _digits_short(z: acb, bits: int) -> float:

@@ -28,8 +28,11 @@ _HUGE = 1e12  # a size of L^(1/N), the exponent or the roots that is far over th
 
 
 class Periodic:
-    def __init__(self, inputs: Inputs, theta: Theta, exponent: sp.Expr, count: int, digits: int) -> None:
-        """`inputs` has c_N = 0. Refuses at once what would take too long."""
+    def __init__(self, inputs: Inputs, theta: Theta, exponent: sp.Expr, first: int, count: int, digits: int) -> None:
+        """`inputs` has c_N = 0. Of the `count` lowest levels, those from `first` on are wanted.
+
+        Refuses at once what would take too long.
+        """
         self.inputs, self.count, self.digits, self.N = inputs, count, digits, inputs.N
         self.s = Constant(exponent - Constant(exponent).nearest_integer())
         if not theta.within_limit():
@@ -38,6 +41,8 @@ class Periodic:
         self.real = inputs.real_moduli and self.s.real and self.z.real
         self.self_adjoint = self.real and self.z.ball().real > 0
         self.order = self._order()
+        self.first = first if self.self_adjoint and self.N % 2 == 0 else 0  # only there does a count give the index
+        limits.require_levels(count - self.first)
         size = max(exp(min(theta.rough.real, log(_HUGE))), abs(self.s.rough), inputs.root_size)
         self._require_rows(size)
         self.L = np.exp(self.N * theta.rough) / 2
@@ -68,7 +73,7 @@ class Periodic:
             raise InputError(
                 f"the matrix would be over the limit of {most} rows; ask for fewer levels, or choose a smaller theta"
             )
-        self.seconds = 3e-5 * self.count * half_size * (1 + (self.digits / 100) ** 1.6)
+        self.seconds = 3e-5 * (self.count - self.first) * half_size * (1 + (self.digits / 100) ** 1.6)
         limits.require_time(self.seconds, "the spectrum", "ask for fewer levels or digits")
 
     def _diagonal(self, K: int) -> np.ndarray:
@@ -106,6 +111,10 @@ class Periodic:
                 return value
         raise ConvergenceError("the determinant cancels beyond the precision cap; move theta a little")
 
+    @property
+    def _lowest_start(self) -> int:
+        return max(0, self.first - self.N - 8)
+
     def _real_starts(self) -> list[acb]:
         diagonal = self._diagonal(self._half_size(_START_DIGITS)).real
         beside, window = np.full(len(diagonal) - 1, abs(self.L)), 1.01 * self.largest + 1
@@ -113,7 +122,7 @@ class Periodic:
             levels = eigvalsh_tridiagonal(diagonal, beside, "v", (-window, window), tol=1e-300)
         else:
             last = min(self.count + self.N + 8, len(beside))  # up to N levels can lie together
-            levels = eigvalsh_tridiagonal(diagonal, beside, "i", (0, last), tol=1e-300)
+            levels = eigvalsh_tridiagonal(diagonal, beside, "i", (self._lowest_start, last), tol=1e-300)
         floor = abs(self.L) + self.inputs.root_size**self.N + 1e-3
         return [disc(acb(E), arb(_DOUBLE_ERROR * (abs(E) + floor))) for E in sorted(levels, key=self.key)]
 
@@ -150,37 +159,41 @@ class Periodic:
             raise ConvergenceError("the count of the levels could not be proved; please report this")
         return sum(negative for negative, _ in signs)
 
-    def _prove(self, K: int, balls: Sequence[acb]) -> None:
+    def _prove(self, K: int, balls: Sequence[acb], skipped: int) -> None:
         """Each ball, or chain of balls, holds as many levels as it stands for, and no wanted level lies elsewhere."""
         chains = [[balls[i].real for i in group] for group in groups(balls)]
         spans = sorted((min(x.lower() for x in chain), max(x.upper() for x in chain), len(chain)) for chain in chains)
         if self.N % 2:  # nothing may lie outside them, yet closer to zero than the last one wanted
             R = sorted(x.abs_upper() for x in balls)[self.count - 1]
             spans = [(-R, -R, 0)] * (spans[0][0] > -R) + spans + [(R, R, 0)] * (spans[-1][1] < R)
-        expected = self._below(K, spans[0][0]) if self.N % 2 else 0
+        expected = self._below(K, spans[0][0]) if self.N % 2 else skipped
         for low, high, size in spans:
             if (self._below(K, low), self._below(K, high)) != (expected, expected + size):
                 raise ConvergenceError("a count shows that a level is missing from the list; please report this")
             expected += size
 
-    def levels(self) -> tuple[list[acb], bool]:
-        """At least `count` of the lowest, and whether their balls are proved."""
+    def levels(self) -> tuple[list[acb], int, bool]:
+        """At least those that are wanted, how many below them are left out, and whether their balls are proved."""
 
         def refined(K: int, starts: Sequence[acb]) -> list[Zero]:
             f = Entire(partial(self._determinant, K), self.real)
-            return Refinement(f, self.digits, spacing).first(*self.order.contenders(starts, self.count))
+            return Refinement(f, self.digits, spacing).first(*self.order.contenders(starts, self.count - skipped))
 
         starts = self._real_starts() if self.self_adjoint else self._complex_starts()
+        skipped = self._lowest_start
+        if skipped:  # begin at the widest gap, so that no cluster is cut
+            cut = max(range(1, self.first - skipped + 1), key=lambda i: (starts[i] - starts[i - 1]).real.mid())
+            starts, skipped = starts[cut:], skipped + cut
         spacing = arb(max(1, abs(self.L) ** 0.5)) / 4
         K = self._half_size(2 * (self.digits + TINY))  # twice, for two levels that nearly meet
         zeros = refined(K, starts)
         with precision(8 * self.digits + 512):
             if self.self_adjoint:
                 balls = [acb(disc(zero.ball, zero.ball.rad()).real) for zero in zeros]
-                self._prove(K, balls)
-                return balls, True
+                self._prove(K, balls, skipped)
+                return balls, skipped, True
             # The error of cutting the matrix: a larger one must have its levels in the same places.
             again = refined(K + 2 + K // 8, [zero.ball for zero in zeros])
             if not all(any(x.ball.overlaps(z.ball) for z in zeros) for x in again):
                 raise ConvergenceError("the levels move with the size of the matrix; please report this")
-        return [zero.ball for zero in again], False
+        return [zero.ball for zero in again], 0, False

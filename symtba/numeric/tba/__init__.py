@@ -1,7 +1,7 @@
 """The TBA to the digits asked. The error comes from a second grid, finer and wider."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import sympy as sp
@@ -13,6 +13,7 @@ from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.exact.integrals import mass_factor, node_factor
 from symtba.number import GUARD_DIGITS, Number, missing_digits, rounded
+from symtba.numeric.boundary import boundary_data
 from symtba.numeric.inputs import Inputs, Theta, as_ball, points_of, solver_inputs
 from symtba.numeric.tba.discrete import Solution, leading_terms
 from symtba.numeric.tba.grid import choose_grid
@@ -42,7 +43,10 @@ class TBAPoint(Result):
 
 @dataclass(frozen=True, repr=False)
 class TBASolution(Result):
-    """c_eff, the moments q[n] and m[n] at a = node for n = 1..order, and the points asked for."""
+    """c_eff, the moments q[n] and m[n] at a = node for n = 1..order, and the points asked for.
+
+    eps_a tends to h_a theta + 2 C_a as theta -> -infinity; a C_a that is undefined is None.
+    """
 
     equation: Mathieu
     digits: int
@@ -53,6 +57,9 @@ class TBASolution(Result):
     m: Mapping[int, Number]
     points: tuple[TBAPoint, ...]
     _solutions: tuple[Solution, Solution] = field(compare=False)
+    roots: tuple[Number, ...] = ()
+    h: tuple[Number, ...] = ()
+    C: tuple[Number | None, ...] = ()
 
     @isolated
     def at(self, theta: Scalar) -> TBAPoint:
@@ -201,4 +208,5 @@ def tba(
     node, thetas = read_node(node, equation.r), _real(points_of(equation, theta, digits))
     if not inputs.has_real_roots:
         raise InputError("the TBA needs real roots, and these moduli give non-real ones; use ode or check instead")
-    return solution_of(equation, inputs, digits, order, node, thetas)
+    solution = solution_of(equation, inputs, digits, order, node, thetas)
+    return replace(solution, **boundary_data(inputs, digits)._asdict())

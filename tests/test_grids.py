@@ -1,0 +1,236 @@
+"""Scans of the moduli, Lambda, hbar, b and the exponent: their table, their failures, and their workers."""
+
+import io
+import json
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+import sympy as sp
+from scipy.special import mathieu_a, mathieu_b
+from support import assert_close
+from test_latex import assert_compiles, two_columns
+
+import symtba
+from symtba import InputError, Mathieu, plot, render, scan, table
+
+GRID = {"hbar": 2, "u2": "1:2:1/2", "Lambda": [-1, 0, "1/3"]}
+
+
+@pytest.mark.parametrize(
+    ("words", "name", "values"),
+    [
+        ("tba r=2 p2={} P=0", "p2", "1/2 1 3/2"),
+        ("ode r=1 P=1/5 b={} --theta 0 --digits 6", "b", "1/2 1 3/2"),
+        ("floquet r=1 u2=1 Lambda=1 hbar={}", "hbar", "1/2 1 3/2"),
+        ("spectrum r=1 hbar=2 Lambda={} --exponent 0", "Lambda", "-2 -1 0"),
+        ("spectrum r=1 --theta 0 --exponent {}", "exponent", "0 1/4 1/2"),
+        ("wkb r=1 P^2={}", "P^2", "0 I 2*I"),
+        ("borel r=1 P={} --order 8 --theta 0", "P", "0 1/2 1"),
+        ("check r=1 P={} --order 1", "P", "0 1/2 1"),
+    ],
+)
+def test_each_point_is_what_the_command_gives_alone(cli, tmp_path, words, name, values):
+    first, second, last = values = values.split()
+    files = [word for suffix in ("json", "csv", "tex", "py", "wl") for word in ("-o", tmp_path / f"s.{suffix}")]
+    status, out, _ = cli([*words.format(f"{first}:{last}:{second}-({first})").split(), *files, "-o", "-"])
+    assert status == 0 and out.count("\n---") == 1
+    for point, value in zip(json.loads((tmp_path / "s.json").read_text())["scan"], values, strict=True):
+        assert point == {"values": {name: value}, "result": json.loads(cli(f"{words.format(value)} --format json").out)}
+    assert (tmp_path / "s.csv").read_text().startswith(f"{name}_re,{name}_im,")
+    exec((tmp_path / "s.py").read_text(), variables := {})
+    assert len(variables["scan"]) == 3
+
+
+def test_a_point_that_fails_keeps_its_row(cli, tmp_path):
+    words = ["floquet", "r=1", "hbar=2", "u2=1:2:1", "Lambda=-1:1:1", "--width", "column"]
+    status, out, err = cli([*words, "-o", tmp_path / "s.csv", "-o", tmp_path / "s.tex", "-o", "-"])
+    assert status == 1 and "2 of 6 points have no result" in err and out.count("Lambda=0 puts theta") == 2
+    rows = pd.read_csv(tmp_path / "s.csv")
+    assert list(zip(rows.u2_re, rows.Lambda_re)) == [(1, -1), (1, 0), (1, 1), (2, -1), (2, 0), (2, 1)]
+    assert list(rows.error.notna()) == list(rows.T_1_re.isna()) == [False, True, False] * 2
+    assert list(rows)[-1] == "error"
+    assert_compiles(two_columns((tmp_path / "s.tex").read_text()), tmp_path)
+
+
+def test_a_failed_check_fails_the_scan(cli, monkeypatch):
+    monkeypatch.setattr("symtba.numeric.wkb.potential_integral", lambda *_: sp.S.One)
+    status, out, _ = cli("check r=1 P=0:1:1 --order 1")
+    assert status == 1 and "FAILED" in out
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("tba r=2 p2=0:1:1/1000 P=0:1:1/1000", "1002001 points, over the limit of 100000"),
+        ("ode r=1 P=0:1:1/1000 --theta 0:1:1/1000", "over the limit of 100000"),
+        ("tba r=2 p2=0:1:1", "needs a number for P"),
+        ("tba r=2 p7=0:1:1", "has no 'p7'"),
+        ("tba r=1 P=0:1", "P='0:1' is no scan"),
+        ("tba r=1 P=0:1:1 --jobs 0", "jobs must be a whole number"),
+        ("tba r=1 P=0:1:1 --only phi", "nothing named 'phi'"),
+        ("riccati r=1 P=0:1:1", "cannot scan"),
+        ("ode r=2 p2=0:1:1 P=0:1:1 b=1:2:1 --plot x.png", "one or two scanned values"),
+    ],
+)
+def test_refusals(refusal, words, cause):
+    assert cause in refusal(words)
+
+
+def test_python_refusals():
+    for arguments, cause in (({"P": 1}, "nothing is scanned"), ({"P": []}, "no values"), ({"P": [1], "x": 1}, "take")):
+        with pytest.raises(InputError, match=cause):
+            scan(symtba.tba, 1, **arguments)
+    with pytest.raises(InputError, match="rounded float"):
+        scan(symtba.wkb, 1, P=np.array([1 / 3]), digits=30)
+
+
+def test_ctrl_c_keeps_the_points_that_are_done():
+    def second_coefficient(equation, stop):
+        if equation.moduli["P^2"] == stop:
+            raise KeyboardInterrupt
+        return 1 / int(equation.coefficient(2))
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        scan(second_coefficient, 1, P=range(9), stop=9)
+    assert [(x.result, bool(x.error)) for x in caught.value.done.points] == [(None, True), (-1, False), (-0.25, False)]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
+def test_ctrl_c_writes_them_and_leaves_no_worker(tmp_path, jobs):
+    start = "import signal, symtba.cli; signal.signal(signal.SIGINT, signal.default_int_handler); symtba.cli.main()"
+    words = ["floquet", "r=1", "P=0:1:1/10000", "--theta", "0", "--jobs", str(jobs), "-o", tmp_path / "s.csv"]
+    with subprocess.Popen(
+        [sys.executable, "-c", start, *words], stderr=subprocess.PIPE, start_new_session=True
+    ) as child:
+        process = psutil.Process(child.pid)
+        while child.poll() is None and max(x.cpu_times().user for x in process.children() or [process]) < 4:
+            time.sleep(0.1)
+        workers = process.children()
+        os.killpg(child.pid, signal.SIGINT)  # as a terminal does
+        assert (child.stderr.read().strip(), child.wait()) == (b"symtba: interrupted", 130)
+    assert len(workers) >= jobs - 1
+    assert all(x.status() == psutil.STATUS_ZOMBIE for x in psutil.wait_procs(workers, timeout=2)[1])
+    rows = pd.read_csv(tmp_path / "s.csv")
+    assert 0 < len(rows) < 10001 and rows.P_re.is_monotonic_increasing and rows.T_1_re.notna().all()
+
+
+def test_one_bar_for_the_whole_scan():
+    from symtba.progress import listener
+
+    heard = []
+    token = listener.set(lambda *news: heard.append(news))
+    scan(symtba.floquet, 1, P="0:3:1", theta=[0, 1])
+    listener.reset(token)
+    assert heard == [("Scan", k / 4) for k in range(1, 5)]
+
+
+def test_threads_give_the_serial_results():
+    with ThreadPoolExecutor(3) as pool:
+        assert scan(symtba.floquet, 1, executor=pool, **GRID) == scan(symtba.floquet, 1, **GRID)
+
+
+@pytest.mark.slow
+def test_spawned_processes_give_the_serial_results(cli):
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        result = scan(symtba.floquet, 1, executor=pool, **GRID)
+    assert result == scan(symtba.floquet, 1, **GRID) == pickle.loads(pickle.dumps(result))
+    words = "tba r=1 P=0:1:1/4 --format json --jobs"
+    assert cli(f"{words} 2") == cli(f"{words} 1") and not multiprocessing.active_children()
+
+
+@pytest.mark.slow
+def test_a_worker_that_dies_loses_no_row():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(os._exit, 1)
+        points = scan(symtba.tba, 1, P="0:2:1", executor=pool).points
+    assert ["BrokenProcessPool" in point.error for point in points] == [True] * 3
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_dask_cluster_gives_the_serial_results():
+    from distributed import Client, LocalCluster
+
+    local = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**local) as cluster, Client(cluster) as client:
+        result = scan(symtba.floquet, 1, executor=client.get_executor(), **GRID)
+    assert render(result, "json") == render(scan(symtba.floquet, 1, **GRID), "json")
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda: scan(symtba.floquet, 1, **GRID | {"Lambda": [0, -1]}),
+        lambda: symtba.ode(Mathieu(2, p2=0, P=1), "-1:1:1/2"),
+        lambda: symtba.check(Mathieu(1, P=1)),
+        lambda: symtba.tba(Mathieu(1, P=0)),
+    ],
+)
+def test_table_is_the_csv_without_a_file(job):
+    result = job()
+    pd.testing.assert_frame_equal(
+        pd.DataFrame(table(result)), pd.read_csv(io.StringIO(render(result, "csv"))), rtol=1e-14, atol=0
+    )
+
+
+def test_pandas_shows_no_private_field():
+    points = symtba.ode(Mathieu(1, P="1/5"), ["-1/2", 0], digits=5).points
+    assert "_re" not in pd.DataFrame(points).to_string() and pd.DataFrame(points).Q[0] == points[0].Q
+
+
+def test_the_map_is_mathieus_stability_chart():
+    a, q = np.arange(-3, 12) * 0.7, np.array([1, 3])
+    figure = plot(scan(symtba.floquet, 1, hbar=2, u2=[f"{x:.1f}" for x in a], Lambda=-2 * q[::-1], digits=3))
+    growth = figure.axes[0].collections[0].get_array()
+    for row, x in zip(growth, q[::-1]):
+        assert list(row == 0) == [any(mathieu_a(n, x) < z < mathieu_b(n + 1, x) for n in range(5)) for z in a]
+    assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("$u_{2}$", r"$\bar{\Lambda}$")
+
+
+def test_curves_against_one_value():
+    (axes,) = plot(scan(symtba.spectrum, 1, hbar=2, Lambda="-4:0:2", exponent=0, levels=2, digits=8)).axes
+    assert axes.lines[0].get_ydata() == pytest.approx([mathieu_a(0, q) for q in (2, 1, 0)])
+    with pytest.raises(InputError, match="one or two values"):
+        plot(scan(symtba.ode, 2, p2=[0, 1], P=[0, 1], theta=[0, 1]))
+
+
+def test_one_high_level_without_those_below():
+    (point,) = symtba.spectrum(Mathieu(1, hbar=2, Lambda=-2), exponent=0, first=2000, levels=1, digits=25).points
+    n2 = sp.Integer(2000) ** 2  # NIST DLMF 28.6.14
+    assert_close(point.u[0], n2 + 1 / (2 * (n2 - 1)) + (5 * n2 + 7) / (32 * (n2 - 1) ** 3 * (n2 - 4)), 25)
+    assert point.proved and "\n2000 " in str(point) and "u_2000_re" in render(point, "csv")
+
+
+@pytest.mark.parametrize(("r", "exponent"), [(1, "1/2"), (1, "1/3"), (3, 0), (2, "1/3"), (1, None)])
+def test_later_levels_are_those_of_the_whole_list(r, exponent):
+    equation, first = Mathieu(r, **{f"c{a}": -9 * (a == 2) for a in range(2, r + 1)}), 23 if exponent is not None else 2
+    whole, part = (
+        symtba.spectrum(equation, 0, exponent=exponent, digits=8, **wanted).points[0].levels
+        for wanted in ({"levels": first + 2}, {"levels": 2, "first": first})
+    )
+    assert whole[first:] == part
+
+
+def test_the_manuals_rules_for_mathieus_functions():
+    def level(q, s, n):
+        return float(symtba.spectrum(Mathieu(1, hbar=2, Lambda=-2 * q), exponent=s, first=n, levels=1).points[0].u[0])
+
+    assert level(sp.Rational(1, 1000), "4.3/2", 4) == pytest.approx(4.3**2)
+    assert level(-3, "1/2", 1) == pytest.approx(mathieu_b(1, -3)) == pytest.approx(mathieu_a(1, 3))
+
+
+def test_a_repeated_exponent_keeps_both(cli):
+    words = "spectrum r=1 --theta 0 --exponent"
+    assert cli(f"{words} 0 --exponent 1/2") == cli(f"{words} 0:1/2:1/2")
