@@ -1,11 +1,13 @@
 """The usual ways to do the same jobs."""
 
+from functools import cache, partial, reduce
 from importlib import import_module
 from unittest.mock import patch
 
 import mpmath
 import numpy as np
 import sympy as sp
+from flint import fmpq, fmpq_poly
 from scipy.special import mathieu_a, mathieu_b
 
 from symtba import Mathieu, derive
@@ -108,3 +110,69 @@ def sinc_matrix(count: int, digits: int) -> list[mpmath.mpf]:
                 H[i, j] = (2 * (-1) ** abs(i - j) / mpmath.mpf(i - j) ** 2 if i != j else mpmath.pi**2 / 3) / step**2
             H[i, i] += mpmath.cosh((i - K) * step)
         return list(mpmath.eigsy(H, eigvals_only=True))[:count]
+
+
+def periods_by_quad(w: list[str], order: int, digits: int) -> list[mpmath.mpc]:
+    """All a_i and Pi_i at Lambda = 1 by mpmath's quadrature, for a W with no branch point on the paths.
+
+    On a sheet, a product of m of the D_l gives (-1)^m d_C^(m-1) [prod W^(l) d_C x], with C = W(x). Each integrand is a
+    polynomial over a power of W', and the roots at each node are shared by all of them.
+    """
+    from symtba.exact.operators import operators
+
+    W = fmpq_poly([fmpq(x) for x in reversed(w)])
+    N, slope = W.degree(), W.derivative()
+
+    def d_C(top, power):
+        return top.derivative() * slope - power * top * slope.derivative(), power + 2
+
+    def numerator(k, operator):
+        total = fmpq_poly()
+        for product, in_theta in operator.items():
+            top, power = fmpq_poly([(-1) ** len(product)]), 1
+            for l in product:
+                top *= reduce(lambda f, _: f.derivative(), range(l), W)
+            for _ in product[1:]:
+                top, power = d_C(top, power)
+            for c in in_theta.coeffs():
+                total += c * top * slope ** (2 * k - 1 - power)
+                top, power = d_C(top, power)
+                top *= W
+        return total
+
+    with mpmath.workdps(digits + 5):
+
+        def plain(f):
+            return [mpmath.mpf(int(c.p)) / int(c.q) for c in reversed(f.coeffs())]
+
+        tops, curve, first = {k: plain(numerator(k, O)) for k, O in operators(N, order).items()}, plain(W), plain(slope)
+        turns = [mpmath.expjpi(mpmath.mpf(2 * j) / N) for j in (0, 1, -1)]
+
+        @cache
+        def sheets(C):
+            """For N = 3, where they keep the order of their imaginary parts."""
+            size = max(1, abs(C)) ** (mpmath.mpf(1) / N)
+            scaled = [c / size**a for a, c in enumerate([*curve[:-1], curve[-1] - C])]
+            low, middle, high = sorted(mpmath.polyroots(scaled, extraprec=200), key=mpmath.im)
+            return [size * x for x in (middle, high, low)]
+
+        def integrand(k, i, C):
+            x = sheets(C)[i]
+            return mpmath.polyval(tops[k], x) / mpmath.polyval(first, x) ** (2 * k - 1) if k else x
+
+        def decaying(k, i, y):
+            C = mpmath.cosh(y)
+            if k:
+                return integrand(k, i, C)
+            x, z = sheets(C)[i], turns[i] * mpmath.cbrt(C)  # x - z, without its cancellation
+            return -mpmath.polyval(curve[1:], x) / (x * x + x * z + z * z)
+
+        growth = mpmath.beta(-mpmath.mpf(1) / (2 * N), 0.5)
+        jobs = [(k, i) for k in (0, *tops) for i in range(N)]
+        a = [
+            mpmath.quad(lambda t, k=k, i=i: integrand(k, i, mpmath.cos(t)), [0, mpmath.pi]) / mpmath.pi for k, i in jobs
+        ]
+        Pi = [
+            2 * mpmath.quad(partial(decaying, k, i), [0, 2, 5, 20, 300]) + (k == 0) * turns[i] * growth for k, i in jobs
+        ]
+        return a + Pi

@@ -100,9 +100,27 @@ def chart(jobs):
         return symtba.scan(symtba.floquet, 1, hbar=2, u2="-5:20:1/4", Lambda="-20:-1/2:1/2", executor=workers)
 
 
-def chart_by_a_loop():
-    grid = [(sp.Rational(i, 4), sp.Rational(j, 2)) for i in range(-20, 81) for j in range(-40, 0)]
+def chart_by_a_loop(stride=1):
+    grid = [(sp.Rational(i, 4), sp.Rational(j, 2)) for i in range(-20, 81) for j in range(-40, 0, stride)]
     return [symtba.floquet(Mathieu(1, hbar=2, u2=u2, Lambda=Lambda)) for u2, Lambda in grid]
+
+
+def periods(order, digits):
+    """The error is the largest distance to a run at more digits."""
+
+    def run(digits=digits):
+        result = symtba.periods(Mathieu(2, u2=-5, u3="1/2", Lambda=1), order, digits=digits)
+        return [row[i].value for table in (result.a, result.Pi) for row in table.values() for i in (0, 1, 2)]
+
+    def error(found):
+        return max(min(abs(x - z) for z in truth) for truth in [run(digits + 10)] for x in found)
+
+    by_quad = {"mpmath's quadrature": lambda: baselines.periods_by_quad(["1", "0", "5", "1/2"], order, digits)}
+    return Job(run, by_quad, error)
+
+
+def floquet_scan(equation, thetas):
+    return released(lambda: symtba.floquet(equation, thetas))
 
 
 def wells(r):
@@ -170,6 +188,14 @@ GROUPS = {
         "check, r = 3": released(lambda: symtba.check(R3)),
         "check, r = 8, order 8, symbolic moduli": Job(lambda: symtba.check(Mathieu(8), order=8)),
         "borel, r = 3, order 200, three points": Job(lambda: symtba.borel(R3, 200, theta=[-1, 0, 1])),
+    },
+    "periods": {
+        "operators, r = any, to hbar^16": Job(lambda: symtba.periods(Mathieu("any"), 16)),
+        "operators, r = 1, to hbar^40": Job(lambda: symtba.periods(Mathieu(1), 40).written),
+        "both periods, r = 2, to hbar^12, 30 digits": periods(12, 30),
+        "floquet, r = 1, 1010 points of the chart": released(lambda: chart_by_a_loop(4)),
+        "floquet, r = 2, 301 points in (-3, 0)": floquet_scan(R2, "-3:0:0.01"),
+        "floquet, r = 3, 201 points in (-2, 2)": floquet_scan(R3, "-2:2:0.02"),
     },
     "scan": {
         "the chart on one core": Job(lambda: chart(1), {"a plain loop": chart_by_a_loop}),

@@ -11,6 +11,13 @@ def table(r: int | str) -> str:
     return "% Written by make_tables.py; needs amsmath.\n" + "".join(symtba.render(x, "latex") for x in results)
 
 
+def operators() -> str:
+    return "% Written by make_tables.py; needs amsmath.\n" + symtba.render(
+        symtba.periods(symtba.Mathieu("any"), 12), "latex"
+    )
+
+
 if __name__ == "__main__":
     for r in (*range(1, 9), "any"):
         (Path(__file__).parent / "tables" / f"r-{r}.tex").write_text(table(r))
+    (Path(__file__).parent / "tables" / "operators.tex").write_text(operators())

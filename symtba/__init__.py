@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from symtba.numeric.derivation import derive
     from symtba.numeric.floquet import floquet
     from symtba.numeric.ode import ode
+    from symtba.numeric.periods import periods
     from symtba.numeric.spectrum import spectrum
     from symtba.numeric.tba import tba
     from symtba.numeric.wkb import wkb
@@ -44,6 +45,7 @@ __all__ = [
     "floquet",
     "instantons",
     "ode",
+    "periods",
     "plot",
     "render",
     "report",
@@ -68,6 +70,7 @@ _HOMES = {
     "spectrum": "numeric.spectrum",
     "borel": "numeric.borel",
     "ode": "numeric.ode",
+    "periods": "numeric.periods",
     "plot": "export.plots",
     "render": "export.documents",
     "report": "report",

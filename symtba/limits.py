@@ -31,6 +31,9 @@ RECURSION_BYTES = 4e9  # estimated; beyond it the linear recursion is not used
 REAL_ROWS, COMPLEX_ROWS = 200_000, 800
 INSTANTON_SIZE = 500_000
 MIRROR_ORDER = 7
+WRITTEN_TERMS = 5000
+PERIOD_RANK = 12
+CHECKED_BY_OPERATORS = 11
 
 
 def require_time(seconds: float, task: str, remedy: str) -> None:

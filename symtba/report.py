@@ -11,12 +11,13 @@ from symtba.exact.derivation import Derivation, require_derivable
 from symtba.exact.instantons import Instantons, instantons
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
 from symtba.numeric.derivation import derive
+from symtba.numeric.periods import Periods, periods
 from symtba.numeric.wkb import WKBSeries, wkb
 from symtba.reading.values import Whole, whole
 from symtba.result import Result
 
 _HIGHEST_SAMPLED_RANK, _SECONDS_FOR_SAMPLES = 12, 20
-_INSTANTON_ORDER = 2
+_INSTANTON_ORDER, _PERIOD_ORDER = 2, 6
 _HIGHEST_OWN_RANK = 4  # above it the instanton series is given for any r, which reads the same
 
 
@@ -28,6 +29,7 @@ class Report(Result):
     wkb: WKBSeries
     check: Check | None
     instantons: Instantons | None = None
+    periods: Periods | None = None
 
 
 def _first_instantons(equation: Mathieu, order: int) -> Instantons | None:
@@ -68,6 +70,6 @@ def report(equation: Mathieu, order: Whole = 3, *, digits: Whole | None = None) 
     plan = None if digits is None else Plan(equation, digits, order, ())
     series = wkb(equation, order, digits=None if missing_values(equation) else digits)
     checked = plan.run(series) if plan else _unasked_check(series)
-    return Report(
-        equation, derive(equation), riccati(equation, order), series, checked, _first_instantons(equation, order)
-    )
+    operators = periods(Mathieu(equation.r), _PERIOD_ORDER) if equation.b == 1 else None
+    instanton_series = _first_instantons(equation, order)
+    return Report(equation, derive(equation), riccati(equation, order), series, checked, instanton_series, operators)

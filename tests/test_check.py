@@ -32,6 +32,7 @@ def test_tables_of_the_paper_by_every_route(words):
     assert [(row.quantity, *row.routes) for row in result.rows[:-1]] == [
         ("c_eff", "formula", "wkb", "tba"),
         *((f"q_1^({n})", "wkb", "recursion", "tba") for n in (1, 2, 3)),
+        *((f"R_{n}", "wkb", "operators") for n in (1, 2, 3)),
         *((f"log Q_{a}(0)", "tba", "ode", "floquet") for a in range(1, eq.N)),
         (f"Q_{eq.N}(0)", "formula", "ode", "floquet"),
         (f"T_{eq.N}(0)", "formula", "floquet"),

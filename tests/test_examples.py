@@ -73,6 +73,11 @@ def test_tables_are_current(r):
     assert (ROOT / "derivations" / "tables" / f"r-{r}.tex").read_text() == table(r), "run derivations/make_tables.py"
 
 
+def test_the_table_of_operators_is_current():
+    operators = runpy.run_path(ROOT / "derivations" / "make_tables.py")["operators"]
+    assert (ROOT / "derivations" / "tables" / "operators.tex").read_text() == operators()
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
 @pytest.mark.slow
 def test_notebooks(path):

@@ -32,6 +32,8 @@ RESULTS = {
     "floquet": lambda: symtba.floquet(equation("r=2 u2=1 u3=1 hbar=2"), [-1, "i"]),
     "instantons": lambda: symtba.instantons(Mathieu(3), 2),
     "spectrum": lambda: symtba.spectrum(Mathieu(1, hbar=2), [0, 1], levels=2, exponent="1/3"),
+    "operators": lambda: symtba.periods(Mathieu(3)),
+    "periods": lambda: symtba.periods(equation("r=1 u2=3 Lambda=1 hbar=1/4"), 2),
     "borel": lambda: symtba.borel(equation(NUMBERS), 10, theta=0),
     "sampled": lambda: symtba.check(Mathieu(2)),
     "check": lambda: symtba.check(equation(NUMBERS)),

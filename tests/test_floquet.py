@@ -3,7 +3,7 @@
 import json
 import random
 from importlib import import_module
-from itertools import permutations, product
+from itertools import product
 
 import pytest
 import sympy as sp
@@ -77,14 +77,6 @@ def test_equal_roots_and_integer_gaps_cost_only_precision(words, theta):
     finer = floquet(equation(words), theta, digits=60).points[0]
     for number, truth in zip(point.exponents + point.eta, finer.exponents + finer.eta):  # the same branches
         assert_honest(number, truth, 15, floor=1, truth_digits=59)
-
-
-def test_no_exchange_brings_the_exponents_closer_to_the_roots():
-    eq = Mathieu(roots="1/3,1/5,-8/15")
-    for point in floquet(eq, "-1:1:1/4", digits=8).points:
-        sigma = [complex(x) for x in point.exponents]
-        costs = [sum(abs(x - complex(root)) ** 2 for x, root in zip(order, eq.roots)) for order in permutations(sigma)]
-        assert costs[0] <= min(costs) + 1e-6
 
 
 @pytest.mark.parametrize("nines", [7, 40])

@@ -32,6 +32,7 @@ JOBS = [
     partial(symtba.instantons, Mathieu(3), 2),
     partial(symtba.spectrum, Mathieu(1), 0, levels=1),
     partial(symtba.borel, EQUATION, 12, theta=0),
+    partial(symtba.periods, Mathieu(1, u2="1/2", Lambda=1, hbar="1/3"), digits=8),
     partial(symtba.charges, EQUATION),
     partial(symtba.derive, Mathieu(4), "kernels"),
 ]

@@ -96,7 +96,7 @@ def test_the_verdict_covers_the_rows_that_are_not_shown(cli, monkeypatch):
     [
         ("wkb r=2 --only phi", "nothing named 'phi'; choose from q, m, R, or one entry, as in q[-1]"),
         ("wkb r=2 --only q[9]", "nothing named 'q[9]'"),
-        ("check r=1 P=1 --only Y", "c_eff, q, log_Q, Q, T, notes, formula, wkb"),
+        ("check r=1 P=1 --only Y", "c_eff, q, R, log_Q, Q, T, notes, formula, wkb"),
         ("wkb r=2 --only ,", "needs a name"),
         ("wkb r=1 P=1 --only R --format csv", "not in the table of numbers"),
         ("wkb r=1 --label su2", "label is for LaTeX and Mathematica"),

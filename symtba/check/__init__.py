@@ -81,6 +81,7 @@ class Plan:
             solution = solution_of(equation, inputs, digits + 1, order, 1, [x for x in self.thetas if x.real])
         rows = [routes.central_charge_row(series, digits, solution)]
         rows += routes.coefficient_rows(series, second, digits, solution, masses=bool(sample.values))
+        rows += routes.operator_rows(series, digits)
         from_tba = {point.theta: point for point in solution.points} if solution else {}
         for x in self.thetas:
             at_x = list(routes.point_rows(inputs, x, digits, from_tba.get(x.exact)))

@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symtba import limits
 from symtba.balls import looks_zero
 from symtba.check.rows import Row, row
+from symtba.equation import chi_coefficients
 from symtba.errors import InputError
 from symtba.exact.integrals import effective_central_charge
-from symtba.exact.notation import Q_at, T_at, c_eff, log_Q_at, m_n, q_n
+from symtba.exact.notation import Q_at, R_n, T_at, c_eff, log_Q_at, m_n, q_n
+from symtba.exact.operators import averages
 from symtba.number import Number, rounded
 from symtba.number.agreement import logarithm
 from symtba.numeric import taylor
@@ -43,6 +46,15 @@ def coefficient_rows(
     yield from rows("q", q_n)
     if masses:
         yield from rows("m", m_n)
+
+
+def operator_rows(series: WKBSeries, digits: int) -> Iterator[Row]:
+    """The R_n from the operators of the quantum periods, which exist at b = 1. They too must agree exactly."""
+    order = min(series.order, limits.CHECKED_BY_OPERATORS)
+    for n, R in averages(chi_coefficients(series.equation), order).items() if series.equation.b == 1 else ():
+        routes = {"wkb": evaluate(series.R[n], digits + 1), "operators": evaluate(R, digits + 1)}
+        found = row(f"R_{n}", R_n(n), digits, routes)
+        yield found if looks_zero(R - series.R[n]) else replace(found, passed=False)
 
 
 def point_rows(inputs: Inputs, theta: Theta, digits: int, from_tba: TBAPoint | None) -> Iterator[Row]:

@@ -63,6 +63,11 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
         "r=2 p2=1/2 P=1/3 --theta -1 --digits 30",
         [_THETA, _digits(15), _PLOT],
     ),
+    "periods": (
+        "The quantum periods, order by order in hbar.",
+        "r=1 u2=3 Lambda=1 hbar=1/10 --order 6",
+        [click.Option(["--order"], metavar="K", help="Highest power of hbar.  [default: 4]"), _digits(15), _PLOT],
+    ),
     "instantons": (
         "The instanton series: F_k, the c_a and the mirror map.",
         "r=2 --order 2 --format latex",
@@ -96,7 +101,9 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
     "check": ("The WKB formulas against the TBA and the ODE.", "r=5 --order 6", [_digits(12), _ORDER, _THETA, _PLOT]),
     "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_ORDER, _digits(12)]),
 }
-_TOPICS = "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth or baxter."
+_TOPICS = (
+    "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, baxter or periods."
+)
 
 
 class _Group(click.Group):

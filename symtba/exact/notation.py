@@ -2,6 +2,8 @@
 
 import sympy as sp
 
+from symtba import limits
+
 # name -> (text, LaTeX). For a function these are templates of its arguments; below, LaTeX's are written <0>, <1>...
 SPELLINGS: dict[str, tuple[str, str]] = {}
 SYMBOL_SPELLINGS: dict[str, tuple[str, str]] = {}
@@ -25,7 +27,10 @@ Lambda = _symbol("Lambdabar", "Lambda", r"\bar{\Lambda}")
 I_leading = _symbol("Ireg", "I", "I")
 incidence = _symbol("incidence", "G", "G")
 lamda = _symbol("lamda", "lambda", r"\lambda")
-sigma, z = sp.symbols("sigma z")
+d_dLambda = _symbol("DLambda", "d_Lambda", r"\partial_{\bar{\Lambda}}")
+sigma, z, Theta = sp.symbols("sigma z Theta")
+for _a in range(2, limits.RANK + 2):
+    _symbol(f"Du{_a}", f"d_u{_a}", rf"\partial_{{u_{{{_a}}}}}")
 
 u = _function("u", "S_(-1)", "S_{-1}")
 S_n = _function("Sn", "S_{0}", "S_{<0>}")
@@ -93,10 +98,25 @@ dual_period = _function("dualperiodj", "aD_{0}", "a_{D,<0>}")
 PN_n = _function("PNn", "P^N_{0}", "P^{N}_{<0>}")
 uN_n = _function("uNn", "u_(N,{0})", "u_{N,<0>}")
 epsilon_a = _function("epsa", "eps_{0}", r"\varepsilon_{<0>}")
+d_du_at = _function("ddu", "d_u({0})", r"\partial_{u_{<0>}}")
+p_l = _function("pl", "w_{0}", "w_{<0>}")
+O_k = _function("Ok", "O_{0}", "O_{<0>}")
+a_i = _function("ai", "a_{0}", "a_{<0>}")
+Pi_i = _function("Pii", "Pi_{0}", r"\Pi_{<0>}")
+a_k = _function("aik", "a_{0}^({1})", "a_{<0>}^{(<1>)}")
+Pi_k = _function("Piik", "Pi_{0}^({1})", r"\Pi_{<0>}^{(<1>)}")
+sheet = _function("sheet", "x_{0}({1})", "x_{<0>}(<1>)")
+W_of = _function("Wcurve", "W({0})", "W(<0>)")
+G_n = _function("Gn", "G_{0}", "G_{<0>}")
 entry = _function("entry", "M_({0},{1})", "M_{<0>,<1>}")
 
-PRIMED = chi, P_of  # their derivatives are written before the argument, as in chi'(x)
+PRIMED = chi, P_of, W_of  # their derivatives are written before the argument, as in chi'(x)
 NUMBERED = {root: "lambda", h: "h", p_a: "p", u_a: "u", c_a: "c"}  # with a number for index these are plain symbols
+
+
+def d_du(a: int) -> sp.Symbol:
+    """The derivative by u_a, which stands to the right of all that is not a derivative."""
+    return sp.Symbol(f"Du{a}")
 
 
 def log_Q_at(a: sp.Expr | int, theta: sp.Expr) -> sp.Expr:

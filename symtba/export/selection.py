@@ -27,7 +27,7 @@ _CONTEXT = {
     "proved",
     "labels_open",
 }
-_CONTEXT |= {"passed", "samples", "digits_agreed", "left_of_zero"}
+_CONTEXT |= {"passed", "samples", "fits", "digits_agreed", "left_of_zero"}
 _CONTAINERS = {"points", "rows", "formulas", "topics"}
 _NAME = re.compile(r"\s*([A-Za-z][\w/-]*)\s*((?:\[[-\d\s,]+\]\s*)*)")
 
@@ -60,7 +60,7 @@ def _paths(branch: Any, path: Path = ()) -> Iterator[Path]:
             yield from () if key in _CONTEXT else _paths(twig, path if key in _CONTAINERS else (*path, key))
     elif isinstance(branch, list) and branch and isinstance(branch[0], Mapping):
         for twig in branch:
-            yield from _paths(twig)
+            yield from _paths(twig, path)
     elif path:
         yield path
 

@@ -9,7 +9,17 @@ import sympy as sp
 from symtba import limits
 from symtba.equation import ANY_R, Mathieu, require_equation, require_unit_coupling, restored, with_stand_ins
 from symtba.errors import InputError, quote
-from symtba.exact.derivation import baxter, boundary, central_charge, curve, integrals, kernels, large_order, systems
+from symtba.exact.derivation import (
+    baxter,
+    boundary,
+    central_charge,
+    curve,
+    integrals,
+    kernels,
+    large_order,
+    periods,
+    systems,
+)
 from symtba.exact.derivation.steps import Step
 from symtba.number import Number
 from symtba.progress import advance
@@ -28,11 +38,13 @@ TOPICS: dict[str, tuple[str, Callable[[Mathieu], Iterator[Step]]]] = {
     "ceff": ("The effective central charge", central_charge.steps),
     "growth": ("Large orders", large_order.steps),
     "baxter": ("Baxter's equation and the Floquet exponents", baxter.steps),
+    "periods": ("The quantum periods", periods.steps),
 }
+_AT_UNIT_COUPLING = "baxter", "periods"
 LETTERS = (*"ajklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence")  # that the steps use themselves
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
 _ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
-_ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter")
+_ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter") | {"operators": "periods"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,14 +80,14 @@ def _restored(step: Step, stand_ins: Mapping[sp.Dummy, sp.Symbol]) -> Step:
 
 def exact_derivation(equation: Mathieu, topic: str | None) -> Derivation:
     require_derivable(equation)
-    names = [name for name in TOPICS if name != "baxter" or equation.b == 1]
+    names = [name for name in TOPICS if name not in _AT_UNIT_COUPLING or equation.b == 1]
     if topic is not None:
         typed = re.sub(r"[-_\s]", "", str(topic)).lower()
         names = [name for name in TOPICS if _ALIASES.get(typed, typed) in (name, name.removesuffix("s"))]
         if not names:
             raise InputError(f"there is no topic {quote(topic)}; choose from {', '.join(TOPICS)}")
-        if names == ["baxter"]:
-            require_unit_coupling(equation, "Baxter's equation")
+        if names[0] in _AT_UNIT_COUPLING:
+            require_unit_coupling(equation, f"the topic {names[0]}")
     topics, (apart, stand_ins) = {}, with_stand_ins(equation, LETTERS)
     for index, name in enumerate(names):
         advance("Derivations", index / len(names))

@@ -63,6 +63,8 @@ def _rank(base: Any) -> tuple:
     if isinstance(base, Sum):
         return 3, len(base), [([(_rank(f.base), str(f.exponent)) for f in p.top], p.numerator) for p in base]
     name = [int(part) if part.isdigit() else part for part in re.split(r"(\d{1,9})", sp.srepr(base))]
+    if re.fullmatch(r"Du?\d+|DLambda|ddu", getattr(base, "name", "")):  # operators act on what is to their right
+        return 6, 0, name
     if base.is_Symbol:
         return (4, 0, name) if base.name in _VARIABLES else (2, _SYMBOLS.get(base.name, 1), name)
     if base.func in _PARAMETERS:

@@ -65,7 +65,7 @@ class View(Generic[R]):
         raise InputError("this result is no table of numbers; choose another format than csv")
 
     def draw(self, figure: "Figure") -> None:
-        raise InputError("this result has no plot; pass what tba, ode, check, floquet, spectrum or borel returns")
+        raise InputError("this result has no plot; pass that of a command with the option --plot")
 
     def narrowed(self, select: Callable[["View"], "View"]) -> "View":
         """With only what `select` leaves."""

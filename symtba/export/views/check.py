@@ -24,6 +24,7 @@ _ROUTES = {
     "formula": "formula",
     "wkb": "WKB",
     "recursion": "other recursion",
+    "operators": "operators",
     "tba": "TBA",
     "ode": "ODE",
     "floquet": "Floquet",
@@ -41,6 +42,8 @@ def _cells(row: Row, names: dict[sp.Expr, sp.Symbol]) -> tuple:
 
 def _path(row: Row) -> Path:
     """("q", 3) for q_1^(3), and ("log_Q",) for log Q_2(0)."""
+    if row.quantity.startswith("R_"):
+        return "R", int(row.quantity[2:])
     name, *order = filter(None, re.split(r"_\d+(?:\^\((\d+)\))?.*", row.quantity.replace(" ", "_", 1)))
     return name, *map(int, order)
 

@@ -6,9 +6,11 @@ import sympy as sp
 
 from symtba.equation import theta, y
 from symtba.exact import notation as nt
+from symtba.exact.derivation.periods import DERIVED_ORDER
 from symtba.export.blocks import Block, Heading, Prose
 from symtba.export.views import Tree, View, view_of
 from symtba.export.views.derivation import DerivationView
+from symtba.export.views.periods import PeriodsView
 from symtba.report import Report
 
 n, a = sp.symbols("n a")
@@ -20,6 +22,7 @@ class ReportView(View[Report]):
     def blocks(self) -> Iterator[Block]:
         report = self.result
         sequels = {"asymptotics": self._riccati, "integrals": self._wkb, "baxter": self._instantons}
+        sequels["periods"] = self._periods
         for topic in report.derivation.topics:
             yield from DerivationView(report.derivation).section(topic)
             if topic in sequels:
@@ -47,10 +50,17 @@ class ReportView(View[Report]):
             yield Heading("The instanton series")
             yield from view_of(self.result.instantons).blocks()
 
+    def _periods(self) -> Iterator[Block]:
+        if self.result.periods:
+            yield Prose("The next operator is")
+            yield from PeriodsView(self.result.periods).operators(known=DERIVED_ORDER)
+
     def data(self) -> Tree:
         report, tree = self.result, Tree()
         for part in filter(None, (report.derivation, report.riccati, report.wkb, report.check)):
             tree |= view_of(part).data()
         if report.instantons:  # apart, as it has an order and symbols of its own
             tree["instantons"] = {key: x for key, x in view_of(report.instantons).data().items() if key != "order"}
+        if report.periods:
+            tree["periods"] = view_of(report.periods).data()
         return tree

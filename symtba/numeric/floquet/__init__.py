@@ -16,10 +16,10 @@ from symtba.balls import isolated, log_off_the_cut
 from symtba.equation import Mathieu, numerical_hbar, require_unit_coupling
 from symtba.number import Number, missing_digits, rounded
 from symtba.numeric.floquet.baxter import Monodromy, converged
-from symtba.numeric.floquet.branches import best_choice
 from symtba.numeric.floquet.cost import estimated_seconds, first_bits, seconds_at
+from symtba.numeric.floquet.naming import named
 from symtba.numeric.inputs import Constant, Inputs, Theta, points_of, require_affordable, solver_inputs
-from symtba.numeric.labels import Judge, Roots, deciding_bits
+from symtba.numeric.labels import Judge, deciding_bits
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
@@ -51,7 +51,7 @@ class FloquetSolution(Result):
 
 
 def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> FloquetPoint:
-    N, r, judge = inputs.N, inputs.r, Judge()
+    N, r, judge, fits_no_period = inputs.N, inputs.r, Judge(), False
     # For each field, its length, and the size below which its digits count from the decimal point.
     shape = [(N, 1), (N, 0), (r, 1), (r, 0), (N if hbar else 0, 1), (N if hbar else 0, 1)]
     floors = [floor for length, floor in shape for _ in range(length)]
@@ -62,8 +62,9 @@ def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> 
         return log_off_the_cut(eta)
 
     def read(run: Monodromy) -> list[acb]:
+        nonlocal fits_no_period
         judge.open = False
-        run.choice = best_choice(run.logarithms, Roots(inputs, judge), judge)
+        run.choice, fits_no_period = named(run, theta, judge)
         periods = [hbar.ball() * x for x in (*run.sigma, *map(principal_log, run.eta))] if hbar else []
         return [*run.sigma, *run.eta, *run.T[1:N], *map(run.Q, range(1, N)), *periods]
 
@@ -77,7 +78,7 @@ def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> 
             break
     numbers = (rounded(z, digits, floor) for z, floor in zip(values, floors))
     sigma, eta, T, Q, a, a_D = (tuple(islice(numbers, length)) for length, _ in shape)
-    return FloquetPoint(theta.exact, sigma, eta, T, Q, a, a_D, judge.open)
+    return FloquetPoint(theta.exact, sigma, eta, T, Q, a, a_D, judge.open or fits_no_period)
 
 
 def q_functions(inputs: Inputs, theta: Theta, digits: int, seconds: float, guarded: bool) -> Sequence[acb]:

@@ -20,7 +20,7 @@ from symtba.numeric.floquet.branches import Branch, first_choice
 from symtba.numeric.floquet.cost import SPARE_BITS, seconds_at, series_size
 from symtba.numeric.floquet.minimal import Minimal
 from symtba.numeric.inputs import Inputs, Theta
-from symtba.numeric.labels import Mirrored
+from symtba.numeric.labels import Mirrored, nearest
 from symtba.numeric.polynomials import Unresolved, partners, simple_roots
 from symtba.progress import advance
 
@@ -75,6 +75,8 @@ class Monodromy:
         logarithms = [log_off_the_cut(x) / acb(0, 2 * arb.pi()) for x in mu]
         if not all(x.rad() < 1e-3 for x in logarithms):
             raise Unresolved
+        for i, k in enumerate(partners(mu, (lambda x: 1 / x) if self.inputs.symmetric else None)):
+            logarithms[i] = acb(nearest(logarithms[i].real)) if i == k else logarithms[i]  # the multiplier 1 of odd N
         conjugate = partners(mu, (lambda x: 1 / x.conjugate()) if self.real else None)
         return Mirrored(logarithms, conjugate, partners(mu, acb.conjugate if self.alternating else None))
 
@@ -96,6 +98,10 @@ class Monodromy:
                 # f and g are proportional on sigma + Z, and may both vanish at one of its points.
                 ratios = g / f, (-1) ** self.N * g_next / (self.z * f_next)
                 eta.append(max(ratios, key=acb.rel_accuracy_bits) * (-2 * sigma * self.log_L).exp())
+            if (
+                self.inputs.symmetric and sigma.is_exact() and eta[i].rad() < 0.5
+            ):  # that of the multiplier 1 is its own inverse
+                eta[i] = acb(nearest(eta[i].real))
         return eta
 
     @cached_property

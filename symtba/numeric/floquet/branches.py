@@ -1,8 +1,8 @@
-"""Which logarithm of each multiplier is called sigma_i: the choice with sum zero that lies nearest to the roots.
+"""Which logarithm of each multiplier is called sigma_i: the choice with sum zero that lies nearest to some targets.
 
 Doubles make a first choice, which is all that Q_a needs, as every choice with sum zero gives the same Q_a. Then balls
-look at each pair of exponents, and shift them or trade their multipliers while that lowers sum |sigma_i - lambda_i|^2.
-In an exact tie the earlier exponent gets the larger real part, or else the larger imaginary part.
+look at each pair of exponents, and shift them or trade their multipliers while that lowers the sum of the
+squared distances. In an exact tie the earlier exponent gets the larger real part, or else the larger imaginary part.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb
 
-from symtba.numeric.labels import Judge, Mirrored, Roots
+from symtba.numeric.labels import Judge, Mirrored
 
 
 class Branch(NamedTuple):
@@ -21,7 +21,7 @@ class Branch(NamedTuple):
     shift: int  # the integer added to its logarithm
 
 
-def _cheapest(costs: np.ndarray) -> np.ndarray:
+def cheapest(costs: np.ndarray) -> np.ndarray:
     """The column for each row."""
     if len(costs) <= 3:
         return np.array(min(permutations(range(len(costs))), key=lambda order: costs[:, order].trace()))
@@ -36,7 +36,7 @@ def first_choice(logarithms: Sequence[acb], targets: Sequence[complex]) -> list[
     gaps = np.array(targets)[:, None] - rough
     shifts = np.round(gaps.real).astype(int)
     costs = abs(gaps - shifts) ** 2
-    rows, columns = np.arange(len(rough)), _cheapest(costs)
+    rows, columns = np.arange(len(rough)), cheapest(costs)
     shifts, left_over = shifts[rows, columns], (gaps - shifts).real[rows, columns]
     excess = round(rough.real.sum() + shifts.sum())
     shifts[np.argsort(np.sign(excess) * left_over)[: abs(excess)]] -= np.sign(excess)  # where that costs least
@@ -61,7 +61,7 @@ def _improved(first: Branch, second: Branch, gap: acb, wanted: acb, judge: Judge
     return None
 
 
-def best_choice(logarithms: Mirrored, targets: Roots, judge: Judge) -> list[Branch]:
+def best_choice(logarithms: Mirrored, targets: Mirrored, judge: Judge) -> list[Branch]:
     """`judge` tells afterwards whether this precision has left the choice open."""
     choice = first_choice(logarithms.balls, [complex(x) for x in targets.balls])
     wanted = {pair: targets.gap(*pair) for pair in combinations(range(len(choice)), 2)}

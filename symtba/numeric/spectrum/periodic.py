@@ -4,7 +4,7 @@ On the solutions e^(sy) times a periodic function, H = chi_0(d/dy) - e^(N theta)
 d_k = chi_0(s + k) on the diagonal and -L beside it, and its eigenvalues are -c_N.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 from math import ceil, exp, log, prod
 
@@ -20,6 +20,7 @@ from symtba.numeric.inputs import Constant, Inputs, Theta, proved_zero
 from symtba.numeric.polynomials import disc, groups, roots_of
 from symtba.numeric.spectrum.order import Order
 from symtba.numeric.spectrum.zeros import TINY, Entire, Refinement, Zero
+from symtba.numeric.tridiagonal import count_below, pivots
 
 _START_DIGITS = 18  # of the starting values, where doubles will not do
 _DOUBLE_ERROR = 1e-13  # of LAPACK's bisection, relative to |E| + |L|
@@ -94,19 +95,10 @@ class Periodic:
         chi, s = acb_poly(self.inputs.c()[::-1]), self.s.ball()
         return [chi(s + k) for k in range(-K, K + 1)], self.z.ball()
 
-    def _pivots(self, K: int, E: acb, beyond: arb | int = 0) -> Iterator[acb]:
-        """Of Gauss's elimination on H - E. `beyond` is what the rows left out take from each end."""
-        (first, *inner, last), z = self._entries(K, working_bits())
-        pivot = first - beyond - E
-        for d in (*inner, last - beyond):
-            yield pivot
-            pivot = d - E - z / pivot
-        yield pivot
-
     def _determinant(self, K: int, E: acb, bits: int, hidden: int) -> acb:
         for working in doubling(128 * (2 + (bits + hidden) // 128), _MOST_BITS):
             with precision(working):
-                value = prod(self._pivots(K, E), start=acb(1))
+                value = prod(pivots(*self._entries(K, working), E), start=acb(1))
             if value.rel_accuracy_bits() >= bits:
                 return value
         raise ConvergenceError("the determinant cancels beyond the precision cap; move theta a little")
@@ -145,19 +137,15 @@ class Periodic:
         raise ConvergenceError("the search cannot show that no level is missing; ask for fewer levels")
 
     def _below(self, K: int, E: arb) -> int:
-        """Sturm's count of the levels below E, for the infinite matrix; for odd N, up to a constant.
-
-        Where |d_k - E| > 2|L| in all rows beyond K, these are definite, and take at most |L| from each end.
-        """
+        """Sturm's count of the levels below E, for the infinite matrix; for odd N, up to a constant."""
         chi, s, L = acb_poly(self.inputs.c()[::-1]), self.s.ball(), self.z.ball().real.sqrt()
         for side in (1, -1):
             outside = side**self.N * (chi(acb_poly([s + side * (K + 1), side])) - E) - 2 * L
             if not all(c.real > 0 for c in outside.coeffs()):
                 raise ConvergenceError("the count of the levels could not be proved; please report this")
-        signs = [(p.real < 0, p.real > 0) for p in self._pivots(K, acb(E), arb(0, L.upper()))]
-        if not all(map(any, signs)):
+        if (count := count_below(*self._entries(K, working_bits()), acb(E))) is None:
             raise ConvergenceError("the count of the levels could not be proved; please report this")
-        return sum(negative for negative, _ in signs)
+        return count
 
     def _prove(self, K: int, balls: Sequence[acb], skipped: int) -> None:
         """Each ball, or chain of balls, holds as many levels as it stands for, and no wanted level lies elsewhere."""

@@ -1,0 +1,139 @@
+"""The operators O_k, the periods at each order, and their sums beside the exact values."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import sympy as sp
+
+from symtba.equation import ANY_R, HBAR
+from symtba.errors import InputError
+from symtba.exact import notation as nt
+from symtba.exact.derivation.periods import CREDIT, changes
+from symtba.export.blocks import Block, Formula, Prose, Table
+from symtba.export.formulas.latex import Latex
+from symtba.export.views import Tree, View, formulas, numbered
+from symtba.numeric.periods import Periods, curve_of
+from symtba.numeric.periods.comparison import Comparison
+from symtba.numeric.sheets import paths
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+k = sp.Symbol("k")
+_KEYS = "series", "sum", "exact", "digits_agreed", "fits"
+
+
+def _record(comparison: Comparison) -> Tree:
+    return {key.replace("exact", "exact_value"): getattr(comparison, key) for key in _KEYS}
+
+
+class PeriodsView(View[Periods]):
+    drawn = ("a",)
+
+    def blocks(self) -> Iterator[Block]:
+        yield from self.operators()
+        if self.result.a:
+            yield from self._numbers()
+        if self.result.log_Q:
+            yield from self._sums(self.result.log_Q)
+        if self.result.labels_open:
+            yield Prose(
+                "The labels are open: the digits hold, but the order or branch could not be decided.", essential=True
+            )
+        yield from (Prose(note, essential=True) for note in self.result.notes)
+
+    def operators(self, known: int = 0) -> Iterator[Block]:
+        """Those up to the order `known` have been introduced already."""
+        result, equation, alone = self.result, self.result.equation, not self.result.a
+        if not known and result.operators and alone:
+            text = "A period is the sum of the terms {} applied to its classical value, with {} and"
+            yield Prose(text, (HBAR**k * nt.O_k(k), sp.Eq(nt.Theta, nt.Lambda * nt.d_dLambda, evaluate=False)))
+            yield from (Formula(name.replace("_", "-"), *sides) for name, *sides in changes(equation))
+            yield Prose("In a product, all derivatives stand to the right of all moduli. " + CREDIT)
+        for order, O in result.operators.items():
+            yield Formula(f"O-{order}", nt.O_k(order), O, path=("operators", order), unasked=alone and order > known)
+        if result.written and alone:
+            yield Prose("Written out for this rank, they are")
+        for order, O in result.written.items():
+            yield Formula(f"O-{order}-written", nt.O_k(order), O, path=("written", order), unasked=alone)
+        if equation.r != ANY_R and len(result.written) < len(result.operators) and alone:
+            yield Prose("The higher orders have too many terms to be written out.")
+
+    def _numbers(self) -> Iterator[Block]:
+        j = sp.Symbol("j")
+        for name, coefficient, period in (("a", nt.a_k, nt.a_i), ("Pi", nt.Pi_k, nt.Pi_i)):
+            entries = [(order, *x) for order, row in getattr(self.result, name).items() for x in enumerate(row, 1)]
+            caption = Prose("The coefficients of {} in the periods {}, with proved errors:", (HBAR**k, period(j)))
+            rows, names = [(str(order), str(n), x) for order, n, x in entries], [(name, x[0]) for x in entries]
+            yield Table(name, caption, (k, j, coefficient(j, k)), rows, announced=True, row_paths=tuple(names))
+
+    def _sums(self, log_Q: Comparison) -> Iterator[Block]:
+        exponents = self.result.exponents
+        names = [*(nt.a_i(n) for n in range(1, len(exponents) + 1)), sp.log(nt.Q_node(1))]
+        rows = [(name, x.sum, x.exact, str(x.digits_agreed)) for name, x in zip(names, (*exponents, log_Q))]
+        text = "The sums up to {}, beside the exact {} and {} from Baxter's equation. The last is the sum for {}:"
+        caption = Prose(text, (HBAR ** max(self.result.a), HBAR * nt.sigma, names[-1], log_Q.series))
+        table = Table("sums", caption, ("quantity", "sum", "exact", "digits"), rows, errors=False, announced=True)
+        yield table._replace(compares=True, row_paths=(*[("exponents",)] * len(exponents), ("log_Q",)))
+        for name, x in zip(names, exponents):
+            if not x.fits:
+                text = "The exact {} follows no series closely: the moduli lie on or near a wall, or {} is too large."
+                yield Prose(text, (name, HBAR), essential=True)
+            elif x.series != name:
+                text = "A wall has been crossed: the exact value in the row {} follows {}, and that is what is summed."
+                yield Prose(text, (name, x.series), essential=True)
+
+    def data(self) -> Tree:
+        result = self.result
+        tree = self.fields("order") | {"operators": formulas(result.operators)}
+        if result.equation.r != ANY_R:
+            tree["written"] = formulas(result.written)
+        if result.a:
+            tree |= self.fields("digits", "a", "Pi") | {"proved": True} | self.fields("labels_open", "notes")
+        if result.log_Q:
+            tree |= {"exponents": [*map(_record, result.exponents)], "log_Q": _record(result.log_Q)}
+        return tree
+
+    def records(self) -> Iterator[Tree]:
+        """One for each order. The last has the sums and the exact values too."""
+        result = self.result
+        if not result.a:
+            return super().records()
+        rows = [numbered({"k": order, "a": a, "Pi": result.Pi[order]}) for order, a in result.a.items()]
+        if result.log_Q:
+            sums, exact = zip(*((x.sum, x.exact) for x in result.exponents))
+            rows[-1] |= numbered(
+                {"sum": sums, "exact": exact, "sum_log_Q": result.log_Q.sum, "log_Q": (result.log_Q.exact,)}
+            )
+        return iter(rows)
+
+    def draw(self, figure: "Figure") -> None:
+        if not (curve := curve_of(self.result.equation)):
+            raise InputError("the picture needs numbers for the u_a and Lambda; give them, or leave the plot out")
+        figure.set_size_inches(10.5 if self.result.log_Q else 6.5, 4.2)
+        left, *right = figure.subplots(1, 1 + bool(self.result.log_Q), squeeze=False)[0]
+        _draw_paths(left, *paths(curve))
+        if self.result.log_Q:
+            for x in (*self.result.exponents, self.result.log_Q):
+                right[0].plot(
+                    list(x.errors), list(x.errors.values()), "o-", markersize=4, label=f"${Latex()(x.series)}$"
+                )
+            right[0].set(
+                xlabel=r"order in $\hbar$", ylabel=r"$\log_{10}\,|$sum $-$ exact$|$", xticks=list(self.result.a)
+            )
+            right[0].legend(frameon=False, fontsize="small")
+            right[0].grid(alpha=0.3)
+
+
+def _draw_paths(axes: "Axes", points: np.ndarray, corners: np.ndarray) -> None:
+    reach = max(1.5, *(1.25 * abs(points)))
+    for ends, name in (((-1, 1), "$a_i$"), ((1, 1.1 * reach), r"$\Pi_i$")):
+        path = np.array([ends[0], *corners[(ends[0] < corners.real) & (corners.real < ends[1])], ends[1]])
+        axes.plot(path.real, path.imag, label=f"path of {name}")
+    axes.plot([-1, 1], [0, 0], "k|")
+    axes.plot(points.real, points.imag, "x", color="C3", label="branch points")
+    axes.set(xlabel=r"Re $\cosh y$", ylabel=r"Im $\cosh y$", xlim=(-reach, reach), ylim=(-0.8 * reach, 0.8 * reach))
+    axes.set_aspect("equal")
+    axes.legend(frameon=False, fontsize="small", loc="best")

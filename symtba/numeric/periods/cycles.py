@@ -1,0 +1,45 @@
+"""Which period an exponent follows: its own a_i, or beyond a wall a combination of the a_j and Pi_j/(2 pi i)."""
+
+from collections.abc import Sequence
+from itertools import combinations_with_replacement, permutations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+_CLEARLY = 0.1  # a combination must fit this much better than a_i does, and than hbar
+_LARGEST_FOR_TWO = 6  # N, up to which two differences of each kind are tried
+
+
+class Cycle(NamedTuple):
+    """sum_j n_j a_j + sum_j m_j Pi_j/(2 pi i)."""
+
+    n: tuple[int, ...]
+    m: tuple[int, ...]
+
+
+def _differences(N: int) -> np.ndarray:
+    """The sums of up to two differences e_j - e_k; for a large N of one."""
+    unit = np.eye(N, dtype=int)
+    roots = [0 * unit[0], *(x - z for x, z in permutations(unit, 2))]
+    count = 2 if N <= _LARGEST_FOR_TWO else 1
+    return np.unique([sum(chosen) for chosen in combinations_with_replacement(roots, count)], axis=0)
+
+
+def followed(
+    exact: complex, i: int, a: Sequence[complex], Pi: Sequence[complex], hbar: float, slack: float
+) -> Cycle | None:
+    """The simplest that comes within `slack`, the accuracy of the sums, of the exact period. None if none does."""
+    N, own = len(a), np.eye(len(a), dtype=int)[i]
+    if (missed := abs(exact - a[i])) <= min(slack, hbar * _CLEARLY):
+        return Cycle(tuple(own.tolist()), (0,) * N)
+    m = _differences(N)
+    n = m + own
+    n -= np.sort(n)[:, [(N - 1) // 2]] if N > 2 else n[:, [1 - i]]  # the a_j sum to zero, so take the shortest form
+    if N == 2:  # Pi_1 alone is a period, being half of Pi_1 - Pi_2
+        m = np.arange(-4, 5)[:, None] * [1, 0]
+    duals, rests = m @ np.array(Pi) / (2j * np.pi), exact - n @ np.array(a)
+    tree = KDTree(np.c_[duals.real, duals.imag])
+    near = tree.query_ball_point(np.c_[rests.real, rests.imag], min(slack, _CLEARLY * min(missed, hbar)))
+    fits = [Cycle(tuple(n[j].tolist()), tuple(m[k].tolist())) for j, found in enumerate(near) for k in found]
+    return min(fits, key=lambda cycle: (np.abs(cycle).sum(), cycle), default=None)
