@@ -9,7 +9,9 @@ its stable direction. Cutting the series is the one approximation; docs/methods.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import ceil, sqrt
+from operator import mul
 
 from flint import acb, acb_poly, arb, arb_poly
 
@@ -17,6 +19,7 @@ from symtba.balls import precision, working_bits
 
 _BITS_A_TERM = 5  # more terms shorten the recurrence; this many bits for each is the fastest, by trial
 _BOUND_BITS = 64
+_DIRECTLY = 16  # so few terms of the series are not worth halving
 
 
 def term_count(bits: float, N: int, size: float) -> int:
@@ -41,7 +44,7 @@ def series(c: Sequence[acb], z: acb, count: int) -> list[acb]:
 
     def extend(first: int, size: int, down: acb_poly, up: acb_poly) -> None:
         """`down` and `up` hold what the terms before `first` add to the two convolutions from there on."""
-        if size > 1:
+        if size > _DIRECTLY:
             half = size // 2
             extend(first, half, down.truncate(half), up.truncate(half))
             down += acb_poly(below[first:]) * from_below.truncate(size)
@@ -49,13 +52,16 @@ def series(c: Sequence[acb], z: acb, count: int) -> list[acb]:
             extend(
                 first + half, size - half, down.truncate(size).right_shift(half), up.truncate(size).right_shift(half)
             )
-        elif j := first:
-            total = sum(c[a] * h[j + 1 - a] for a in range(2, min(N, j + 1) + 1)) - factorials[j] * down[0]
-            if j >= N:
-                total -= z * factorials[j - N] * up[0]
-            h.append(total / j)
-            below.append(h[j] * inverses[j - 1])
-            above.append(h[j] * inverses[j + N - 1])
+            return
+        for j in range(first, first + size):
+            if j:
+                total = sum(map(mul, c[2:], reversed(h))) - factorials[j] * down[0]
+                h.append((total - z * factorials[j - N] * up[0] if j >= N else total) / j)
+                below.append(h[j] * inverses[j - 1])
+                above.append(h[j] * inverses[j + N - 1])
+            left = first + size - j
+            down = (down + from_below.truncate(left) * below[j]).right_shift(1)
+            up = (up + from_above.truncate(left) * above[j]).right_shift(1)
 
     extend(0, count, acb_poly(), acb_poly())
     return h
@@ -86,6 +92,12 @@ class Bound:
         return (growth.exp() * self.K * x**-self.J / self.J).upper()
 
 
+@lru_cache(maxsize=16)
+def _whole_numbers(top: int) -> list[acb]:
+    """From the top down to 1. Converting each anew would take a third of the recurrence's time."""
+    return [*map(acb, range(top, 0, -1))]
+
+
 class Minimal:
     """F, at the working precision."""
 
@@ -105,8 +117,8 @@ class Minimal:
         far = x + steps
         here, above = self._h(far), self._h(far + 1) / (far + 1) ** self.N
         chi, z = self.chi(acb_poly([x, 1])), self.z  # as a polynomial in the step, its points are short integers
-        for k in range(steps, 0, -1):
-            here, above = chi(k) * here - z * above, here
+        for value in map(chi, _whole_numbers(steps)):
+            here, above = value * here - z * above, here
         scale = (far + 1).rgamma() ** self.N
         return here * scale, above * scale
 

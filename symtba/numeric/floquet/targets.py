@@ -5,6 +5,7 @@ Mathieu equation, a count of the band edges gives Bloch's index instead, which i
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 from math import ceil, prod, sqrt
 
@@ -16,16 +17,16 @@ from symtba import limits
 from symtba.balls import precision, working_bits
 from symtba.numeric import sheets
 from symtba.numeric.floquet.baxter import Monodromy
-from symtba.numeric.inputs import Theta
+from symtba.numeric.inputs import Inputs, Theta
 from symtba.numeric.labels import Judge, Mirrored, Roots
 from symtba.numeric.polynomials import Unresolved, disc, partners
 from symtba.numeric.sheets.curve import Curve
 from symtba.numeric.sheets.rough import rough_means
 from symtba.numeric.tridiagonal import count_below
 
-_WEAK = 1e-3  # the first-order shift of a root, as a share of its distance to the others
-_ASYMPTOTIC = 0.25  # the term in hbar^2 is used while it is below this share of the classical shift
-_APART = 100  # targets in doubles must be this many times their errors apart
+_WEAK = 0.05  # the first-order shift of a root, as a share of its distance to the others
+_ASYMPTOTIC = 0.05  # the term in hbar^2 is used while it is below this share of the classical shift
+_APART = 30  # targets in doubles must be this many times their errors apart
 _GOAL, _SECONDS = 30, 10  # the bits of a run in balls beyond those that part the exponents, and its longest time
 
 
@@ -68,17 +69,20 @@ def _with_second_order(classical: acb, second: acb, root: acb) -> acb:
     return disc(classical + second, abs(second) * ratio) if ratio < _ASYMPTOTIC else classical
 
 
-def _in_doubles(run: Monodromy, roots: Roots, judge: Judge) -> list[acb] | None:
+def _in_doubles(run: Monodromy, roots: Roots, judge: Judge) -> tuple[list[acb], list[acb]] | None:
+    """The classical values, and the terms in hbar^2."""
     scale, real = complex(2 * run.log_L.exp()), bool(run.real and run.z.real > 0)
     with np.errstate(all="ignore"):
-        found = rough_means([c.rough for c in run.inputs.moduli], scale.real if real else scale, roots, real, judge)
+        found = rough_means(
+            tuple(c.rough for c in run.inputs.moduli), scale.real if real else scale, roots, real, judge
+        )
     if found is None or not np.isfinite(found).all():
         return None
     distances = abs(found.means[:, None] - found.means) + np.diag([np.inf] * run.N)
     if (distances.min(axis=1) < _APART * found.error).any():
         return None
-    parts = zip(*(x.tolist() for x in found), roots.balls)
-    return [disc(_with_second_order(acb(mean), acb(second), root), arb(error)) for mean, second, error, root in parts]
+    means, second, errors = (x.tolist() for x in found)
+    return [disc(acb(mean), arb(error)) for mean, error in zip(means, errors)], [*map(acb, second)]
 
 
 def _in_balls(run: Monodromy, theta: Theta, judge: Judge) -> list[acb] | None:
@@ -97,13 +101,28 @@ def _in_balls(run: Monodromy, theta: Theta, judge: Judge) -> list[acb] | None:
     return found.a[0] if all(z.is_finite() for z in found.a[0]) else None
 
 
+@lru_cache(maxsize=4)  # a scan in theta asks again
+def _roots(inputs: Inputs, bits: int) -> tuple[Roots, bool]:
+    with precision(bits):
+        return Roots(inputs, judge := Judge()), judge.open
+
+
 def targets(run: Monodromy, theta: Theta, judge: Judge) -> Iterator[tuple[Mirrored, bool]]:
     """Ever sharper ones, each with whether a higher working precision would sharpen it further."""
-    roots = Roots(run.inputs, judge)
-    if weak := _weak(roots, run.z):
-        yield _mirrored(run, weak), True
-        return
+    roots, labels_open = _roots(run.inputs, bits := 256 * ceil(working_bits() / 128))
+    judge.open |= labels_open
+    with precision(bits):
+        weak = _weak(roots, run.z)
+        mirrored = weak and _mirrored(run, weak)
+    if weak and mirrored:
+        yield mirrored, True
+        if all(z.rel_one_accuracy_bits() > _GOAL + 20 for z in weak):
+            return
     if rough := _in_doubles(run, roots, judge):
-        yield _mirrored(run, rough), False
+        classical, second = rough
+        with_second = [*map(_with_second_order, classical, second, roots.balls)]
+        yield _mirrored(run, with_second), False
+        if all(x.rad() > 2 * z.rad() for x, z in zip(with_second, classical)):  # the series limits it, not the doubles
+            return
     if sharp := _in_balls(run, theta, judge):
-        yield _mirrored(run, sharp), False
+        yield _mirrored(run, [*map(_with_second_order, sharp, second, roots.balls)] if rough else sharp), False

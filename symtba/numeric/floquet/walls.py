@@ -15,6 +15,7 @@ from symtba.numeric.labels import nearest
 from symtba.numeric.polynomials import Unresolved
 
 _STEP = sp.Rational(1, 2**20)
+_BITS = 54  # of the logarithms, for their second difference
 _AGREE, _STEADY = 0.2, 0.75  # how near to a branch the first derivative must come, and the second, which is noisier
 
 
@@ -29,8 +30,9 @@ def _moved(run: Monodromy, theta: Theta, factor: sp.Rational) -> list[acb]:
 def shifts_by_slope(run: Monodromy, theta: Theta) -> list[int] | None:
     """For each logarithm the integer to add, if the derivatives settle them all."""
     s, logarithms = acb(1 + float(_STEP)).log(), run.logarithms.balls
+    spare = min(x.rel_one_accuracy_bits() for x in logarithms) - _BITS
     try:
-        with precision(working_bits() + 16):
+        with precision(max(_BITS, working_bits() - spare)):
             up = _moved(run, theta, 1 + _STEP)
             shifts = [nearest((change / s - x).real) for change, x in zip(up, logarithms)]
             sigma = [x + shift for x, shift in zip(logarithms, shifts)]

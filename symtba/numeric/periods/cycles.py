@@ -34,7 +34,7 @@ def followed(
     if (missed := abs(exact - a[i])) <= min(slack, hbar * _CLEARLY):
         return Cycle(tuple(own.tolist()), (0,) * N)
     m = _differences(N)
-    n = m + own
+    n = np.vstack([m + c * own for c in (-1, 0, 1, 2)])
     n -= np.sort(n)[:, [(N - 1) // 2]] if N > 2 else n[:, [1 - i]]  # the a_j sum to zero, so take the shortest form
     if N == 2:  # Pi_1 alone is a period, being half of Pi_1 - Pi_2
         m = np.arange(-4, 5)[:, None] * [1, 0]

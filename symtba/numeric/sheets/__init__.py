@@ -64,8 +64,8 @@ def estimated_seconds(curve: Curve, goal: int, corrections: bool) -> float:
     with precision(64):
         sizes = (abs(w).mid().root(a) ** curve.N for a, w in enumerate(curve.inputs.c()[2:], 2))
         distance = max(float((size / abs(curve.scale.ball()) + 1).log()) for size in sizes)
-    steps = 25 + 6 * curve.N + 3 * distance + 4 * goal * len(curve.special - {0})
-    return 1.1e-7 * (1 + corrections) * steps * curve.N**2 * goal**2 * (1 + goal / 2000)
+    steps = 20 + 4 * curve.N + 6 * distance + 8 * goal * len(curve.special - {0})
+    return 2e-6 * (1 + corrections) * steps * curve.N**1.5 * goal * (1 + (goal / 800) ** 1.6)
 
 
 def first_goal(order: int, digits: int) -> int:
@@ -73,7 +73,7 @@ def first_goal(order: int, digits: int) -> int:
 
 
 def working_bits_for(goal: int, order: int = 0) -> int:
-    """The balls of a series spread by about a bit a term, and those of the reduction by some bits an order."""
+    """The path comes within 4^-goal of a pinch, and the balls of the reduction spread by some bits an order."""
     return 2 * goal + 5 * order + 64
 
 

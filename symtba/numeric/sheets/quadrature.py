@@ -1,22 +1,25 @@
 """Integrals along the sheets, with proved errors: of x, and of the x^j/W'(x) to which every correction reduces.
 
-Each step expands the sheets in a Taylor series, and integrates term by term. No branch point lies within 2.5 steps,
-and there |x| is below a bound on the roots, so Cauchy's estimate bounds the terms that are left out. The series at
-c = +-1 takes the weight's inverse square root exactly, and that at infinity gives the continuation of growing terms.
+No branch point lies within 2.5 steps of the start of a step, and there |x| is below a bound on the roots. So a few
+Taylor terms, with Cauchy's estimate for the rest, enclose each sheet along the step, and Newton's method on balls
+sharpens that. The same bound gives the error of Gauss's rule. At c = +-1 a substitution removes the weight's inverse
+square root, and at infinity a whole series is integrated term by term, which gives the continuation of growing terms.
 """
 
 from collections.abc import Sequence
-from math import ceil, inf, log2
+from functools import lru_cache
+from math import ceil, inf, log2, prod
 
 from flint import acb, acb_poly, arb
 
+from symtba.balls import doubling, working_bits
 from symtba.numeric.polynomials import Unresolved, disc
 from symtba.numeric.sheets.curve import Curve, detours
 from symtba.progress import advance
 
 RADIUS, _INNER = 2.5, 2.25  # in steps: that free of singularities, and that on which the integrands are bounded
 MOST_STEPS = 20_000
-_PINCH_BITS = 16  # by which the series stay sharper than the distance of two sheets that are about to meet
+_FEWEST_TERMS, _FEWEST_BITS = 16, 8  # of the series that encloses a sheet, and of W' on that enclosure
 
 Integrals = list[list[acb]]  # for each sheet: of x, and then of x^j/W'(x) for j = 0..2N-2
 
@@ -48,6 +51,11 @@ def _root_bound(coefficients: Sequence[acb_poly]) -> arb:
     return 2 * max(arb(size).upper().root(a).upper() for a, size in enumerate(sizes, 1) if size != 0)
 
 
+def _tail(terms: int) -> arb:
+    """What follows so many terms of a series that is at most 1 on the inner radius."""
+    return arb(_INNER) ** -terms / (1 - 1 / arb(_INNER))
+
+
 def _inverse_root(constant: acb, slope: acb, terms: int) -> acb_poly:
     """(constant + slope u)^(-1/2)."""
     series, ratio = [constant.rsqrt()], -slope / constant
@@ -56,52 +64,78 @@ def _inverse_root(constant: acb, slope: acb, terms: int) -> acb_poly:
     return acb_poly(series)
 
 
+@lru_cache(maxsize=8)
+def _gauss(goal: int, bits: int, singular: bool) -> tuple[list[tuple[arb, arb]], arb]:
+    """Nodes and weights on 0 < u < 1, for the weight 1 or u^(-1/2); and the error if |f| <= 1 on the inner radius.
+
+    That holds an ellipse of this parameter, and the error is below 5 rho^(-2n) (Trefethen, SIAM Review 50, 2008).
+    """
+    rho = 2.6 if singular else 6.8
+    n = 2 * ceil(goal / (4 * log2(rho)))
+    rule = [arb.legendre_p_root(n, k, weight=True) for k in range(n)]
+    nodes = [(t * t, 2 * w) for t, w in rule[: n // 2]] if singular else [((1 + t) / 2, w / 2) for t, w in rule]
+    return nodes, 5 * arb(rho) ** (-2 * n)
+
+
 class Walk:
     """All sheets together, from one point c to the next. `sums` gathers the integrals on the way."""
 
     def __init__(self, curve: Curve, points: Sequence[acb], c: acb, x: Sequence[acb], count: int, goal: int) -> None:
-        """`count` is the number of integrands, and `goal` the bits to which each series is summed."""
-        self.curve, self.points, self.c, self.x, self.count = curve, points, c, list(x), count
-        self.w, self.scale, self.steps = [acb_poly([w]) for w in curve.inputs.c()], curve.scale.ball(), 0
-        self.goal, self.terms = goal, ceil(goal / log2(_INNER)) + 2 * curve.N
-        self.tail = arb(_INNER) ** -self.terms / (1 - 1 / arb(_INNER))  # of a series that is at most 1 on that radius
+        """`count` is the number of integrands, and `goal` the bits to which each step is integrated."""
+        self.curve, self.points, self.c, self.x, self.count, self.goal = curve, points, c, list(x), count, goal
+        self.W, self.scale, self.steps = curve.W(), curve.scale.ball(), 0
+        self.w, self.slope = [acb_poly([w]) for w in self.W.coeffs()[::-1]], self.W.derivative()
         self.sums: Integrals = [[acb(0)] * count for _ in x]
 
     def fork(self) -> "Walk":
         return Walk(self.curve, self.points, self.c, self.x, self.count, self.goal)
 
-    def _integrands(self, x: acb_poly, bound: arb, per_u: acb) -> list[tuple[acb_poly, arb]]:
-        """Each with its bound on the inner radius. With C = Lambda c, x^(j-1)/W' is d(x^j)/dC over j."""
-        found, power = [(x, bound)], acb_poly([1])
-        for j in range(1, self.count):
-            power = _times(power, x, self.terms + 1)
-            found.append((power.derivative() * (1 / (j * per_u)), bound**j / abs(per_u) / (RADIUS - _INNER)))
-        return found
+    def _enclosing(self, coefficients: Sequence[acb_poly], bound: arb, x0: acb) -> tuple[acb_poly, acb, int]:
+        """A short series, the ball of its error, and the steps of Newton's method that then reach the goal."""
+        for terms in doubling(_FEWEST_TERMS, 2 * working_bits()):
+            series, error = _solved(coefficients, x0, terms), disc(acb(0), bound * _tail(terms))
+            slopes = [self.slope(series(acb(u)) + error) for u in (0, 1)]
+            if (bits := min(slope.rel_accuracy_bits() for slope in slopes)) >= _FEWEST_BITS:
+                return series, error, ceil(log2(1 + (self.goal + _FEWEST_BITS) / (bits - 2)))
+        raise Unresolved
+
+    def _sharp(self, x: acb, C: acb, rounds: int) -> acb:
+        for _ in range(rounds):
+            middle = x.mid()
+            x = middle - (self.W(middle) - C) / self.slope(x)
+        return x
+
+    def _rule(self, step: acb, sign: int) -> tuple[list[tuple[acb, acb]], arb]:
+        """Gauss's, with the weight (sign (1 - c^2))^(-1/2) in it. A step may start at c = +-1."""
+        factors = [(sign * (1 - self.c), -sign * step), (1 + self.c, step)]
+        singular = any(constant.is_zero() for constant, _ in factors)
+        (a, da), (b, db) = factors = [(slope, acb(0)) if x.is_zero() else (x, slope) for x, slope in factors]
+        nodes, error = _gauss(self.goal, working_bits(), singular)
+        most = abs(step) / prod((abs(constant) - _INNER * abs(slope)).sqrt() for constant, slope in factors)
+        return [(acb(u), w * step * (a + da * u).rsqrt() * (b + db * u).rsqrt()) for u, w in nodes], error * most
 
     def _step(self, step: acb, sign: int) -> None:
-        """The weight is (sign (1 - c^2))^(-1/2); for sign 0 nothing is added. A step may start at c = +-1."""
+        """For sign 0 nothing is added to the sums."""
         if (steps := self.steps + 1) > MOST_STEPS:
             raise Unresolved
         advance("Periods", steps / (steps + 30))
         C = acb_poly([self.scale * self.c, self.scale * step])
-        coefficients, terms = [*self.w[:-1], self.w[-1] - C], self.terms
-        bound, weight, most, singular = _root_bound(coefficients), acb_poly([step]), abs(step), False
-        for constant, slope in ((sign * (1 - self.c), -sign * step), (1 + self.c, step)) if sign else ():
-            if constant.is_zero():
-                constant, slope, singular = slope, acb(0), True
-            weight = _times(weight, _inverse_root(constant, slope, terms), terms)
-            most /= (abs(constant) - _INNER * abs(slope)).sqrt()
-        W, self.c, self.steps = self.curve.W(), self.c + step, steps
+        coefficients = [*self.w[:-1], self.w[-1] - C]
+        bound, (nodes, error) = _root_bound(coefficients), self._rule(step, sign) if sign else ([], arb(0))
+        # With C = Lambda c, x^(j-1)/W' is d(x^j)/dC over j, which Cauchy's estimate bounds.
+        sizes = [bound, *(bound**j / (j * (RADIUS - _INNER) * abs(C[1])) for j in range(1, self.count))]
         for i, x0 in enumerate(self.x):
-            x = _solved(coefficients, x0, terms + 1)
-            for j, (f, size) in enumerate(self._integrands(x, bound, self.scale * step) if sign else ()):
-                f = _times(f, weight, terms)
-                total = sum(c / (n + 0.5) for n, c in enumerate(f.coeffs())) if singular else f.integral()(acb(1))
-                self.sums[i][j] += disc(acb(total), size * most * self.tail)
-            rough = disc(x(acb(1)), bound * self.tail)
-            self.x[i] = rough.mid() - (W(rough.mid()) - self.scale * self.c) / W.derivative()(
-                rough
-            )  # Newton, on a ball
+            series, spread, rounds = self._enclosing(coefficients, bound, x0)
+            sums = [disc(total, size * error) for total, size in zip(self.sums[i], sizes)]
+            for u, weight in nodes:
+                x = self._sharp(series(u) + spread, C(u), rounds)
+                sums[0] += weight * x
+                term = weight / self.slope(x)
+                for j in range(1, self.count):
+                    sums[j] += term
+                    term *= x
+            self.sums[i], self.x[i] = sums, self._sharp(series(acb(1)) + spread, C(acb(1)), rounds + 1)
+        self.c, self.steps = self.c + step, steps
 
     def _reach(self, weighted: bool) -> arb:
         """The longest step from here."""
@@ -122,7 +156,9 @@ class Walk:
     def from_end(self, end: int, sign: int) -> tuple[Integrals, "Walk"]:
         """The integrals from c = +-1 to here, which is at most a step from there; and the walk at that end."""
         if end in self.curve.special:  # x has no series there. Come so close that the rest is negligible.
-            inward = self.fork().to((end + (self.c - end) * arb(2) ** (2 * (_PINCH_BITS - self.goal))).mid(), sign=sign)
+            inward = self.fork().to(
+                (end + (self.c - end) * arb(2) ** (2 * (_FEWEST_BITS - self.goal))).mid(), sign=sign
+            )
             bound = _root_bound([*self.w[:-1], acb_poly([2 * abs(self.scale) + abs(self.w[-1][0])])])
             rest = 2 * bound * abs(inward.c - end).sqrt()
             return [[disc(-x, rest) for x in row] for row in inward.sums], self
@@ -136,14 +172,20 @@ class Walk:
 
         With v = (c/self.c)^(-1/N), x = X(v)/v and dy = N dv/v (1 - v^(2N)/self.c^2)^(-1/2).
         """
-        N, terms, C = self.curve.N, self.terms, self.scale * self.c
+        N, C = self.curve.N, self.scale * self.c
+        terms = ceil(self.goal / log2(_INNER)) + 2 * N
+        tail = _tail(terms)
         coefficients = [w.left_shift(a) - C * (a == N) for a, w in enumerate(self.w)]
         bound, weight = _root_bound(coefficients), _inverse_root(acb(1), -1 / self.c**2, terms // (2 * N) + 1)
         weight = acb_poly([c * N for term in weight.coeffs() for c in (term, *[acb(0)] * (2 * N - 1))])
-        branches = [_solved(coefficients, C.root(N) * acb(arb(2 * k) / N).exp_pi_i(), terms + 1) for k in range(N)]
+        first, turns = (
+            _solved(coefficients, C.root(N), terms + 1).coeffs(),
+            [acb(arb(2 * k) / N).exp_pi_i() for k in range(N)],
+        )
+        branches = [acb_poly([c * turns[k * (1 - n) % N] for n, c in enumerate(first)]) for k in range(N)]
         integrals, limits = [], []
         for x in self.x:
-            X, *others = [X for X in branches if disc(X(acb(1)), bound * self.tail).overlaps(x)] or [None]
+            X, *others = [X for X in branches if disc(X(acb(1)), bound * tail).overlaps(x)] or [None]
             if X is None or others:
                 raise Unresolved
             series, power = [(X, bound, -1)], acb_poly([1])  # each times a power of v
@@ -151,15 +193,17 @@ class Walk:
                 power = _times(power, X, terms)
                 f = (power * j - power.derivative().left_shift(1)) * (1 / (j * N * C))
                 series.append((f, 12 * bound**j / abs(C), N - j))
-            integrals.append([self._finite_part(_times(f, weight, terms), 2 * N * size, p) for f, size, p in series])
+            integrals.append(
+                [self._finite_part(_times(f, weight, terms), 2 * N * size * tail, p) for f, size, p in series]
+            )
             limits.append(X[0] / self.c.root(N))
         return integrals, limits
 
-    def _finite_part(self, f: acb_poly, size: arb, lowest: int) -> acb:
+    def _finite_part(self, f: acb_poly, error: arb, lowest: int) -> acb:
         """Of the integral of v^(lowest - 1) f(v) from v(y) to 1: the term free of y and e^y, as y grows."""
         logarithm = -(2 * self.c).log() / self.curve.N
         total = sum(c / p if p else c * logarithm for p, c in enumerate(f.coeffs(), lowest))
-        return disc(acb(total), size * self.tail)
+        return disc(acb(total), error)
 
 
 def integrals(curve: Curve, points: Sequence[acb], start: Walk, dual: bool) -> tuple[Integrals, Integrals, list[acb]]:

@@ -1,6 +1,9 @@
 """The classical a_i in double precision, quickly: along the same path, by Gauss's rule in phi, where c = cos(phi)."""
 
+from cmath import acos
 from collections.abc import Sequence
+from functools import lru_cache
+from math import cos, pi
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +14,9 @@ from symtba.numeric.labels import Judge, Roots
 from symtba.numeric.sheets.curve import detours, split
 
 Complex = NDArray[np.complex128]
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _PANEL, _LONGEST = 0.5, 0.8  # of the distance to the nearest branch point; and in phi
-_GAUSS_ERROR = 1e-5  # of such a panel, as a share of the sheet's variation
+_GAUSS_ERROR = 2e-4  # of such a panel, as a share of the sheet's variation
 _ROUNDING, _SAME = 1e-14, 1e-12
 _LEAST, _SHORT_OF_A_PINCH = (
     1e-5,
@@ -29,7 +32,7 @@ class Rough(NamedTuple):
     error: NDArray[np.float64]  # an estimate
 
 
-def _distinct(points: Complex, real: bool) -> list[acb] | None:
+def _distinct(points: Sequence[complex], real: bool) -> list[acb] | None:
     """None if doubles cannot tell on which side of the path they lie. For real data, those at the axis lie on it."""
     kept: list[complex] = []
     for z in points:
@@ -42,12 +45,12 @@ def _distinct(points: Complex, real: bool) -> list[acb] | None:
     return [*map(acb, kept)]
 
 
-def _panels(corners: Sequence[complex], singular: Complex) -> Complex | None:
+def _panels(corners: Sequence[complex], singular: Sequence[complex]) -> Complex | None:
     """The ends of panels in phi, from each corner to the next."""
     ends = [corners[0]]
     for corner in corners[1:]:
         while ends[-1] != corner and len(ends) <= _MOST_PANELS:
-            left, reach = corner - ends[-1], min(_LONGEST, _PANEL * abs(singular - ends[-1]).min())
+            left, reach = corner - ends[-1], min(_LONGEST, _PANEL * min(abs(z - ends[-1]) for z in singular))
             ends.append(corner if abs(left) <= reach else ends[-1] + left * reach / abs(left))
     return np.array(ends) if len(ends) <= _MOST_PANELS else None
 
@@ -64,47 +67,54 @@ def _followed(roots: Complex, start: Sequence[complex]) -> Complex | None:
     return np.take_along_axis(roots, np.array(orders), axis=1)
 
 
-def _sheets(W: Sequence[complex], C: NDArray, start: Sequence[complex]) -> Complex | None:
-    companions = np.tile(np.eye(len(start), k=-1, dtype=complex), (len(C), 1, 1))
-    companions[:, 0] = np.negative(W[1:])
+@lru_cache(maxsize=16)  # a scan in theta asks again
+def _shape(W: tuple[complex, ...]) -> tuple[Complex, Complex, Complex]:
+    """The companion matrix, the critical values by rising size, and W with three derivatives, from x^0 up."""
+    companion = np.eye(len(W) - 1, k=-1, dtype=complex)
+    companion[0] = np.negative(W[1:])
+    derivatives = np.array([np.pad(np.polyder(W, n), (min(n, len(W)), 0))[::-1] for n in range(4)], complex)
+    values = np.polyval(W, np.roots(np.polyder(W))).astype(complex)
+    return companion, values[np.argsort(abs(values))], derivatives
+
+
+def _roots_at(companion: Complex, C: NDArray) -> Complex:
+    companions = np.repeat(companion[None], len(C), axis=0)
     companions[:, 0, -1] += C
-    return _followed(np.linalg.eigvals(companions), start)
+    return np.asarray(np.linalg.eigvals(companions), complex)
 
 
-def rough_means(W: Sequence[complex], scale: complex, roots: Roots, real: bool, judge: Judge) -> Rough | None:
+def rough_means(W: tuple[complex, ...], scale: complex, roots: Roots, real: bool, judge: Judge) -> Rough | None:
     """For the monic W, with its coefficients from the top. None where doubles fail."""
-    N, points = len(W) - 1, (np.polyval(W, np.roots(np.polyder(W))) / scale).astype(complex)
-    meetings = sum(roots.gap(i, i + 1).is_zero() for i in range(N - 1))  # each is a branch point at c = 0
-    points = points[np.argsort(abs(points))]
+    (companion, values, derivatives), N = _shape(W), len(W) - 1
+    points, meetings = values / scale, sum(roots.gap(i, i + 1).is_zero() for i in range(N - 1))
     if not np.isfinite(points).all() or (abs(points) < _CLOSE).sum() != meetings:
         return None
-    points[:meetings] = 0
-    pinches = {end: abs(points - end) < _CLOSE for end in (-1, 1)}
-    if (distinct := _distinct(points[~(pinches[-1] | pinches[1])], real)) is None:
+    points[:meetings] = 0  # equal roots are branch points at c = 0
+    if (distinct := _distinct([z for z in points.tolist() if abs(z * z - 1) > _CLOSE], real)) is None:
         return None
-    corners, angles = [complex(z) for z in detours(distinct, -1, 1)], np.arccos(points)
-    singular, sums = np.concatenate([angles, -angles, 2 * np.pi - angles]), np.zeros((3, N), complex)
-    first = next((c for c in corners if c.real == 0), 0j)
-    start = (
-        [*map(complex, split(roots, acb(scale * first * _LEAST), judge))] if meetings else [*map(complex, roots.balls)]
-    )
+    corners, angles = [complex(z) for z in detours(distinct, -1, 1)], np.arccos(points).tolist()
+    singular = [x for angle in angles for x in (angle, -angle, 2 * pi - angle)]
+    first, start = next((c for c in corners if c.real == 0), 0j), [*map(complex, roots.balls)]
     if meetings:  # up from just above c = 0, where the roots have barely parted
-        climb = _sheets(W, scale * first * np.geomspace(_LEAST, 1, 40), start)
-        if climb is None:
+        parted = [*map(complex, split(roots, acb(scale * first * _LEAST), judge))]
+        if (climb := _followed(_roots_at(companion, scale * first * np.geomspace(_LEAST, 1, 40)), parted)) is None:
             return None
         start = list(climb[-1])
+    halves = []
     for end in (-1, 1):
-        short = _SHORT_OF_A_PINCH * pinches[end].any()
-        path = np.arccos([first, *(c for c in corners[::end] if end * c.real > 0), end * np.cos(short)])
-        if (ends := _panels(path.tolist(), singular)) is None:
+        short = _SHORT_OF_A_PINCH * any(abs(z - end) < _CLOSE for z in points.tolist())
+        path = first, *(c for c in corners[::end] if end * c.real > 0), end * cos(short)
+        if (ends := _panels([*map(acos, path)], singular)) is None:
             return None
         half = np.diff(ends)[:, None] / 2
         C, weights = scale * np.cos(ends[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel() / -end
         weights[-1] += short
-        if (x := _sheets(W, C, start)) is None:
+        if (x := _followed(_roots_at(companion, C), start)) is None:
             return None
-        slope, bend, third = (np.polyval(np.polyder(W, n), x) for n in (1, 2, 3))
-        noise = _ROUNDING * np.polyval(np.abs(W), abs(x)) / abs(slope)
-        sums[:2] += weights @ np.array([x, C[:, None] * (bend**2 - slope * third) / (24 * slope**3)])
-        sums[2] += abs(weights) @ ((_GAUSS_ERROR + short / 10) * abs(x - start) + noise)
-    return Rough(sums[0] / np.pi, sums[1] / np.pi, sums[2].real / np.pi)
+        halves.append((C, weights / pi, x, np.full(len(C), _GAUSS_ERROR + short / 10)))
+    C, weights, x, share = map(np.concatenate, zip(*halves))
+    powers = x[..., None] ** np.arange(N + 1)
+    slope, bend, third = (powers @ derivatives[1:].T).transpose(2, 0, 1)
+    noise = _ROUNDING * (abs(powers) @ abs(derivatives[0])) / abs(slope)
+    second = C[:, None] * (bend * bend - slope * third) / (24 * slope**3)
+    return Rough(weights @ x, weights @ second, abs(weights) @ (share[:, None] * abs(x - start) + noise))
