@@ -47,9 +47,16 @@ def tba(equation, digits, **others):
     def error(result):
         if isinstance(result, float):  # a baseline's c_eff, a fixed multiple of q_1^(1)
             return abs(result / float(equation.r - 24 * equation.coefficient(2)) - 1)
-        return abs(result.q[1].value / symtba.wkb(equation, 1, digits=digits + 20).q_numbers[1].value - 1)
+        return abs(result.q[1].value / symtba.wkb(result.equation, 1, digits=digits + 20).q_numbers[1].value - 1)
 
     return Job(lambda: symtba.tba(equation, digits=digits), others or {RELEASE: None}, error)
+
+
+def with_zeros(equation, digits):
+    """No other program solves these, so the baseline is the same rank and digits with real roots."""
+    return tba(equation, digits)._replace(
+        baselines={"real roots": lambda: symtba.tba(spaced(equation.r), digits=digits)}
+    )
 
 
 def ode(thetas, digits):
@@ -156,6 +163,12 @@ GROUPS = {
         "r = 2, b = 2/3, 30 digits": tba(Mathieu(2, p2="1/2", P="1/3", b="2/3"), 30),
         "r = 9, 15 digits": tba(spaced(9), 15),
         "r = 12, all roots equal, 12 digits": tba(Mathieu(roots=[0] * 13), 12),
+    },
+    "zeros": {
+        "r = 2, p2 = 1, P = 1, 12 digits": with_zeros(Mathieu(2, p2=1, P=1), 12),
+        "r = 2, p2 = 1, P = 1, 50 digits": with_zeros(Mathieu(2, p2=1, P=1), 50),
+        "r = 1, P^2 = -2, 30 digits": with_zeros(Mathieu(1, c2=2), 30),
+        "r = 4, p2 = 1, p3 = -2, p4 = 1/3, P = 1, 12 digits": with_zeros(Mathieu(4, p2=1, p3=-2, p4="1/3", P=1), 12),
     },
     "ode": {
         "theta = 0, 100 digits": ode(0, 100),

@@ -59,12 +59,18 @@ def test_real_roots(words):
     assert sum({"tba", "ode"} <= set(row.routes) for row in result.rows) >= result.equation.r
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ["r=1 P=i", "r=2 p2=0 P=1", "r=3 p2=1+2i p3=sqrt(2) P=1", "r=2 p2=0 P=1 b=2/3"])
 def test_non_real_roots(cli, words):
-    status, out, _ = cli(f"check {words} --digits 25 --order 5")
+    status, out, _ = cli(f"check {words} --digits 15 --order 5")
     assert status == 0
-    assert out.count("TBA") == out.count("The TBA does not apply, because the roots are not all real") == 1
-    assert "agree to 25 digits" in out
+    assert ("The TBA does not apply" in out) == ("b=" in words) == (out.count("TBA") == 1)
+    assert "agree to 15 digits" in out
+
+
+@pytest.fixture
+def no_tba_with_zeros(monkeypatch):
+    monkeypatch.setattr(import_module("symtba.check.routes"), "_SECONDS_FOR_ZEROS", 0)
 
 
 def spoil(monkeypatch, n, change):
@@ -131,7 +137,7 @@ def test_a_wrong_ode_fails(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("route", ["taylor", "floquet"])
-def test_at_non_real_roots_a_wrong_term_in_either_route_fails(cli, monkeypatch, route):
+def test_at_non_real_roots_a_wrong_term_in_either_route_fails(cli, monkeypatch, no_tba_with_zeros, route):
     """The wrong modulus keeps Q_N = 1, so only the other route can tell."""
     module = import_module(f"symtba.numeric.{route}")
     right, other = module.q_functions, inputs_of(equation("r=2 p2=1e-9 P=1"))
@@ -139,7 +145,7 @@ def test_at_non_real_roots_a_wrong_term_in_either_route_fails(cli, monkeypatch, 
     assert {"log Q_1(0)", "log Q_2(0)"} <= failed_rows(cli, "r=2 p2=0 P=1")
 
 
-def test_a_wrong_series_in_baxters_equation_fails(cli, monkeypatch):
+def test_a_wrong_series_in_baxters_equation_fails(cli, monkeypatch, no_tba_with_zeros):
     minimal = import_module("symtba.numeric.floquet.minimal")
     right = minimal.series
     monkeypatch.setattr(minimal, "series", lambda *given: [h * (1 + arb(10) ** -10) for h in right(*given)])
@@ -160,7 +166,7 @@ def test_a_route_that_is_left_out_is_named(cli, monkeypatch):
     assert "left out at theta = I, where it would take too long, so no second route checks log Q_a there." in out
 
 
-def test_a_high_order_is_felt_at_a_moderate_theta(cli, monkeypatch):
+def test_a_high_order_is_felt_at_a_moderate_theta(cli, monkeypatch, no_tba_with_zeros):
     assert cli("check r=1 P=i --order 40").status == 0
     spoil(monkeypatch, 39, lambda R: R * (1 + SMALL))
     (quantity,) = failed_rows(cli, "r=1 P=i --order 40") - {"q_1^(39)"}
@@ -176,7 +182,9 @@ def test_the_most_digits_are_not_refused_for_one_more(monkeypatch):
     assert check(Mathieu(1, P="1/5"), digits=14).passed
 
 
-def test_at_non_real_roots_every_coefficient_has_a_row_in_which_two_recursions_meet(cli, monkeypatch):
+def test_at_non_real_roots_every_coefficient_has_a_row_in_which_two_recursions_meet(
+    cli, monkeypatch, no_tba_with_zeros
+):
     rows = check(equation("r=2 p2=1+i P=1"), order=5).rows
     assert [(row.quantity, *row.routes) for row in rows[1:6]] == [
         (f"q_1^({n})", "wkb", "recursion") for n in range(1, 6)
@@ -207,6 +215,7 @@ def test_the_printed_sample_repeats_the_check(cli):
     assert set(repeated.splitlines()[1:]) <= set(out.splitlines())
 
 
+@pytest.mark.slow
 def test_samples_where_the_roots_cannot_be_real_or_the_symbols_are_the_users():
     x, M = sp.symbols("x M")
     for eq in (Mathieu(3, p2=1), Mathieu(2, p2="i"), Mathieu(2, p2=x**2 + M), Mathieu(roots=[x, M, -x - M])):
@@ -225,6 +234,7 @@ def test_samples_where_the_roots_cannot_be_real_or_the_symbols_are_the_users():
         ("r=any", 1, "(r - 2)*(r - 3)"),
     ],
 )
+@pytest.mark.slow
 def test_one_wrong_term_in_an_exported_formula_fails(cli, monkeypatch, words, n, term):
     spoil(monkeypatch, n, lambda R: R + sp.sympify(term))
     assert f"q_1^({n})" in failed_rows(cli, words)

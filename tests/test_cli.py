@@ -32,6 +32,7 @@ def test_help_loads_no_mathematics():
 
 
 @pytest.mark.parametrize("command", commands.commands)
+@pytest.mark.slow
 def test_help_shows_an_example_that_runs(cli, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (example,) = re.findall(rf"^ +symtba ({command} .*)", cli(f"{command} --help").out, re.MULTILINE)

@@ -48,6 +48,7 @@ def test_a_solver_needs_a_number_for_hbar(refusal, words):
 
 
 @pytest.mark.parametrize("words", ["r=2 p2=1/2 P=1/3", "roots=3/4,1/4,-1/3,-2/3 b=2/3", "roots=2+i,1/3,-7/3-i"])
+@pytest.mark.slow
 def test_the_boundary_data_are_the_derived_formulas_and_the_odes_limit(words):
     eq = equation(words)
     derivation = symtba.derive(eq, "boundary", digits=25)

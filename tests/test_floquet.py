@@ -161,6 +161,7 @@ def test_a_value_outside_its_bound_is_no_result(monkeypatch, command):
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.slow
 def test_property_the_other_routes_meet_the_proved_ball(seed):
     rng = random.Random(seed)
     r, digits, theta = rng.randint(1, 4), rng.randint(1, 25), sp.Rational(rng.randint(-40, 15), 10)

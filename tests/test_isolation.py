@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 
 import flint
 import mpmath
@@ -26,6 +26,7 @@ JOBS = [
     partial(symtba.ode, EQUATION, "1/4+i", digits=40),
     partial(symtba.wkb, Mathieu(7, P=1), node=2),
     partial(symtba.tba, EQUATION, digits=25, theta=0),
+    partial(symtba.tba, Mathieu(1, P="i/3"), digits=4, theta=0),
     partial(symtba.check, EQUATION, digits=8),
     partial(symtba.riccati, EQUATION, explicit=True),
     partial(symtba.floquet, EQUATION, "1/4+i", digits=30),
@@ -52,7 +53,7 @@ def test_the_callers_precision_is_neither_used_nor_changed(expected, monkeypatch
             assert [render(job(), "json") for job in JOBS] == expected
             value = JOBS[0]().q_numbers[1].value
             with pytest.raises(InputError):
-                symtba.tba(Mathieu(1, P="i"))
+                symtba.tba(Mathieu(1, P="i", b=2))
             assert mpmath.mp.prec == flint.ctx.prec == bits
     finally:
         flint.ctx.prec = saved
@@ -135,6 +136,7 @@ def test_a_result_without_a_view_is_an_error():
 def test_the_routes_share_no_result():
     graph = imports()
 
+    @cache
     def reached(name):
         homes = {max((m for m in graph if f"{x}.".startswith(f"{m}.")), key=len) for x in graph[name]}
         return {name}.union(*map(reached, homes))

@@ -83,6 +83,7 @@ def test_at_the_origin_they_are_the_wkb_coefficients(r):
 
 
 @pytest.mark.parametrize("u", [["5"], ["7", "2+i"]])
+@pytest.mark.slow
 def test_at_small_lambda_they_are_the_instanton_series(u):
     N, small, (x, hbar) = len(u) + 1, sp.Rational(1, 10**8), sp.symbols("x hbar")
     eq = Mathieu(N - 1, Lambda=small, hbar=1, **{f"u{a}": value for a, value in enumerate(u, 2)})
@@ -190,6 +191,7 @@ def exact_periods(words, hbar):
 
 
 @pytest.mark.parametrize("words", ["r=1 u2=3 Lambda=1", "r=2 u2=6 u3=1 Lambda=1", "r=3 u2=-9 u3=2+i u4=-9 Lambda=1"])
+@pytest.mark.slow
 def test_at_weak_coupling_the_exponents_have_no_jump(words):
     a = periods(equation(words), 2, digits=8).a
     for n in (2, 3, 5, 7, 10, 20, 33):

@@ -38,6 +38,10 @@ def assert_kept(old, new, key=None):
             assert_kept(branch, new[name], name)
     elif key == "rows":
         by_quantity = {row["quantity"]: row for row in new}
+        for row in old:  # a route that has joined the row may be the one with the fewest digits
+            if by_quantity[row["quantity"]]["routes"].keys() > row["routes"].keys():
+                assert by_quantity[row["quantity"]]["passed"]
+                by_quantity[row["quantity"]].update({key: row[key] for key in row.keys() & {"digits_agreed"}})
         assert_kept(old, [by_quantity[row["quantity"]] for row in old])
         assert_kept([old[0], old[-1]], [new[0], new[-1]])
     elif key == "notes":  # their wording is for people

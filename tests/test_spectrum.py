@@ -234,7 +234,7 @@ def test_a_matrix_cut_too_short_is_no_result(monkeypatch):
 
 
 def test_a_search_that_cannot_be_completed_fails(cli, monkeypatch):
-    monkeypatch.setattr(import_module("symtba.numeric.spectrum.zeros"), "_MOST_SAMPLES", 16)
+    monkeypatch.setattr(import_module("symtba.numeric.zeros"), "_MOST_SAMPLES", 16)
     status, out, err = cli("spectrum r=1 --theta 0")
     assert (status, out) == (1, "") and "no level is missing" in err
 

@@ -146,8 +146,8 @@ def test_reality_of_the_roots_is_decided_exactly(values, real):
     if real:
         assert_matches_wkb(eq, 8, 1)
     else:
-        with pytest.raises(InputError, match="needs real roots"):
-            tba(eq)
+        with pytest.raises(InputError, match="non-real roots only at b=1"):
+            tba(Mathieu(2, b=2, **values))
 
 
 def coarsened(monkeypatch, share):

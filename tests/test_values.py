@@ -135,7 +135,7 @@ def test_a_negative_theta_is_no_option(cli):
         ("tba r=2 p2=1/2", "needs a number for P"),
         ("ode r=3 P=1 --theta 0", "needs a number for p2, p3"),
         ("tba r=any", "needs a number for r"),
-        ("tba r=2 p2=0 P=1", "needs real roots"),
+        ("tba r=2 p2=0 P=1 b=2", "non-real roots only at b=1"),
         ("tba r=1 P=1 --theta i", "needs a real theta"),
         ("tba r=1 P=1 b=1+i", "needs a real b"),
         ("ode r=1 P=1", "needs a point"),

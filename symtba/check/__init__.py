@@ -13,10 +13,13 @@ from symtba.check.far import far_row
 from symtba.check.rows import Row
 from symtba.check.samples import Sample, samples
 from symtba.equation import Mathieu, require_equation, require_exact, with_theta
+from symtba.errors import InputError
 from symtba.exact.averages import RECURSIONS, faster_recursion, integrated
 from symtba.numeric import taylor
+from symtba.numeric.guided import by_baxter
 from symtba.numeric.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
 from symtba.numeric.tba import solution_of
+from symtba.numeric.tba.start import Unsolved
 from symtba.numeric.wkb import WKBSeries, exact_series
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
@@ -78,7 +81,11 @@ class Plan:
         if reason := routes.without_tba(inputs, digits, order):
             notes.append(reason)
         else:
-            solution = solution_of(equation, inputs, digits + 1, order, 1, [x for x in self.thetas if x.real])
+            real = [x for x in self.thetas if x.real]
+            try:
+                solution = solution_of(equation, inputs, digits + 1, order, 1, real, by_baxter)
+            except (Unsolved, InputError) as error:  # the latter, if a third grid is over the limit
+                notes.append(f"The TBA is left out, because {str(error).partition(';')[0]}.")
         rows = [routes.central_charge_row(series, digits, solution)]
         rows += routes.coefficient_rows(series, second, digits, solution, masses=bool(sample.values))
         rows += routes.operator_rows(series, digits)

@@ -13,13 +13,16 @@ from symtba.errors import InputError
 from symtba.exact.integrals import effective_central_charge
 from symtba.exact.notation import Q_at, R_n, T_at, c_eff, log_Q_at, m_n, q_n
 from symtba.exact.operators import averages
-from symtba.number import Number, rounded
+from symtba.number import Number, enclosure, rounded
 from symtba.number.agreement import logarithm
 from symtba.numeric import taylor
+from symtba.numeric.guided import require_tba
 from symtba.numeric.inputs import Inputs, Theta, evaluate
 from symtba.numeric.ode import Choice
-from symtba.numeric.tba import TBAPoint, TBASolution, require_grid
+from symtba.numeric.tba import TBAPoint, TBASolution
 from symtba.numeric.wkb import WKBSeries
+
+_SECONDS_FOR_ZEROS = 30
 
 
 def central_charge_row(series: WKBSeries, digits: int, solution: TBASolution | None) -> Row:
@@ -64,7 +67,7 @@ def point_rows(inputs: Inputs, theta: Theta, digits: int, from_tba: TBAPoint | N
     if proved := Choice(inputs, theta, digits + 1, N).by_baxter(guarded=False):
         balls["floquet"] = list(proved)
     for a in range(1, N) if from_tba or proved else ():
-        branch = balls["ode"][a - 1].mid().log()
+        branch = enclosure(from_tba.log_Q[a - 1]) if from_tba else balls["ode"][a - 1].mid().log()
         routes = {"tba": from_tba.log_Q[a - 1]} if from_tba else {}
         routes |= {name: logarithm(Q[a - 1], digits + 1, branch) for name, Q in balls.items()}
         yield row(f"log Q_{a}({x})", log_Q_at(a, x), digits, routes)
@@ -84,10 +87,13 @@ def without_baxter(inputs: Inputs, theta: Theta, rows: Sequence[Row]) -> str:
 
 def without_tba(inputs: Inputs, digits: int, order: int) -> str:
     """Why the TBA cannot take part, if it cannot."""
-    if not inputs.has_real_roots:
-        return "The TBA does not apply, because the roots are not all real; the ODE checks the WKB series."
+    if not inputs.has_real_roots and not inputs.unit_coupling:
+        return (
+            "The TBA does not apply, because b is not 1 and the roots are not all real; the ODE checks the WKB series."
+        )
     try:
-        require_grid(inputs, digits + 1, order)
+        if require_tba(inputs, digits + 1, order) > _SECONDS_FOR_ZEROS:
+            return "The TBA is left out, because its zeros would take long; the command tba solves it on its own."
     except InputError:
         return "The TBA is left out, because its grid would be over the limit; the ODE checks the WKB series."
     return ""

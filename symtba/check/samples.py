@@ -1,6 +1,6 @@
 """Numbers to put in for the symbols of an equation: the same on every run, with nothing special about them.
 
-Moduli that were left out come from real roots if the given ones allow it, so that the TBA takes part.
+Moduli that were left out come from real roots if the given ones allow it, so that the TBA is quick at any b.
 """
 
 from collections.abc import Iterator, Mapping

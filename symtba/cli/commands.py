@@ -53,7 +53,7 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
         [_ORDER, click.Option(["--delta"], is_flag=True, help="In the conformal weight Delta."), _JOBS],
     ),
     "tba": (
-        "Solve the TBA (real roots).",
+        "Solve the TBA, and find the zeros of Q_a.",
         "roots=1,0,-1 --digits 30 --theta 0",
         [_digits(12), _ORDER, _NODE, _THETA, _PLOT],
     ),
@@ -102,7 +102,8 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
     "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_ORDER, _digits(12)]),
 }
 _TOPICS = (
-    "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, baxter or periods."
+    "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, baxter, "
+    "periods or zeros."
 )
 
 

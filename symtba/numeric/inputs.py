@@ -19,7 +19,7 @@ from symtba.equation import Mathieu, alpha, chi_coefficients, missing_values, re
 from symtba.errors import InputError, quote
 from symtba.number import Number, rounded
 from symtba.numeric.polynomials import roots_of
-from symtba.numeric.roots import exact_roots, real_roots
+from symtba.numeric.roots import complex_roots, exact_roots, real_roots
 from symtba.reading.lists import read_thetas
 from symtba.reading.values import Scalars
 
@@ -36,6 +36,12 @@ def evaluate(x: sp.Expr, digits: int) -> Number:
     """An exact number to `digits` significant digits; a zero in disguise keeps an absolute bound."""
     with precision(bits_for(digits) + 64):
         return rounded(as_ball(x), digits)
+
+
+def midpoint(z: acb) -> sp.Expr:
+    parts = (part.mid().man_exp() for part in (z.real, z.imag))
+    real, imaginary = (int(mantissa) * sp.S(2) ** int(exponent) for mantissa, exponent in parts)
+    return real + sp.I * imaginary
 
 
 def edge(z: acb) -> acb:
@@ -122,9 +128,7 @@ class Inputs:
 
     def with_last(self, z: acb, sign: int) -> "Inputs":
         """The same with c_N exactly the sign times the midpoint of a ball."""
-        parts = (part.mid().man_exp() for part in (z.real, z.imag))
-        real, imaginary = (sign * int(mantissa) * sp.S(2) ** int(exponent) for mantissa, exponent in parts)
-        return Inputs((*(c.exact for c in self.moduli[:-1]), real + sp.I * imaginary), self.coupling.exact)
+        return Inputs((*(c.exact for c in self.moduli[:-1]), sign * midpoint(z)), self.coupling.exact)
 
     def b(self) -> arb:
         return self.coupling.ball().real
@@ -135,6 +139,9 @@ class Inputs:
     def real_roots(self, bits: int) -> list[arb] | None:
         """In falling order, each within 2^-bits; None if one of them is not real."""
         return real_roots(self.exact_c, self._roots, bits)
+
+    def complex_roots(self, bits: int) -> list[acb]:
+        return complex_roots(self.exact_c, self._roots, bits)
 
     @cached_property
     def exact_roots(self) -> tuple[sp.Expr, ...] | None:

@@ -33,6 +33,16 @@ def real_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: 
     raise InputError("cannot tell the roots of these moduli apart; give them as roots=... instead")
 
 
+def complex_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: int) -> list[acb]:
+    """In no order, each within 2^-bits."""
+    for working in doubling(bits + 64, bits + _MOST_BITS):
+        with precision(working):
+            roots = [*map(enclose, known)] if known else [z for z, count in distinct_roots(c) for _ in range(count)]
+            if all(z.rad() < arb(2) ** -bits for z in roots):
+                return roots
+    raise InputError("cannot tell the roots of these moduli apart; give them as roots=... instead")
+
+
 def _rational(c: tuple[sp.Expr, ...]) -> fmpq_poly:
     return fmpq_poly([fmpq(int(c_a.p), int(c_a.q)) for c_a in reversed(c)])
 

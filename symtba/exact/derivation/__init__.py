@@ -19,6 +19,7 @@ from symtba.exact.derivation import (
     large_order,
     periods,
     systems,
+    zeros,
 )
 from symtba.exact.derivation.steps import Step
 from symtba.number import Number
@@ -39,12 +40,14 @@ TOPICS: dict[str, tuple[str, Callable[[Mathieu], Iterator[Step]]]] = {
     "growth": ("Large orders", large_order.steps),
     "baxter": ("Baxter's equation and the Floquet exponents", baxter.steps),
     "periods": ("The quantum periods", periods.steps),
+    "zeros": ("The TBA with zeros", zeros.steps),
 }
-_AT_UNIT_COUPLING = "baxter", "periods"
+_AT_UNIT_COUPLING = "baxter", "periods", "zeros"
 LETTERS = (*"ajklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence")  # that the steps use themselves
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
 _ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
 _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter") | {"operators": "periods"}
+_ALIASES |= dict.fromkeys(["bethe", "sources", "excited", "excitedstates"], "zeros")
 
 
 @dataclass(frozen=True, repr=False)

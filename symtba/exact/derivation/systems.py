@@ -18,7 +18,7 @@ def _entry_shift(size: Any, row: Any, column: Any, al: sp.Expr) -> sp.Expr:
     return sp.expand((1 + al) * (row - middle) + (1 - al) * (column - middle))
 
 
-def _jacobi(al: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+def jacobi(al: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """The three products in Jacobi's identity for the determinant of size a + 1, each minor recognised as a Q."""
 
     def minor(size: sp.Expr, row: int, column: int) -> sp.Expr:
@@ -29,23 +29,23 @@ def _jacobi(al: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     return minor(a, 1, 1) * minor(a, 0, 0), minor(a, 1, 0) * minor(a, 0, 1), minor(a + 1, 0, 0) * minor(a - 1, 1, 1)
 
 
-def _moved(formula: sp.Expr, node: Any, by: Any) -> sp.Expr:
+def moved(formula: sp.Expr, node: Any, by: Any) -> sp.Expr:
     return formula.replace(Q, lambda i, s: Q(i + node, sp.expand(s + by)))
 
 
-def _log(product: sp.Expr, term: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
+def logarithm(product: sp.Expr, term: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
     """The logarithm of a product of Q's, where log Q_i^[s] is term(i - a, s)."""
     return sp.Add(*(power * term(f.args[0] - a, f.args[1]) for f, power in product.as_powers_dict().items()))
 
 
 def _y_system(al: sp.Expr) -> sp.Expr:
     """Y^[+1] Y^[-1] as a product of factors 1 + Y and 1 + 1/Y, whose powers follow from a linear system."""
-    outer, inner, sides = _jacobi(al)
-    factors = {1 + Y(a, s): _moved(outer / sides, 0, s) for s in (al, -al)}
-    factors |= {1 + 1 / Y(a + d, 0): _moved(outer / inner, d, 0) for d in (1, -1)}
+    outer, inner, sides = jacobi(al)
+    factors = {1 + Y(a, s): moved(outer / sides, 0, s) for s in (al, -al)}
+    factors |= {1 + 1 / Y(a + d, 0): moved(outer / inner, d, 0) for d in (1, -1)}
     powers = sp.symbols(f"x:{len(factors)}")
-    target = _moved(inner / sides, 0, 1) * _moved(inner / sides, 0, -1)
-    balance = _log(target, Q) - sum(p * _log(f, Q) for p, f in zip(powers, factors.values()))
+    target = moved(inner / sides, 0, 1) * moved(inner / sides, 0, -1)
+    balance = logarithm(target, Q) - sum(p * logarithm(f, Q) for p, f in zip(powers, factors.values()))
     (solution,) = sp.linsolve([balance.diff(f) for f in balance.atoms(Q)], powers)
     return sp.Mul(*(f**p for f, p in zip(factors, solution)))
 
@@ -57,7 +57,7 @@ def system_steps(equation: Mathieu) -> Iterator[Step]:
     text = "Write {} for {}. Then {} is the determinant of size {} with the entries"
     mentions = Q(a, x), nt.Q_at(a, theta + sp.I * sp.pi * x / N), Q(a, 0), a
     yield step("entries", text, sp.Symbol("D_jk"), Q(1, _entry_shift(a, j, k, al)), *mentions)
-    outer, inner, sides = _jacobi(al)
+    outer, inner, sides = jacobi(al)
     determinant = sp.Matrix(2, 2, lambda row, column: Q(1, _entry_shift(2, row + 1, column + 1, al))).det()
     prove(
         "Jacobi's identity holds for a = 1", (outer - inner - sides).subs(a, 1).subs({Q(0, 0): 1, Q(2, 0): determinant})
@@ -72,11 +72,11 @@ def system_steps(equation: Mathieu) -> Iterator[Step]:
 
 def mass_steps(equation: Mathieu) -> Iterator[Step]:
     N, b = equation.N, equation.b
-    outer, inner, sides = _jacobi(ALPHA)
+    outer, inner, sides = jacobi(ALPHA)
 
     def growth(product: sp.Expr, q: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
         """Its -log at the order e^(-n theta), with x = n pi/N. The imaginary parts cancel."""
-        return _log(product, lambda d, s: q(a + d) * sp.cos(s * x))
+        return logarithm(product, lambda d, s: q(a + d) * sp.cos(s * x))
 
     relation = growth(outer / sides, nt.q_a).subs(x, sp.pi / N)
     text = "At large {} the Y-functions vanish. With {} the Q-system then gives, with {} and {},"
@@ -106,29 +106,29 @@ def mass_steps(equation: Mathieu) -> Iterator[Step]:
 
 def fourier_symbols(al: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """How log(1 + Y) and log Y act on log Q, in x = pi omega/N and the incidence matrix of A_r."""
-    outer, inner, sides = _jacobi(al)
+    outer, inner, sides = jacobi(al)
 
     def term(d: sp.Expr, s: sp.Expr) -> sp.Expr:  # shifts come in pairs +-s, and so do the neighbours
         return nt.incidence / 2 if d else sp.cosh(s * x)
 
-    return _log(outer / sides, term), _log(inner / sides, term)
+    return logarithm(outer / sides, term), logarithm(inner / sides, term)
+
+
+def convolved(kernel: sp.FunctionClass, L: sp.FunctionClass, r: Any) -> sp.Expr:
+    integrand = kernel(a, nt.a_prime, theta - nt.theta_prime) * L(nt.a_prime, nt.theta_prime)
+    return sp.Sum(sp.Integral(integrand, (nt.theta_prime, -sp.oo, sp.oo)), (nt.a_prime, 1, r))
 
 
 def tba_steps(equation: Mathieu) -> Iterator[Step]:
-    r, line = equation.r, (-sp.oo, sp.oo)
+    r = equation.r
     A, B = (f.subs(x, sp.pi * omega / equation.N) for f in fourier_symbols(shift(equation)))
     yield step("L", "Put {} and", nt.L_at(a, theta), sp.log(1 + sp.exp(-nt.epsilon_at(a, theta))),
                sp.Eq(nt.epsilon_at(a, theta), -sp.log(nt.Y_at(a, theta))))  # fmt: skip
     text = "In Fourier space the Q-system says that {} is a matrix times {}. With the incidence matrix {} of the nodes,"
     yield step("A", text, nt.A_matrix(omega), A, nt.L_at(a, theta), sp.log(nt.Q_at(a, theta)), nt.incidence)
-
-    def convolved(kernel: sp.FunctionClass) -> sp.Expr:
-        integrand = kernel(a, nt.a_prime, theta - nt.theta_prime) * nt.L_at(nt.a_prime, nt.theta_prime)
-        return sp.Sum(sp.Integral(integrand, (nt.theta_prime, *line)), (nt.a_prime, 1, r))
-
-    right = nt.q_a(a) * sp.exp(theta) - convolved(nt.varphi)
+    right = nt.q_a(a) * sp.exp(theta) - convolved(nt.varphi, nt.L_at, r)
     yield step("Q_equation", "Its inverse is the kernel in", -sp.log(nt.Q_at(a, theta)), right, relation="==")
     text = "The definition of {} multiplies it by another matrix,"
     yield step("phi_fourier", text, nt.phi_tilde(omega), B / A, Y(a, 0), short=B / nt.A_matrix(omega))
-    right = nt.m_a(a) * sp.exp(theta) - convolved(nt.phi)
+    right = nt.m_a(a) * sp.exp(theta) - convolved(nt.phi, nt.L_at, r)
     yield step("TBA", "and gives the TBA equations", nt.epsilon_at(a, theta), right, relation="==")

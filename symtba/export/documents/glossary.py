@@ -35,6 +35,7 @@ _VARIABLES = {
     "central_charge": "c in terms of b",
     "c_eff": "the effective central charge",
     "roots": "the roots of chi, by falling real part",
+    "zeros": "for a = 1..r, the zeros of Q_a with |Im theta| < pi/N and Re theta > -3",
     "slopes": "h_a for a = 1..r, where eps_a tends to h_a theta + 2 C_a as theta -> -infinity",
     "constants": "C_a for a = 1..r, where they exist",
     "formulas_number": "those of them that are numbers",
@@ -146,6 +147,15 @@ _FUNCTIONS = {
     "pa": "a modulus of Peng and Shu",
     "ua": "a modulus of the curve",
     "ca": "a coefficient of chi",
+    "Za": "the factor of Q_a that holds its zeros",
+    "Zshift": "Z_a with theta shifted by i pi/N times the second argument",
+    "Ltilde": "what takes the place of L_a when the zeros are divided out",
+    "epstilde": "the pseudoenergy without the zeros",
+    "zaj": "a zero of Q_a",
+    "na": "the number of zeros of Q_a",
+    "pak": "the sum of exp(k z) over the zeros z of Q_a",
+    "alphaak": "the coefficient of exp(-k theta) in Ltilde",
+    "Man": "a moment of Ltilde",
     "f": "the solution of Baxter's equation",
 }
 

@@ -52,7 +52,7 @@ def is_spelt(call: sp.Expr) -> bool:
 def spelling(call: sp.Expr, form: int, arguments: list[str]) -> str:
     """A named quantity in text (form 0) or LaTeX (form 1)."""
     template = notation.SPELLINGS[call.func.__name__][form]
-    if call.func in (notation.Q_shifted, notation.Y_shifted):
+    if call.func in (notation.Q_shifted, notation.Y_shifted, notation.Z_shifted):
         if call.args[1] == 0:
             template = template.partition("^")[0]
         elif not arguments[1].startswith("-"):

@@ -8,6 +8,7 @@ With L = e^(N theta)/2, f(x) = L^x F(x) is the minimal solution, and g(x) is f(-
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cached_property
 from math import inf, prod
 
@@ -118,6 +119,14 @@ class Monodromy:
             weighted = acb_mat([[s * p for s, p in zip(scales, row)] for row in basis[:a]])
             Q = (weighted * rows.transpose()).det()
         return acb(Q.real) if self.inputs.real_Q(a) and self.log_L.imag.is_zero() else Q
+
+    def shifted(self, k: int) -> "Monodromy":
+        """The run at theta + i pi k/N. It has the same z, so only the eta_i change."""
+        eta, run = self.eta, copy(self)
+        run.log_L = self.log_L + acb(0, k * arb.pi())
+        run.eta = [x * (-2 * k * sigma).exp_pi_i() for x, sigma in zip(eta, self.sigma)]
+        vars(run).pop("_newton_basis", None)
+        return run
 
     def require_unit_tops(self) -> None:
         """T_N and Q_N are 1. A value outside its proved ball is a bug, and must not pass for a result."""

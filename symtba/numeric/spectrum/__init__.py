@@ -37,7 +37,7 @@ from symtba.numeric.labels import deciding_bits
 from symtba.numeric.spectrum.free import free_levels
 from symtba.numeric.spectrum.line import Line
 from symtba.numeric.spectrum.periodic import Periodic
-from symtba.numeric.spectrum.zeros import TINY
+from symtba.numeric.zeros import TINY
 from symtba.progress import each
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Result

@@ -15,7 +15,7 @@ from symtba.numeric.inputs import Inputs, Theta
 from symtba.numeric.ode import Choice
 from symtba.numeric.spectrum.classical import Classical
 from symtba.numeric.spectrum.order import Order
-from symtba.numeric.spectrum.zeros import Entire, Refinement, zeros_in
+from symtba.numeric.zeros import Entire, Refinement, zeros_in
 
 _SHARPNESS = 56  # bits of the starting values
 _IN_A_DISC = 12  # levels, when discs follow one another along the real axis

@@ -19,8 +19,8 @@ from symtba.errors import ConvergenceError, InputError
 from symtba.numeric.inputs import Constant, Inputs, Theta, proved_zero
 from symtba.numeric.polynomials import disc, groups, roots_of
 from symtba.numeric.spectrum.order import Order
-from symtba.numeric.spectrum.zeros import TINY, Entire, Refinement, Zero
 from symtba.numeric.tridiagonal import count_below, pivots
+from symtba.numeric.zeros import TINY, Entire, Refinement, Zero
 
 _START_DIGITS = 18  # of the starting values, where doubles will not do
 _DOUBLE_ERROR = 1e-13  # of LAPACK's bisection, relative to |E| + |L|

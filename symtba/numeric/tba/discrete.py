@@ -3,9 +3,11 @@
 eps_a = m_a e^theta - sum_b phi_ab * L_b,    -log Q_a = q_a e^theta - sum_b varphi_ab * L_b
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from operator import mul
+from typing import Any
 
 from flint import arb, arb_poly, fmpz, fmpz_poly
 
@@ -15,7 +17,7 @@ from symtba.numeric.inputs import Inputs, Theta, as_ball, inputs_of
 from symtba.numeric.tba.convolution import fixed
 from symtba.numeric.tba.grid import Grid
 from symtba.numeric.tba.kernels import mode_kernels, sine_transform
-from symtba.numeric.tba.tail import Tail
+from symtba.numeric.tba.tail import Ball, Tail
 
 
 @dataclass(frozen=True)
@@ -64,22 +66,27 @@ class Solution:
 
     def at(self, theta: Theta) -> tuple[list[arb], list[arb]]:
         """log Q_a and epsilon_a: from the tail, or from the equations themselves by the same trapezoid rule."""
-        grid, N, x = self.grid, self.equation.N, theta.ball().real.upper()
-        if x < grid.theta(0):
+        x = theta.ball().real.upper()
+        if x < self.grid.theta(0):
             columns = self.tail.evaluate(x)
             return [row[0] for row in columns.log_Q], [-row[0].log() for row in columns.Y]
-        shift, start = self.inputs.alpha(), x - grid.theta(-grid.reach)
-        centre, sums = round(float(start) / grid.step), []
-        for k, mode in enumerate(self._modes, 1):
-            near = range(max(0, centre - grid.reach // k), min(len(mode), centre + grid.reach // k))
-            kernels = mode_kernels(N, k, shift, (start - near.start * grid.step).mid(), -grid.step, len(near))
-            sums.append([sum(map(mul, kernel, mode[near.start :]), arb(0)) for kernel in kernels])
-        log_Q, epsilon, weight = [], [], grid.step * arb(4) ** -grid.bits
-        for (q, m), row in zip(leading_terms(self.inputs), sine_transform(N)):
-            varphi_L, phi_L = (weight * sum(map(mul, row, column)) for column in zip(*sums))
-            log_Q.append(varphi_L - q * x.exp())
-            epsilon.append(m * x.exp() - phi_L)
-        return log_Q, epsilon
+        return integrated(self.inputs, self.grid, self._modes, arb(4) ** -self.grid.bits, x)
+
+
+def integrated(inputs: Inputs, grid: Grid, modes: Iterable[Any], unit: arb, x: arb) -> tuple[list[Ball], list[Ball]]:
+    """log Q_a and epsilon_a at a real x, from L on the sine modes, which starts with the tail and comes in `unit`s."""
+    N, shift, start = inputs.N, inputs.alpha(), x - grid.theta(-grid.reach)
+    centre, sums = round(float(start) / grid.step), []
+    for k, mode in enumerate(modes, 1):
+        near = range(max(0, centre - grid.reach // k), min(len(mode), centre + grid.reach // k))
+        kernels = mode_kernels(N, k, shift, (start - near.start * grid.step).mid(), -grid.step, len(near))
+        sums.append([sum(map(mul, kernel, mode[near.start :]), arb(0)) for kernel in kernels])
+    log_Q, epsilon = [], []
+    for (q, m), row in zip(leading_terms(inputs), sine_transform(N)):
+        varphi_L, phi_L = (grid.step * unit * sum(map(mul, row, column)) for column in zip(*sums))
+        log_Q.append(varphi_L - q * x.exp())
+        epsilon.append(m * x.exp() - phi_L)
+    return log_Q, epsilon
 
 
 def leading_terms(inputs: Inputs) -> list[tuple[arb, ...]]:

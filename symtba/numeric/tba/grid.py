@@ -12,6 +12,7 @@ from symtba.balls import bits_for
 from symtba.errors import InputError
 from symtba.exact.integrals import leading
 from symtba.numeric.inputs import Constant, Inputs
+from symtba.numeric.tba.strip import MARGIN, search_ends, tail_holds_until, zero_count
 from symtba.numeric.tba.tail import CUT
 
 _DECAY_STRIP = 1.2  # L decays up to |Im theta| = pi/2, but ever more slowly towards it
@@ -30,6 +31,11 @@ class Grid:
     reach: int
     bits: int
 
+    @property
+    def tolerance(self) -> int:
+        """The bits to which the discretisation is meant to be good."""
+        return self.bits - _GUARD_BITS
+
     def theta(self, j: int) -> float:
         return (self.first + j) * self.step  # exact: the step has a short mantissa
 
@@ -38,7 +44,8 @@ def _step(inputs: Inputs, D: float, order: int, h: float) -> float:
     b = inputs.rough_b
     kernel_pole = pi * (1 - abs(1 - b * b) / (1 + b * b)) / inputs.N
     zero_of_one_plus_Y = pi / (h + 1)  # measured to lie at pi/h, the tail's own
-    d = min(kernel_pole, _DECAY_STRIP, zero_of_one_plus_Y)
+    nearest_zero = zero_of_one_plus_Y if inputs.has_real_roots else MARGIN * pi / inputs.N
+    d = min(kernel_pole, _DECAY_STRIP, nearest_zero)
     growth = 5 - order * log(cos(d))  # of the highest moment's integrand, across the strip
     mantissa, exponent = frexp(2 * pi * d / (D + growth))
     return ldexp(floor(mantissa * 256), exponent - 8)
@@ -47,15 +54,18 @@ def _step(inputs: Inputs, D: float, order: int, h: float) -> float:
 def choose_grid(inputs: Inputs, digits: float, order: int) -> Grid:
     """A grid that should give `digits` digits, an error of e^-D. It is a guess, which a second grid then tests."""
     N, b, D = inputs.N, inputs.rough_b, digits * log(10)
-    roots = inputs.real_roots(64) or []
-    h = min(_STEEPEST, N * (b + 1 / b) * max(float(x - z) for x, z in pairwise(roots)))
+    roots = inputs.real_roots(64) or inputs.rough_roots
+    h = min(_STEEPEST, N * (b + 1 / b) * max(float(abs(x - z)) for x, z in pairwise(roots)))
     mass = Constant(leading(1, N, inputs.coupling.exact)[1]).rough.real
     step = _step(inputs, D, order, h)
     tail_rate = CUT[0] * N * (1 + min(b, 1 / b) ** 2)  # at which the tail's error falls to the left
     left = -D / tail_rate - 2 - abs(log(b))
     last_epsilon = 1.3 * D + 3 * order + 10  # where L is negligible, even in the highest moment
-    right = log(last_epsilon / mass + 2 * min(_STEEPEST, float(roots[0] - roots[-1])))
+    right = log(last_epsilon / mass + 2 * min(_STEEPEST, max(float(abs(roots[0] - z)) for z in roots)))
     reach = D + log(10 + h * D)  # the kernels fall as e^-|x|, and L grows as h |x|
+    if not inputs.has_real_roots:
+        left = min(left, tail_holds_until(inputs, D, 1), tail_holds_until(inputs))
+        right = max(right, search_ends(inputs) + 1)
     grid = Grid(
         step, floor(left / step), ceil((right - left) / step), ceil(reach / step), bits_for(digits) + _GUARD_BITS
     )
@@ -65,4 +75,16 @@ def choose_grid(inputs: Inputs, digits: float, order: int) -> Grid:
             f"the TBA's grid would be over the limit of {limits.TBA_VALUES} values; "
             "ask for fewer digits or smaller gaps between the roots, or use the ODE"
         )
+    if not inputs.has_real_roots:
+        _require_few_zeros(inputs, grid)
     return grid
+
+
+def _require_few_zeros(inputs: Inputs, grid: Grid) -> None:
+    remedy = "ask for fewer digits or smaller moduli, or use the ODE"
+    if (count := zero_count(inputs, grid.theta(-grid.reach))) > limits.TBA_ZEROS:
+        raise InputError(f"the TBA would need about {count} zeros, over the limit of {limits.TBA_ZEROS}; {remedy}")
+    if inputs.r * grid.size + zero_count(inputs, grid.theta(0)) > limits.TBA_UNKNOWNS:
+        raise InputError(
+            f"with non-real roots the TBA's grid would be over the limit of {limits.TBA_UNKNOWNS} unknowns; {remedy}"
+        )

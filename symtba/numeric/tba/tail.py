@@ -4,19 +4,20 @@
 
 over the a-element subsets I of the roots l_i, with E = e^(N theta), l_ik = l_i - l_k and l_I the sum over I.
 A subset whose l_I falls short of the largest by d, its deficit, is smaller by E^(beta d).
+At b = 1 the roots may be complex; they are then ordered, and the sum is cut, by real parts.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import pairwise
 from math import isqrt, log2, prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from flint import arb, arb_mat
+from flint import acb, acb_mat, arb, arb_mat
 
 from symtba import limits
-from symtba.balls import doubling, precision
+from symtba.balls import doubling, log_off_the_cut, precision
 from symtba.errors import ConvergenceError, InputError
 from symtba.numeric.inputs import Inputs
 from symtba.progress import advance
@@ -25,12 +26,14 @@ from symtba.progress import advance
 # sum is cut somewhere in this range, so that its relative error is E^(beta min(b, 1/b) CUT[0]) at most.
 CUT = (0.75, 0.9)
 
+Ball = Any  # an arb for real roots, and else an acb
+
 
 class Columns(NamedTuple):
     """For each node, the values at successive points."""
 
-    log_Q: list[list[arb]]
-    Y: list[list[arb]]
+    log_Q: list[list[Ball]]
+    Y: list[list[Ball]]
 
 
 class Tail:
@@ -39,12 +42,24 @@ class Tail:
         # Integers, so that equal deficits merge. Equal roots give poles that cancel in the sum: they are
         # split far below the tolerance, and the precision rises to pay for it.
         self.scale = bits + 32
-        roots = inputs.real_roots(self.scale) or []
+        self.real = inputs.has_real_roots
+        roots = [*map(acb, inputs.real_roots(self.scale) or inputs.complex_roots(self.scale))]
         with precision(self.scale + 128):
-            nearest = [int((root * 2 ** (self.scale - 10) + 0.5).mid().floor().unique_fmpz()) for root in roots]
-        self.roots = [1024 * root + self.N - 1 - 2 * i for i, root in enumerate(sorted(nearest, reverse=True))]
+            nearest = sorted(((self._whole(z.real), self._whole(z.imag)) for z in roots), reverse=True)
+        self.roots = [x + self.N - 1 - 2 * i for i, (x, _) in enumerate(nearest)]
+        self.imaginary = [y for _, y in nearest]
         reach = min(inputs.rough_b, 1 / inputs.rough_b)
         self.subsets = [self._kept(a, reach) for a in range(1, self.N)]
+
+    def _whole(self, x: arb) -> int:
+        return 1024 * int((x * 2 ** (self.scale - 10) + 0.5).mid().floor().unique_fmpz())
+
+    def _ball(self, x: int, y: int) -> Ball:
+        return (arb(x) if self.real else acb(x, y)) * arb(2) ** -self.scale
+
+    def top(self, a: int) -> Ball:
+        """The sum of the first a roots."""
+        return self._ball(sum(self.roots[:a]), sum(self.imaginary[:a]))
 
     def _kept(self, a: int, reach: float) -> list[tuple[tuple[int, ...], int]]:
         """The a-element subsets below the cut, each with its deficit."""
@@ -73,46 +88,66 @@ class Tail:
         cut = max(pairwise(edges), key=lambda gap: gap[1] - gap[0])[0]
         return [subset for subset in found if subset[1] <= cut]
 
-    def _cancelled_bits(self, a: int) -> int:
-        """A guess at the loss in Q_a: the poles between roots on either side of the a-th gap."""
-        return int(sum(max(0, self.scale - log2(x - z)) for x in self.roots[:a] for z in self.roots[a:]))
+    def bits_needed(self, a: int) -> int:
+        """With a guess at the loss in Q_a: the poles between roots on either side of the a-th gap."""
+        x, y = self.roots, self.imaginary
+        gaps = (x[i] - x[k] + abs(y[i] - y[k]) for i in range(a) for k in range(a, self.N))
+        return self.scale + 64 + int(sum(max(0, self.scale - log2(gap)) for gap in gaps))
 
-    def _sums(self, a: int, first: arb, step: float, count: int) -> list[list[arb]]:
-        """Q_a over its leading exponential, then the real and imaginary parts of that at theta + i pi alpha/N."""
-        b, unit = self.inputs.b(), arb(2) ** -self.scale
-        beta, N = b + 1 / b, self.N
+    def terms(self, a: int) -> list[tuple[Ball, Ball]]:
+        """The weights and deficits in Q_a ~ E^(-beta top) sum weight E^(beta deficit), at the working precision."""
+        b, N, x, y = self.inputs.b(), self.N, self.roots, self.imaginary
 
         @cache
-        def factor(gap: int) -> arb:
-            x = gap * unit
-            gamma = (b * x).gamma()
-            return x * gamma * (gamma if self.inputs.unit_coupling else (x / b).gamma()) / (2 * arb.pi())
+        def factor(real: int, imaginary: int) -> Ball:
+            gap = self._ball(real, imaginary)
+            gamma = (b * gap).gamma()
+            return gap * gamma * (gamma if self.inputs.unit_coupling else (gap / b).gamma()) / (2 * arb.pi())
 
-        pair = cache(lambda i, k: factor(self.roots[i] - self.roots[k]))
-        weights: dict[int, arb] = defaultdict(arb)
+        pair = cache(lambda i, k: factor(x[i] - x[k], y[i] - y[k]))
+        weights: dict[tuple[int, int], Ball] = defaultdict(arb)
         for chosen, deficit in self.subsets[a - 1]:
             others = set(range(N)).difference(chosen)
-            weights[deficit] += prod(pair(i, k) for i in chosen for k in others)
+            key = deficit, sum(y[:a]) - sum(y[i] for i in chosen)
+            weights[key] += prod(pair(i, k) for i in chosen for k in others)
+        log_scale, top = N * (b - 1 / b) * b.log() - (b + 1 / b) * arb(2).log(), self.top(a)
+        deficits = (self._ball(*key) for key in weights)
+        return [(w * ((d - top) * log_scale).exp(), d) for w, d in zip(weights.values(), deficits)]
+
+    def function(self, a: int) -> Callable[[acb], acb]:
+        """Q_a over its leading exponential at b = 1, for the search for its zeros."""
+        with precision(self.scale + 64):
+            sizes = [float(abs(weight).log_base(2)) for weight, _ in self.terms(a)]
+        with precision(bits := self.bits_needed(a) + int(max(0, *sizes))):  # large terms are poles, which cancel
+            terms = [(weight, 2 * self.N * deficit) for weight, deficit in self.terms(a)]
+
+        def value(theta: acb) -> acb:
+            with precision(bits):
+                return sum((weight * (rate * theta).exp() for weight, rate in terms), acb(0)).mid()
+
+        return value
+
+    def _sums(self, a: int, first: Ball, step: float, count: int) -> list[list[Ball]]:
+        """Q_a over its leading exponential, then the real and imaginary parts of that at theta + i pi alpha/N."""
+        b, matrix = self.inputs.b(), arb_mat if self.real else acb_mat
         # Point number i + width j: all the sums at once are one product of matrices, by i and by j.
         width = isqrt(count - 1) + 1
-        log_scale, top = N * (b - 1 / b) * b.log() - beta * arb(2).log(), sum(self.roots[:a])
         inner, outer, turns = [], [], []
-        for deficit, weight in weights.items():
-            rate = N * beta * deficit * unit
-            start = weight * (rate * first + (deficit - top) * unit * log_scale).exp()
-            inner.append(geometric(start, (rate * step).exp(), width))
+        for weight, deficit in self.terms(a):
+            rate = self.N * (b + 1 / b) * deficit
+            inner.append(geometric(weight * (rate * first).exp(), (rate * step).exp(), width))
             outer.append(geometric(arb(1), (rate * step * width).exp(), -(-count // width)))
-            turns.append((deficit * unit * (1 / b - b)).sin_cos_pi()[::-1])
+            turns.append((deficit * (1 / b - b)).sin_cos_pi()[::-1])
         rows = (
             [inner]
             if self.inputs.unit_coupling
             else [inner, *([[x * t[i] for x in row] for row, t in zip(inner, turns)] for i in (0, 1))]
         )
-        return [(arb_mat(outer).transpose() * arb_mat(row)).entries()[:count] for row in rows]
+        return [(matrix(outer).transpose() * matrix(row)).entries()[:count] for row in rows]
 
-    def _settled(self, a: int, first: arb, step: float, count: int) -> list[list[arb]]:
+    def sums(self, a: int, first: Ball, step: float, count: int) -> list[list[Ball]]:
         advance("TBA tail", a / self.N)
-        guess = self.scale + 64 + self._cancelled_bits(a)
+        guess = self.bits_needed(a)
         for bits in doubling(guess, 4 * guess):
             with precision(bits):
                 sums = self._sums(a, first, step, count)
@@ -123,25 +158,27 @@ class Tail:
     def evaluate(self, first: arb, step: float = 0, count: int = 1, logs: bool = True) -> Columns:
         """At theta = first + j step for j < count, at the working precision."""
         b = self.inputs.b()
-        rate = self.N * (b + 1 / b) * arb(2) ** -self.scale
-        sums = [self._settled(a, first, step, count) for a in range(1, self.N)]
+        rate = self.N * (b + 1 / b)
+        sums = [self.sums(a, first, step, count) for a in range(1, self.N)]
         Q = [[1] * count, *(parts[0] for parts in sums), [1] * count]
         columns = Columns([], [])
         for a, parts in enumerate(sums, 1):
-            h = rate * (self.roots[a - 1] - self.roots[a])
+            h = rate * self._ball(self.roots[a - 1] - self.roots[a], self.imaginary[a - 1] - self.imaginary[a])
             shifted = (
                 [x * x for x in Q[a]] if self.inputs.unit_coupling else [x * x + z * z for x, z in zip(*parts[1:])]
             )
             lead = geometric((-h * first).exp(), (-h * step).exp(), count)
             columns.Y.append([e * x / (below * above) for e, x, below, above in zip(lead, shifted, Q[a - 1], Q[a + 1])])
             if logs:
-                slope = rate * sum(self.roots[:a])
-                columns.log_Q.append([x.log() - slope * (first + j * step) for j, x in enumerate(Q[a])])
+                slope, log = rate * self.top(a), arb.log if self.real else log_off_the_cut
+                columns.log_Q.append([log(x) - slope * (first + j * step) for j, x in enumerate(Q[a])])
         return columns
 
 
-def geometric(start: arb, ratio: arb, count: int) -> list[arb]:
+def geometric(start: Ball, ratio: Ball, count: int) -> list[Ball]:
+    """By doubling, since the radius of a complex ball grows by a factor with each product."""
     terms = [start]
-    for _ in range(count - 1):
-        terms.append(terms[-1] * ratio)
+    while len(terms) < count:
+        terms += [x * ratio for x in terms[: count - len(terms)]]
+        ratio = ratio * ratio
     return terms

@@ -32,6 +32,7 @@ class Entire:
     # (z, bits, hidden) -> f(z) to `bits` significant bits, where about `hidden` are lost to a zero nearby
     at: Callable[[acb, int, int], acb]
     real: bool  # on the real axis
+    task: str = "Searching for levels"
 
 
 class Zero(NamedTuple):
@@ -43,7 +44,7 @@ def bits_between(large: arb, small: arb) -> int:
     return max(0, ceil(float((large / small).log_base(2))))
 
 
-class _Circle:
+class Circle:
     """Equally spaced samples of f, which are kept when their number doubles."""
 
     def __init__(self, f: Entire, centre: acb, radius: arb, hidden: int) -> None:
@@ -58,7 +59,7 @@ class _Circle:
                 values.append(values[count - j].conjugate())
                 continue
             if (j / count, bits) not in self.known:
-                advance("Searching for levels", j / count * (1 + self.mirrored))
+                advance(self.f.task, j / count * (1 + self.mirrored))
                 with precision(bits + bits_between(abs(self.centre) + self.radius, self.radius) + _SPARE_BITS):
                     point = (self.centre + self.radius * acb(2 * j / count).exp_pi_i()).mid()
                 self.known[j / count, bits] = self.f.at(point, bits, self.hidden)
@@ -101,7 +102,7 @@ def zeros_in(
     """A ball for each zero in the disc. Real `guesses` at them only save time."""
     count = 2 ** ceil(log2(_SAMPLES_A_ZERO * len(guesses) + _FEWEST_SAMPLES))
     bits = sharpness + _BITS_A_ZERO * len(guesses) + 4 * _SPARE_BITS
-    p, error = _Circle(f, centre, radius, hidden).polynomial(sharpness, count, bits)
+    p, error = Circle(f, centre, radius, hidden).polynomial(sharpness, count, bits)
     with precision(bits_between(max(a.abs_upper() for a in p.coeffs()), error) + p.degree() + 2 * sharpness):
         derivatives = [p.derivative()]
         while len(derivatives) < min(4, p.degree()):
