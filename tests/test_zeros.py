@@ -54,6 +54,7 @@ def assert_solved(eq, digits=6, order=3, theta=("0", "-1.3", "-30")):
         pytest.param("r=3 c2=1 c3=i/2 c4=1/3", marks=slow),  # only Q_2 is real
         pytest.param("r=4 p2=1 p3=-2 p4=1/3 P=1", marks=slow),
         pytest.param("r=1 c2=25", marks=slow),
+        pytest.param("roots=8,-4+i,-4-i", marks=slow),  # Q_a spans more than 128 bits on a disc
     ],
 )
 def test_hard_moduli(words):

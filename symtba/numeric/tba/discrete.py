@@ -21,13 +21,11 @@ from symtba.numeric.tba.tail import Ball, Tail
 
 
 @dataclass(frozen=True)
-class Solution:
-    """The solution on one grid: L on tail and window, epsilon on the window, both times 2^bits."""
+class OnGrid:
+    """Only the fields are stored; what follows from them is built when it is needed."""
 
     equation: Mathieu
     grid: Grid
-    L: tuple[tuple[fmpz, ...], ...]
-    epsilon: tuple[tuple[fmpz, ...], ...]
 
     def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -42,6 +40,14 @@ class Solution:
     @cached_property
     def tail(self) -> Tail:
         return Tail(self.inputs, self.grid.bits)
+
+
+@dataclass(frozen=True)
+class Solution(OnGrid):
+    """For real roots: L on tail and window, epsilon on the window, both times 2^bits."""
+
+    L: tuple[tuple[fmpz, ...], ...]
+    epsilon: tuple[tuple[fmpz, ...], ...]
 
     @cached_property
     def _modes(self) -> list[list[fmpz]]:

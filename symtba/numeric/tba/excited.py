@@ -1,6 +1,6 @@
 """The solution on one grid for non-real roots, and what is read off it. See sources.py for Z_a and L~_a."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, log
 
@@ -8,15 +8,13 @@ import numpy as np
 from flint import acb, acb_poly, arb, fmpz
 
 from symtba.balls import log_off_the_cut, precision
-from symtba.equation import Mathieu
-from symtba.numeric.inputs import Inputs, Theta, inputs_of
+from symtba.numeric.inputs import Theta
 from symtba.numeric.tba.convolution import fixed
-from symtba.numeric.tba.discrete import integrated
-from symtba.numeric.tba.grid import Grid
+from symtba.numeric.tba.discrete import OnGrid, integrated
 from symtba.numeric.tba.kernels import sine_transform
 from symtba.numeric.tba.sources import Balls, Zeros, balls, cartan
 from symtba.numeric.tba.start import Guide
-from symtba.numeric.tba.tail import Tail, geometric
+from symtba.numeric.tba.tail import geometric
 
 Stored = tuple[tuple[tuple[fmpz, fmpz], ...], ...]  # for each node, real and imaginary parts times 2^bits
 
@@ -28,31 +26,18 @@ def stored(rows: Zeros | Balls, bits: int) -> Stored:
 
 
 @dataclass(frozen=True)
-class Excited:
+class Excited(OnGrid):
     """L~ on the whole grid, log Y on the window, and the zeros. `guide` can start a finer grid."""
 
-    equation: Mathieu
-    grid: Grid
     guide: Guide
     _L: Stored
     _log_Y: Stored
     _zeros: Stored
 
-    def __getstate__(self) -> dict[str, object]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
     def _read(self, rows: Stored) -> list[list[acb]]:
         with precision(self.grid.bits + 64):
             unit = arb(2) ** -self.grid.bits
             return [[acb(*parts) * unit for parts in row] for row in rows]
-
-    @cached_property
-    def inputs(self) -> Inputs:
-        return inputs_of(self.equation)
-
-    @cached_property
-    def tail(self) -> Tail:
-        return Tail(self.inputs, self.grid.bits)
 
     @cached_property
     def zeros(self) -> list[list[acb]]:
@@ -76,9 +61,9 @@ class Excited:
         start, X = arb(grid.theta(-grid.reach)), arb(grid.theta(split))
         k = np.arange(1, order + ceil(grid.bits * log(2) / (float(X) - last))).astype(object)
         # The power sums in units of e^(k X).
-        p = balls(
-            [sum((balls(geometric(w, w, len(k))) for w in np.exp(balls(node) - X)), k * acb(0)) for node in self.zeros]
-        )
+        p = np.full((N - 1, len(k)), acb(0))
+        for p_a, node in zip(p, self.zeros):
+            p_a += sum(balls(geometric(w, w, len(k))) for w in np.exp(balls(node) - X))
         alpha = (cartan(N - 1).astype(object) @ p + p * balls([2 * (arb(x) / N).cos_pi() - 2 for x in k])) / k
         rows = [
             acb_poly(row[: grid.reach + split] + [x.exp().log1p() for x in logs[split:]]) for row, logs in zip(L, log_Y)

@@ -19,14 +19,15 @@ from symtba.numeric.inputs import Inputs, midpoint
 from symtba.numeric.tba.discrete import leading_terms
 from symtba.numeric.tba.strip import MARGIN, search_ends, tail_holds_until
 from symtba.numeric.tba.tail import Tail
-from symtba.numeric.zeros import Circle, Entire
+from symtba.numeric.zeros import Circle, Entire, bits_between
 from symtba.progress import advance
 
 # (inputs, theta, bits) -> Q_1..Q_r at theta - i pi/N, at theta and at theta + i pi/N
 Guide = Callable[[Inputs, sp.Expr, int], Sequence[acb]]
 
 _RADIUS = 0.75  # of a disc, which serves for a square of side 1; in units of pi/N
-_SHARPNESS, _BITS = 20, 128  # the first is the accuracy on the rim, and far below that in the square
+_SHARPNESS = 20  # the bits of a Taylor polynomial on its rim; in its square it has about twice as many
+_FIRST_BITS, _BITS = 56, 128  # of the samples, and of the arithmetic
 _BLOCK = 256  # columns of the mesh that are searched at a time
 REMEDY = "move the moduli a little, or use the ODE"
 
@@ -80,23 +81,30 @@ class Start:
         self._searched = [self.end] * inputs.r
 
     def _taylor(self, a: int, column: int, row: int) -> Callable[[acb], acb]:
-        on_axis = acb(self.end - (column + 0.5) * self.side)
-        centre, radius = on_axis + acb(0, row * arb.pi() / self.inputs.N), arb(_RADIUS * self.side)
-        q, rate = self.q[a - 1], self.rates[a - 1]
-        slope = rate.real if on_axis.real < 0 else arb(0)  # Q_a e^(q e^theta + slope theta) needs few samples
+        """Of Q_a e^(q e^theta + slope theta), which needs far fewer samples if the slope makes it level."""
+        on_axis, radius = acb(self.end - (column + 0.5) * self.side), arb(_RADIUS * self.side)
+        with precision(_BITS):
+            shift, q = acb(0, row * arb.pi() / self.inputs.N).mid(), self.q[a - 1].mid()
 
-        def smooth(z: acb, bits: int, _: int) -> acb:
+        def sample(slope: float, z: acb, bits: int, _: int = 0) -> acb:
             Q = self._guided(midpoint(z), bits)[(row + 1) * self.inputs.r + a - 1]
             with precision(bits + 32):
-                theta = z + centre - on_axis
-                return Q * (q * theta.exp() + slope * theta).exp()
+                return Q * (q * (z + shift).exp() + slope * (z + shift)).exp()
 
-        circle = Circle(Entire(smooth, False, "The TBA's start"), on_axis, radius, hidden=1)
         try:
-            p, _ = circle.polynomial(_SHARPNESS, 16, 56)
+            left, right = (abs(sample(0, on_axis + x, _FIRST_BITS)).log() for x in (-radius, radius))
+            slope = float((left - right) / (2 * radius))
+            circle = Circle(Entire(partial(sample, slope), False, "The TBA's start"), on_axis, radius, hidden=1)
+            p, error = circle.polynomial(_SHARPNESS, 16, _FIRST_BITS)
         except ConvergenceError:
             raise Unsolved(f"the search for the zeros of Q_{a} did not converge; {REMEDY}") from None
-        return lambda theta: p((theta - centre) / radius) * ((rate - slope) * theta - q * theta.exp()).exp()
+        bits, rate = _BITS + bits_between(max(map(acb.abs_upper, p.coeffs())), error), self.rates[a - 1].mid()
+
+        def value(theta: acb) -> acb:
+            with precision(bits):
+                return p((theta - on_axis - shift) / radius) * ((rate - slope) * theta - q * theta.exp()).exp()
+
+        return value
 
     def _piece(self, a: int, z: complex) -> Callable[[acb], acb]:
         """The form that holds around z."""
