@@ -36,12 +36,9 @@ def steps(equation: Mathieu) -> Iterator[Step]:
         ends = {} if r == ANY_R else {Z(0, 0): 1, Z(N, 0): 1, nt.power_sum(0, k): 0, nt.power_sum(N, k): 0}
         return formula.subs(a, node).subs(ends).replace(Z, lambda i, by: Z(i, by) if by else nt.Z_at(i, theta))
 
-    def for_each(
-        name: str, text: str, left: sp.Expr, right: sp.Expr, *mentions: Any, relation: str = "="
-    ) -> Iterator[Step]:
+    def for_each(name: str, text: str, left: sp.Expr, right: sp.Expr, *mentions: Any) -> Iterator[Step]:
         for index, (node, ending) in enumerate(nodes(equation)):
-            told = (text, *mentions) if index == 0 else ("",)
-            yield step(name + ending, told[0], at(left, node), at(right, node), *told[1:], relation=relation)
+            yield step(name + ending, text * (index == 0), at(left, node), at(right, node), *mentions * (index == 0))
 
     text = (
         "Non-real roots put zeros of {} into the strip of half-width {} around the real axis. Let {} be all "
@@ -65,7 +62,10 @@ def steps(equation: Mathieu) -> Iterator[Step]:
     yield step("Q_with_zeros", "", -nt.log_Q_at(a, theta), right, relation="==")
 
     prove("1 + Y vanishes next to a zero", *(moved(outer / sides, 0, -side).subs(Q(a, 0), 0) for side in (1, -1)))
-    text = "As {} is {}, each zero is fixed by a Bethe equation, in which {} is the sign of its imaginary part:"
+    text = (
+        "As {} is {}, each zero is fixed by a Bethe equation. In it {} is the sign of the imaginary part, either sign "
+        "for a real zero. It holds unless that denominator vanishes at the same point:"
+    )
     mentions = 1 + nt.Y_shifted(a, 0), outer / sides, s
     yield step("Bethe", text, nt.Y_at(a, z - sp.I * sp.pi * s / N), -1, *mentions, relation="==")
 

@@ -79,13 +79,14 @@ class _Writer:
             yield rf"{{\addtocounter{{equation}}{{-1}}\refstepcounter{{equation}}{labels}}}%"
 
     def floats(self, tables: list[Table], notes: list[Prose]) -> Iterator[str]:
-        bodies, caption = tabulars(tables, self.latex, self.line), tables[0].caption
+        caption, remarks = tables[0].caption, [*map(self.paragraph, notes)]
+        bodies = tabulars(tables, self.latex, self.line, sum(map(len, remarks)))
         values = ", ".join(f"${x}$" for x in short_settings(self.view.equation)) if self.view.equation else ""
         sentences = [re.sub(":$", ".", self.paragraph(caption)), f"Here {values}." * bool(values)]
         if any(r"\ldots" in body for body in bodies):
             sentences.append("Dots stand for the digits before the gap in the first number of their row.")
         for index, body in enumerate(bodies):
-            text = " ".join(filter(None, [*sentences, *map(self.paragraph, notes)])) if index == 0 else "Continued."
+            text = " ".join(filter(None, [*sentences, *remarks])) if index == 0 else "Continued."
             label = self.label("tab", tables[0].label + f"-{index + 1}" * bool(index))
             yield f"\n\\begin{{table}}[tbp]\n{body}\n\\caption{{{text}}}{label}\n\\end{{table}}"
             if index % _WAITING_FLOATS == _WAITING_FLOATS - 1:

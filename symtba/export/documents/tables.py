@@ -18,6 +18,7 @@ from symtba.number import Number, latex_decimal
 
 _SIZES = {"": (1, 5), r"\small": (0.925, 4), r"\footnotesize": (0.85, 3)}  # the em, and \tabcolsep in points
 _PAGE = 24  # lines of a float
+_LETTERS_AN_EM = 3  # of a caption, in the height of one row
 _LEAST_ROOM = 6  # em, for a number
 _REMARK = 12  # em
 _FEWEST_SHARED, _REPEATED = 5, 2  # digits: for dots to pay, and of the shared ones that every route shows again
@@ -155,17 +156,20 @@ def _set(row: list[Cell], rooms: list[float]) -> list[Line]:
     return [list(parts) for parts in zip_longest(*map(_lines, row, rooms), fillvalue="")]
 
 
-def _pages(panels: list[Panel], rooms: list[float]) -> Iterator[list[Line | None]]:
-    """The lines of each float; None is a rule. Only a record that is longer than a page is split."""
+def _pages(panels: list[Panel], rooms: list[float], taken: int) -> Iterator[list[Line | None]]:
+    """The lines of each float; None is a rule. Only a record that is longer than a page is split.
+
+    Of the first float, the caption has `taken` some lines.
+    """
     page: list[Line | None] = []
     last_head = None
     for head, records in panels:
         for record in records:
             lines = [line for row in record for line in _set(row, rooms)]
             for part in (lines[i : i + _PAGE] for i in range(0, len(lines), _PAGE)):
-                if sum(map(bool, page)) + len(part) > _PAGE + 2:
+                if page and taken + sum(map(bool, page)) + len(part) > _PAGE + 2:
                     yield page
-                    page = []
+                    page, taken = [], 0
                 if not page or head != last_head:
                     ends = [[] if page and i in (0, len(head) - 1) else x for i, x in enumerate(head)]  # said above
                     page, last_head = [*page, None, *_set(ends, rooms), None], head
@@ -173,8 +177,8 @@ def _pages(panels: list[Panel], rooms: list[float]) -> Iterator[list[Line | None
     yield page
 
 
-def tabulars(tables: Sequence[Table], latex: Latex, line: float) -> list[str]:
-    """One for each float."""
+def tabulars(tables: Sequence[Table], latex: Latex, line: float, remarks: int) -> list[str]:
+    """One for each float. The first has so many letters of `remarks` in its caption."""
 
     def written(cells: Line | None) -> str:
         if cells is None:
@@ -185,7 +189,8 @@ def tabulars(tables: Sequence[Table], latex: Latex, line: float) -> list[str]:
     panels, rooms, size = _fitted(tables, latex, line)
     start = rf"\centering{size}\setlength{{\tabcolsep}}{{{_SIZES[size][1]}pt}}\renewcommand{{\arraystretch}}{{1.3}}"
     start += f"\n\\begin{{tabular}}{{@{{}}{'l' * len(rooms)}@{{}}}}"
-    return ["\n".join([start, *map(written, [*page, None]), r"\end{tabular}"]) for page in _pages(panels, rooms)]
+    pages = _pages(panels, rooms, int(remarks / (_LETTERS_AN_EM * line)))
+    return ["\n".join([start, *map(written, [*page, None]), r"\end{tabular}"]) for page in pages]
 
 
 def array(table: Table, latex: Latex) -> str:

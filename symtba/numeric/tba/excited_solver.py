@@ -1,7 +1,7 @@
 """The TBA with zeros on one grid: Newton's method for eps~ and the zeros together.
 
 The residual has the full precision. The derivative is in doubles, and is kept once the steps are small, so that each
-further one gains about ten digits.
+further one gains five to ten digits.
 """
 
 from collections.abc import Callable, Sequence
@@ -28,6 +28,7 @@ from symtba.numeric.tba.tail import Tail
 from symtba.progress import advance
 
 _MOST_STEPS = 30
+_LONGEST_MOVE = 0.25  # of a zero in one step; after a longer one it would be another zero, or leave the grid
 _SEAM = 1e-4  # a solution that misses its tail by more is another one
 
 
@@ -102,7 +103,8 @@ class _Equations:
             if abs(np.append(rise, moves)).max() < tolerance:
                 return
             # Where Y is small, a change of eps~ does not change the derivative.
-            if not (last := abs(np.append(rise * np.minimum(1, abs(filling)), moves)).max()) < 10:
+            last = abs(np.append(rise * np.minimum(1, abs(filling)), moves)).max()
+            if not (last < 10 and abs(moves).max(initial=0) < _LONGEST_MOVE):
                 break
             advance("TBA with zeros", min(1, np.log(min(last, 1) + tolerance) / np.log(tolerance)))
             self.epsilon = middle(self.epsilon + rise.astype(object))
