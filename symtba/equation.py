@@ -172,12 +172,16 @@ def typed_values(equation: Mathieu) -> sp.Tuple:
     return sp.Tuple(*(x for x in values if x not in own))
 
 
+def _clash(symbol: sp.Symbol, user: str) -> InputError:
+    return InputError(f"the symbol {quote(symbol)} would clash in {user}; name it M or a1, say")
+
+
 def require_unused(equation: Mathieu, names: Iterable[str], user: str) -> None:
     """Refuse a symbol of the user's own that has one of the names that `user` needs for something else."""
     taken = set(names)
     for symbol in typed_values(equation).free_symbols:
         if printed(symbol.name) in taken:
-            raise InputError(f"the symbol {quote(symbol)} would clash in {user}; name it M or a1, say")
+            raise _clash(symbol, user)
 
 
 def with_stand_ins(equation: Mathieu, names: Iterable[str]) -> tuple[Mathieu, dict[sp.Dummy, sp.Symbol]]:
@@ -194,7 +198,7 @@ def restored(formula: sp.Basic, stand_ins: Mapping[sp.Dummy, sp.Symbol], user: s
     symbols = formula.atoms(sp.Symbol) if stand_ins else set()
     for dummy, symbol in stand_ins.items():
         if dummy in symbols and sp.Symbol(symbol.name) in symbols:
-            raise InputError(f"the symbol {quote(symbol)} would clash in {user}; name it M or a1, say")
+            raise _clash(symbol, user)
     return formula.xreplace(stand_ins)
 
 

@@ -12,10 +12,10 @@ from symtba import limits
 from symtba.balls import isolated, precision
 from symtba.equation import Mathieu
 from symtba.errors import InputError
-from symtba.number import missing_digits
 from symtba.numeric.boundary import boundary_data
-from symtba.numeric.floquet.baxter import Monodromy, converged
-from symtba.numeric.floquet.cost import estimated_seconds, first_bits
+from symtba.numeric.floquet import to_digits
+from symtba.numeric.floquet.baxter import Monodromy
+from symtba.numeric.floquet.cost import estimated_seconds
 from symtba.numeric.inputs import Inputs, Theta, points_of, solver_inputs
 from symtba.numeric.tba import TBASolution, real_points, require_grid, solution_of
 from symtba.numeric.tba.start import guide_calls
@@ -35,10 +35,7 @@ def by_baxter(inputs: Inputs, theta: sp.Expr, bits: int) -> Sequence[acb]:
     def read(run: Monodromy) -> list[acb]:
         return [x.Q(a) for x in map(run.shifted, (-1, 0, 1)) for a in range(1, inputs.N)]
 
-    def shortfall(values: Sequence[acb]) -> float:
-        return max(missing_digits(z, digits) for z in values)
-
-    return converged(inputs, point, first_bits(inputs, point, digits), read, shortfall, guarded=False)[0]
+    return to_digits(inputs, point, digits, read, guarded=False)
 
 
 def require_tba(inputs: Inputs, digits: int, order: int) -> float:

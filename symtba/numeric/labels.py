@@ -68,6 +68,13 @@ class Mirrored:
         )
 
 
+def with_mirrors(balls: Sequence[acb], real: bool, alternating: bool) -> Mirrored:
+    """For numbers that have the symmetries of the roots of such moduli."""
+    conjugate = partners(balls, acb.conjugate if real else None)
+    opposite = partners(balls, (lambda z: -z.conjugate()) if alternating else None)
+    return Mirrored(balls, conjugate, opposite)
+
+
 class Roots:
     """The roots of chi at the working precision, by falling real part and then falling imaginary part."""
 
@@ -77,9 +84,7 @@ class Roots:
             self.balls = [*map(as_ball, self._exact)]
             return
         balls, counts = zip(*distinct_roots(inputs.exact_c))
-        conjugate = partners(balls, acb.conjugate if inputs.real_moduli else None)
-        opposite = partners(balls, (lambda z: -z.conjugate()) if inputs.alternating else None)
-        self._distinct = Mirrored(balls, conjugate, opposite)
+        self._distinct = with_mirrors(balls, inputs.real_moduli, inputs.alternating)
 
         def falling(i: int, k: int) -> int:
             return judge.direction(self._distinct.gap(k, i))

@@ -3,7 +3,7 @@
 Under y -> y + 2 pi i the solutions have the multipliers mu_i = e^(2 pi i sigma_i), whose symmetric functions are T_a.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -81,16 +81,29 @@ def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> 
     return FloquetPoint(theta.exact, sigma, eta, T, Q, a, a_D, judge.open or fits_no_period)
 
 
+def to_digits(
+    inputs: Inputs,
+    theta: Theta,
+    digits: int,
+    read: Callable[[Monodromy], Sequence[acb]],
+    seconds: float = limits.SECONDS,
+    guarded: bool = True,
+) -> Sequence[acb]:
+    """What `read` takes from a run, each to `digits` significant digits."""
+
+    def shortfall(values: Sequence[acb]) -> float:
+        return max(missing_digits(z, digits) for z in values)
+
+    return converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall, seconds, guarded)[0]
+
+
 def q_functions(inputs: Inputs, theta: Theta, digits: int, seconds: float, guarded: bool) -> Sequence[acb]:
     """Q_1..Q_N and T_N, to `digits` significant digits. The last two must come out as 1."""
 
     def read(run: Monodromy) -> list[acb]:
         return [*map(run.Q, range(1, inputs.N + 1)), run.T[inputs.N]]
 
-    def shortfall(values: Sequence[acb]) -> float:
-        return max(missing_digits(z, digits) for z in values)
-
-    return converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall, seconds, guarded)[0]
+    return to_digits(inputs, theta, digits, read, seconds, guarded)
 
 
 @isolated

@@ -18,8 +18,8 @@ from symtba.balls import precision, working_bits
 from symtba.numeric import sheets
 from symtba.numeric.floquet.baxter import Monodromy
 from symtba.numeric.inputs import Inputs, Theta
-from symtba.numeric.labels import Judge, Mirrored, Roots
-from symtba.numeric.polynomials import Unresolved, disc, partners
+from symtba.numeric.labels import Judge, Mirrored, Roots, with_mirrors
+from symtba.numeric.polynomials import Unresolved, disc
 from symtba.numeric.sheets.curve import Curve
 from symtba.numeric.sheets.rough import rough_means
 from symtba.numeric.tridiagonal import count_below
@@ -32,9 +32,7 @@ _GOAL, _SECONDS = 30, 10  # the bits of a run in balls beyond those that part th
 
 def _mirrored(run: Monodromy, balls: list[acb]) -> Mirrored:
     """Where the path does not bend around their sheets, the targets have the symmetries of the roots."""
-    conjugate = partners(balls, acb.conjugate if run.real else None)
-    opposite = partners(balls, (lambda z: -z.conjugate()) if run.alternating else None)
-    return Mirrored(balls, conjugate, opposite)
+    return with_mirrors(balls, run.real, run.alternating)
 
 
 def bloch(run: Monodromy) -> Mirrored | None:

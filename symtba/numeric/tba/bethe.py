@@ -99,18 +99,18 @@ class Bethe:
         p = z - self.signs.astype(object) * acb(0, arb.pi() / self.N)
         factors = self.of_known(x := middle(np.exp(-np.concatenate([z, p])))).times(self.of_unknown(x))
         sides, C, count = neighbours(factors.Z), cartan(self.N - 1), len(z)
-        phases = [self._foreseen(C[a] @ rough_L, complex(x)) for a, x in zip(self.nodes, z)]
+        phases = {i: self._foreseen(C[self.nodes[i]] @ rough_L, complex(z[i])) for i in np.flatnonzero(self.near_grid)}
 
         def shifted(shift: arb) -> tuple[Balls, Balls, Balls]:
             """With the points and all zeros shifted together, which leaves every Z_a as it is."""
             sums = plain([*zip(z + shift, p + shift)]).T.reshape(self.N - 1, -1)
             drive = np.outer(masses, np.exp(np.concatenate([z, p]) + shift))
             Y = middle(factors.Z**2 * np.exp(sums - drive) / sides)
-            L_at = np.log(middle((Y + 1) * sides / factors.shifted))
             residual, omega = np.log(-Y[self.nodes, count + np.arange(count)]), z * 0
-            for i in np.flatnonzero(self.near_grid):
+            for i, phase in phases.items():
                 omega[i] = 1 / ((-2 * int(self.signs[i]) * (z[i] + shift) / self.grid.step).exp_pi_i() - 1)
-                residual[i] -= omega[i] * on_branch(C[self.nodes[i]].astype(object) @ L_at[:, i], phases[i])
+                L_at = np.log(middle((Y[:, i] + 1) * sides[:, i] / factors.shifted[:, i]))
+                residual[i] -= omega[i] * on_branch(C[self.nodes[i]].astype(object) @ L_at, phase)
             return middle(residual), omega, Y[:, :count]
 
         plain, small = self.sum.of(L), arb(2) ** -44
