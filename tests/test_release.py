@@ -6,12 +6,12 @@ import pickle
 from functools import cache
 
 import pytest
-from support import ROOT, assert_honest, big
+from support import ROOT, assert_honest, big, mp
 
 import symtba
 
 FOLDER = ROOT / "tests" / "release"
-RELEASES = "0.1.0", "0.2.0"
+RELEASES = "0.1.0", "0.2.0", "0.3.0"
 COMMANDS, RESULTS = (
     {(x, key): tree for x in RELEASES for key, tree in json.loads((FOLDER / x / f"{name}.json").read_text()).items()}
     for name in ("commands", "results")
@@ -29,7 +29,7 @@ def value(number):
 
 def assert_kept(old, new, key=None):
     """Every key and value of `old` is in `new`. Numbers agree within their errors, and lose no digit."""
-    if isinstance(old, dict) and "error" in old:
+    if isinstance(old, dict) and "re" in old:
         assert list(new) == list(old)
         assert abs(value(old) - value(new)) <= big(old["error"]) + big(new["error"])
         assert len(new["re"]) >= len(old["re"])
@@ -45,7 +45,7 @@ def assert_kept(old, new, key=None):
         assert_kept(old, [by_quantity[row["quantity"]] for row in old])
         assert_kept([old[0], old[-1]], [new[0], new[-1]])
     elif key == "notes":  # their wording is for people
-        assert new and all(isinstance(note, str) for note in new)
+        assert bool(new) >= bool(old) and all(isinstance(note, str) for note in new)
     elif isinstance(old, list):
         for pair in zip(old, new, strict=True):
             assert_kept(*pair)
@@ -96,3 +96,17 @@ def test_stored_results_keep_their_attributes_and_go_on_working(release):
 
 def test_a_stored_number_keeps_the_ball_behind_it():
     assert_honest(pickled("0.2.0")["number after arithmetic"] / 3, "1.96", 6)
+
+
+def test_a_stored_solution_with_zeros_goes_on_working():
+    solution = pickled("0.3.0")["tba with zeros"]
+    for theta in (-2, solution.zeros[0][0].value):  # the second needs a finer grid, and so a new start
+        theta = f"{float(theta):.9f}"
+        Q = symtba.ode(solution.equation, theta, digits=20).points[0].Q[0]
+        assert_honest(solution.at(theta).log_Q[0], mp.log(big(Q)), 4, floor=1, truth_digits=18)
+
+
+def test_a_stored_scan_keeps_its_failures_and_its_picture():
+    scan = pickled("0.3.0")["scan"]
+    assert [point.error is None for point in scan.points] == [True, False] * 3
+    assert len(symtba.table(scan)) == 6 and symtba.plot(scan).axes

@@ -34,6 +34,12 @@ COMMANDS = [
     "charges r=2 --order 4 --delta",
     "check r=2 --order 2",
     "ode r=1 P=1/5 --theta -1:0:1/2",
+    "tba r=2 p2=0 P=1 --digits 6 --theta -1/2",
+    "derive zeros r=2",
+    "periods r=2 --order 4",
+    "periods r=2 u2=6 u3=1 Lambda=1 hbar=1/10 --digits 10",
+    "floquet r=1 hbar=2 u2=-1:1:1 Lambda=-2 --digits 8",
+    "wkb r=2 hbar=any --order 2 --only R",
 ]
 
 
@@ -70,6 +76,10 @@ def results():
         "spectrum point": levels.points[0],
         "borel": symtba.borel(symtba.Mathieu(1, P="1/5"), 12, theta=0),
         "sampled check": symtba.check(symtba.Mathieu(2), order=2),
+        "tba with zeros": symtba.tba(symtba.Mathieu(1, P="i/2"), digits=4, theta=0),
+        "operators": symtba.periods(symtba.Mathieu(2)),
+        "periods": symtba.periods(symtba.Mathieu(1, u2=3, Lambda=1, hbar="1/10"), digits=10),
+        "scan": symtba.scan(symtba.floquet, 1, hbar=2, u2="-1:1:1", Lambda=[-2, 0], digits=8),
     }
 
 
