@@ -1,13 +1,16 @@
 """The TBA at random real and complex moduli, against the exact coefficients and the proved Q_a.
 
     python benchmarks/sweep.py [cases] [first seed]
+    python benchmarks/sweep.py special
 
+The second takes small whole and symmetric moduli, with zero and double roots, which random ones miss.
 Each line is a case: its seconds, and its largest distance from the truth in units of the error that it claims.
 """
 
 import sys
 import time
 from collections import Counter
+from itertools import product
 from random import Random
 
 import mpmath
@@ -26,6 +29,17 @@ def case(seed):
     return symtba.Mathieu(r, **moduli), [f"{draw.randint(-400, 150)}/100" for _ in range(2)]
 
 
+def special_cases():
+    whole = [(c2,) for c2 in (1, 2, 4, 9)]
+    whole += product((-3, -1, 0, 1, 2, 3), (0, 1, 2))
+    whole += product((-2, 0, 1, 2, 6), (0, 1), (-1, 0, 1))
+    whole += [(c2, 0, c4, c5) for c2, c4, c5 in product((0, 2), (-1, 0, 1), (0, 1))]
+    for moduli in whole:
+        yield symtba.Mathieu(len(moduli), **{f"c{a}": c for a, c in enumerate(moduli, 2)}), ["0", "-1"]
+    for roots in ("i,i,-2i", "1+i,1+i,-2-2i", "i,i,-i,-i", "1+i,1-i,-1,-1", "i,-i,0,0,0", "1+i,1-i,-1+i,-1-i,0"):
+        yield symtba.Mathieu(roots=roots), ["0", "-1"]
+
+
 def worst(equation, thetas, solution):
     def distance(number, truth):
         return abs(number.value - truth) / max(number.error, mpmath.mpf(10) ** -20)
@@ -39,24 +53,27 @@ def worst(equation, thetas, solution):
     return max(found)
 
 
-def main(cases=200, first=0):
+def main(cases):
     outcomes = Counter()
-    for seed in range(first, first + cases):
-        equation, thetas = case(seed)
+    for equation, thetas in cases:
         start = time.perf_counter()
         try:
             solution = symtba.tba(equation, digits=8, theta=thetas)
         except (symtba.InputError, symtba.ConvergenceError) as error:
             outcomes[str(error)] += 1
-            print(seed, equation, error, flush=True)
+            print(repr(equation), error, flush=True)
             continue
         seconds = time.perf_counter() - start
         with mpmath.workdps(40):
             ratio = float(worst(equation, thetas, solution))
         outcomes["within its error" if ratio <= 1 else "OUTSIDE its error"] += 1
-        print(seed, f"{seconds:.1f} s, {sum(map(len, solution.zeros))} zeros, {ratio:.2f}", flush=True)
+        print(repr(equation), f"{seconds:.1f} s, {sum(map(len, solution.zeros))} zeros, {ratio:.2f}", flush=True)
     print(dict(outcomes))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    if sys.argv[1:] == ["special"]:
+        main(special_cases())
+    else:
+        count, first = [*map(int, sys.argv[1:]), *(200, 0)[len(sys.argv) - 1 :]]
+        main(map(case, range(first, first + count)))

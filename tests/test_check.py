@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 from importlib import import_module
 
 import paper
@@ -32,8 +33,10 @@ def test_tables_of_the_paper_by_every_route(words):
     assert [(row.quantity, *row.routes) for row in result.rows[:-1]] == [
         ("c_eff", "formula", "wkb", "tba"),
         *((f"q_1^({n})", "wkb", "recursion", "tba") for n in (1, 2, 3)),
+        *((f"m_1^({n})", "wkb", "recursion", "tba") for n in (1, 2, 3)),
+        *((f"m_2^({n})", "wkb", "tba") for n in (1, 2, 3)),
         *((f"R_{n}", "wkb", "operators") for n in (1, 2, 3)),
-        *((f"log Q_{a}(0)", "tba", "ode", "floquet") for a in range(1, eq.N)),
+        *((f"{name}_{a}(0)", "tba", "ode", "floquet") for name in ("log Q", "epsilon", "Y") for a in range(1, eq.N)),
         (f"Q_{eq.N}(0)", "formula", "ode", "floquet"),
         (f"T_{eq.N}(0)", "formula", "floquet"),
     ]
@@ -70,7 +73,19 @@ def test_non_real_roots(cli, words):
 
 @pytest.fixture
 def no_tba_with_zeros(monkeypatch):
-    monkeypatch.setattr(import_module("symtba.check.routes"), "_SECONDS_FOR_ZEROS", 0)
+    monkeypatch.setattr(import_module("symtba.check"), "_SECONDS_FOR_ZEROS", 0)
+
+
+def spoil_leading_terms(monkeypatch, index, change):
+    """Change the q_a (index 0) or the masses (index 1) wherever the TBA uses them."""
+    right = discrete.leading_terms
+
+    def wrong(inputs):
+        return [[x + change if i == index else x for i, x in enumerate(pair)] for pair in right(inputs)]
+
+    for name, module in list(sys.modules.items()):
+        if ".tba." in name and hasattr(module, "leading_terms"):
+            monkeypatch.setattr(module, "leading_terms", wrong)
 
 
 def spoil(monkeypatch, n, change):
@@ -98,14 +113,6 @@ def test_the_ode_alone_feels_each_coefficient(cli, monkeypatch, words, n):
     assert any(quantity.startswith("log Q_1") for quantity in failed_rows(cli, f"{words} --order 7"))
 
 
-def assert_fails(cli, index, row):
-    status, out, err = cli("check r=2 p2=1/2 P=1/3 --format json")
-    assert status == 1
-    # An equation for eps that no longer fits its tail may stop the solver before there is anything to compare.
-    if not (index and "digits short" in err):
-        assert row in {x["quantity"] for x in json.loads(out)["rows"] if not x["passed"]}
-
-
 @pytest.mark.parametrize(("index", "row"), [(0, "log Q_1(0)"), (1, "c_eff")], ids=["varphi", "phi"])
 def test_a_wrong_kernel_fails(cli, monkeypatch, index, row):
     right = discrete.mode_kernels
@@ -117,16 +124,53 @@ def test_a_wrong_kernel_fails(cli, monkeypatch, index, row):
 
     for module in (discrete, import_module("symtba.numeric.tba.convolution")):
         monkeypatch.setattr(module, "mode_kernels", wrong)
-    assert_fails(cli, index, row)
+    assert row in failed_rows(cli, "r=2 p2=1/2 P=1/3")
 
 
 @pytest.mark.parametrize(("index", "row"), [(0, "log Q_1(0)"), (1, "q_1^(1)")], ids=["q", "m"])
 def test_a_wrong_mass_fails(cli, monkeypatch, index, row):
-    right = discrete.leading
-    monkeypatch.setattr(
-        discrete, "leading", lambda *x: [m + SMALL if i == index else m for i, m in enumerate(right(*x))]
-    )
-    assert_fails(cli, index, row)
+    spoil_leading_terms(monkeypatch, index, arb(10) ** -10)
+    assert row in failed_rows(cli, "r=2 p2=1/2 P=1/3")
+
+
+@pytest.mark.parametrize("words", ["r=4", "r=4 p2=1 p3=1/2 p4=0 P=1 b=4/5"], ids=["with the TBA", "without"])
+@pytest.mark.parametrize(
+    ("factor", "where", "rows"),
+    [
+        ("mass_factor", (2,), {f"m_{a}^(2)" for a in (1, 2, 3, 4)}),
+        ("node_factor", (2, 2), {"q_2^(2)", "m_2^(2)"}),
+        ("node_factor", (1, 4), {"q_4^(1)", "m_4^(1)"}),
+        ("node_factor", (-1, 3), {"q_3", "m_3"}),
+    ],
+)
+@pytest.mark.slow
+def test_a_wrong_factor_at_any_node_fails(cli, monkeypatch, words, factor, where, rows):
+    right = getattr(series, factor)
+    for module in (series, import_module("symtba.exact.integrals")):
+        monkeypatch.setattr(module, factor, lambda *x: right(*x) * (7 if x[: len(where)] == where else 1))
+    assert failed_rows(cli, f"{words} --order 2 --digits 5") == rows
+
+
+@pytest.mark.parametrize("b", ["1", "4/5"])
+def test_a_wrong_pseudoenergy_or_y_fails(cli, monkeypatch, b):
+    words, right = f"r=1 P=1/5 b={b} --theta 3/2 --digits 6", discrete.Solution.at
+    with monkeypatch.context() as patch:
+        patch.setattr(discrete.Solution, "at", lambda *given: (right(*given)[0], [x * 1.001 for x in right(*given)[1]]))
+        assert failed_rows(cli, words) == {"epsilon_1(3/2)", "Y_1(3/2)"}
+    module = import_module("symtba.numeric.tba")
+    right_Y = module._Y
+    monkeypatch.setattr(module, "_Y", lambda *given: right_Y(*given) * 1.001)
+    assert failed_rows(cli, words) == {"Y_1(3/2)"}
+
+
+def test_a_tba_that_only_falls_short_is_left_out(monkeypatch):
+    refinement = import_module("symtba.numeric.tba.refinement")
+    choose = refinement.choose_grid
+    monkeypatch.setattr(refinement, "choose_grid", lambda inputs, digits, order: choose(inputs, digits / 3, order))
+    monkeypatch.setattr(refinement, "_MOST_GRIDS", 2)
+    result = check(Mathieu(1, P="1/5"), digits=30, order=1)
+    assert result.passed and "digits short" in result.notes[0]
+    assert not any("tba" in row.routes for row in result.rows)
 
 
 def test_a_wrong_ode_fails(cli, monkeypatch):
@@ -169,7 +213,7 @@ def test_a_route_that_is_left_out_is_named(cli, monkeypatch):
 def test_a_high_order_is_felt_at_a_moderate_theta(cli, monkeypatch, no_tba_with_zeros):
     assert cli("check r=1 P=i --order 40").status == 0
     spoil(monkeypatch, 39, lambda R: R * (1 + SMALL))
-    (quantity,) = failed_rows(cli, "r=1 P=i --order 40") - {"q_1^(39)"}
+    (quantity,) = failed_rows(cli, "r=1 P=i --order 40") - {"q_1^(39)", "m_1^(39)"}
     assert sp.sympify(quantity.removeprefix("log Q_1")) < 7
 
 

@@ -141,16 +141,12 @@ def test_the_routes_share_no_result():
         homes = {max((m for m in graph if f"{x}.".startswith(f"{m}.")), key=len) for x in graph[name]}
         return {name}.union(*map(reached, homes))
 
-    assert not reached("numeric.tba") & {
-        "exact.recursion",
-        "numeric.taylor",
-        "numeric.floquet",
-        "exact.derivation.kernels",
-    }
+    assert not [
+        name for name in reached("numeric.tba") if name.startswith(("exact", "numeric.taylor", "numeric.floquet"))
+    ]
     for route, other in (("taylor", "floquet"), ("floquet", "taylor")):
         others = ("exact.", "numeric.tba", "numeric.wkb", f"numeric.{other}")
         assert not [name for name in reached(f"numeric.{route}") if name.startswith(others)]
-    assert not any("effective_central_charge" in x for name in reached("numeric.tba") for x in graph[name])
     assert not {"exact.riccati", "exact.integrals"} & reached("exact.linear")
     assert "exact.recursion" in reached("numeric.wkb")
 

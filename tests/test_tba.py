@@ -8,7 +8,7 @@ from support import CASES, assert_honest, big, equation, log_Q_far_left, mp, ran
 
 from symtba import ConvergenceError, InputError, Mathieu, ode, tba, wkb
 
-solver = import_module("symtba.numeric.tba")
+solver = import_module("symtba.numeric.tba.refinement")
 
 
 def assert_matches_wkb(eq, digits, order, node=1):
@@ -148,6 +148,19 @@ def test_reality_of_the_roots_is_decided_exactly(values, real):
     else:
         with pytest.raises(InputError, match="non-real roots only at b=1"):
             tba(Mathieu(2, b=2, **values))
+
+
+def test_a_small_y_has_the_digits_of_its_logarithm(cli):
+    eq = equation("r=2 p2=1/2 P=1/3")
+    assert_honest(tba(eq, theta=2).points[0].Y[0], ode(eq, 2, digits=20).points[0].Y[0], 11, truth_digits=19)
+    assert r"5.03927755819" in cli("tba r=2 p2=1/2 P=1/3 --theta 2 --format latex").out
+
+
+def test_no_table_shows_a_bound_as_zero(cli):
+    """For r = 2, q^(3) is exactly zero, but the TBA knows only that it is small. At theta = 40 so is Y."""
+    latex = cli("tba r=2 p2=1/2 P=1/3 --theta 40 --format latex --only q,Y").out
+    assert "$0$" not in latex and latex.count("$<") == 3
+    assert cli("check r=2 --only q[3]").out.splitlines()[5].split()[1:4] == ["0", "0", "<2e-15"]
 
 
 def coarsened(monkeypatch, share):

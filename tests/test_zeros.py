@@ -7,11 +7,12 @@ from importlib import import_module
 
 import pytest
 import sympy as sp
+from flint import arb
 from support import REFERENCE, assert_close, assert_honest, big, equation, mp
+from test_check import failed_rows, spoil_leading_terms
 
 from symtba import ConvergenceError, Mathieu, check, derive, limits, ode, render, tba, wkb
 from symtba.exact import notation as nt
-from symtba.numeric.tba import discrete
 from symtba.numeric.tba import excited_solver as solver
 from symtba.numeric.tba.sources import balls
 from symtba.numeric.tba.start import Start
@@ -53,6 +54,7 @@ def assert_solved(eq, digits=6, order=3, theta=("0", "-1.3", "-30")):
         pytest.param("roots=1/2+i,1/2-i,-1/2,-1/2", marks=slow),
         pytest.param("r=3 c2=1 c3=i/2 c4=1/3", marks=slow),  # only Q_2 is real
         pytest.param("r=4 p2=1 p3=-2 p4=1/3 P=1", marks=slow),
+        pytest.param("r=3 p2=6 p3=0 P=0", marks=slow),  # two zeros of Q_2 lie in one cell of the start's mesh
         pytest.param("r=1 c2=25", marks=slow),
         pytest.param("roots=8,-4+i,-4-i", marks=slow),  # Q_a spans more than 128 bits on a disc
     ],
@@ -102,6 +104,25 @@ def test_a_theta_next_to_a_zero():
     assert str(again.at(theta).log_Q[0]) == str(solution.points[0].log_Q[0])
 
 
+@slow
+def test_a_theta_next_to_a_zero_of_the_tail():
+    solution = assert_solved(equation("r=1 P=i"), digits=12, theta=["-17.65276100970644431075973"])
+    assert str(solution.points[0].log_Q[0]).startswith("-60.55921558109")
+
+
+def test_zeros_are_in_the_order_of_their_real_parts():
+    solution = tba(equation("r=2 c2=3 c3=1-i/10^7"), digits=10)
+    assert [big(z).imag > 0 for z in solution.zeros[0][:4]] == [False, True, False, True] and not solution.labels_open
+    for node in solution.zeros:
+        assert [z.real for z in node] == sorted((z.real for z in node), reverse=True)
+
+
+def test_a_tie_of_zeros_is_proved_by_a_symmetry_or_is_open(cli):
+    for words in ("r=2 c2=3 c3=1", "r=2 p2=-1/4 P=0"):
+        assert not tba(equation(words), digits=4).labels_open
+    assert "The labels are open" in cli("tba r=2 c2=3 c3=1-i/10^30 --digits 4").out
+
+
 def change_the_start(monkeypatch, change):
     right = Start.zeros
     monkeypatch.setattr(Start, "zeros", lambda self, a, left: change(right(self, a, left)))
@@ -141,16 +162,21 @@ def test_a_missing_zero_that_the_count_overlooks_is_an_error_too(monkeypatch):
 @slow
 def test_a_wrong_mass_fails_the_check(cli, monkeypatch):
     assert cli("check r=1 P=i/2 --digits 6").status == 0
-    right = discrete.leading
-    monkeypatch.setattr(discrete, "leading", lambda *x: (right(*x)[0], right(*x)[1] + sp.Rational(1, 10**5)))
-    assert cli("check r=1 P=i/2 --digits 6").status == 1
+    spoil_leading_terms(monkeypatch, 1, arb(10) ** -2)
+    assert "c_eff" in failed_rows(cli, "r=1 P=i/2 --digits 6")
+
+
+def test_a_start_that_miscounts_is_left_out_of_the_check(monkeypatch):
+    change_the_start(monkeypatch, lambda zeros: zeros[1:])
+    result = check(equation("r=1 P=i"), digits=6)
+    assert result.passed and "left out, because by the argument principle" in result.notes[0]
 
 
 def test_the_check_says_why_it_leaves_the_tba_out(monkeypatch):
     eq = equation("r=1 P=i")
     monkeypatch.setattr(solver, "_MOST_STEPS", 1)
     assert "left out, because Newton's method failed" in check(eq, digits=6).notes[0]
-    monkeypatch.setattr(import_module("symtba.check.routes"), "_SECONDS_FOR_ZEROS", 0)
+    monkeypatch.setattr(import_module("symtba.check"), "_SECONDS_FOR_ZEROS", 0)
     assert "its zeros would take long" in check(eq, digits=6).notes[0]
 
 

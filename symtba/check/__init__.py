@@ -1,29 +1,33 @@
 """The routes side by side: the exported WKB formulas, a second recursion, the TBA, and the ODE in two ways."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 
 import sympy as sp
 
 from symtba import limits
 from symtba.balls import isolated
-from symtba.check import routes
+from symtba.check.coefficients import Formulas, central_charge_row, coefficient_rows, operator_rows
 from symtba.check.far import far_row
-from symtba.check.rows import Row
+from symtba.check.points import Point
+from symtba.check.rows import Row, within_errors
 from symtba.check.samples import Sample, samples
 from symtba.equation import Mathieu, require_equation, require_exact, with_theta
-from symtba.errors import InputError
+from symtba.errors import ConvergenceError, InputError
 from symtba.exact.averages import RECURSIONS, faster_recursion, integrated
 from symtba.numeric import taylor
-from symtba.numeric.guided import by_baxter
+from symtba.numeric.guided import by_baxter, require_tba
 from symtba.numeric.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
-from symtba.numeric.tba import solution_of
-from symtba.numeric.tba.start import Unsolved
+from symtba.numeric.tba import solved
+from symtba.numeric.tba.discrete import Quantities, Request
 from symtba.numeric.wkb import WKBSeries, exact_series
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
+
+_SECONDS_FOR_ZEROS = 30
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,11 +59,36 @@ def _put_in(series: WKBSeries, sample: Sample) -> WKBSeries:
     return numerical
 
 
+def _by_tba(equation: Mathieu, inputs: Inputs, request: Request) -> tuple[Quantities, str]:
+    """Return the TBA's values, if it has any, and the note for the case that they must be left out."""
+    if not inputs.has_real_roots and not inputs.unit_coupling:
+        reason = "b is not 1 and the roots are not all real"
+        return {}, f"The TBA does not apply, because {reason}; the ODE checks the WKB series."
+    try:
+        seconds = require_tba(inputs, request.digits, request.order)
+    except InputError:
+        return {}, "The TBA is left out, because its grid would be over the limit; the ODE checks the WKB series."
+    if seconds > _SECONDS_FOR_ZEROS:
+        return {}, "The TBA is left out, because its zeros would take long; the command tba solves it on its own."
+    try:
+        values, _, doubt = solved(equation, inputs, request, by_baxter)
+    except (ConvergenceError, InputError) as error:
+        values, doubt = {}, str(error)
+    cause, _, _ = doubt.partition(";")
+    return values, cause and f"The TBA is left out, because {cause}."
+
+
+def _contradiction(rows: Iterable[Row]) -> bool:
+    """Tell whether the TBA is farther from another route than its errors allow."""
+    return any(not within_errors(x.routes.values(), x.digits_required) for x in rows if "tba" in x.routes)
+
+
 class Plan:
     """A check whose arguments have been read, and found affordable."""
 
     def __init__(self, equation: Mathieu, digits: Whole, order: Whole, theta: Scalars) -> None:
         require_equation(equation)
+        self.equation = equation
         self.digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
         self.order = whole(order, "order", 1, limits.SOLVER_ORDER)
         require_exact(equation, self.digits)
@@ -73,37 +102,42 @@ class Plan:
             seconds = partial(taylor.estimated_seconds, inputs, digits=self.digits, nodes=inputs.N)
             self.seconds += require_affordable("the ODE", self.thetas, seconds)
 
-    def _one(self, exported: WKBSeries, sample: Sample, inputs: Inputs) -> Check:
-        """Each route spends one more digit than asked, so that rounding cannot fail a row."""
-        equation, digits, order, series = sample.equation, self.digits, self.order, _put_in(exported, sample)
+    def _one(self, exported: Iterable[WKBSeries], sample: Sample, inputs: Inputs) -> Check:
+        """Check at one sample. Each route spends one more digit than asked, so that rounding cannot fail a row."""
+        equation, digits, order = sample.equation, self.digits, self.order
+        at_nodes = [_put_in(series, sample) for series in islice(exported, inputs.r)]
+        series = at_nodes[0]
         second = replace(series, R=Frozen(integrated(equation, order, by=self.second_recursion)))
-        notes, solution = [], None
-        if reason := routes.without_tba(inputs, digits, order):
-            notes.append(reason)
-        else:
-            real = [x for x in self.thetas if x.real]
-            try:
-                solution = solution_of(equation, inputs, digits + 1, order, 1, real, by_baxter)
-            except (Unsolved, InputError) as error:  # the latter, if a third grid is over the limit
-                notes.append(f"The TBA is left out, because {str(error).partition(';')[0]}.")
-        rows = [routes.central_charge_row(series, digits, solution)]
-        rows += routes.coefficient_rows(series, second, digits, solution, masses=bool(sample.values))
-        rows += routes.operator_rows(series, digits)
-        from_tba = {point.theta: point for point in solution.points} if solution else {}
-        for x in self.thetas:
-            at_x = list(routes.point_rows(inputs, x, digits, from_tba.get(x.exact)))
-            rows += at_x
-            notes += filter(None, [routes.without_baxter(inputs, x, at_x)])
+        real = [x for x in self.thetas if x.real]
+        from_tba, left_out = _by_tba(equation, inputs, Request(digits + 1, order, range(1, inputs.N), real))
+        points = [Point(inputs, x, digits, with_Y=bool(from_tba) and x.real) for x in self.thetas]
+
+        def all_rows(from_tba: Quantities) -> Iterator[Row]:
+            yield central_charge_row(series, digits, from_tba)
+            yield from coefficient_rows(Formulas(at_nodes, second), inputs, digits, from_tba)
+            yield from operator_rows(series, digits)
+            for point in points:
+                yield from point.rows(from_tba)
+
+        rows = list(all_rows(from_tba))
+        if _contradiction(rows):  # even a solution that its solver doubts must then be shown
+            left_out = ""
+        elif left_out and from_tba:
+            rows = list(all_rows({}))
+        notes = [left_out] if left_out else []
+        notes += [note for point in points for note in point.notes(with_tba=not left_out)]
         last, far = far_row(series, inputs, digits)
         needed = last.digits_required
         notes.append(
             f"The last row sums the WKB series at a large theta. It is compared to {needed} digits, so that an error "
             f"in the first {digits} digits of any coefficient up to order {order} would show."
         )
-        return Check(exported.equation, digits, order, (*rows, last), tuple(notes), far)
+        return Check(self.equation, digits, order, (*rows, last), tuple(notes), far)
 
     def run(self, exported: WKBSeries) -> Check:
-        checks = each("Check", lambda pair: self._one(exported, *pair), list(zip(self.samples, self.inputs)))
+        highest_rank = max(inputs.r for inputs in self.inputs)
+        at_nodes = [exported, *(replace(exported, node=a) for a in range(2, highest_rank + 1))]
+        checks = each("Check", lambda pair: self._one(at_nodes, *pair), list(zip(self.samples, self.inputs)))
         if not self.samples[0].values:
             return checks[0]
         values = tuple(Frozen((str(name), x) for name, x in sample.values.items()) for sample in self.samples)

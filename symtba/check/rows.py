@@ -1,6 +1,6 @@
 """One quantity by several routes, and the verdict on it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -25,9 +25,17 @@ class Row:
     sample: int | None = None
 
 
-def row(quantity: str, label: sp.Expr, digits: int, routes: Mapping[str, Number]) -> Row:
-    agreed = digits_agreed(list(routes.values()), digits + 1)
+def within_errors(numbers: Iterable[Number], digits: int) -> bool:
+    """Tell whether each number is within the stated errors of every other."""
     with precision(bits_for(digits) + 128):
-        # A gap beyond the stated errors is a failure too, however far down it shows.
-        within_errors = all(enclosure(x).overlaps(enclosure(z)) for x, z in combinations(routes.values(), 2))
-    return Row(quantity, Frozen(routes), agreed, digits, agreed >= digits and within_errors, label)
+        return all(x.overlaps(z) for x, z in combinations(map(enclosure, numbers), 2))
+
+
+def row(quantity: str, label: sp.Expr, digits: int, routes: Mapping[str, Number], equal: bool = True) -> Row:
+    """Judge the routes. A gap beyond their errors is a failure too, however far down it shows.
+
+    Exact routes must also be `equal` as formulas, so that even the smallest term of a long one counts.
+    """
+    agreed = digits_agreed(list(routes.values()), digits + 1)
+    passed = equal and agreed >= digits and within_errors(routes.values(), digits)
+    return Row(quantity, Frozen(routes), agreed, digits, passed, label)

@@ -197,6 +197,11 @@ def strings(number: Number) -> dict[str, str]:
     }
 
 
+def without_error(number: Number) -> str:
+    """Return the digits alone, for a table. A number that is only smaller than its error is given as that bound."""
+    return str(number) if number or not number._error else "<" + strings(number)["error"]
+
+
 def as_rational(number: Number) -> sp.Expr:
     """The decimal that a Number prints, exactly."""
     re, im = (sp.Rational(*x.as_integer_ratio()) if x else sp.S.Zero for x in (number._re, number._im))

@@ -17,7 +17,9 @@ from symtba.numeric.floquet import to_digits
 from symtba.numeric.floquet.baxter import Monodromy
 from symtba.numeric.floquet.cost import estimated_seconds
 from symtba.numeric.inputs import Inputs, Theta, points_of, solver_inputs
-from symtba.numeric.tba import TBASolution, real_points, require_grid, solution_of
+from symtba.numeric.tba import TBASolution, real_points, solution_of
+from symtba.numeric.tba.discrete import Request
+from symtba.numeric.tba.refinement import require_grid
 from symtba.numeric.tba.start import guide_calls
 from symtba.numeric.tba.strip import search_ends, tail_holds_until
 from symtba.reading.values import Scalars, Whole, read_node, whole
@@ -75,5 +77,5 @@ def tba(
     inputs = solver_inputs(equation, "the TBA", digits)
     node, thetas = read_node(node, equation.r), real_points(points_of(equation, theta, digits))
     require_tba(inputs, digits, order)
-    solution = solution_of(equation, inputs, digits, order, node, thetas, by_baxter)
+    solution = solution_of(equation, inputs, Request(digits, order, [node], thetas), by_baxter)
     return replace(solution, **boundary_data(inputs, digits)._asdict())

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 
 import sympy as sp
@@ -63,16 +64,21 @@ def Q_1(inputs: Inputs, theta: Theta, digits: int) -> acb:
     return (Choice(inputs, theta, digits, 1).by_baxter() or taylor.q_functions(inputs, theta, digits, 1))[0]
 
 
+def y_functions(Q: Sequence[acb], digits: int) -> list[acb]:
+    """Return Y_1..Y_r from Q_1..Q_r, at b = 1."""
+    Q = [acb(1), *Q, acb(1)]
+    with precision(bits_for(digits) + 64):
+        return [Q[a] ** 2 / (Q[a - 1] * Q[a + 1]) for a in range(1, len(Q) - 1)]
+
+
 def _point(inputs: Inputs, theta: Theta, digits: int, choice: Choice) -> ODEPoint:
-    r = inputs.r
     if proved := choice.by_baxter():
-        Q = [acb(1), *proved[:r], acb(1)]
-        with precision(bits_for(digits) + 64):
-            values = Q[1:-1] + [Q[a] ** 2 / (Q[a - 1] * Q[a + 1]) for a in range(1, r + 1)]
+        Q = list(proved[: inputs.r])
+        Y = y_functions(Q, digits)
     else:
-        values = taylor.q_and_y(inputs, theta, digits)
-    numbers = [rounded(z, digits) for z in values]
-    return ODEPoint(theta.exact, tuple(numbers[:r]), tuple(numbers[r:]), proved=bool(proved))
+        Q, Y = taylor.q_and_y(inputs, theta, digits, inputs.r)
+    number = partial(rounded, digits=digits)
+    return ODEPoint(theta.exact, tuple(map(number, Q)), tuple(map(number, Y)), proved=bool(proved))
 
 
 @isolated

@@ -14,7 +14,7 @@ from symtba.export.blocks import Short, Table
 from symtba.export.formulas.breaks import AT_PLUS, Box, Opened, digit_boxes, set_lines
 from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.widths import width
-from symtba.number import Number, latex_decimal
+from symtba.number import Number, latex_decimal, without_error
 
 _SIZES = {"": (1, 5), r"\small": (0.925, 4), r"\footnotesize": (0.85, 3)}  # the em, and \tabcolsep in points
 _PAGE = 24  # lines of a float
@@ -52,8 +52,8 @@ def number_boxes(text: str) -> Cell:
 def _without_shared_digits(numbers: Sequence[Number]) -> list[Cell]:
     """The first number whole, with a gap where the others take over from their dots."""
     parts = [re.split(r" (?=[-+] )", str(x)) for x in numbers]
-    if len(numbers) < 2 or len({len(x) for x in parts}) > 1:
-        return [number_boxes(str(x)) for x in numbers]
+    if len(numbers) < 2 or len({len(x) for x in parts}) > 1 or not all(numbers):
+        return [number_boxes(without_error(x)) for x in numbers]
     cells: list[Cell] = [[] for _ in numbers]
     for texts in zip(*parts):
         mantissas, ends = zip(*(re.split(r"(?=[ei]|$)", text, maxsplit=1) for text in texts))
@@ -74,7 +74,7 @@ def _cell(x: Any, latex: Latex) -> Cell:
     if isinstance(x, Short):
         return [Box(r"{\approx}\," * x.rounded + " ".join(map(latex_decimal, x.text.split())))]
     if isinstance(x, Number):
-        return number_boxes(str(x))
+        return number_boxes(without_error(x))
     if isinstance(x, str):
         return [Box(word if word.isdigit() else rf"\text{{{escaped(word)}}}", AT_PLUS, "\\ ", "") for word in x.split()]
     return [Box(latex(x))]

@@ -25,11 +25,12 @@ _ROUTES = {
     "wkb": "WKB",
     "recursion": "other recursion",
     "operators": "operators",
+    "kernel": "kernels",
     "tba": "TBA",
     "ode": "ODE",
     "floquet": "Floquet",
 }
-_AT_A_POINT = nt.Q_at, nt.T_at
+_AT_A_POINT = nt.Q_at, nt.T_at, nt.Y_at, nt.epsilon_at
 _KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
 
 

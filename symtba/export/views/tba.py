@@ -47,13 +47,16 @@ class TBAView(PointsView[TBASolution]):
             text = "The zeros of {} that are within {} of the real axis, and have a real part above {}."
             caption = Prose(text, (nt.Q_node(_a), sp.pi / solution.equation.N, sp.S(LISTED)))
             yield Table("zeros", caption, (_a, _j, nt.zero(_a, _j)), zeros, announced=True, column_names=("zeros",))
+        if solution.labels_open:
+            text = "The labels are open: two zeros have the same real part within their errors; ask for more digits."
+            yield Prose(text, essential=True)
         yield from TBAPointView.tables(solution.points)
         if any(complex(x).imag for point in solution.points for x in (*point.log_Q, *point.epsilon)):
             yield Prose("The logarithms have imaginary parts above {} and up to {}.", (-sp.pi, sp.pi), essential=True)
 
     def data(self) -> Tree:
         moments = self.fields("digits", "order", "node", "c_eff", "q", "m")
-        return moments | self.points_data() | self._boundary() | self.fields("zeros")
+        return moments | self.points_data() | self._boundary() | self.fields("zeros", "labels_open")
 
     def _boundary(self) -> Tree:
         return self.fields("roots", "h", "C") if self.result.roots else {}

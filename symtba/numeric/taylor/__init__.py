@@ -128,13 +128,17 @@ def q_functions(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> list[a
     return _converged(inputs, theta, digits, nodes - 1, lambda Q: [Q(a, 0) for a in range(1, nodes + 1)])
 
 
-def q_and_y(inputs: Inputs, theta: Theta, digits: int) -> list[acb]:
-    """Q_1..Q_r, then Y_1..Y_r."""
-    r, shifted = inputs.r, int(not inputs.unit_coupling)
+def q_and_y(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> tuple[list[acb], list[acb]]:
+    """Return Q_1..Q_nodes, where `nodes` is r or N, and Y_1..Y_r."""
+    r = inputs.r
+    shift = 0 if inputs.unit_coupling else 1
 
     def read(minor: Minor) -> list[acb]:
         Q = [*(minor(a, 0) for a in range(r + 1)), acb(1)]
-        Y = [minor(a, shifted) * minor(a, -shifted) / (Q[a + 1] * Q[a - 1]) for a in range(1, r + 1)]
-        return Q[1:-1] + ([acb(x.real) for x in Y] if theta.real and inputs.real_moduli else Y)
+        Y = [minor(a, shift) * minor(a, -shift) / (Q[a + 1] * Q[a - 1]) for a in range(1, r + 1)]
+        if theta.real and inputs.real_moduli:
+            Y = [acb(x.real) for x in Y]
+        return [minor(a, 0) for a in range(1, nodes + 1)] + Y
 
-    return _converged(inputs, theta, digits, r - 1 + shifted, read)
+    values = _converged(inputs, theta, digits, max(nodes - 1, r - 1 + shift), read)
+    return values[:nodes], values[nodes:]

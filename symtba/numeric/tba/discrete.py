@@ -3,21 +3,36 @@
 eps_a = m_a e^theta - sum_b phi_ab * L_b,    -log Q_a = q_a e^theta - sum_b varphi_ab * L_b
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from operator import mul
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from flint import arb, arb_poly, fmpz, fmpz_poly
 
+from symtba.balls import precision
 from symtba.equation import Mathieu
-from symtba.exact.integrals import leading
-from symtba.numeric.inputs import Inputs, Theta, as_ball, inputs_of
+from symtba.numeric.inputs import Inputs, Theta, inputs_of
 from symtba.numeric.tba.convolution import fixed
 from symtba.numeric.tba.grid import Grid
-from symtba.numeric.tba.kernels import mode_kernels, sine_transform
+from symtba.numeric.tba.kernels import large_theta_terms, leading_terms, mode_kernels, sine_transform
 from symtba.numeric.tba.tail import Ball, Tail
+from symtba.progress import advance
+
+# The keys are ("c_eff",), ("q", a, n), ("m", a, n), and (name, theta, a) for the names log_Q, epsilon and Y.
+Quantities = dict[tuple, Ball]
+
+_LARGEST_EPSILON = 10**6  # beyond it Y_a is far below any error, and is not worth computing
+
+
+class Request(NamedTuple):
+    """What is to be read off a solution: the coefficients up to `order` at the `nodes`, and the values at `thetas`."""
+
+    digits: int
+    order: int = 0
+    nodes: Sequence[int] = (1,)
+    thetas: Sequence[Theta] = ()
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,7 @@ class OnGrid:
 
     equation: Mathieu
     grid: Grid
+    doubt: ClassVar[str] = ""  # why the solver does not trust this solution, if it does not
 
     def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -40,6 +56,37 @@ class OnGrid:
     @cached_property
     def tail(self) -> Tail:
         return Tail(self.inputs, self.grid.bits)
+
+    def moments(self, order: int) -> dict[int, list[Ball]]:
+        """Return the integral of e^(n theta) L_a for n = 1..order and each node."""
+        raise NotImplementedError
+
+    def at(self, theta: Theta) -> tuple[list[Ball], list[Ball]]:
+        """Return log Q_a and epsilon_a for each node."""
+        raise NotImplementedError
+
+    def quantities(self, request: Request) -> Quantities:
+        with precision(self.grid.bits + 32):
+            values = self._coefficients(request)
+            for index, theta in enumerate(request.thetas):
+                advance("TBA points", index / len(request.thetas))
+                for a, (log_Q, epsilon) in enumerate(zip(*self.at(theta)), 1):
+                    values["log_Q", theta, a] = log_Q
+                    values["epsilon", theta, a] = epsilon
+                    values["Y", theta, a] = (-epsilon).exp() if epsilon.real < _LARGEST_EPSILON else arb(0)
+        return values
+
+    def _coefficients(self, request: Request) -> Quantities:
+        moments = self.moments(max(request.order, 1))
+        weighted = (m * I for (_, m), I in zip(leading_terms(self.inputs), moments[1]))
+        values: Quantities = {("c_eff",): 6 / arb.pi() ** 2 * sum(weighted)}
+        alpha = self.inputs.alpha()
+        for n in range(1, request.order + 1):
+            q, m = large_theta_terms(self.inputs.N, alpha, n, moments[n])
+            for a in request.nodes:
+                values["q", a, n] = q[a - 1]
+                values["m", a, n] = m[a - 1]
+        return values
 
 
 @dataclass(frozen=True)
@@ -93,9 +140,3 @@ def integrated(inputs: Inputs, grid: Grid, modes: Iterable[Any], unit: arb, x: a
         log_Q.append(varphi_L - q * x.exp())
         epsilon.append(m * x.exp() - phi_L)
     return log_Q, epsilon
-
-
-def leading_terms(inputs: Inputs) -> list[tuple[arb, ...]]:
-    """q_a and m_a: with the tail, the only inputs of the TBA."""
-    N, b = inputs.N, inputs.coupling.exact
-    return [tuple(as_ball(x).real for x in leading(a, N, b)) for a in range(1, N)]

@@ -18,12 +18,12 @@ from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError
 from symtba.numeric.tba.bethe import Bethe, has_strings, on_branch
 from symtba.numeric.tba.convolution import Convolution, fixed
-from symtba.numeric.tba.discrete import leading_terms
 from symtba.numeric.tba.excited import Excited, stored
 from symtba.numeric.tba.grid import Grid
 from symtba.numeric.tba.jacobian import factorised
+from symtba.numeric.tba.kernels import leading_terms
 from symtba.numeric.tba.sources import Balls, Factors, balls, continuous, exponentials, middle, neighbours
-from symtba.numeric.tba.start import REMEDY, Start, Unsolved, polished
+from symtba.numeric.tba.start import REMEDY, Start, polished
 from symtba.numeric.tba.tail import Tail
 from symtba.progress import advance
 
@@ -32,11 +32,13 @@ _LONGEST_MOVE = 0.25  # of a zero in one step; after a longer one it would be an
 _SEAM = 1e-4  # a solution that misses its tail by more is another one
 
 
-def _require_all(counters: Sequence[Callable[[Sequence[complex]], int]], zeros: Sequence[Sequence[acb]]) -> None:
+def _miscount(counters: Sequence[Callable[[Sequence[complex]], int]], zeros: Sequence[Sequence[acb]]) -> str:
+    """Say what the argument principle has against these zeros, if anything."""
     for a, (counter, node) in enumerate(zip(counters, zeros), 1):
         if missing := counter([*map(complex, node)]):
             many = f"{abs(missing)} {'more' if missing > 0 else 'fewer'}"
-            raise ConvergenceError(f"by the argument principle Q_{a} has {many} zeros than the TBA found; {REMEDY}")
+            return f"by the argument principle Q_{a} has {many} zeros than the TBA found; {REMEDY}"
+    return ""
 
 
 class _Equations:
@@ -109,7 +111,8 @@ class _Equations:
             advance("TBA with zeros", min(1, np.log(min(last, 1) + tolerance) / np.log(tolerance)))
             self.epsilon = middle(self.epsilon + rise.astype(object))
             self.bethe.move(moves.astype(object))
-        raise Unsolved(f"Newton's method failed on the TBA's zeros, as two conditions may nearly coincide; {REMEDY}")
+        cause = "Newton's method failed on the TBA's zeros, as two conditions may nearly coincide"
+        raise ConvergenceError(f"{cause}; {REMEDY}")
 
 
 def solve(equation: Mathieu, start: Start, grid: Grid) -> Excited:
@@ -119,12 +122,14 @@ def solve(equation: Mathieu, start: Start, grid: Grid) -> Excited:
     density = inputs.N * sum(abs(root.imag) for root in inputs.rough_roots) / pi
     with precision(grid.bits * (1 + has_strings(inputs)) + ceil(12 * density) + 16):
         equations = _Equations(start, grid, tail := Tail(inputs, grid.bits))
-        _require_all(counters, equations.bethe.zeros())
+        if doubt := _miscount(counters, equations.bethe.zeros()):
+            raise ConvergenceError(doubt)
         equations.solve()
-        _require_all(counters, zeros := equations.bethe.zeros())
+        zeros = equations.bethe.zeros()
+        doubt = _miscount(counters, zeros)
         if not all(abs(x / z - 1) < _SEAM for x, z in zip(equations.Y[:, 0], equations.tail_Y[:, -1])):
-            raise ConvergenceError(f"the TBA's solution does not meet its tail, so a zero may be missing; {REMEDY}")
+            doubt = f"the TBA's solution does not meet its tail, so a zero may be missing; {REMEDY}"
         arrays = (stored(rows, grid.bits) for rows in (equations.L, np.log(equations.Y), zeros))
         solution = Excited(equation, grid, start.guide, *arrays)
-    vars(solution).update(inputs=inputs, tail=tail)  # or they would be built again
+    vars(solution).update(inputs=inputs, tail=tail, doubt=doubt)  # the first two would be built again
     return solution

@@ -8,10 +8,10 @@ from itertools import pairwise
 from math import ceil, cos, floor, frexp, ldexp, log, pi
 
 from symtba import limits
-from symtba.balls import bits_for
+from symtba.balls import bits_for, precision
 from symtba.errors import InputError
-from symtba.exact.integrals import leading
-from symtba.numeric.inputs import Constant, Inputs
+from symtba.numeric.inputs import Inputs
+from symtba.numeric.tba.kernels import leading_terms
 from symtba.numeric.tba.strip import MARGIN, search_ends, tail_holds_until, zero_count
 from symtba.numeric.tba.tail import CUT
 
@@ -56,7 +56,8 @@ def choose_grid(inputs: Inputs, digits: float, order: int) -> Grid:
     N, b, D = inputs.N, inputs.rough_b, digits * log(10)
     roots = inputs.real_roots(64) or inputs.rough_roots
     h = min(_STEEPEST, N * (b + 1 / b) * max(float(abs(x - z)) for x, z in pairwise(roots)))
-    mass = Constant(leading(1, N, inputs.coupling.exact)[1]).rough.real
+    with precision(64):
+        mass = float(leading_terms(inputs)[0][1])
     step = _step(inputs, D, order, h)
     tail_rate = CUT[0] * N * (1 + min(b, 1 / b) ** 2)  # at which the tail's error falls to the left
     left = -D / tail_rate - 2 - abs(log(b))

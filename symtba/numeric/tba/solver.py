@@ -18,8 +18,9 @@ from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError
 from symtba.numeric.inputs import Inputs
 from symtba.numeric.tba.convolution import Convolution, Vectors, fixed, floats, mantissas, shifted
-from symtba.numeric.tba.discrete import Solution, leading_terms
+from symtba.numeric.tba.discrete import Solution
 from symtba.numeric.tba.grid import Grid
+from symtba.numeric.tba.kernels import leading_terms
 from symtba.numeric.tba.newton import Array, Window
 from symtba.numeric.tba.tail import Tail, geometric
 from symtba.progress import advance

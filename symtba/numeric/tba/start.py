@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from symtba.balls import precision
 from symtba.errors import ConvergenceError
 from symtba.numeric.inputs import Inputs, midpoint
-from symtba.numeric.tba.discrete import leading_terms
+from symtba.numeric.tba.kernels import leading_terms
 from symtba.numeric.tba.strip import MARGIN, search_ends, tail_holds_until
 from symtba.numeric.tba.tail import Tail
 from symtba.numeric.zeros import Circle, Entire, bits_between
@@ -29,11 +29,8 @@ _RADIUS = 0.75  # of a disc, which serves for a square of side 1; in units of pi
 _SHARPNESS = 20  # the bits of a Taylor polynomial on its rim; in its square it has about twice as many
 _FIRST_BITS, _BITS = 56, 128  # of the samples, and of the arithmetic
 _BLOCK = 256  # columns of the mesh that are searched at a time
+_STRAY = 2  # cells; a zero that Newton's method finds farther from its start may be one of the Taylor polynomial alone
 REMEDY = "move the moduli a little, or use the ODE"
-
-
-class Unsolved(ConvergenceError):
-    """The search or Newton's method gave up. Unlike a failed guard this contradicts nothing, so a check goes on."""
 
 
 def polished(f: Callable[[acb], acb], z: acb, bits: int, stride: float, found: Sequence[complex] = ()) -> acb:
@@ -50,7 +47,7 @@ def polished(f: Callable[[acb], acb], z: acb, bits: int, stride: float, found: S
             z = (z - step / (abs(step) / stride).max(1)).mid()
             if abs(step) < small * 2**4:
                 return z
-    raise Unsolved(f"a zero of Q_a did not converge; {REMEDY}")
+    raise ConvergenceError(f"a zero of Q_a did not converge; {REMEDY}")
 
 
 def _turns(phases: NDArray, axis: int = -1) -> NDArray:
@@ -97,7 +94,7 @@ class Start:
             circle = Circle(Entire(partial(sample, slope), False, "The TBA's start"), on_axis, radius, hidden=1)
             p, error = circle.polynomial(_SHARPNESS, 16, _FIRST_BITS)
         except ConvergenceError:
-            raise Unsolved(f"the search for the zeros of Q_{a} did not converge; {REMEDY}") from None
+            raise ConvergenceError(f"the search for the zeros of Q_{a} did not converge; {REMEDY}") from None
         bits, rate = _BITS + bits_between(max(map(acb.abs_upper, p.coeffs())), error), self.rates[a - 1].mid()
 
         def value(theta: acb) -> acb:
@@ -141,6 +138,19 @@ class Start:
         ends = (-(size + abs(rate.imag) * height) / max(rate.real, 1e-9) for size, rate in zip(sizes, rates))
         return min([self.begin, *ends])
 
+    def _zero_next_to(self, a: int, guess: complex) -> list[complex]:
+        """Return a new zero in or next to a cell, if there is one.
+
+        Two zeros next to one edge of the mesh turn the phase along it by more than half a turn. Their count then
+        moves to the cell beside them, and a cell may be counted that has no zero left to find.
+        """
+        known = [z for z in self._zeros[a - 1] if abs(z - guess) < 2 * _STRAY * self.spacing]
+        try:
+            zero = complex(polished(self._piece(a, guess), acb(guess), 64, self.spacing / 2, known))
+        except ConvergenceError:
+            return []
+        return [zero] if abs(zero - guess) < _STRAY * self.spacing else []
+
     def zeros(self, a: int, left: float) -> list[complex]:
         """To the right of `left`, by falling real part, and then falling imaginary part."""
         found, height, last = self._zeros[a - 1], (1 + MARGIN) * self.side, max(left, self._clear_until(a))
@@ -153,8 +163,7 @@ class Start:
             for i, j in np.argwhere(windings > 0.5):
                 guess = complex(x[j], y[i]) + (0.47 + 0.41j) * self.spacing
                 for _ in range(round(windings[i, j])):
-                    near = [z for z in found if abs(z - guess) < 4 * self.spacing]
-                    found.append(complex(polished(self._piece(a, guess), acb(guess), 64, self.spacing / 2, near)))
+                    found += self._zero_next_to(a, guess)
             self._searched[a - 1] = x[0]
         return sorted((z for z in found if z.real > left), key=lambda z: (-round(z.real, 6), -z.imag))
 

@@ -1,0 +1,99 @@
+"""The rows for c_eff and for the coefficients at large theta."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb
+
+from symtba import limits
+from symtba.balls import bits_for, looks_zero, precision
+from symtba.check.rows import Row, row
+from symtba.equation import chi_coefficients
+from symtba.exact import notation as nt
+from symtba.exact.integrals import effective_central_charge
+from symtba.exact.operators import averages
+from symtba.number import rounded
+from symtba.numeric.inputs import Inputs, as_ball, evaluate
+from symtba.numeric.tba.discrete import Quantities
+from symtba.numeric.tba.kernels import large_theta_terms, leading_terms
+from symtba.numeric.wkb import WKBSeries
+
+_LISTED = ("q", 1), ("m", 1), ("m", 2)  # at the other nodes, and for the leading terms, only a failed row is listed
+
+
+class Formulas(NamedTuple):
+    """The series that `wkb` exports at each node, and at the first node the series from the other recursion."""
+
+    exported: Sequence[WKBSeries]
+    second: WKBSeries
+
+
+def central_charge_row(series: WKBSeries, digits: int, from_tba: Quantities) -> Row:
+    from_wkb = -6 * series.m[-1] * series.q[1] / (sp.pi * sp.sin(sp.pi / series.equation.N))
+    routes = {
+        "formula": evaluate(effective_central_charge(series.equation), digits + 1),
+        "wkb": evaluate(from_wkb, digits + 1),
+    }
+    if from_tba:
+        routes["tba"] = rounded(from_tba["c_eff",], digits + 1, floor=1)
+    return row("c_eff", nt.c_eff, digits, routes)
+
+
+def _from_kernels(inputs: Inputs, q_1: Mapping[int, sp.Expr], digits: int) -> Quantities:
+    """Return the coefficients at every node, from the q_1^(n) and the TBA's kernels. Nothing is solved for this."""
+    values: Quantities = {}
+    at_first_node = [arb(a == 1) for a in range(1, inputs.N)]
+    with precision(bits_for(digits) + 128):
+        for a, (q_a, m_a) in enumerate(leading_terms(inputs), 1):
+            values["q", a, -1] = acb(q_a)
+            values["m", a, -1] = acb(m_a)
+        for n in q_1.keys() - {-1}:
+            q, m = large_theta_terms(inputs.N, inputs.alpha(), n, at_first_node)
+            scale = acb(0) if n % inputs.N == 0 else as_ball(q_1[n]) / q[0]
+            for a in range(1, inputs.N):
+                values["q", a, n] = scale * q[a - 1]
+                values["m", a, n] = scale * m[a - 1]
+    return values
+
+
+def _names(letter: str, a: int, n: int) -> tuple[str, sp.Expr]:
+    if n == -1:
+        return f"{letter}_{a}", {"q": nt.q_a, "m": nt.m_a}[letter](a)
+    return f"{letter}_{a}^({n})", {"q": nt.q_n, "m": nt.m_n}[letter](a, n)
+
+
+def coefficient_rows(formulas: Formulas, inputs: Inputs, digits: int, from_tba: Quantities) -> Iterator[Row]:
+    """Compare every q_a^(n) and m_a^(n). If the TBA is not solved, its kernels still test the factors in them."""
+    exported, second = formulas
+    from_kernels = _from_kernels(inputs, second.q, digits)
+
+    def compare(letter: str, a: int, n: int) -> Row:
+        key = letter, a, n
+        routes = {"wkb": evaluate(getattr(exported[a - 1], letter)[n], digits + 1)}
+        equal = True
+        if a == 1 and n > 0:
+            routes["recursion"] = evaluate(getattr(second, letter)[n], digits + 1)
+            equal = looks_zero(exported[0].R[n] - second.R[n])
+        if key in from_tba:
+            routes["tba"] = rounded(from_tba[key], digits + 1, floor=1)
+        elif (letter, a) != ("q", 1) or n == -1:
+            routes["kernel"] = rounded(from_kernels[key], digits + 1, floor=1)
+        return row(*_names(*key), digits, routes, equal=equal)
+
+    for a in range(1, inputs.N):
+        for letter in "qm":
+            for n in second.q:
+                found = compare(letter, a, n)
+                if not found.passed or (n > 0 and (letter, a) in _LISTED):
+                    yield found
+
+
+def operator_rows(series: WKBSeries, digits: int) -> Iterator[Row]:
+    """Compare the R_n with those from the operators of the quantum periods, which exist at b = 1."""
+    if series.equation.b != 1:
+        return
+    order = min(series.order, limits.CHECKED_BY_OPERATORS)
+    for n, R in averages(chi_coefficients(series.equation), order).items():
+        routes = {"wkb": evaluate(series.R[n], digits + 1), "operators": evaluate(R, digits + 1)}
+        yield row(f"R_{n}", nt.R_n(n), digits, routes, equal=looks_zero(R - series.R[n]))
