@@ -79,20 +79,29 @@ def doubling(first: int, cap: int) -> Iterator[int]:
     yield max(first, cap)
 
 
-def ball(x: sp.Expr) -> acb:
-    """An enclosure of the exact number x by arithmetic at the working precision. It is wide if x cancels."""
+def _no_value(x: sp.Expr) -> acb:
+    raise InputError(f"cannot evaluate {quote(x)}; use rationals, radicals, i, pi and elementary functions")
+
+
+def ball(x: sp.Expr, unknown: Callable[[sp.Expr], acb] = _no_value) -> acb:
+    """Enclose the exact number x by arithmetic at the working precision. The ball is wide if x cancels.
+
+    Any part that is no number, such as a symbol, gets its value from `unknown`.
+    """
     if x.is_Rational:
         return acb(arb(fmpq(int(x.p), int(x.q))))
     if x.is_Add:
-        return sum(map(ball, x.args), acb(0))
+        return sum((ball(term, unknown) for term in x.args), acb(0))
     if x.is_Mul:
-        return prod(map(ball, x.args), start=acb(1))
+        return prod((ball(factor, unknown) for factor in x.args), start=acb(1))
+    if x.is_Pow and x.exp.is_Integer:
+        return ball(x.base, unknown) ** int(x.exp)
     if x.is_Pow:
-        return ball(x.base) ** int(x.exp) if x.exp.is_Integer else _off_the_cut(x.base) ** ball(x.exp)
+        return _off_the_cut(x.base, unknown) ** ball(x.exp, unknown)
     if x.func is sp.log:
-        return _off_the_cut(x.args[0]).log()
+        return _off_the_cut(x.args[0], unknown).log()
     if x.func in _FUNCTIONS:
-        return getattr(ball(x.args[0]), x.func.__name__)()
+        return getattr(ball(x.args[0], unknown), x.func.__name__)()
     if x is sp.I:
         return acb(0, 1)
     if x is sp.pi:
@@ -103,14 +112,14 @@ def ball(x: sp.Expr) -> acb:
         return (acb(5).sqrt() + 1) / 2
     if isinstance(x, sp.CRootOf):
         return _polynomial_root(x)
-    raise InputError(f"cannot evaluate {quote(x)}; use rationals, radicals, i, pi and elementary functions")
+    return unknown(x)
 
 
-def _off_the_cut(x: sp.Expr) -> acb:
+def _off_the_cut(x: sp.Expr, unknown: Callable[[sp.Expr], acb]) -> acb:
     """x under a logarithm or a root. If x is negative in disguise, no precision would find its side of the cut."""
-    z = ball(x)
+    z = ball(x, unknown)
     astride = z.real < 0 and z.imag.contains(0) and not z.imag.is_zero()
-    return acb(z.real) if astride and is_real(x) else z
+    return acb(z.real) if astride and x.is_number and is_real(x) else z
 
 
 def _polynomial_root(x: sp.CRootOf) -> acb:

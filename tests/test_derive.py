@@ -1,7 +1,9 @@
 """Each step of the derivations against a value that came another way: the paper, a quadrature, or the ODE."""
 
+import re
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 
 import paper
 import pytest
@@ -10,9 +12,9 @@ from flint import arb
 from paper import theta, y
 from support import assert_close, assert_same, big, equation, mp, numeric, quadrature, specialise
 
-from symtba import ConvergenceError, InputError, Mathieu, derive, ode, wkb
+from symtba import ConvergenceError, InputError, Mathieu, derive, ode, render, wkb
 from symtba.balls import precision
-from symtba.exact.derivation.steps import prove
+from symtba.exact.derivation.proofs import confirm, prove
 from symtba.numeric.tba.kernels import mode_kernels, sine_transform
 
 a, a_prime, k, n, s, t, x, omega, hbar = sp.symbols("a aprime k n s t x omega hbar")
@@ -274,6 +276,68 @@ def test_a_derivation_that_does_not_close_stops(monkeypatch):
     monkeypatch.setattr(module, "integrated", lambda *given: {1: right(*given)[1] + sp.Rational(1, 10**9)})
     with pytest.raises(ConvergenceError, match="three values of c_eff"):
         derive(Mathieu(3), "ceff")
+
+
+def test_a_rewriting_that_changes_the_value_stops():
+    confirm("it holds", sp.sin(2 * x) * F("f")(a), 2 * sp.sin(x) * sp.cos(x) * F("f")(a))
+    for wrong in (F("f")(k), F("f")(a) + sp.Rational(1, 10**60)):
+        with pytest.raises(ConvergenceError, match="could not show that it holds"):
+            confirm("it holds", wrong, F("f")(a))
+
+
+@pytest.mark.parametrize(
+    ("module", "right", "wrong"),
+    [
+        ("curve", "- lower + P**N", "+ lower + P**N"),
+        ("curve", "last = paper_sign(r, N)", "last = -paper_sign(r, N)"),
+        ("integrals", "= -R_n(n) * potential_integral", "= R_n(n) * potential_integral"),
+        ("integrals", "continued = potential_integral(-power", "continued = potential_integral(power"),
+        ("systems", "m_n = mass_factor(n, N, b)", "m_n = mass_factor(2 * n, N, b)"),
+        ("systems", "- _convolved(nt.phi", "+ _convolved(nt.phi"),
+        ("kernels", "return -front * sp.Integral", "return front * sp.Integral"),
+        ("kernels", "shifted - varphi(row, column + 1)", "shifted + varphi(row, column + 1)"),
+        ("kernels", "else -K(2 * N", "else K(2 * N"),
+        ("kernels", "top / (sp.pi * bottom)", "top / (2 * bottom)"),
+        ("kernels", "sp.tan(angle / 2) * 2", "sp.tan(angle / 2)"),
+        ("kernels", "m = mass_factor(order, N, b) * q", "m = q"),
+        ("fourier", "mode = 2 / ANY_N", "mode = 1 / ANY_N"),
+        ("fourier", "column - row + 1 + 2 * i", "column - row + 1 + i"),
+        ("boundary", "+ pairs / 2", "+ pairs"),
+        ("central_charge", "c_eff / (6 * nt.m_a(1))", "c_eff / (3 * nt.m_a(1))"),
+        ("large_order", "moments = -sp.Sum", "moments = sp.Sum"),
+        ("baxter", "F_1 = -sp.Sum", "F_1 = sp.Sum"),
+        ("baxter", "pair = -(sine**2)", "pair = sine**2"),
+        ("baxter", "- sign * f(x + 1)", "+ sign * f(x + 1)"),
+        ("periods", "rest - count(0)", "rest + count(0)"),
+        ("zeros", "z - sp.I * sp.pi * s / N", "z - 2 * sp.I * sp.pi * s / N"),
+        ("zeros", "), sp.S.NegativeOne", "), sp.S.One"),
+        ("zeros", "for_quotient - sp.log", "for_quotient + sp.log"),
+        ("zeros", "q = 2 * sp.sin", "q = sp.sin"),
+        ("zeros", "-nt.power_sum(a, k) / k", "nt.power_sum(a, k) / k"),
+    ],
+)
+def test_a_wrong_line_stops_the_derivation(module, right, wrong):
+    """The module runs from a changed copy of its source."""
+    source = Path(import_module(f"symtba.exact.derivation.{module}").__file__).read_text()
+    assert source.count(right) == 1
+    exec(source.replace(right, wrong), changed := {"__name__": "changed"})
+    with pytest.raises(ConvergenceError, match="could not show"):
+        if module == "fourier":
+            changed["varphi_sum"](), changed["varphi_mode"]()
+        for r in (3, "any"):
+            for name in (name for name in changed if re.fullmatch(r"([a-z]+_)?steps", name)):
+                list(changed[name](Mathieu(r)))
+
+
+def test_what_is_quoted_says_so_in_every_format():
+    result = derive(Mathieu(2), "boundary")
+    assert [step.name for step in result.topics["boundary"] if step.quoted] == ["laplace", "g", "log_Q"]
+    for form in ("text", "latex", "jupyter"):
+        assert render(result, form, only="g").count("(quoted)") == 1 and "(quoted)" not in render(
+            result, form, only="h_1"
+        )
+    for form in ("json", "python", "mathematica"):
+        assert re.search(r"quoted\W+laplace\W+g\W+log_Q", render(result, form))
 
 
 def test_topics_by_their_usual_names():

@@ -1,7 +1,7 @@
 """From the curve to c_eff, step by step, for a given r or for all r at once."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -21,13 +21,13 @@ from symtba.exact.derivation import (
     systems,
     zeros,
 )
-from symtba.exact.derivation.steps import Step
+from symtba.exact.derivation.steps import Lines, Step, with_sentences
 from symtba.number import Number
 from symtba.progress import advance
 from symtba.result import Frozen, Result
 
 # name -> (title, steps)
-TOPICS: dict[str, tuple[str, Callable[[Mathieu], Iterator[Step]]]] = {
+TOPICS: dict[str, tuple[str, Callable[[Mathieu], Lines]]] = {
     "curve": ("The equation", curve.equation_steps),
     "asymptotics": ("Subdominant solutions", curve.asymptotic_steps),
     "integrals": ("The WKB integrals", integrals.steps),
@@ -94,5 +94,6 @@ def exact_derivation(equation: Mathieu, topic: str | None) -> Derivation:
     topics, (apart, stand_ins) = {}, with_stand_ins(equation, LETTERS)
     for index, name in enumerate(names):
         advance("Derivations", index / len(names))
-        topics[name] = tuple(_restored(step, stand_ins) for step in TOPICS[name][1](apart))
+        _, lines = TOPICS[name]
+        topics[name] = tuple(_restored(step, stand_ins) for step in with_sentences(lines(apart)))
     return Derivation(equation, Frozen(topics))

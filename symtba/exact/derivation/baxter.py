@@ -1,97 +1,119 @@
 """From the ODE at b = 1 to Baxter's equation, the Floquet exponents, Q_a and Matone's relation."""
 
-from collections.abc import Iterator
-
 import sympy as sp
 
 from symtba.equation import Mathieu, potential, theta, y
 from symtba.exact import notation as nt
-from symtba.exact.derivation.steps import Step, a, j, k, l, n, prove, step, x
+from symtba.exact.derivation.proofs import prove, term_of
+from symtba.exact.derivation.steps import Lines, a, j, k, l, n, quoted, say, step, x
+from symtba.exact.derivation.systems import jacobi
 from symtba.exact.instantons.residues import numerators
 from symtba.exact.notation import chi, eta_j, sigma_j, z
 
 L, f, g, h, W = sp.Symbol("L"), sp.Function("f"), nt.g, nt.h_of, nt.wronskian
 
 
-def _baxter() -> sp.Expr:
-    """What the potential makes of the sum of f(x) e^(xy): its term e^(my) moves x by m."""
-    V = sp.expand(potential(sp.S.One).rewrite(sp.exp))
-    return sp.factor(sum(2 * L * V.coeff(sp.exp(y), m) * f(x - m) for m in (-1, 1)))
+def _half_scale(N: sp.Expr) -> sp.Expr:
+    return sp.exp(N * theta) / 2
 
 
-def _solutions(N: sp.Expr) -> Iterator[Step]:
-    right = _baxter()
-    yield step("half_scale", "At b = 1 the potential is periodic in {}. Put", L, sp.exp(N * theta) / 2, sp.I * y)
-    text = "The sum of {} over {} in {} plus the integers solves the ODE if Baxter's equation holds,"
-    yield step("baxter", text, chi(x) * f(x), right, f(x) * sp.exp(x * y), x, nt.sigma, relation="==")
+def _baxter(N: sp.Expr) -> sp.Expr:
+    """Return what the potential makes of the sum of f(x) e^(xy). Its term e^(my) moves x by m."""
+    drive = sp.expand(sp.exp(N * theta) * potential(sp.S.One).rewrite(sp.exp) * L / _half_scale(N))
+    return sp.factor(sum(drive.coeff(sp.exp(y), m) * f(x - m) for m in (-1, 1)))
 
-    form = sp.Lambda(x, L**x * h(x) / sp.gamma(1 + x) ** N)
-    yield step("minimal", "Its solution that falls fastest to the right is", f(x), form(x))
-    # f(x + m) over the factor of h(x) in f(x), from the ratio of the Gamma functions.
-    power = sp.Dummy(integer=True, positive=True)
-    moved = {
-        f(x + m): L**m * h(x + m) * sp.gammasimp(sp.gamma(1 + x) / sp.gamma(1 + x + m)) ** power for m in (-1, 0, 1)
-    }
-    (lower,) = sp.solve((chi(x) * f(x) - right).xreplace(moved), h(x - 1))
-    lower = sp.Add(*(sp.powsimp(sp.factor(term)) for term in sp.Add.make_args(sp.expand_mul(lower)))).subs(power, N)
-    yield step("h_recurrence", "where {} tends to 1 and obeys", h(x - 1), lower, h(x))
 
-    sign = sp.Dummy()
+def _minimal_steps(N: sp.Expr) -> Lines:
+    power = sp.Dummy(integer=True, positive=True)  # stands for N
+    form = sp.Lambda(x, L**x * h(x) / sp.gamma(1 + x) ** power)
+    yield say("Its solution that falls fastest to the right is")
+    yield step("minimal", f(x), form(x).subs(power, N))
+
+    # Divide by the factor of h(x) in f(x), and let the Gamma functions cancel.
+    common = form(x) / h(x)
+    divided = {f(x + m): sp.powsimp(sp.expand_func(form(x + m)) / sp.expand_func(common)) for m in (-1, 0, 1)}
+    (lower,) = sp.solve((chi(x) * f(x) - _baxter(N)).xreplace(divided), h(x - 1))
+    terms = sp.Add.make_args(sp.expand_mul(lower))
+    yield say("where {} tends to 1 and obeys", h(x))
+    yield step("h_recurrence", h(x - 1), sp.Add(*(sp.powsimp(sp.factor(term)) for term in terms)).subs(power, N))
+
+
+def _wronskian_steps(N: sp.Expr) -> Lines:
+    sign = sp.Dummy()  # stands for (-1)^N
     wronskian = sp.Lambda(x, L * (f(x) * g(x + 1) - sign * f(x + 1) * g(x)))
-    onward = {f(x + 1): chi(x) * f(x) / L - f(x - 1), g(x + 1): sign * chi(x) * g(x) / L - g(x - 1)}
-    for parity in (1, -1):
-        prove("the Wronskian is periodic", (wronskian(x).subs(onward) - sign * wronskian(x - 1)).subs(sign, parity))
+    (f_next,) = sp.solve(chi(x) * f(x) - _baxter(N), f(x + 1))
+    g_next = f_next.replace(f, g).subs(chi(x), sign * chi(x))
+    change = wronskian(x).subs({f(x + 1): f_next, g(x + 1): g_next}) - sign * wronskian(x - 1)
+    prove("the Wronskian is periodic", change.subs(sign, 1), change.subs(sign, -1))
     text = "Let {} be {} for the polynomial {}. Under a step in {} their Wronskian changes only by the sign {},"
-    mentions = g(x), f(-x), (-1) ** N * chi(-x), x, sp.S.NegativeOne**N
-    yield step("wronskian", text, W(x), wronskian(x).subs(sign, (-1) ** N), *mentions)
+    yield say(text, g(x), f(-x), (-1) ** N * chi(-x), x, sp.S.NegativeOne**N)
+    yield step("wronskian", W(x), wronskian(x).subs(sign, (-1) ** N))
+    yield say("It is a trigonometric polynomial, whose zeros are the Floquet exponents, with sum zero:")
+    yield quoted(step("wronskian_zeros", W(x), sp.Product(sp.sin(sp.pi * (sigma_j(j) - x)) / sp.pi, (j, 1, N))))
 
 
-def _q_functions(N: sp.Expr) -> Iterator[Step]:
-    sines = sp.Product(sp.sin(sp.pi * (sigma_j(j) - x)) / sp.pi, (j, 1, N))
-    text = "It is a trigonometric polynomial, whose zeros are the Floquet exponents, with sum zero:"
-    yield step("wronskian_zeros", text, W(x), sines)
-    yield step("eta", "There the two solutions are proportional,", eta_j(j), g(sigma_j(j)) / f(sigma_j(j)))
-    pair = 2 * sp.sin(sp.pi * (sigma_j(j) - sigma_j(l)))
-    weight = eta_j(j) / (sp.Product(pair, (l, 1, j - 1)) * sp.Product(pair, (l, j + 1, N)))
-    yield step("floquet_weight", "and the residues of their pairing are", nt.w_j(j), weight)
-    text = "A shift of {} by {} keeps the exponents, and so"
-    shifted = sp.Sum(nt.w_j(j) * sp.exp(-2 * sp.pi * sp.I * n * sigma_j(j)), (j, 1, N))
-    yield step("Q_floquet", text, nt.Q_shifted(1, n), shifted, theta, sp.I * sp.pi * n / N)
+def _q_function_steps(N: sp.Expr) -> Lines:
+    yield say("There the two solutions are proportional,")
+    yield step("eta", eta_j(j), g(sigma_j(j)) / f(sigma_j(j)))
+    sine = 2 * sp.sin(sp.pi * (sigma_j(j) - sigma_j(l)))
+    others = sp.Product(sine, (l, 1, j - 1)) * sp.Product(sine, (l, j + 1, N))
+    yield say("and the residues of their pairing are")
+    yield quoted(step("floquet_weight", nt.w_j(j), eta_j(j) / others))
+    Q_1 = sp.Sum(nt.w_j(j) * sp.exp(-2 * sp.pi * sp.I * n * sigma_j(j)), (j, 1, N))
+    yield say("A shift of {} by {} keeps the exponents, and so", theta, sp.I * sp.pi * n / N)
+    yield quoted(step("Q_floquet", nt.Q_shifted(1, n), Q_1))
 
-    # In the determinant each pair of exponents brings the square of its Vandermonde factor.
-    u, v = sp.symbols("u v")
-    mu, nu = (sp.exp(2 * sp.pi * sp.I * s) for s in (u, v))
-    prove("the determinant is the sum over subsets", (mu - nu) ** 2 / (mu * nu) + 4 * sp.sin(sp.pi * (u - v)) ** 2)
+    # Q_2 follows from the Q-system. With two exponents in Q_1, it is the term of that pair alone.
+    pair = -(sine**2)
+    two_terms = term_of(Q_1) + term_of(Q_1).subs(j, l)
+    system = jacobi(sp.S.Zero)
+    Q_2 = (system.outer - system.inner).replace(nt.Q_shifted, lambda _, by: two_terms.subs(n, by))
+    prove("the determinant is the sum over subsets", Q_2 - nt.w_j(j) * nt.w_j(l) * pair)
     text = (
         "{} is the determinant of these, of size {}. It is a sum over the sets of {} exponents, in which each member "
         "brings its {} and each pair of members the factor"
     )
-    yield step("floquet_pair", text, nt.K_pair(j, l), -(pair**2), nt.Q_at(a, theta), a, a, nt.w_j(j))
+    yield say(text, nt.Q_at(a, theta), a, a, nt.w_j(j))
+    yield step("floquet_pair", nt.K_pair(j, l), pair)
 
 
-def _matone(N: sp.Expr) -> Iterator[Step]:
-    yield step("z", "For the expansion at small {} put", z, sp.exp(N * theta) ** 2 / 4, L)
+def _matone_steps(N: sp.Expr) -> Lines:
+    yield say("For the expansion at small {} put", L)
+    yield step("z", z, _half_scale(N) ** 2)
     tail = nt.C_plus
-    upward = sp.solve((chi(x) * f(x) - _baxter()).subs(f(x + 1), tail(x) * f(x) / L), f(x - 1))[0]
+    (f_before,) = sp.solve((chi(x) * f(x) - _baxter(N)).subs(f(x + 1), tail(x) * f(x) / L), f(x - 1))
     text = "Then {} obeys the recurrence of a continued fraction, and likewise to the left:"
-    ratio = sp.Eq(tail(x), L * f(x + 1) / f(x), evaluate=False)
-    yield step("continued_fraction", text, tail(x - 1), sp.factor(L * f(x) / upward).subs(L**2, z), ratio)
-    monic = sp.Product(x - sigma_j(j), (j, 1, N))
-    yield step("monic", "At an exponent {} is the sum of the two. At lowest order it is", nt.P_of(x), monic, chi(x))
+    yield say(text, sp.Eq(tail(x), L * f(x + 1) / f(x), evaluate=False))
+    yield step("continued_fraction", tail(x - 1), sp.factor(L * f(x) / f_before).subs(L**2, z))
+    yield say("At an exponent {} is the sum of the two. At lowest order it is", chi(x))
+    yield step("monic", nt.P_of(x), sp.Product(x - sigma_j(j), (j, 1, N)))
+    yield say("and Lagrange's interpolation gives the first correction from the residues")
+    yield step("rho_1", nt.rho(1, x), numerators(1)[1] / sp.Derivative(nt.P_of(x), x))
 
-    residue = numerators(1)[1] / sp.Derivative(nt.P_of(x), x)
-    yield step(
-        "rho_1", "and Lagrange's interpolation gives the first correction from the residues", nt.rho(1, x), residue
-    )
-    free = -sp.Sum(sigma_j(j) ** 2, (j, 1, N)) / 2
-    text = "The Nekrasov-Shatashvili free energy, the sum of {}, is fixed by Matone's relation,"
-    yield step(
-        "matone", text, nt.c_a(2), free - sp.Sum(k * nt.F_k(k) * z**k, (k, 1, sp.oo)), nt.F_k(k) * z**k, relation="=="
-    )
-    # Pi(x)/(x - s) = x^(N-1) + s x^(N-2) + ..., as the exponents sum to zero.
-    yield step("F_1", "so that", nt.F_k(1), -sp.Sum(sigma_j(j) * nt.rho(1, sigma_j(j)), (j, 1, N)))
+    at_zero = -sp.Sum(sigma_j(j) ** 2, (j, 1, N)) / 2
+    corrections = -sp.Sum(k * nt.F_k(k) * z**k, (k, 1, sp.oo))
+    yield say("The Nekrasov-Shatashvili free energy, the sum of {}, is fixed by Matone's relation,", nt.F_k(k) * z**k)
+    yield step("matone", nt.c_a(2), at_zero + corrections, relation="==")
+
+    # The correction to chi is z Pi(x) times the sum of rho/(x - sigma). In v = 1/x, Pi is x^N (1 + O(v^2)), as the
+    # exponents sum to zero, so that the correction to c_2 is the term v^2 of that sum.
+    v, residue = sp.Dummy(), nt.rho(1, sigma_j(j))
+    in_c_2 = (residue * v / (1 - sigma_j(j) * v)).diff(v, 2).subs(v, 0) / 2
+    F_1 = -sp.Sum(sigma_j(j) * residue, (j, 1, N))
+    first_order = term_of(corrections).subs(k, 1).subs(nt.F_k(1), term_of(F_1))
+    prove("this is the first order of Matone's relation", first_order - z * in_c_2)
+    yield say("so that")
+    yield step("F_1", nt.F_k(1), F_1)
 
 
-def steps(equation: Mathieu) -> Iterator[Step]:
-    for part in (_solutions, _q_functions, _matone):
-        yield from part(sp.S(equation.N))
+def steps(equation: Mathieu) -> Lines:
+    N = sp.S(equation.N)
+    yield say("At b = 1 the potential is periodic in {}. Put", sp.I * y)
+    yield step("half_scale", L, _half_scale(N))
+    text = "The sum of {} over {} in {} plus the integers solves the ODE if Baxter's equation holds,"
+    yield say(text, f(x) * sp.exp(x * y), x, nt.sigma)
+    yield step("baxter", chi(x) * f(x), _baxter(N), relation="==")
+    yield from _minimal_steps(N)
+    yield from _wronskian_steps(N)
+    yield from _q_function_steps(N)
+    yield from _matone_steps(N)

@@ -1,6 +1,5 @@
 """c_eff three times over: from the kernel, from the roots, and from the WKB coefficient."""
 
-from collections.abc import Iterator
 from itertools import combinations
 
 import sympy as sp
@@ -9,15 +8,17 @@ from symtba.equation import ANY_R, Mathieu, alpha, theta
 from symtba.exact import notation as nt
 from symtba.exact.averages import integrated
 from symtba.exact.derivation.boundary import slope
-from symtba.exact.derivation.kernels import inverse_at_zero
-from symtba.exact.derivation.steps import Step, a, j, numbered, prove, step, total, x
+from symtba.exact.derivation.fourier import inverse_at_zero
+from symtba.exact.derivation.kernels import moment_integrand
+from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks, term_of
+from symtba.exact.derivation.steps import ALL_THETA, Index, Lines, a, j, n, numbered, quoted, say, step, total, x
 from symtba.exact.derivation.systems import fourier_symbols
 from symtba.exact.integrals import effective_central_charge, mass_factor, potential_integral, sin_pi
 from symtba.exact.notation import a_prime, c_eff, h, root
 
 
 def _reflected(product: sp.Expr) -> sp.Expr:
-    """With each pair Gamma(z) Gamma(1-z) or Gamma(z) Gamma(-z) replaced by its sine."""
+    """Replace each pair Gamma(z) Gamma(1-z) or Gamma(z) Gamma(-z) by its sine."""
     product = product.replace(sp.gamma, lambda z: sp.gamma(sp.cancel(z)))
     for first, second in combinations(sorted(product.atoms(sp.gamma), key=sp.default_sort_key), 2):
         z, both = first.args[0], sp.expand(first.args[0] + second.args[0])
@@ -27,7 +28,10 @@ def _reflected(product: sp.Expr) -> sp.Expr:
 
 
 def _wkb_factor(general: bool) -> sp.Expr:
-    """-6 m_1 q_1^(1)/(pi sin(pi/N)) over N R_1, for every N at once. The unknowns p, q are the Beta function's."""
+    """Return -6 m_1 q_1^(1)/(pi sin(pi/N)) over N R_1, for every N at once.
+
+    The unknowns p and q are the arguments of the Beta function.
+    """
     p, q = sp.symbols("p q", positive=True)
     s, b = (p + q, sp.sqrt(q / p)) if general else (2 * p, sp.S.One)
     mass = mass_factor(1, 1 / s, b).replace(sp.cos, lambda z: sp.cos(sp.cancel(z)))
@@ -36,57 +40,98 @@ def _wkb_factor(general: bool) -> sp.Expr:
     return sp.simplify(sp.factor(sp.expand_trig(sp.expand(factor))))
 
 
-def _sum_of_squares(equation: Mathieu, form: sp.Expr, scale: sp.Expr) -> sp.Expr:
-    """The number by which the quadratic form in the h_a is a multiple of sum lambda_i^2."""
+def _sum_of_squares(equation: Mathieu, form: sp.Expr) -> sp.Expr:
+    """Return the number by which the quadratic form in the h_a is a multiple of the sum of the squared roots."""
     if equation.r == ANY_R:
         # With partial sums L_a of the roots, h is a multiple of the Cartan matrix on L, and the form telescopes.
         L = sp.Function("L")
-        gap, edge = (L(a) - L(a - 1)) - (L(a + 1) - L(a)), sp.Lambda(j, L(j) * (L(j) - L(j + 1)))
+        gap = (L(a) - L(a - 1)) - (L(a + 1) - L(a))
+        edge = sp.Lambda(j, L(j) * (L(j) - L(j + 1)))
         prove("the form telescopes", L(a) * gap - (L(a) - L(a - 1)) ** 2 - edge(a) + edge(a - 1))
-        return sp.factor(scale * slope(equation, a).diff(root(a)) ** 2)
+        return sp.S.One
     roots = [root(i) for i in range(1, equation.N)]
-    last = {root(equation.N): -sum(roots)}
-    unit = slope(equation, 1).diff(root(1))
-    gaps = {h(i): (root(i) - root(i + 1)).subs(last) for i in range(1, equation.N)}
-    in_roots, squares = (sp.Poly(f, *roots) for f in (form.xreplace(gaps), sum(z**2 for z in [*roots, -sum(roots)])))
+    last = -sum(roots)
+    gaps = {h(i): (root(i) - root(i + 1)).subs(root(equation.N), last) for i in range(1, equation.N)}
+    in_roots = sp.Poly(form.xreplace(gaps), *roots)
+    squares = sp.Poly(sum(z**2 for z in [*roots, last]), *roots)
     prove("the form is the sum of squares", (in_roots * squares.LC() - squares * in_roots.LC()).as_expr())
-    return sp.simplify(scale * unit**2 * in_roots.LC() / squares.LC())
+    return in_roots.LC() / squares.LC()
 
 
-def steps(equation: Mathieu) -> Iterator[Step]:
-    r, N, b = equation.r, equation.N, equation.b
-    integral = sp.Integral(nt.m_a(a) * sp.exp(theta) * nt.L_at(a, theta), (theta, -sp.oo, sp.oo))
-    yield step("ceff_definition", "By definition", c_eff, 6 / sp.pi**2 * sp.Sum(integral, (a, 1, r)))
+def _quadratic_form(r: Index, upper_entry: sp.Expr) -> sp.Expr:
+    """Return the form in the h_a of a symmetric matrix, given its entry for a <= a'."""
 
-    # The kernel is 1 + (B - A)/A, and B - A starts at x^2.
-    A, B = fourier_symbols(alpha(b))
-    curvature = sp.factor(sp.radsimp((B - A).diff(x, 2).subs(x, 0))) * (sp.pi / N) ** 2
-    inverse = inverse_at_zero(N)
-    text = "First, from the kernel. Its second moment is, for {},"
-    yield step("second_moment", text, nt.phi_second(a, a_prime), curvature * inverse, a <= a_prime)
-
-    def row(i: sp.Expr) -> sp.Expr:
-        entry = sp.Lambda(a_prime, inverse.subs(a, i))
+    def row(i: Index) -> sp.Expr:
+        entry = sp.Lambda(a_prime, upper_entry.subs(a, i))
         return entry(i) * h(i) ** 2 + total(lambda m: 2 * entry(m) * h(i) * h(m), a_prime, i + 1, r)
 
-    form, scale = total(row, a, 1, r), -3 * curvature / (2 * sp.pi**2)
+    return total(row, a, 1, r)
+
+
+def _confirm_roots(equation: Mathieu, in_slopes: sp.Expr, in_roots: sp.Expr) -> None:
+    for rank in ranks(equation):
+        last = {root(rank + 1): -sum(root(i) for i in range(1, rank + 1))}
+        derived = at_rank(at_rank(in_slopes, rank).replace(h, lambda i: slope(equation, i)), rank)
+        confirm("the slopes give the sum of squares", at_rank(in_roots, rank).xreplace(last), derived.xreplace(last))
+
+
+def _kernel_steps(equation: Mathieu) -> Lines:
+    r, N = equation.r, equation.N
+    # The kernel is 1 + (B - A)/A, and B - A starts at x^2.
+    A, B = fourier_symbols(alpha(equation.b))
+    curvature = sp.factor(sp.radsimp((B - A).diff(x, 2).subs(x, 0))) * (sp.pi / N) ** 2
+    inverse = inverse_at_zero(N)
+    yield say("First, from the kernel. Its second moment is, for {},", a <= a_prime)
+    yield step("second_moment", nt.phi_second(a, a_prime), curvature * inverse)
+
     per_node = 6 / sp.pi**2 * sp.expand_func(sp.polylog(2, 1))  # Rogers' dilogarithm at 1, where Y_a is infinite
+    weight = -3 / (2 * sp.pi**2)
+    scale = weight * curvature
+    form = _quadratic_form(r, inverse)
+    in_slopes = per_node * r + scale * form
+    in_brackets = per_node * r + sp.factor_terms(numbered(scale * form))
     text = "Each node adds {} by the dilogarithm, and the slopes add {} times the form of that matrix:"
-    shaped = per_node * r + sp.factor_terms(numbered(scale * form))  # the form stays in its brackets
-    yield step("ceff_kernel", text, c_eff, per_node * r + scale * form, per_node, -3 / (2 * sp.pi**2), short=shaped)
+    yield say(text, per_node, weight)
+    yield quoted(step("ceff_kernel", c_eff, in_slopes, short=in_brackets))
 
-    multiple = _sum_of_squares(equation, form, scale)
-    squares = total(lambda i: root(i) ** 2, j, 1, N)
-    text = "Second, from the roots, which sum to zero. Put in the {}:"
-    yield step("ceff_roots", text, c_eff, per_node * r + multiple * squares, h(a))
-    from_roots = per_node * r + multiple * (equation.coefficient(1) ** 2 - 2 * equation.coefficient(2))
-    yield step("ceff_moduli", "By Newton's identity for {} this is", c_eff, sp.expand(from_roots), nt.chi(x))
+    unit = slope(equation, a).diff(root(a))
+    multiple = sp.simplify(scale * unit**2 * _sum_of_squares(equation, form))
+    in_roots = per_node * r + multiple * total(lambda i: root(i) ** 2, j, 1, N)
+    _confirm_roots(equation, in_slopes, in_roots)
+    yield say("Second, from the roots, which sum to zero. Put in the {}:", h(a))
+    yield step("ceff_roots", c_eff, in_roots)
 
-    text = "Third, from the WKB side. The masses are proportional to the weights of the first moment, so"
-    relation = -sp.pi * sin_pi(1 / sp.S(N)) * c_eff / (6 * nt.m_a(1))
-    yield step("ceff_moment", text, nt.q_n(1, 1), relation, relation="==")
+    squares = equation.coefficient(1) ** 2 - 2 * equation.coefficient(2)
+    in_moduli = sp.expand(per_node * r + multiple * squares)
+    prove("the three values of c_eff agree", in_moduli - effective_central_charge(equation))
+    yield say("By Newton's identity for {} this is", nt.chi(x))
+    yield step("ceff_moduli", c_eff, in_moduli)
+
+
+def _wkb_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
+    N, b = sp.S(equation.N), equation.b
+    first_moment = -sp.pi * sin_pi(1 / N) * c_eff / (6 * nt.m_a(1))
+    mass = nt.m_a(1) * sp.sin(sp.pi * a / N) / sp.sin(sp.pi / N)
+    at_one_node = first_moment.subs(c_eff, term_of(definition).subs(nt.m_a(a), mass))
+    confirm("c_eff is the first moment", at_one_node, moment_integrand(equation).subs({n: 1, a_prime: a}))
+    yield say("Third, from the WKB side. The masses are proportional to the weights of the first moment, so")
+    yield step("ceff_moment", nt.q_n(1, 1), first_moment, relation="==")
+
     R_1 = integrated(equation, 1)[1]
-    from_wkb = sp.expand(sp.cancel(_wkb_factor(b != 1) * N * R_1))
-    prove("the three values of c_eff agree", from_wkb - from_roots, from_wkb - effective_central_charge(equation))
+    from_wkb = sp.expand(sp.cancel(_wkb_factor(general=b != 1) * N * R_1))
+    m_1 = -mass_factor(-1, N, b) * potential_integral(-1 / N, b)
+    q_1 = -R_1 * potential_integral(1 / N, b)
+    prove("the three values of c_eff agree", from_wkb - effective_central_charge(equation))
+    confirm("the Gamma functions cancel", first_moment.xreplace({c_eff: from_wkb, nt.m_a(1): m_1}), q_1)
     text = "The Gamma functions in {} cancel by the reflection formula, and {} gives the same value:"
-    yield step("ceff_wkb", text, c_eff, from_wkb, nt.m_a(1) * nt.q_n(1, 1), sp.Eq(nt.R_n(1), R_1))
+    yield say(text, nt.m_a(1) * nt.q_n(1, 1), sp.Eq(nt.R_n(1), R_1))
+    yield step("ceff_wkb", c_eff, from_wkb)
+
+
+def steps(equation: Mathieu) -> Lines:
+    integral = sp.Integral(nt.m_a(a) * sp.exp(theta) * nt.L_at(a, theta), ALL_THETA)
+    definition = 6 / sp.pi**2 * sp.Sum(integral, (a, 1, equation.r))
+    yield say("By definition")
+    yield step("ceff_definition", c_eff, definition)
+    yield from _kernel_steps(equation)
+    yield from _wkb_steps(equation, definition)

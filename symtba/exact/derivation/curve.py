@@ -1,67 +1,111 @@
 """The ODE from the Seiberg-Witten curve, and its subdominant solutions."""
 
-from collections.abc import Iterator
-
 import sympy as sp
 
-from symtba.equation import ANY_R, Mathieu, paper_sign, potential, theta, y
-from symtba.exact.derivation.steps import Step, a, prove, step, total, x
+from symtba.equation import ANY_R, HBAR, Mathieu, paper_sign, potential, theta, y
+from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
+from symtba.exact.derivation.steps import Index, Lines, a, say, step, total, x
 from symtba.exact.notation import Lambda, S_n, V, c_a, chi, d_dy, p_a, psi, psi_minus, psi_plus, u, u_a
 from symtba.exact.riccati import riccati
 
-hbar, p, P = sp.symbols("hbar p P")
+p, P = sp.symbols("p P")
 
 
-def _derivative(order: sp.Expr) -> sp.Expr:
+def _derivative(order: Index) -> sp.Expr:
     return sp.Derivative(psi(y), (y, order)) if order != 0 else psi(y)
 
 
+def _on_exponential(operator: sp.Expr) -> sp.Expr:
+    """Return the factor by which the operator multiplies psi = e^(xy)."""
+    return operator.replace(sp.Derivative, lambda _, wrt: x ** wrt[1]).subs(psi(y), 1)
+
+
 def polynomial(equation: Mathieu, x: sp.Symbol = x) -> sp.Expr:
-    """chi(x)."""
+    """Return chi(x)."""
     N = equation.N
-    return x**N + total(lambda i: (c_a(i) if equation.r == ANY_R else equation.coefficient(i)) * x ** (N - i), a, 2, N)
+    coefficient = c_a if equation.r == ANY_R else equation.coefficient
+    return x**N + total(lambda i: coefficient(i) * x ** (N - i), a, 2, N)
 
 
-def equation_steps(equation: Mathieu) -> Iterator[Step]:
+def _quantised(coefficient: sp.Expr, order: Index, N: Index) -> sp.Expr:
+    """Return what a term of the curve puts before a derivative, once all is moved left and divided by hbar^N."""
+    return sp.powsimp(-coefficient * sp.S.NegativeOne**order * HBAR ** sp.expand(order - N))
+
+
+def _ode_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
     r, N, b = equation.r, equation.N, equation.b
     source = "Peng and Shu start from" if b == 1 else "With a general coupling in its potential, start from"
     curve = p**N - total(lambda i: u_a(i) * p ** (N - i), a, 2, N)
-    yield step("curve", f"{source} the Seiberg-Witten curve", Lambda * potential(b), curve, relation="==")
+    yield say(f"{source} the Seiberg-Witten curve")
+    yield step("curve", Lambda * potential(b), curve, relation="==")
 
-    def quantised(coefficient: sp.Expr, order: sp.Expr) -> sp.Expr:
-        """What a term of the curve puts before the derivative, once all is moved left and divided by hbar^N."""
-        return sp.powsimp(-coefficient * sp.S.NegativeOne**order * hbar ** sp.expand(order - N))
-
+    scale = Lambda / HBAR**N
+    modulus = sp.Lambda(a, -_quantised(-u_a(a), N - a, N))
+    last_modulus = _quantised(-u_a(N), 0, N)
     text = "Put {} in place of {} and divide by {}. The coefficients define the parameters"
-    yield step("scale", text, sp.exp(N * theta), Lambda / hbar**N, -hbar * d_dy, p, hbar**N)
+    yield say(text, -HBAR * d_dy, p, HBAR**N)
+    yield step("scale", sp.exp(N * theta), scale)
     for i in [a] if r == ANY_R else range(2, N):
-        yield step(f"p_{i}", "", p_a(i), -quantised(-u_a(i), N - i))
-    yield step("P", "", P**N, quantised(-u_a(N), sp.S.Zero))
-    top, drive = quantised(sp.S.One, N), sp.exp(N * theta) * potential(b) * psi(y)
-    operator = top * _derivative(N) - total(lambda i: p_a(i) * _derivative(N - i), a, 2, r) + P**N * psi(y)
-    yield step("ode", "and the higher-order Mathieu equation is", operator + drive, 0, relation="==")
+        yield step(f"p_{i}", p_a(i), modulus(i))
+    yield step("P", P**N, last_modulus)
 
-    for i, coefficient in ((a, -1), (N, 1)):  # of p_a and of P^N in the operator
-        prove("the signs of the c_a hold", sp.powsimp(coefficient / top * paper_sign(r, i)) - 1)
+    ode = operator + sp.exp(N * theta) * potential(b) * psi(y)
+    in_curve_variables = ode.replace(p_a, modulus).xreplace({P**N: last_modulus, sp.exp(N * theta): scale})
+    quantum_curve = (Lambda * potential(b) - curve.subs(p, -HBAR * x)) / HBAR**N
+    for rank in ranks(equation):
+        found = _on_exponential(at_rank(in_curve_variables, rank))
+        confirm("the equation is the quantised curve", found, at_rank(quantum_curve, rank))
+    yield say("and the higher-order Mathieu equation is")
+    yield step("ode", ode, 0, relation="==")
+
+
+def _chi_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
+    r, N = equation.r, equation.N
+    monic = polynomial(equation)
+    middle = sp.Lambda(a, paper_sign(r, a) * p_a(a))
+    last = paper_sign(r, N) * P**N
+    for rank in ranks(equation):
+        in_moduli = sp.expand(_on_exponential(at_rank(operator, rank)))
+        in_moduli /= in_moduli.coeff(x, rank + 1)
+        c = {i: at_rank(middle(i), rank) for i in range(2, rank + 1)} | {rank + 1: at_rank(last, rank)}
+        in_c = x ** (rank + 1) + sum(c_i * x ** (rank + 1 - i) for i, c_i in c.items())
+        prove("the signs of the c_a hold", in_c - in_moduli)
+        given = c_a if r == ANY_R else equation.coefficient
+        confirm("chi has these coefficients", at_rank(monic, rank), sp.Poly([1, 0, *map(given, c)], p).as_expr(x))
+
     text = "Make the operator monic, and for even {} shift {} by {}. Then {} applied to {} gives {}, with"
-    mentions = ANY_R, theta, sp.I * sp.pi / N, chi(d_dy), psi(y), sp.exp(N * theta) * V(y) * psi(y)
-    yield step("chi", text, chi(x), polynomial(equation), *mentions)
+    yield say(text, ANY_R, theta, sp.I * sp.pi / N, chi(d_dy), psi(y), sp.exp(N * theta) * V(y) * psi(y))
+    yield step("chi", chi(x), monic)
     if r == ANY_R:
-        yield step("c_a", "where for {}", c_a(a), paper_sign(r, a) * p_a(a), a <= r)
-        yield step("c_N", "", c_a(N), paper_sign(r, N) * P**N)
-    yield step("potential", "The potential is", V(y), potential(b))
+        yield say("where for {}", a <= r)
+        yield step("c_a", c_a(a), middle(a))
+        yield step("c_N", c_a(N), last)
+    yield say("The potential is")
+    yield step("potential", V(y), potential(equation.b))
 
 
-def asymptotic_steps(equation: Mathieu) -> Iterator[Step]:
+def equation_steps(equation: Mathieu) -> Lines:
+    r, N = equation.r, equation.N
+    highest = _quantised(sp.S.One, N, N) * _derivative(N)
+    lower = total(lambda i: p_a(i) * _derivative(N - i), a, 2, r)
+    operator = highest - lower + P**N * psi(y)
+    yield from _ode_steps(equation, operator)
+    yield from _chi_steps(equation, operator)
+
+
+def asymptotic_steps(equation: Mathieu) -> Lines:
     S, N = riccati(equation, 0).S, equation.N
-    yield step("S_leading", "The first two orders of the Riccati equation give", u(y), S[-1])
-    yield step("S_zero", "", S_n(0), S[0])
+    yield say("The first two orders of the Riccati equation give")
+    yield step("S_leading", u(y), S[-1])
+    yield step("S_zero", S_n(0), S[0])
     sides = ("psi_minus", psi_minus, -1 / equation.b, -1), ("psi_plus", psi_plus, equation.b, 1)
     for name, solution, rate, side in sides:
         # Far out V is one exponential, and so is S_(-1), which is then its own integral up to a factor.
         leading = sp.exp(rate * y / N) / 2 ** (1 / sp.S(N))
+        next_order = S[0].subs(u(y), leading).doit()
         exponent = -side * sp.exp(theta) * leading**2 / leading.diff(y)
-        power = sp.cancel(S[0].subs(u(y), leading).doit()) * N / rate
-        form = sp.exp(sp.factor(power) * (theta + rate * y / N)) * sp.exp(sp.powsimp(exponent))
-        text = "The solution that decays fastest as {} goes to {} is, up to a constant,"
-        yield step(name, text, solution(y), form, y, side * sp.oo, relation="~")
+        power = sp.factor(sp.cancel(next_order) * N / rate)
+        form = sp.exp(power * (theta + rate * y / N)) * sp.exp(sp.powsimp(exponent))
+        confirm("this integrates both orders", form.diff(y) / form, next_order - side * sp.exp(theta) * leading)
+        yield say("The solution that decays fastest as {} goes to {} is, up to a constant,", y, side * sp.oo)
+        yield step(name, solution(y), form, relation="~")

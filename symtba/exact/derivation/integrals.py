@@ -1,84 +1,129 @@
-"""The integrals of the S_n as Beta functions, and the regularisation of the leading one."""
+"""The integrals of the S_n as Beta functions, and the regularisation of the leading one.
 
-from collections.abc import Iterator
+The proofs run with the coupling a positive symbol. The equation's own is put in afterwards.
+"""
+
+from functools import cache
 
 import sympy as sp
 
 from symtba.equation import Mathieu, beta, potential, y
-from symtba.exact.derivation.steps import Step, k, n, prove, s, step, x
+from symtba.exact.derivation.proofs import confirm, prove
+from symtba.exact.derivation.steps import Lines, k, n, s, say, step, x
 from symtba.exact.integrals import potential_integral
 from symtba.exact.notation import I_leading, R_n, S_n, V, moment, q_a, q_n
 from symtba.exact.riccati import t
 
 _LINE = (y, -sp.oo, sp.oo)
+_b = sp.Symbol("b", positive=True)
+_delta = _b - 1 / _b
+_t_in_x = beta(_b) * x - 1 / _b  # x runs from 0 to 1, and is 1/2 at y = 0, where V = 1
 
 
-def _beta_integral(log_slope: sp.Expr, jacobian: sp.Expr, power: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """p and q such that V^(-s) x^power dy is a multiple of x^(p-1) (1-x)^(q-1) dx; the inputs are y-derivatives."""
+@cache
+def _t_prime() -> sp.Expr:
+    """Return dt/dy as a polynomial in t = V'/V."""
+    slope = potential(_b).diff(y) / potential(_b)
+    polynomial = 1 + _delta * t - t**2
+    prove("t obeys a Riccati equation", slope.diff(y) - polynomial.subs(t, slope))
+    return polynomial
+
+
+def _derivative(f: sp.Expr) -> sp.Expr:
+    """Return the derivative of V^(-s) f(t) by y, over V^(-s)."""
+    return -s * t * f + f.diff(t) * _t_prime()
+
+
+def _euler_exponents(log_slope: sp.Expr, jacobian: sp.Expr, power: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Return p and q such that V^(-s) x^power dy is a multiple of x^(p-1) (1-x)^(q-1) dx.
+
+    `log_slope` is V'/V and `jacobian` is dx/dy, both as functions of x.
+    """
     slope = -s * log_slope / jacobian + power / x - jacobian.diff(x) / jacobian
     p, q = (sp.factor(sp.cancel(slope * (x - end)).subs(x, end) + 1) for end in (0, 1))
     prove("the integrand is Euler's", slope - (p - 1) / x - (q - 1) / (x - 1))
     return p, q
 
 
-def steps(equation: Mathieu) -> Iterator[Step]:
-    N, b, any_b = equation.N, equation.b, sp.Symbol("b", positive=True)
-    slope = potential(any_b).diff(y) / potential(any_b)
-    delta = any_b - 1 / any_b
-    prove("t obeys a Riccati equation", slope.diff(y) - (1 + delta * slope - slope**2))
-    t_prime = 1 + delta * t - t**2
-    text = "Each {} is {} times a polynomial in {}, because"
-    shown = sp.tanh(y) if b == 1 else V(y).diff(y) / V(y)
-    yield step("t_prime", text, sp.Derivative(t, y), t_prime.subs(any_b, b), S_n(n), V(y) ** (-n / N), sp.Eq(t, shown))
+def _beta_function(front: sp.Expr, p: sp.Expr, q: sp.Expr) -> sp.Expr:
+    return front * sp.gamma(p) * sp.gamma(q) / sp.gamma(sp.cancel(p + q))
 
-    # For any b, x = (t + 1/b)/(b + 1/b) runs from 0 to 1, and is 1/2 at y = 0, where V = 1.
-    in_x = beta(any_b) * x - 1 / any_b
-    jacobian = sp.factor(t_prime.subs(t, in_x) / beta(any_b))
-    p, q = _beta_integral(in_x, jacobian, sp.S.Zero)
-    constant = 2 ** sp.factor(p + q) / sp.factor(4 * jacobian.subs(x, sp.S.Half))
+
+@cache
+def _general_beta() -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """Return the constant, p and q with which V^(-s) dy is Euler's integrand, for any b."""
+    jacobian = sp.factor(_t_prime().subs(t, _t_in_x) / beta(_b))
+    p, q = _euler_exponents(_t_in_x, jacobian, sp.S.Zero)
+    return 2 ** sp.factor(p + q) / sp.factor(4 * jacobian.subs(x, sp.S.Half)), p, q
+
+
+def _derived_integral(power: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """Return the integral of V^(-power) over the line."""
+    return _beta_function(*_general_beta()).xreplace({s: power, _b: b})
+
+
+def _beta_steps(b: sp.Expr) -> Lines:
     if b == 1:  # the paper's form, by x = t^2: odd powers of t drop out, and the two halves of the line are equal
         variable, weight, front = t**2, t ** (2 * k), sp.S.One
-        left, right = map(sp.expand, _beta_integral(sp.sqrt(x), 2 * sp.sqrt(x) * (1 - x), k))
+        p, q = map(sp.expand, _euler_exponents(sp.sqrt(x), 2 * sp.sqrt(x) * (1 - x), k))
     else:
-        variable, weight, front = (t + 1 / b) / beta(b), x**k, constant.subs(any_b, b)
-        left, right = p.subs(any_b, b) + k, q.subs(any_b, b)
+        variable, weight = (t + 1 / b) / beta(b), x**k
+        front, p, q = (part.subs(_b, b) for part in _general_beta())
+        p += k
     integral = sp.Integral(V(y) ** -s * weight, _LINE)
-    euler = front * sp.Integral(x ** (left - 1) * (1 - x) ** (right - 1), (x, 0, 1))
-    yield step("substitution", "The substitution {} gives", integral, euler, sp.Eq(x, variable))
-    gammas = front * sp.gamma(left) * sp.gamma(right) / sp.gamma(sp.cancel(left + right))
-    yield step("beta", "which is Euler's Beta function,", integral, gammas)
-    J = gammas.subs(k, 0)
-    prove("the coefficients use this integral", _tidy(J) - _tidy(potential_integral(s, b)))
+    euler = front * sp.Integral(x ** (p - 1) * (1 - x) ** (q - 1), (x, 0, 1))
+    gammas = _beta_function(front, p, q)
+    confirm("both substitutions give one integral", gammas.subs(k, 0), _derived_integral(s, b))
+    yield say("The substitution {} gives", sp.Eq(x, variable))
+    yield step("substitution", integral, euler)
+    yield say("which is Euler's Beta function,")
+    yield step("beta", integral, gammas)
 
-    total_derivative = sp.expand(-s * t + k * t_prime / t)  # over V^-s t^k
-    lower, level, upper = (total_derivative.coeff(t, i).subs(any_b, b) for i in (-1, 0, 1))
-    text = "As {} vanishes at both ends, the averages {} of {} with the weight {} obey"
+
+def _average_steps(N: sp.Expr, b: sp.Expr) -> Lines:
+    total_derivative = sp.expand(_derivative(t**k) / t**k)
+    lower, level, upper = (total_derivative.coeff(t, i).subs(_b, b) for i in (-1, 0, 1))
     next_one = sp.factor_terms(lower * moment(k - 1) + sp.factor_terms(level) * moment(k)) / -upper
-    yield step("averages", text, moment(k + 1), next_one, V(y) ** -s * t**k, moment(k), t**k, V(y) ** -s)
-    text = "So each integral is a polynomial {} in the moduli times one Beta function:"
-    yield step("q_1_n", text, q_n(1, n), -R_n(n) * potential_integral(n / N, b), R_n(n))
+    confirm("the derivative averages to zero", -upper * next_one, lower * moment(k - 1) + level * moment(k))
+    text = "As {} vanishes at both ends, the averages {} of {} with the weight {} obey"
+    yield say(text, V(y) ** -s * t**k, moment(k), t**k, V(y) ** -s)
+    yield step("averages", moment(k + 1), next_one)
 
-    # V^-s (t - delta) grows at both ends just as the integral of the subtracted terms does.
-    derivative = -s * t * (t - delta) + t_prime
-    factor = sp.cancel((derivative + s) / t_prime) / s
-    prove(
-        "the boundary terms cancel the subtraction",
-        (t - delta).subs(t, any_b) - 1 / any_b,
-        (t - delta).subs(t, -1 / any_b) + any_b,
-    )
-    i, j = sp.symbols("i j")
-    raised = sp.expand_func(sp.gamma(i + 1) * sp.gamma(j + 1) / sp.gamma(i + j + 2))
-    ratio = (raised * sp.gamma(i + j) / (sp.gamma(i) * sp.gamma(j))).subs({i: p, j: q})
-    prove("regularising is continuing in s", factor * sp.cancel(t_prime.subs(t, in_x) / (x * (1 - x))) * ratio - 1)
-    power = 1 / sp.S(N)
-    subtracted = V(y) ** power - (sp.exp(b * y / N) + sp.exp(-y / (b * N))) / 2**power
-    text = "The leading integral diverges; subtract its growth at both ends:"
-    yield step("I_definition", text, I_leading, sp.Integral(subtracted, _LINE))
-    convergent = sp.factor(factor.subs(s, -power)) * sp.Integral(V(y) ** power * t_prime.subs(any_b, b), _LINE)
-    yield step("I_by_parts", "Integration by parts takes up the subtraction and leaves", I_leading, convergent)
-    text = "This Beta function equals the one above continued to {}, and it is {}:"
-    yield step("I", text, I_leading, potential_integral(-power, b), sp.Eq(s, -power), -q_a(1))
+    coefficient = -R_n(n) * potential_integral(n / N, b)
+    confirm("the coefficients use this integral", coefficient, -R_n(n) * _derived_integral(n / N, b))
+    yield say("So each integral is a polynomial {} in the moduli times one Beta function:", R_n(n))
+    yield step("q_1_n", q_n(1, n), coefficient)
 
 
-def _tidy(formula: sp.Expr) -> sp.Expr:
-    return formula.replace(sp.gamma, lambda z: sp.gamma(sp.expand(sp.radsimp(sp.factor(z)))))
+def _leading_steps(N: sp.Expr, b: sp.Expr) -> Lines:
+    power = 1 / N
+    growth = (sp.exp(b * y / N) + sp.exp(-y / (b * N))) / 2**power
+    yield say("The leading integral diverges; subtract its growth at both ends:")
+    yield step("I_definition", I_leading, sp.Integral(V(y) ** power - growth, _LINE))
+
+    # At both ends, where t is b or -1/b, V^-s (t - delta) grows just as the integral of the subtracted terms does.
+    ends = (t - _delta).subs(t, _b) - 1 / _b, (t - _delta).subs(t, -1 / _b) + _b
+    prove("the boundary terms cancel the subtraction", *ends)
+    factor = sp.cancel((_derivative(t - _delta) + s) / _t_prime()) / s
+    front, weight = sp.factor(factor.subs(s, -power)), _t_prime().subs(_b, b)
+    yield say("Integration by parts takes up the subtraction and leaves")
+    yield step("I_by_parts", I_leading, front * sp.Integral(V(y) ** power * weight, _LINE))
+
+    # The weight is a multiple of x (1 - x), which raises both arguments of the Beta function by one.
+    constant, p, q = _general_beta()
+    multiple = sp.cancel(_t_prime().subs(t, _t_in_x) / (x * (1 - x)))
+    convergent = _beta_function(constant * multiple, p + 1, q + 1).xreplace({s: -power, _b: b})
+    continued = potential_integral(-power, b)
+    confirm("regularising is continuing in s", continued, front * convergent)
+    yield say("This Beta function equals the one above continued to {}, and it is {}:", sp.Eq(s, -power), -q_a(1))
+    yield step("I", I_leading, continued)
+
+
+def steps(equation: Mathieu) -> Lines:
+    N, b = sp.S(equation.N), equation.b
+    slope = sp.tanh(y) if b == 1 else V(y).diff(y) / V(y)
+    yield say("Each {} is {} times a polynomial in {}, because", S_n(n), V(y) ** (-n / N), sp.Eq(t, slope))
+    yield step("t_prime", sp.Derivative(t, y), _t_prime().subs(_b, b))
+    yield from _beta_steps(b)
+    yield from _average_steps(N, b)
+    yield from _leading_steps(N, b)

@@ -1,54 +1,73 @@
 """From the trace of exp(-t H) to the operators that give the quantum periods."""
 
-from collections.abc import Iterator
-
 import sympy as sp
 from flint import fmpq_mpoly
 
 from symtba.equation import ANY_R, HBAR, Mathieu, chi_coefficients, y
 from symtba.exact import notation as nt
 from symtba.exact.averages import integrated
-from symtba.exact.derivation.steps import Step, a, j, k, l, n, prove, step, total, x
+from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
+from symtba.exact.derivation.steps import Index, Lines, a, j, k, l, n, numbered, say, step, total, x
 from symtba.exact.operators import HeatKernel, averages, change, formula, operators
 
 CREDIT = (
     "The method is that of A. Mironov and A. Morozov (arXiv:0910.5670 and 0911.2396); these operators were derived "
     "anew, and have not been compared with theirs."
 )
-DERIVED_ORDER, _LISTED = 4, 8  # of the operators shown, and the highest N whose D_l are written one by one
+DERIVED_ORDER = 4  # of the operators that are shown
+_LISTED = 8  # the highest N whose D_l are written one by one
 t, A, B = sp.symbols("t A B")
+W = nt.W_of
+
+
+def _curve(N: Index) -> sp.Expr:
+    return x**N - total(lambda i: (-1) ** i * nt.u_a(i) * x ** (N - i), a, 2, N)
 
 
 def changes(equation: Mathieu) -> list[tuple[str, sp.Expr, sp.Expr]]:
-    """The D_l, each with its name."""
+    """Return the name of the step, the symbol and the formula for each D_l."""
     N = equation.N
     if equation.r != ANY_R and N <= _LISTED:
         return [(f"D_{i}", sp.Symbol(f"D{i}"), change(i, N)) for i in range(2, N + 1)]
 
-    def count(i: sp.Expr) -> sp.Expr:
+    def count(i: Index) -> sp.Expr:
         return sp.factorial(N - i) / sp.factorial(N - i - l)
 
     rest = sp.Sum(count(a) * nt.u_a(a) * nt.d_du_at(a + l), (a, 2, N - l))
     return [("D_l", nt.D_m(l), sp.Mul((-1) ** l, rest - count(0) * nt.d_du_at(l)))]
 
 
+def _confirm_changes(equation: Mathieu, printed: dict[str, sp.Expr]) -> None:
+    """Apply each D_l to W."""
+    for rank in ranks(equation):
+        curve = numbered(_curve(rank + 1))
+        slopes = {i: curve.diff(sp.Symbol(f"u{i}")) for i in range(2, rank + 2)}
+        derivatives = {d(i): slope for i, slope in slopes.items() for d in (nt.d_du, nt.d_du_at)}
+        for i in slopes:
+            D = printed.get(f"D_{i}") or numbered(at_rank(printed["D_l"].xreplace({l: sp.S(i)}), rank))
+            confirm("D_l changes W by its derivative", D.xreplace(derivatives), curve.diff(x, i))
+
+
 def _in_symbols(G: fmpq_mpoly) -> sp.Expr:
-    names = [sp.S.One, A, B, *(nt.p_l(i) for i in (1, 2))]
-    return sp.factor(
-        sum(sp.Rational(int(c.p), int(c.q)) * sp.Mul(*map(pow, names, map(int, powers))) for powers, c in G.terms())
-    )
+    names = sp.S.One, A, B, nt.p_l(1), nt.p_l(2)
+    terms = []
+    for powers, c in G.terms():
+        monomial = sp.Mul(*(name ** int(power) for name, power in zip(names, powers)))
+        terms.append(sp.Rational(int(c.p), int(c.q)) * monomial)
+    return sp.factor(sum(terms))
 
 
-def steps(equation: Mathieu) -> Iterator[Step]:
-    N, W = equation.N, nt.W_of
-    curve = x**N - total(lambda i: (-1) ** i * nt.u_a(i) * x ** (N - i), a, 2, N)
+def _classical_steps(N: Index) -> Lines:
     text = "At fixed moduli of the curve, the equation is that {} gives {} times the solution, with"
-    yield step("W", text, W(x), curve, W(HBAR * nt.d_dy), nt.Lambda * sp.cosh(y))
+    yield say(text, W(HBAR * nt.d_dy), nt.Lambda * sp.cosh(y))
+    yield step("W", W(x), _curve(N))
     text = "The roots of {} are the sheets {}, and the classical periods are"
-    mean = sp.Integral(nt.sheet(j, sp.I * y), (y, 0, sp.pi)) / sp.pi
-    yield step("period", text, nt.a_k(j, 0), mean, W(x) - nt.Lambda * sp.cosh(y), nt.sheet(j, y))
-    yield step("dual_period", "", nt.Pi_k(j, 0), sp.Integral(nt.sheet(j, y), (y, -sp.oo, sp.oo)))
+    yield say(text, W(x) - nt.Lambda * sp.cosh(y), nt.sheet(j, y))
+    yield step("period", nt.a_k(j, 0), sp.Integral(nt.sheet(j, sp.I * y), (y, 0, sp.pi)) / sp.pi)
+    yield step("dual_period", nt.Pi_k(j, 0), sp.Integral(nt.sheet(j, y), (y, -sp.oo, sp.oo)))
 
+
+def _heat_kernel_steps() -> Lines:
     kernel = HeatKernel(2)
     first, second = kernel.terms(2)
     text = (
@@ -56,28 +75,44 @@ def steps(equation: Mathieu) -> Iterator[Step]:
         "times the derivative of order {} of {}. The symbol of that exponential is {} times the sum of the {}, and "
         "its heat equation gives"
     )
-    sides = (sp.Eq(name, t * nt.Lambda * sp.exp(sign * y) / 2) for name, sign in ((A, 1), (B, -1)))
-    mentions = -t, W(x) - nt.Lambda * sp.cosh(y), *sides, nt.p_l(l), -t, l, W(x), sp.exp(A + B - t * W(x))
-    yield step("G_1", text, nt.G_n(1), _in_symbols(first), *mentions, HBAR**n * nt.G_n(n))
-    yield step("G_2", "", nt.G_n(2), _in_symbols(second))
-    text = "Under the trace, integration by parts in {} removes {}, and leaves"
-    yield step("G_2_by_parts", text, nt.G_n(2), _in_symbols(kernel.by_parts(second)), x, nt.p_l(1), relation="~")
+    H = W(x) - nt.Lambda * sp.cosh(y)
+    rising = sp.Eq(A, t * nt.Lambda * sp.exp(y) / 2)
+    falling = sp.Eq(B, t * nt.Lambda * sp.exp(-y) / 2)
+    yield say(text, -t, H, rising, falling, nt.p_l(l), -t, l, W(x), sp.exp(A + B - t * W(x)), HBAR**n * nt.G_n(n))
+    yield step("G_1", nt.G_n(1), _in_symbols(first))
+    yield step("G_2", nt.G_n(2), _in_symbols(second))
+    yield say("Under the trace, integration by parts in {} removes {}, and leaves", x, nt.p_l(1))
+    yield step("G_2_by_parts", nt.G_n(2), _in_symbols(kernel.by_parts(second)), relation="~")
 
+
+def _operator_steps(equation: Mathieu) -> Lines:
+    found = changes(equation)
+    _confirm_changes(equation, {name: D for name, _, D in found})
     text = "A factor {} is what the change of {} by its derivative of order {} makes of the exponential. That change is"
-    for index, (name, left, right) in enumerate(changes(equation)):
-        yield step(name, text * (index == 0), left, right, *(nt.p_l(l), W(x), l) * (index == 0))
+    yield say(text, nt.p_l(l), W(x), l)
+    for name, symbol, D in found:
+        yield step(name, symbol, D)
+
     text = (
         "Likewise {} becomes the product of the falling factorials of {} of lengths {} and {}, where {}. Odd orders "
         "drop out, and with all derivatives to the right of all moduli the coefficient of {} in any period is {} "
         "applied to its classical value. "
     )
-    mentions = A**j * B**k, nt.Theta / 2, j, k, sp.Eq(nt.Theta, nt.Lambda * nt.d_dLambda), HBAR**k, nt.O_k(k)
-    for order, O in operators(DERIVED_ORDER if equation.r == ANY_R else N, DERIVED_ORDER).items():
-        yield step(f"O_{order}", (text + CREDIT) * (order == 2), nt.O_k(order), formula(O), *mentions * (order == 2))
+    Theta = sp.Eq(nt.Theta, nt.Lambda * nt.d_dLambda)
+    yield say(text + CREDIT, A**j * B**k, nt.Theta / 2, j, k, Theta, HBAR**k, nt.O_k(k))
+    highest_change = DERIVED_ORDER if equation.r == ANY_R else equation.N
+    for order, O in operators(highest_change, DERIVED_ORDER).items():
+        yield step(f"O_{order}", nt.O_k(order), formula(O))
 
+
+def steps(equation: Mathieu) -> Lines:
+    N = equation.N
+    yield from _classical_steps(N)
+    yield from _heat_kernel_steps()
+    yield from _operator_steps(equation)
     if equation.r != ANY_R:
         R_1 = averages(chi_coefficients(equation), 1)[1]
         prove("the operators give the WKB coefficient", R_1 - integrated(equation, 1)[1])
         text = "On {} at {} the operators give {} times {} as the coefficient of {}, in agreement with the recursion:"
-        mentions = nt.chi(x) ** (n / N), sp.Eq(nt.Theta, -n / N), -n, nt.R_n(n), 1 / x
-        yield step("R_1_by_operators", text, nt.R_n(1), R_1, *mentions)
+        yield say(text, nt.chi(x) ** (n / N), sp.Eq(nt.Theta, -n / N), -n, nt.R_n(n), 1 / x)
+        yield step("R_1_by_operators", nt.R_n(1), R_1)

@@ -1,134 +1,185 @@
 """The Q-system from the determinants, and from it the Y-system, the masses and the TBA."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import sympy as sp
 
 from symtba.equation import Mathieu, alpha, theta
 from symtba.exact import notation as nt
-from symtba.exact.derivation.steps import ALPHA, Step, a, j, k, n, nodes, omega, prove, shift, step, x
+from symtba.exact.derivation.proofs import confirm, prove, term_of
+from symtba.exact.derivation.steps import ALPHA, Index, Lines, a, j, k, n, nodes, omega, quoted, say, shift, step, x
 from symtba.exact.integrals import leading, mass_factor, potential_integral
 from symtba.exact.notation import Q_shifted as Q
 from symtba.exact.notation import Y_shifted as Y
 
 
-def _entry_shift(size: Any, row: Any, column: Any, al: sp.Expr) -> sp.Expr:
+class Jacobi(NamedTuple):
+    """The three products of Q-functions in the Q-system, which says that outer = inner + sides."""
+
+    outer: sp.Expr
+    inner: sp.Expr
+    sides: sp.Expr
+
+    @property
+    def Y(self) -> sp.Expr:
+        return self.inner / self.sides
+
+    @property
+    def one_plus_Y(self) -> sp.Expr:
+        return self.outer / self.sides
+
+
+def _entry_shift(size: Index, row: Index, column: Index, al: sp.Expr) -> sp.Expr:
     middle = (sp.S(size) + 1) / 2
     return sp.expand((1 + al) * (row - middle) + (1 - al) * (column - middle))
 
 
-def jacobi(al: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-    """The three products in Jacobi's identity for the determinant of size a + 1, each minor recognised as a Q."""
+def jacobi(al: sp.Expr) -> Jacobi:
+    """Return Jacobi's identity for the determinant of size a + 1, with each minor recognised as a Q-function."""
 
     def minor(size: sp.Expr, row: int, column: int) -> sp.Expr:
         offset = sp.expand(_entry_shift(a + 1, j + row, k + column, al) - _entry_shift(size, j, k, al))
         prove("a minor is a shifted determinant", offset.diff(j), offset.diff(k), offset.diff(a))
         return Q(size, offset)
 
-    return minor(a, 1, 1) * minor(a, 0, 0), minor(a, 1, 0) * minor(a, 0, 1), minor(a + 1, 0, 0) * minor(a - 1, 1, 1)
+    return Jacobi(
+        outer=minor(a, 1, 1) * minor(a, 0, 0),
+        inner=minor(a, 1, 0) * minor(a, 0, 1),
+        sides=minor(a + 1, 0, 0) * minor(a - 1, 1, 1),
+    )
 
 
-def moved(formula: sp.Expr, node: Any, by: Any) -> sp.Expr:
+def moved(formula: sp.Expr, node: Index, by: Index) -> sp.Expr:
+    """Add `node` to the node of every Q-function, and `by` to its shift."""
     return formula.replace(Q, lambda i, s: Q(i + node, sp.expand(s + by)))
 
 
 def logarithm(product: sp.Expr, term: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
-    """The logarithm of a product of Q's, where log Q_i^[s] is term(i - a, s)."""
+    """Return the logarithm of a product of Q-functions, where log Q_i^[s] is term(i - a, s)."""
     return sp.Add(*(power * term(f.args[0] - a, f.args[1]) for f, power in product.as_powers_dict().items()))
 
 
 def _y_system(al: sp.Expr) -> sp.Expr:
-    """Y^[+1] Y^[-1] as a product of factors 1 + Y and 1 + 1/Y, whose powers follow from a linear system."""
-    outer, inner, sides = jacobi(al)
-    factors = {1 + Y(a, s): moved(outer / sides, 0, s) for s in (al, -al)}
-    factors |= {1 + 1 / Y(a + d, 0): moved(outer / inner, d, 0) for d in (1, -1)}
+    """Return Y^[+1] Y^[-1] as a product of factors 1 + Y and 1 + 1/Y, whose powers follow from a linear system."""
+    system = jacobi(al)
+    factors = {1 + Y(a, s): moved(system.one_plus_Y, 0, s) for s in (al, -al)}
+    factors |= {1 + 1 / Y(a + d, 0): moved(system.outer / system.inner, d, 0) for d in (1, -1)}
     powers = sp.symbols(f"x:{len(factors)}")
-    target = moved(inner / sides, 0, 1) * moved(inner / sides, 0, -1)
+    target = moved(system.Y, 0, 1) * moved(system.Y, 0, -1)
     balance = logarithm(target, Q) - sum(p * logarithm(f, Q) for p, f in zip(powers, factors.values()))
     (solution,) = sp.linsolve([balance.diff(f) for f in balance.atoms(Q)], powers)
     return sp.Mul(*(f**p for f, p in zip(factors, solution)))
 
 
-def system_steps(equation: Mathieu) -> Iterator[Step]:
+def system_steps(equation: Mathieu) -> Lines:
     al, N = shift(equation), equation.N
     if equation.b != 1:
-        yield step("alpha", "The coupling enters through", ALPHA, sp.radsimp(alpha(equation.b)))
+        yield say("The coupling enters through")
+        yield step("alpha", ALPHA, sp.radsimp(alpha(equation.b)))
     text = "Write {} for {}. Then {} is the determinant of size {} with the entries"
-    mentions = Q(a, x), nt.Q_at(a, theta + sp.I * sp.pi * x / N), Q(a, 0), a
-    yield step("entries", text, sp.Symbol("D_jk"), Q(1, _entry_shift(a, j, k, al)), *mentions)
-    outer, inner, sides = jacobi(al)
-    determinant = sp.Matrix(2, 2, lambda row, column: Q(1, _entry_shift(2, row + 1, column + 1, al))).det()
-    prove(
-        "Jacobi's identity holds for a = 1", (outer - inner - sides).subs(a, 1).subs({Q(0, 0): 1, Q(2, 0): determinant})
-    )
+    yield say(text, Q(a, x), nt.Q_at(a, theta + sp.I * sp.pi * x / N), Q(a, 0), a)
+    entry = Q(1, _entry_shift(a, j, k, al))
+    yield quoted(step("entries", sp.Symbol("D_jk"), entry))
+
+    system = jacobi(al)
+    left, right = system.outer, system.inner + system.sides
+    determinant = sp.Matrix(2, 2, lambda row, column: entry.subs({a: 2, j: row + 1, k: column + 1})).det()
+    prove("Jacobi's identity holds for a = 1", (left - right).subs(a, 1).subs({Q(0, 0): 1, Q(2, 0): determinant}))
     text = "Its minors are shifted determinants of the same kind, so Jacobi's identity is the Q-system, with {} and {}:"
-    yield step("Q_system", text, outer, inner + sides, sp.Eq(Q(0, 0), 1), sp.Eq(Q(N, 0), 1), relation="==")
-    yield step("Y", "Define", Y(a, 0), inner / sides)
+    yield say(text, sp.Eq(Q(0, 0), 1), sp.Eq(Q(N, 0), 1))
+    yield step("Q_system", left, right, relation="==")
+    yield say("Define")
+    yield step("Y", Y(a, 0), system.Y)
     text = "By the Q-system {} and {} are products of Q-functions too. Matching the powers gives the Y-system,"
-    right = _y_system(ALPHA).subs(ALPHA, al)
-    yield step("Y_system", text, Y(a, 1) * Y(a, -1), right, 1 + Y(a, 0), 1 + 1 / Y(a, 0), relation="==")
+    yield say(text, 1 + Y(a, 0), 1 + 1 / Y(a, 0))
+    yield step("Y_system", Y(a, 1) * Y(a, -1), _y_system(ALPHA).subs(ALPHA, al), relation="==")
 
 
-def mass_steps(equation: Mathieu) -> Iterator[Step]:
-    N, b = equation.N, equation.b
-    outer, inner, sides = jacobi(ALPHA)
+def _growth(product: sp.Expr, q: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """Return the order e^(-n theta) of -log of the product, with x = n pi/N. The imaginary parts cancel."""
+    return logarithm(product, lambda d, s: q(a + d) * sp.cos(s * x))
 
-    def growth(product: sp.Expr, q: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-        """Its -log at the order e^(-n theta), with x = n pi/N. The imaginary parts cancel."""
-        return logarithm(product, lambda d, s: q(a + d) * sp.cos(s * x))
 
-    relation = growth(outer / sides, nt.q_a).subs(x, sp.pi / N)
+def mass_steps(equation: Mathieu) -> Lines:
+    N, b = sp.S(equation.N), equation.b
+    system = jacobi(ALPHA)
     text = "At large {} the Y-functions vanish. With {} the Q-system then gives, with {} and {},"
-    mentions = theta, sp.Eq(-sp.log(Q(a, 0)), nt.q_a(a) * sp.exp(theta)), sp.Eq(nt.q_a(0), 0), sp.Eq(nt.q_a(N), 0)
-    yield step("q_recurrence", text, relation, 0, *mentions, relation="==")
+    ends = sp.Eq(nt.q_a(0), 0), sp.Eq(nt.q_a(N), 0)
+    yield say(text, theta, sp.Eq(-sp.log(Q(a, 0)), nt.q_a(a) * sp.exp(theta)), *ends)
+    yield step("q_recurrence", _growth(system.one_plus_Y, nt.q_a).subs(x, sp.pi / N), 0, relation="==")
+
     profile = sp.Lambda(j, sp.sin(j * x) / sp.sin(x))
-    prove("sines solve the recurrence", growth(outer / sides, profile))
-    yield step("q_nodes", "Sines solve this, and likewise at each order {}:", nt.q_n(a, n),
-               profile(a).subs(x, n * sp.pi / N) * nt.q_n(1, n), sp.exp(-n * theta))  # fmt: skip
-    ratio = growth(inner / sides, profile) / profile(a)
-    prove(
-        "this is the mass factor",
-        ratio
-        - mass_factor(x / sp.pi, 1, sp.sqrt((1 - ALPHA) / (1 + ALPHA))).replace(sp.cos, lambda z: sp.cos(sp.cancel(z))),
-    )
-    yield step("m_nodes", "The definition of {} then gives", nt.m_n(a, n), mass_factor(n, N, b) * nt.q_n(a, n), Y(a, 0))
-    text = "The leading terms are the case {}:"
+    prove("sines solve the recurrence", _growth(system.one_plus_Y, profile), profile(0), profile(1) - 1)
+    yield say("Sines solve this, and likewise at each order {}:", sp.exp(-n * theta))
+    yield step("q_nodes", nt.q_n(a, n), profile(a).subs(x, n * sp.pi / N) * nt.q_n(1, n))
+
+    in_epsilon = _growth(system.Y, profile).xreplace({ALPHA: alpha(b)})
+    m_n = mass_factor(n, N, b) * nt.q_n(a, n)
+    confirm("this is the mass factor", m_n.subs(nt.q_n(a, n), profile(a)).subs(n, x * N / sp.pi), in_epsilon)
+    yield say("The definition of {} then gives", Y(a, 0))
+    yield step("m_nodes", nt.m_n(a, n), m_n)
+
+    q_1 = -potential_integral(-1 / N, b)
+    yield say("The leading terms are the case {}:", sp.Eq(n, -1))
     for node, ending in nodes(equation):
         if node == a:
-            q = -profile(a).subs(x, sp.pi / N) * potential_integral(-1 / N, b)
+            q = profile(a).subs(x, sp.pi / N) * q_1
             m = mass_factor(-1, N, b) * q
         else:
-            q, m = leading(node, N, b)
-        yield step(f"q{ending}", text, nt.q_a(node), q, *([sp.Eq(n, -1)] if text else []))
-        yield step(f"m{ending}", text := "", nt.m_a(node), m)
+            q, m = leading(node, equation.N, b)
+        here = {a: sp.S(node), x: -sp.pi / N}
+        confirm("these are the leading terms", q, profile(a).xreplace(here) * q_1)
+        confirm("these are the masses", m, in_epsilon.xreplace(here) * q_1)
+        yield step(f"q{ending}", nt.q_a(node), q)
+        yield step(f"m{ending}", nt.m_a(node), m)
 
 
 def fourier_symbols(al: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """How log(1 + Y) and log Y act on log Q, in x = pi omega/N and the incidence matrix of A_r."""
-    outer, inner, sides = jacobi(al)
+    """Return A and B, the matrices that turn log Q into log(1 + Y) and into log Y.
+
+    They are written in x = pi omega/N and the incidence matrix of the nodes.
+    """
 
     def term(d: sp.Expr, s: sp.Expr) -> sp.Expr:  # shifts come in pairs +-s, and so do the neighbours
         return nt.incidence / 2 if d else sp.cosh(s * x)
 
-    return logarithm(outer / sides, term), logarithm(inner / sides, term)
+    system = jacobi(al)
+    return logarithm(system.one_plus_Y, term), logarithm(system.Y, term)
 
 
-def convolved(kernel: sp.FunctionClass, L: sp.FunctionClass, r: Any) -> sp.Expr:
-    integrand = kernel(a, nt.a_prime, theta - nt.theta_prime) * L(nt.a_prime, nt.theta_prime)
+def _convolved(kernel: sp.FunctionClass, r: Index) -> sp.Expr:
+    integrand = kernel(a, nt.a_prime, theta - nt.theta_prime) * nt.L_at(nt.a_prime, nt.theta_prime)
     return sp.Sum(sp.Integral(integrand, (nt.theta_prime, -sp.oo, sp.oo)), (nt.a_prime, 1, r))
 
 
-def tba_steps(equation: Mathieu) -> Iterator[Step]:
-    r = equation.r
+def integral_equations(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
+    """Return the right sides of the equations for -log Q_a and for eps_a."""
+    minus_log_Q = nt.q_a(a) * sp.exp(theta) - _convolved(nt.varphi, equation.r)
+    epsilon = nt.m_a(a) * sp.exp(theta) - _convolved(nt.phi, equation.r)
+    A, B = fourier_symbols(ALPHA)
+
+    def transform(right: sp.Expr, drive: sp.Expr) -> sp.Expr:
+        """Return the Fourier transform of what is left beside the driving term, over that of L."""
+        product = term_of(right - drive * sp.exp(theta)).replace(nt.L_at, lambda *_: sp.S.One)
+        return product.replace(nt.varphi, lambda *_: 1 / A).replace(nt.phi, lambda *_: B / A)
+
+    log_Q = -transform(minus_log_Q, nt.q_a(a))
+    prove("the equations solve the Q-system", A * log_Q - 1, B * log_Q + transform(epsilon, nt.m_a(a)))
+    return minus_log_Q, epsilon
+
+
+def tba_steps(equation: Mathieu) -> Lines:
     A, B = (f.subs(x, sp.pi * omega / equation.N) for f in fourier_symbols(shift(equation)))
-    yield step("L", "Put {} and", nt.L_at(a, theta), sp.log(1 + sp.exp(-nt.epsilon_at(a, theta))),
-               sp.Eq(nt.epsilon_at(a, theta), -sp.log(nt.Y_at(a, theta))))  # fmt: skip
+    minus_log_Q, epsilon = integral_equations(equation)
+    yield say("Put {} and", sp.Eq(nt.epsilon_at(a, theta), -sp.log(nt.Y_at(a, theta))))
+    yield step("L", nt.L_at(a, theta), sp.log(1 + sp.exp(-nt.epsilon_at(a, theta))))
     text = "In Fourier space the Q-system says that {} is a matrix times {}. With the incidence matrix {} of the nodes,"
-    yield step("A", text, nt.A_matrix(omega), A, nt.L_at(a, theta), sp.log(nt.Q_at(a, theta)), nt.incidence)
-    right = nt.q_a(a) * sp.exp(theta) - convolved(nt.varphi, nt.L_at, r)
-    yield step("Q_equation", "Its inverse is the kernel in", -sp.log(nt.Q_at(a, theta)), right, relation="==")
-    text = "The definition of {} multiplies it by another matrix,"
-    yield step("phi_fourier", text, nt.phi_tilde(omega), B / A, Y(a, 0), short=B / nt.A_matrix(omega))
-    right = nt.m_a(a) * sp.exp(theta) - convolved(nt.phi, nt.L_at, r)
-    yield step("TBA", "and gives the TBA equations", nt.epsilon_at(a, theta), right, relation="==")
+    yield say(text, nt.L_at(a, theta), sp.log(nt.Q_at(a, theta)), nt.incidence)
+    yield step("A", nt.A_matrix(omega), A)
+    yield say("Its inverse is the kernel in")
+    yield step("Q_equation", -sp.log(nt.Q_at(a, theta)), minus_log_Q, relation="==")
+    yield say("The definition of {} multiplies it by another matrix,", Y(a, 0))
+    yield step("phi_fourier", nt.phi_tilde(omega), B / A, short=B / nt.A_matrix(omega))
+    yield say("and gives the TBA equations")
+    yield step("TBA", nt.epsilon_at(a, theta), epsilon, relation="==")

@@ -1,87 +1,130 @@
 """The TBA for any complex moduli at b = 1: the zeros of Q_a as sources, and the conditions that fix them."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import sympy as sp
 
 from symtba.equation import ANY_R, Mathieu, theta
 from symtba.exact import notation as nt
-from symtba.exact.derivation.steps import Step, a, j, k, n, nodes, prove, s, step, x
-from symtba.exact.derivation.systems import convolved, jacobi, logarithm, moved
+from symtba.exact.derivation.fourier import on_mode
+from symtba.exact.derivation.kernels import moment_integrand
+from symtba.exact.derivation.proofs import confirm, prove, term_of
+from symtba.exact.derivation.steps import Lines, a, j, k, n, nodes, s, say, step, x
+from symtba.exact.derivation.systems import fourier_symbols, integral_equations, jacobi, logarithm
 from symtba.exact.notation import Q_shifted as Q
 from symtba.exact.notation import Z_shifted as Z
 
-
-def _divided_out() -> tuple[sp.Expr, sp.Expr]:
-    """Y_a over its value without the zeros, and what takes the place of 1 + Y_a for the functions without them."""
-    outer, inner, sides = jacobi(sp.S.Zero)
-    source = (inner / sides).replace(Q, Z)
-    Y = source * sp.exp(-nt.epsilon_tilde(a, theta))
-    return source, sp.expand((1 + Y) * sides.replace(Q, Z)) / outer.replace(Q, Z)
+z = nt.zero(a, j)
+_LOG_Z = sp.Sum(sp.log(1 - sp.exp(z - theta)), (j, 1, nt.zero_count(a)))
 
 
-def _expansion() -> sp.Expr:
-    """The coefficient of e^(-k theta) in that logarithm where Y_a is negligible, with x = k pi/N."""
-    outer, _, sides = jacobi(sp.S.Zero)
-    return logarithm(sides / outer, lambda d, shift: -nt.power_sum(a + d, k) * sp.cos(shift * x) / k)
+def _at_each_node(equation: Mathieu, name: str, left: sp.Expr, right: sp.Expr) -> Lines:
+    """Yield a step for each node. At the ends of the row of nodes there are no zeros."""
+    N = equation.N
+    ends = {} if equation.r == ANY_R else {Z(0, 0): 1, Z(N, 0): 1, nt.power_sum(0, k): 0, nt.power_sum(N, k): 0}
+    for node, ending in nodes(equation):
+        here = right.subs(a, node).subs(ends)
+        here = here.replace(Z, lambda i, by: Z(i, by) if by else nt.Z_at(i, theta))
+        yield step(name + ending, left.subs(a, node), here)
 
 
-def steps(equation: Mathieu) -> Iterator[Step]:
-    N, r, z = equation.N, equation.r, nt.zero(a, j)
-    outer, _, sides = jacobi(sp.S.Zero)
-    source, argument = _divided_out()
-
-    def at(formula: sp.Expr, node: Any) -> sp.Expr:
-        ends = {} if r == ANY_R else {Z(0, 0): 1, Z(N, 0): 1, nt.power_sum(0, k): 0, nt.power_sum(N, k): 0}
-        return formula.subs(a, node).subs(ends).replace(Z, lambda i, by: Z(i, by) if by else nt.Z_at(i, theta))
-
-    def for_each(name: str, text: str, left: sp.Expr, right: sp.Expr, *mentions: Any) -> Iterator[Step]:
-        for index, (node, ending) in enumerate(nodes(equation)):
-            yield step(name + ending, text * (index == 0), at(left, node), at(right, node), *mentions * (index == 0))
-
+def _source_steps(equation: Mathieu) -> Lines:
+    N, system = equation.N, jacobi(sp.S.Zero)
     text = (
         "Non-real roots put zeros of {} into the strip of half-width {} around the real axis. Let {} be all "
         "zeros in that strip, or in a somewhat wider one. Their number {} may be infinite. With {} and {}, put"
     )
-    ends = (sp.Eq(nt.Z_at(i, theta), 1) for i in (0, N))
-    log_Z = sp.Sum(sp.log(1 - sp.exp(z - theta)), (j, 1, nt.zero_count(a)))
-    mentions: tuple = nt.Q_node(a), sp.pi / N, z, nt.zero_count(a), *ends
-    yield step("Z", text, sp.log(nt.Z_at(a, theta)), log_Z, *mentions, relation="==")
-    text = "Then {} has no zero in the strip. Its pseudoenergy {} differs from the true one by the sources,"
-    sources = logarithm(source.replace(Z, Q), lambda d, _: sp.log(Z(a + d, 0)))
-    mentions = nt.Q_at(a, theta) / nt.Z_at(a, theta), nt.epsilon_tilde(a, theta)
-    yield from for_each("sources", text, nt.epsilon_at(a, theta), nt.epsilon_tilde(a, theta) - sources, *mentions)
-    text = "Write {} for {}. In the Q-system of these quotients, the place of {} is taken by"
-    shift = Z(a, x), nt.Z_at(a, theta + sp.I * sp.pi * x / N), nt.L_at(a, theta)
-    yield from for_each("L_tilde", text, nt.L_tilde(a, theta), sp.log(argument), *shift)
-    text = "The branch is the one that is continuous from {}. The kernels and the masses are those of the ground state:"
-    right = nt.m_a(a) * sp.exp(theta) - convolved(nt.phi, nt.L_tilde, r)
-    yield step("TBA_with_zeros", text, nt.epsilon_tilde(a, theta), right, sp.Eq(theta, sp.oo), relation="==")
-    right = nt.q_a(a) * sp.exp(theta) - sp.log(nt.Z_at(a, theta)) - convolved(nt.varphi, nt.L_tilde, r)
-    yield step("Q_with_zeros", "", -nt.log_Q_at(a, theta), right, relation="==")
+    ends = sp.Eq(nt.Z_at(0, theta), 1), sp.Eq(nt.Z_at(N, theta), 1)
+    yield say(text, nt.Q_node(a), sp.pi / N, z, nt.zero_count(a), *ends)
+    yield step("Z", sp.log(nt.Z_at(a, theta)), _LOG_Z, relation="==")
 
-    prove("1 + Y vanishes next to a zero", *(moved(outer / sides, 0, -side).subs(Q(a, 0), 0) for side in (1, -1)))
+    epsilon = nt.epsilon_tilde(a, theta) - logarithm(system.Y, lambda d, by: sp.log(Z(a + d, by)))
+    text = "Then {} has no zero in the strip. Its pseudoenergy {} differs from the true one by the sources,"
+    yield say(text, nt.Q_at(a, theta) / nt.Z_at(a, theta), nt.epsilon_tilde(a, theta))
+    yield from _at_each_node(equation, "sources", nt.epsilon_at(a, theta), epsilon)
+
+    # The Q-system says that a product of Q-functions is 1 + Y. Divide it by the same product of the Z.
+    Y = system.Y.replace(Q, Z) * sp.exp(-nt.epsilon_tilde(a, theta))
+    argument = sp.expand((1 + Y) * system.sides.replace(Q, Z)) / system.outer.replace(Q, Z)
+    confirm("the quotients obey this Q-system", argument * system.one_plus_Y.replace(Q, Z), 1 + sp.exp(-epsilon))
+    text = "Write {} for {}. In the Q-system of these quotients, the place of {} is taken by"
+    yield say(text, Z(a, x), nt.Z_at(a, theta + sp.I * sp.pi * x / N), nt.L_at(a, theta))
+    yield from _at_each_node(equation, "L_tilde", nt.L_tilde(a, theta), sp.log(argument))
+
+
+def _equation_steps(equation: Mathieu) -> Lines:
+    """The quotients obey the equations of the ground state."""
+    for_quotient, epsilon = (right.replace(nt.L_at, nt.L_tilde) for right in integral_equations(equation))
+    text = "The branch is the one that is continuous from {}. The kernels and the masses are those of the ground state:"
+    yield say(text, sp.Eq(theta, sp.oo))
+    yield step("TBA_with_zeros", nt.epsilon_tilde(a, theta), epsilon, relation="==")
+    minus_log_Q = for_quotient - sp.log(nt.Z_at(a, theta))
+    quotient = sp.exp(-term_of(minus_log_Q)) / nt.Z_at(a, theta)
+    confirm("this is the equation for Q/Z", quotient, sp.exp(-term_of(for_quotient)))
+    yield step("Q_with_zeros", -nt.log_Q_at(a, theta), minus_log_Q, relation="==")
+
+
+def _bethe_steps(N: sp.Expr) -> Lines:
+    one_plus_Y = jacobi(sp.S.Zero).one_plus_Y
+    left, right = nt.Y_at(a, z - sp.I * sp.pi * s / N), sp.S.NegativeOne
+    node, point = left.args
+    in_Q = one_plus_Y.subs(a, node).replace(Q, lambda i, by: nt.Q_at(i, point + sp.I * sp.pi * by / N))
+    for side in (1, -1):
+        prove("1 + Y vanishes next to a zero", in_Q.subs(s, side).subs(nt.Q_at(a, z), 0) - (1 + right))
     text = (
         "As {} is {}, each zero is fixed by a Bethe equation. In it {} is the sign of the imaginary part, either sign "
         "for a real zero. It holds unless that denominator vanishes at the same point:"
     )
-    mentions = 1 + nt.Y_shifted(a, 0), outer / sides, s
-    yield step("Bethe", text, nt.Y_at(a, z - sp.I * sp.pi * s / N), -1, *mentions, relation="==")
+    yield say(text, 1 + nt.Y_shifted(a, 0), one_plus_Y, s)
+    yield step("Bethe", left, right, relation="==")
 
-    alpha = _expansion()
-    sines = sum(sp.sin((a - d) * x) * alpha.diff(nt.power_sum(a + d, k)) for d in (-1, 0, 1))
-    prove("the resonant term drops out of the moments", sines)
+
+def _log_Z_term() -> sp.Expr:
+    """Return the coefficient of e^(-k theta) in log Z_a."""
+    coefficient = -nt.power_sum(a, k) / k
+    # If every term of a series in w = e^(z - theta) has the factor c/k, then w d/dw of it is c w/(1 - w).
+    w, c = sp.exp(z - theta), coefficient * k / nt.power_sum(a, k)
+    prove("this is the series of the logarithm", -term_of(_LOG_Z).diff(theta) - c * w / (1 - w))
+    return coefficient
+
+
+def _moment_steps(equation: Mathieu) -> Lines:
+    r, N = equation.r, equation.N
+    log_Z = sp.Lambda(a, _log_Z_term())
+    # Where Y_a is negligible, only the Z are left in that logarithm. With x = k pi/N, each shift brings a cosine.
+    alpha = logarithm(1 / jacobi(sp.S.Zero).one_plus_Y, lambda d, by: log_Z(a + d) * sp.cos(by * x))
     text = "At large {} the function {} is a sum of terms {}. With {} the sum of the {} over the zeros of {},"
-    terms = nt.alpha_ak(a, k) * sp.exp(-k * theta), nt.power_sum(a, k), sp.exp(k * z), nt.Q_node(a)
-    coefficient = sp.together(alpha.subs(x, k * sp.pi / N))
-    yield from for_each("alpha_k", text, nt.alpha_ak(a, k), coefficient, theta, nt.L_tilde(a, theta), *terms)
+    term = nt.alpha_ak(a, k) * sp.exp(-k * theta)
+    yield say(text, theta, nt.L_tilde(a, theta), term, nt.power_sum(a, k), sp.exp(k * z), nt.Q_node(a))
+    yield from _at_each_node(equation, "alpha_k", nt.alpha_ak(a, k), sp.together(alpha.subs(x, k * sp.pi / N)))
+
+    # Continue to omega = i s. Next to s = n, A^-1 is R/(n - s) + F, and the moments of L~ are alpha/(n - s) + M.
+    # The term e^(-n theta) of the convolution is R M + F alpha, as R alpha = 0. Now alpha = -A log Z at that order,
+    # and F A = 1 + R dA/ds. The 1 cancels the term of log Z_1 itself, and R (M - dA/ds log Z) is left.
+    A, _ = fourier_symbols(sp.S.Zero)
+    A = A.subs(x, sp.I * sp.pi * s / N)
+    neighbours = log_Z(a + 1) + log_Z(a - 1)
+    A_log_Z = (A.subs(nt.incidence, 0) * log_Z(a) + A.diff(nt.incidence) * neighbours).subs(s, k)
+    prove("alpha is -A log Z", alpha.subs(x, k * sp.pi / N) + A_log_Z)
+    prove("the resonant term drops out of the moments", on_mode(A, sp.pi * s / N))
+    left_over = nt.moment_an(a, n) - A.diff(s).subs(s, n) * log_Z(a).subs(k, n)
+    derived = moment_integrand(equation).subs(nt.a_prime, a).subs(nt.L_at(a, theta), left_over) / sp.exp(n * theta)
+
+    sine = sp.sin(a * n * sp.pi / N)
+    moments = sp.Sum(sine * nt.moment_an(a, n), (a, 1, r))
+    powers = sp.Sum(sine * nt.power_sum(a, n), (a, 1, r))
+    q = 2 * sp.sin(n * sp.pi / N) / (N * n) * powers - moments / sp.pi
+    prove("the zeros add this to the moments", term_of(q) - derived)
     text = (
         "Let {} be the integral of {}, with each of these terms integrated by analytic continuation. The one with {} "
         "drops out of the following sum. The convolution cancels the expansion of {} except for its part along the "
         "sines of that sum, which leaves"
     )
-    mentions = nt.moment_an(a, n), sp.exp(n * theta) * nt.L_tilde(a, theta), sp.Eq(k, n), sp.log(nt.Z_at(a, theta))
-    moments, powers = (sp.Sum(sp.sin(a * n * sp.pi / N) * f(a, n), (a, 1, r)) for f in (nt.moment_an, nt.power_sum))
-    right = 2 * sp.sin(n * sp.pi / N) / (N * n) * powers - moments / sp.pi
-    yield step("q_with_zeros", text, nt.q_n(1, n), right, *mentions)
+    integrand = sp.exp(n * theta) * nt.L_tilde(a, theta)
+    yield say(text, nt.moment_an(a, n), integrand, sp.Eq(k, n), sp.log(nt.Z_at(a, theta)))
+    yield step("q_with_zeros", nt.q_n(1, n), q)
+
+
+def steps(equation: Mathieu) -> Lines:
+    yield from _source_steps(equation)
+    yield from _equation_steps(equation)
+    yield from _bethe_steps(sp.S(equation.N))
+    yield from _moment_steps(equation)

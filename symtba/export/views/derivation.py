@@ -23,7 +23,10 @@ class DerivationView(View[Derivation]):
             right = step.right if step._short is None else step._short
             relation = step.relation.replace("==", "=")
             number = self.result.numbers.get(step.name)
-            yield Formula(step.name.replace("_", "-"), step.left, right, relation, number, path=(step.name,))
+            label, remark = step.name.replace("_", "-"), "quoted" if step.quoted else ""
+            yield Formula(label, step.left, right, relation, number, path=(step.name,), remark=remark)
+        if any(step.quoted for step in self.result.topics[topic]):
+            yield Prose("A formula that is marked as quoted is not derived here; it is tested against the solvers.")
         if topic == "boundary" and (roots := self.result.roots):
             yield boundary_table(roots)
             yield from undefined([a for a in range(1, len(roots)) if f"C_{a}" not in self.result.numbers])
@@ -31,7 +34,9 @@ class DerivationView(View[Derivation]):
     def data(self) -> Tree:
         topics = {topic: [*map(_record, steps)] for topic, steps in self.result.topics.items()}
         roots = self.fields("roots") if self.result.roots else {}
-        return {"topics": topics, "formulas": formulas(self.result.formulas, self.result.numbers)} | roots
+        quoted = tuple(step.name for steps in self.result.topics.values() for step in steps if step.quoted)
+        found = formulas(self.result.formulas, self.result.numbers)
+        return {"topics": topics, "formulas": found, "quoted": quoted} | roots
 
 
 def _record(step: Step) -> Tree:

@@ -1,0 +1,62 @@
+"""Two ways to stop a derivation that has gone wrong. Both are to be given the very formula that is printed."""
+
+from zlib import crc32
+
+import sympy as sp
+from flint import acb
+
+from symtba.balls import ball, precision
+from symtba.equation import ANY_R, Mathieu
+from symtba.errors import ConvergenceError
+
+_BITS = 256
+_SAMPLE_RANKS = 4, 5  # an even and an odd one, each with nodes that are not at an end
+
+
+def _failure(claim: str) -> ConvergenceError:
+    return ConvergenceError(f"the derivation could not show that {claim}; please report this")
+
+
+def prove(claim: str, *differences: sp.Expr) -> None:
+    """Stop unless algebra shows that each difference vanishes identically."""
+    for difference in differences:
+        numerator, _ = sp.together(sp.S(difference).rewrite(sp.exp)).as_numer_denom()
+        if sp.expand(numerator) != 0 and sp.simplify(difference) != 0:
+            raise _failure(claim)
+
+
+def _sample(unknown: sp.Expr) -> acb:
+    """Return a number between 1/4 and 3/4 that depends only on the name."""
+    return acb(crc32(str(unknown).encode()) / 2**33 + 0.25)
+
+
+def confirm(claim: str, printed: sp.Expr, derived: sp.Expr) -> None:
+    """Stop unless the two have the same value, to about 70 digits, when each unknown gets a sample value.
+
+    This guards a formula that is rewritten for print, as when sines become radicals, where algebra would be slow.
+    """
+    with precision(_BITS):
+        if not ball(sp.S(printed), _sample).overlaps(ball(sp.S(derived), _sample)):
+            raise _failure(claim)
+
+
+def term_of(formula: sp.Expr) -> sp.Expr:
+    """Drop the signs of the sums, products and integrals, for a proof that goes term by term."""
+    return formula.replace(lambda f: isinstance(f, sp.Sum | sp.Product | sp.Integral), lambda f: f.function)
+
+
+def ranks(equation: Mathieu) -> tuple[int, ...]:
+    """Return the ranks at which to confirm a formula that holds sums over the nodes."""
+    return _SAMPLE_RANKS if equation.r == ANY_R else (equation.r,)
+
+
+def at_rank(formula: sp.Expr, r: int) -> sp.Expr:
+    """Put in the rank, and write out every sum."""
+    formula = formula.xreplace({ANY_R: sp.S(r)})
+    sums = {f for f in formula.atoms(sp.Sum) if sp.Tuple(*f.limits[-1][1:]).free_symbols == set()}
+    written = {}
+    for f in sums:
+        *inner, (index, low, high) = f.limits
+        body = sp.Sum(f.function, *inner) if inner else f.function
+        written[f] = sp.Add(*(at_rank(body.xreplace({index: sp.S(i)}), r) for i in range(low, high + 1)))
+    return formula.xreplace(written)

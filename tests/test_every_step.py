@@ -1,0 +1,147 @@
+"""Every step of every topic holds when its names get their values from the solvers, a quadrature or the paper.
+
+A new step with a name that no world knows fails here. So does a check that a wrong right side would pass.
+"""
+
+import re
+from functools import cache, partial
+
+import pytest
+import sympy as sp
+import worlds
+from worlds import ROOTS, i, mp, pi, value
+
+from symtba import Mathieu, derive
+from symtba.exact.derivation import TOPICS
+
+COMPLEX_ROOTS = {1: "1/2+3i/8,-1/2-3i/8", 2: "1/2+i/2,-i/4,-1/2-i/4", 3: "3/4+i/2,1/4-i/2,-1/4+i/4,-3/4-i/4"}
+COMPLEX_ROOTS[4] = "1+i/2,1/2-i/2,i/4,-1/2-i/4,-1"
+WORLDS = {
+    "curve": worlds.curve_world,
+    "asymptotics": worlds.curve_world,
+    "growth": worlds.growth_world,
+    "baxter": partial(worlds.baxter_world, theta="-3/10"),
+    "periods": worlds.periods_world,
+    "zeros": worlds.zeros_world,
+}
+# Where a step needs other values of its variables than its topic's.
+PLACES = {"log_Q": {"theta": -30}, "epsilon": {"theta": -30}, "Y_large": {"theta": 2}, "large_order": {"n": 31}}
+SMALL_Z = {"rho_1": -10, "matone": -4, "F_1": -10}  # N theta, for what holds only to some order in z
+LOGARITHMS = "Z", "sources", "L_tilde", "TBA_with_zeros", "Q_with_zeros"  # these hold up to 2 pi i
+
+
+@cache
+def world_of(make, roots, b):
+    return make(Mathieu(roots=roots, b=b))
+
+
+def determinant(step, right, world):
+    """The entries of size 2 give Q_2, or for r = 1 the constant 1."""
+    entries = [[value(right, world | {"a": 2, "j": j, "k": k}) for k in (1, 2)] for j in (1, 2)]
+    return world["Qshift()"](2, 0), mp.det(mp.matrix(entries))
+
+
+def kernel_matrix(step, right, world):
+    """One combination of all entries."""
+    places = [(a, b) for a in range(right.rows) for b in range(right.cols)]
+    kernel, theta = world[f"{step.name}()"], world["theta"]
+    expected = mp.fsum(kernel(a + 1, b + 1, theta) * mp.sqrt(a + 7 * b + 1) for a, b in places)
+    return expected, mp.fsum(value(right[a, b], world) * mp.sqrt(a + 7 * b + 1) for a, b in places)
+
+
+def laplace(step, right, world):
+    """The transform of the ODE with one exponential, at a point where it is of order 1. Its norm is free."""
+    b, s, N = world["b"], world["s"] + 1, world["r"] + 1
+    here, onward = (value(right, world | {"s": z}) for z in (s, s + 1 / b))
+    return world["chi()"](s), mp.exp(N * world["theta"]) / 2 * onward / here
+
+
+def dual_period(step, right, world):
+    """The first sheet, less its growth, whose continued integral is the paper's I."""
+    N, Lambda, W = world["r"] + 1, world["Lambdabar"], world["Wcurve()"]
+
+    @cache
+    def remainder(j, y):
+        far = mp.root(Lambda * mp.cosh(y), N)
+        return (
+            mp.findroot(lambda x: W(x) / far**N - 1, (far + world["lam()"](j), far + 1), verify=False, maxsteps=99)
+            - far
+        )
+
+    continued = mp.root(Lambda, N) * value(worlds.paper.I(N - 1), {})
+    with mp.workdps(60):
+        wide = world | {"sheet()": lambda j, y: remainder(j, abs(y * 2)) * 2}
+        return value(step.left, world), value(right, wide) + continued
+
+
+def under_the_trace(step, right, world):
+    """G_2 has its own step. For the integral over x to converge, W is here any quartic."""
+    (whole,) = (x.right for x in derive(Mathieu(1), "periods").topics["periods"] if x.name == "G_2")
+
+    def trace(G):
+        def at(x):
+            slopes = {1: -4 * x**3 - 1, 2: -12 * x**2}
+            return mp.exp(-(x**4) - x) * value(G, world | {"pl()": slopes.__getitem__})
+
+        return mp.fsum(at(mp.mpf(j) / 10) for j in range(-35, 36))
+
+    return trace(whole), trace(right)
+
+
+def both_sides(step, right, world):
+    return value(step.left, world), value(right, world)
+
+
+SPECIAL = {
+    "entries": determinant,
+    "varphi": kernel_matrix,
+    "phi": kernel_matrix,
+    "laplace": laplace,
+    "dual_period": dual_period,
+    "G_2_by_parts": under_the_trace,
+}
+
+
+def distance(step, right, world):
+    """Relative, unless the sides are small only because a term vanishes."""
+    left, found = SPECIAL.get(step.name, both_sides)(step, right, world)
+    difference = left - found
+    if re.sub(r"_\d+$", "", step.name) in LOGARITHMS:
+        difference -= 2 * pi * i * mp.nint(mp.im(difference) / (2 * pi))
+    return abs(difference) / (abs(left) if step.name == "Y_large" else max(abs(left), 0.01))
+
+
+def spoilt(formula):
+    more = sp.ones(*formula.shape) if formula.is_Matrix else 1
+    return formula * sp.Rational(101, 100) + more * sp.Rational(1, 97)
+
+
+CASES = [
+    (2, 2, "1"),
+    pytest.param("any", 3, "1", marks=pytest.mark.slow),
+    pytest.param(1, 1, "1", marks=pytest.mark.slow),
+    pytest.param(4, 4, "1", marks=pytest.mark.slow),
+    pytest.param(2, 2, "4/5", marks=pytest.mark.slow),
+    pytest.param("any", 2, "any", marks=pytest.mark.slow),
+]
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+@pytest.mark.parametrize(("r", "rank", "b"), CASES)
+def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
+    if b != "1" and topic in ("baxter", "periods", "zeros"):
+        assert topic not in derive(Mathieu(1, b=2)).topics
+        return
+    roots, coupling = (COMPLEX_ROOTS if topic == "zeros" else ROOTS)[rank], b.replace("any", "4/5")
+    faults = []
+    for step in derive(Mathieu(r, b=b), topic).topics[topic]:
+        world = world_of(WORLDS.get(topic, worlds.tba_world), roots, coupling) | PLACES.get(step.name, {})
+        if step.name in SMALL_Z:
+            world = worlds.baxter_world(Mathieu(roots=roots), sp.Rational(SMALL_Z[step.name], rank + 1))
+            world["x"] = world["sigmaj()"](1)
+        for right in {step.right, step.right if step._short is None else step._short}:
+            if not distance(step, right, world) < 1e-6:
+                faults.append(f"{step.name} is off by {mp.nstr(distance(step, right, world), 3)}")
+        if not distance(step, spoilt(step.right), world) > 1e-5:
+            faults.append(f"{step.name} would pass if it were wrong")
+    assert not faults

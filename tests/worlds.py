@@ -1,0 +1,403 @@
+"""What every name in the derivations means as a number, taken from the solvers, a quadrature or the paper.
+
+A world is a dict from names to numbers and functions. `value` evaluates a formula in it, and knows no name of its own.
+"""
+
+from functools import cache, lru_cache
+
+import mpmath
+import numpy as np
+import paper
+import sympy as sp
+from flint import acb
+from scipy.linalg import expm
+from support import REFERENCE, big, door
+from sympy.core.function import AppliedUndef
+
+import symtba
+from symtba import Mathieu
+from symtba.balls import precision
+from symtba.numeric.floquet.baxter import Monodromy
+
+mp = mpmath.mp.clone()
+mp.dps = 30
+pi, i = mp.pi, mp.j
+ROOTS = {1: "3/7,-3/7", 2: "9/10,-1/5,-7/10", 3: "6/5,1/2,-3/10,-7/5", 4: "13/10,3/5,1/20,-4/5,-23/20"}
+ALL_Y = [mp.mpf(j) * 2 / 5 for j in range(-225, 226)]
+ALL_THETA = [mp.mpf(j) / 8 for j in range(-200, 33)]
+
+
+def number(x):
+    return mp.mpmathify(big(x))
+
+
+def value(x, world):
+    if isinstance(x, sp.Symbol):
+        return world[x.name]
+    if isinstance(x, AppliedUndef):
+        return world[x.name + "()"](*(index(value(argument, world)) for argument in x.args))
+    if x.is_Atom:
+        return constant(x)
+    if isinstance(x, sp.Derivative):
+        ((variable, count),) = x.variable_count
+        here = world[variable.name]
+        return mp.diff(lambda z: value(x.expr, moved(world, variable, z)), here, index(value(count, world)))
+    if isinstance(x, sp.Sum | sp.Product | sp.Integral):
+        return over_a_range(x, world)
+    parts = [value(part, world) for part in x.args]
+    if x.is_Add or x.is_Mul:
+        return (mp.fsum if x.is_Add else mp.fprod)(parts)
+    return mp.power(*parts) if x.is_Pow else getattr(mp, x.func.__name__)(*parts)
+
+
+@lru_cache(maxsize=1000)
+def constant(x):
+    return number(x)
+
+
+def index(x):
+    return int(mp.re(x)) if mp.isint(x) else x
+
+
+def moved(world, variable, z):
+    """Some symbols are functions of y."""
+    following = world.get("follow y", lambda _: {})(z) if variable.name == "y" else {}
+    return world | {variable.name: z} | following
+
+
+def over_a_range(x, world):
+    *inner, (variable, low, high) = x.limits
+    body = x.func(x.function, *inner) if inner else x.function
+
+    def at(z):
+        return value(body, moved(world, variable, z))
+
+    if not isinstance(x, sp.Integral):
+        last = world["terms"] if high is sp.oo else index(value(high, world))
+        terms = map(at, range(index(value(low, world)), last + 1))
+        return (mp.fsum if isinstance(x, sp.Sum) else mp.fprod)(terms)
+    if high is not sp.oo:
+        with mp.workdps(world.get("digits of a finite integral", 30)):
+            return mp.quad(at, [value(low, world), value(high, world)])
+    points = ALL_Y if variable.name == "y" else world.get("all theta", ALL_THETA)
+    return mp.fsum(map(at, points)) * abs(points[1] - points[0])
+
+
+def exact(x):
+    return sp.Rational(str(mp.nstr(mp.re(x), 25))) + sp.I * sp.Rational(str(mp.nstr(mp.im(x), 25)))
+
+
+def by_node(name, values, first=1):
+    """Both spellings: the symbol lambda2 of a given r, and the function lam(2) of r = any."""
+    symbol, function = name.split()
+    table = dict(enumerate(values, first))
+    return {f"{symbol}{a}": x for a, x in table.items()} | {f"{function}()": table.__getitem__}
+
+
+def equation_world(eq):
+    """The moduli in every spelling, and values for the free indices."""
+    r, N, b = eq.r, eq.N, number(eq.b)
+    hbar, roots = mp.mpf(2) / 3, [*map(number, eq.roots)]
+    c = [mp.mpf(1)]
+    for root in roots:
+        c = [high - root * low for high, low in zip([*c, 0], [0, *c])]
+    p = [-((-1) ** r) * c_a for c_a in c[2:N]]
+    u = [-((-hbar) ** a) * c[a] for a in range(2, N + 1)]
+    world = {"r": r, "b": b, "alpha": (1 - b**2) / (1 + b**2), "hbar": hbar, "P": mp.root((-1) ** r * c[N], N)}
+    world |= by_node("c ca", c[2:], 2) | by_node("p pa", p, 2) | by_node("u ua", u, 2) | by_node("lambda lam", roots)
+    world |= {"theta": mp.mpf(-3) / 10, "y": mp.mpf(2) / 5, "x": mp.mpf(3) / 11, "omega": mp.mpf(1) / 3}
+    world |= {"a": (r + 1) // 2, "aprime": r, "j": 1, "l": 2, "k": 2, "n": 1 if r == 1 else N - 1, "s": mp.mpf(3) / 4}
+    world |= {"chi()": lambda x: mp.polyval(c, x), "V()": lambda y: (mp.exp(b * y) + mp.exp(-y / b)) / 2}
+    return world | {"Lambdabar": mp.exp(N * world["theta"]) * hbar**N}
+
+
+def curve_world(eq):
+    """Theta is such that psi = e^(xy) obeys the paper's equation at one y, and p = -hbar x lies on its curve."""
+    world, N, r = equation_world(eq), eq.N, eq.r
+    x, y, b = world["x"], world["y"], world["b"]
+    without_drive = paper.ode(r, sp.exp(sp.Symbol("x") * paper.y)).subs(sp.cosh(paper.y), 0)
+    scale = -value(without_drive, world) / mp.exp(x * y) / world["V()"](y)
+    world |= {"theta": mp.log(scale) / N, "Lambdabar": scale * world["hbar"] ** N, "p": -world["hbar"] * x, "a": 2}
+    world["psi()"] = lambda y: mp.exp(x * y)
+    world["u()"] = lambda y: mp.root(world["V()"](y), N)
+    world["Sn()"] = {0: -r * mp.diff(lambda y: mp.log(world["u()"](y)), y) / 2}.__getitem__
+    for name, side, rate in (("psiminus", -1, -1 / b), ("psiplus", 1, b)):
+        # The paper's solution, for one exponential of another rate: y is scaled by it, and e^theta by its inverse.
+        scaled = {"y": side * rate * y, "theta": world["theta"] - mp.log(abs(rate))}
+        found = value(paper.subdominant(r, side), scaled) / abs(rate) ** (mp.mpf(r) / 2)
+        world[f"{name}()"] = lambda _, found=found: found
+    return world
+
+
+def fourier(f, omega):
+    """Of an even function that falls exponentially."""
+    return (
+        mp.fsum(
+            f(mp.mpf(j) / 8 + mp.mpf(1) / 16) * mp.cos(omega * (mp.mpf(j) / 8 + mp.mpf(1) / 16)) for j in range(220)
+        )
+        / 4
+    )
+
+
+def kernel_world(eq):
+    """The paper's kernel of log Q, and what quadratures make of it."""
+    world, N, r = equation_world(eq), eq.N, eq.r
+    turn = i * pi * world["alpha"] / N
+    written = cache(lambda a, b: sp.lambdify(paper.theta, paper.varphi(r, a, b), [vars(mp), "mpmath"]))
+
+    @cache
+    def varphi(a, b, x):
+        return written(a, b)(x or mp.mpf(10) ** -12) if 0 < b < N else 0
+
+    def phi(a, b, x):
+        return varphi(a, b, x + turn) + varphi(a, b, x - turn) - varphi(a, b + 1, x) - varphi(a, b - 1, x)
+
+    def on_first_mode(kernel, omega):
+        weights = {b: mp.sinpi(mp.mpf(b) / N) / mp.sinpi(mp.mpf(1) / N) for b in range(1, N)}
+        return fourier(lambda x: sum(w * kernel(1, b, x) for b, w in weights.items()), omega)
+
+    def coefficient(kernel):
+        circle = [1 + 2 * i * pi * j / 32 for j in range(32)]
+        return lambda a, b, n: mp.fsum(kernel(a, b, x) * mp.exp(n * x) for x in circle) / 32
+
+    @cache
+    def K(j, theta=world["theta"]):
+        def transform(omega):
+            return mp.sinh((N - j) * pi * omega / N) / mp.sinh(pi * omega) * mp.cos(omega * theta)
+
+        return mp.quad(transform, [0, 2, 8, 30, 120]) / pi
+
+    return world | {
+        "varphi()": varphi,
+        "phi()": phi,
+        "x": pi * world["omega"] / N,
+        "incidence": 2 * mp.cospi(mp.mpf(1) / N),
+        "Amatrix()": lambda omega: 1 / on_first_mode(varphi, omega),
+        "phitilde()": lambda omega: on_first_mode(phi, omega),
+        "Ainverse()": lambda a, b: fourier(lambda x: varphi(a, b, x), world["omega"]),
+        "phisecond()": lambda a, b: -fourier(lambda x: x**2 * phi(a, b, x), 0),
+        "varphin()": coefficient(varphi),
+        "phin()": coefficient(phi),
+        "Kj()": K,
+    }
+
+
+def ode_functions(eq, theta):
+    """Q_a and Y_a anywhere, from the ODE. Their shifts are those of `theta`."""
+
+    @cache
+    def point(x):
+        if mp.re(x) < -20 and eq.b != 1:  # the Taylor steps would take long
+            return [1, *(mp.exp(number(log_Q)) for log_Q in symtba.tba(eq, theta=exact(x)).points[0].log_Q), 1], None
+        found = symtba.ode(eq, exact(x), digits=14).points[0]
+        return [1, *map(number, found.Q), 1], [mp.inf, *map(number, found.Y), mp.inf]
+
+    return {
+        "Qa()": lambda a, x: point(x)[0][a],
+        "Ya()": lambda a, x: point(x)[1][a],
+        "Qshift()": lambda a, by: point(theta + i * pi * by / eq.N)[0][a],
+        "Yshift()": lambda a, by: point(theta + i * pi * by / eq.N)[1][a],
+    }
+
+
+def tba_world(eq):
+    """The solution of the TBA. Its q_a and m_a are read off far to the right, and h_a and C_a far to the left."""
+    world, N = kernel_world(eq), eq.N
+    solutions = cache(lambda a: symtba.tba(eq, digits=11, order=max(3, N), node=a))
+    point = cache(lambda x: solutions(1).at(exact(x)))
+
+    def epsilon(a, x):
+        return number(point(x).epsilon[a - 1])
+
+    def log_Q(a, x):
+        return number(point(x).log_Q[a - 1]) if 0 < a < N else 0
+
+    def average(k):
+        def integral(power):
+            return mp.fsum(world["V()"](y) ** -world["s"] * slope(y) ** power for y in ALL_Y)
+
+        return integral(k) / integral(0)
+
+    def slope(y):
+        b = world["b"]
+        return (b * mp.exp(b * y) - mp.exp(-y / b) / b) / 2 / world["V()"](y)
+
+    def g(x):
+        """From r = 1 with the roots +-x/2, where log Q is g plus a term in theta, and a constant in b."""
+        far = symtba.tba(Mathieu(roots=[exact(x) / 2, -exact(x) / 2], b=eq.b), theta=-40, order=0).points[0]
+        b = world["b"]
+        return number(far.log_Q[0]) + x / 2 * ((b + 1 / b) * (-80 - mp.log(2)) + 2 * (b - 1 / b) * mp.log(b))
+
+    h = [epsilon(a, -40) - epsilon(a, -41) for a in range(1, N)]
+    world |= ode_functions(eq, world["theta"]) | by_node("h h", h)
+    return world | {
+        "eps()": epsilon,
+        "La()": lambda a, x: mp.log1p(mp.exp(-epsilon(a, x))),
+        "qa()": lambda a: -log_Q(a, 20) / mp.exp(20),
+        "ma()": lambda a: epsilon(a, 20) / mp.exp(20),
+        "qn()": lambda a, n: number(solutions(a).q[n]) if n <= N else number(symtba.wkb(eq, n).q[n]),
+        "mn()": lambda a, n: number(solutions(a).m[n]),
+        "Rn()": lambda n: number(symtba.wkb(eq, n).R[n]),
+        "Ireg": log_Q(1, 20) / mp.exp(20),
+        "ceff": number(solutions(1).c_eff),
+        "Ca()": lambda a: (epsilon(a, -40) + 40 * h[a - 1]) / 2,
+        "g()": cache(g),
+        "moment()": average,
+        "t": slope(world["y"]),
+        "follow y": lambda y: {"t": slope(y), "x": (slope(y) + 1 / world["b"]) / (world["b"] + 1 / world["b"])},
+    }
+
+
+def growth_world(eq):
+    world = tba_world(eq)
+
+    @cache
+    def y(a):
+        m = symtba.wkb(eq, 12, node=a).m_numbers
+        found = [mp.mpf(1)]
+        for k in range(1, 13):
+            found.append(-mp.fsum(j * number(m[j]) * found[k - j] for j in range(1, k + 1)) / k)
+        return found
+
+    singularities = symtba.borel(eq, 8).singularities
+    return world | {"terms": 12, "yak()": lambda a, k: y(a)[k], "zetaa()": lambda a: number(singularities[2 * a - 1])}
+
+
+def baxter_world(eq, theta):
+    """The exponents, and the solver's two solutions of Baxter's equation."""
+    world, N = equation_world(eq) | {"theta": number(theta)}, eq.N
+    point = symtba.floquet(eq, theta, digits=28).points[0]
+    sigma, eta, L = [*map(number, point.exponents)], [*map(number, point.eta)], mp.exp(N * number(theta)) / 2
+    with precision(150):
+        run = Monodromy(*door(eq, theta))
+
+    def F(solution, x):
+        with precision(150):
+            found, _ = solution.at(acb(str(mp.re(x)), str(mp.im(x))))
+            return mp.mpc(*(part.mid().str(35, radius=False) for part in (found.real, found.imag)))
+
+    def f(x):
+        return L**x * F(run.right, x)
+
+    def monic(x):
+        return mp.fprod(x - s for s in sigma)
+
+    def sines(j):
+        return mp.fprod(2 * mp.sinpi(sigma[j - 1] - s) for s in sigma if s != sigma[j - 1])
+
+    def free_energy(k):
+        values = {f"sigma{j}": s for j, s in enumerate(sigma, 1)} | {"sigma": sigma[0]}
+        return value(symtba.instantons(Mathieu(eq.r), 2).F[k], values)
+
+    return (world | ode_functions(eq, world["theta"])) | {
+        "L": L,
+        "z": L**2,
+        "terms": 2,
+        "f()": f,
+        "g()": lambda x: L**-x * F(run.left, -x),
+        "hfactor()": lambda x: F(run.right, x) * mp.gamma(1 + x) ** N,
+        "Wronski()": lambda x: mp.fprod(mp.sinpi(s - x) / pi for s in sigma),
+        "sigmaj()": lambda j: sigma[j - 1],
+        "etaj()": lambda j: eta[j - 1],
+        "wj()": lambda j: eta[j - 1] / sines(j),
+        "kappajl()": lambda j, l: 2 * mp.cospi(2 * (sigma[j - 1] - sigma[l - 1])) - 2,
+        "Cplus()": lambda x: L * f(x + 1) / f(x),
+        "chifree()": monic,
+        "rhok()": lambda _, x: world["chi()"](x) / mp.diff(monic, x) / L**2,
+        "Fk()": free_energy,
+    }
+
+
+def periods_world(eq):
+    """At weak coupling, where the sheets stay next to the roots. Derivatives by the u_a act on W."""
+    world, N = equation_world(eq) | {"Lambdabar": mp.mpf(1) / 1000, "t": mp.mpf(1) / 2, "Theta": mp.mpf(1) / 3}, eq.N
+    hbar, x, y, t, Lambda = (world[name] for name in ("hbar", "x", "y", "t", "Lambdabar"))
+    u = {f"u{a}": exact(world[f"u{a}"]) for a in range(2, N + 1)}
+    found = symtba.periods(Mathieu(eq.r, Lambda="1/1000", **u), 0)
+
+    def W(z):
+        return hbar**N * world["chi()"](z / hbar)
+
+    def heat_kernel(n):
+        """The Taylor coefficient in hbar of exp(-tH) on e^(xy/hbar). H moves x by +-hbar, so it is tridiagonal."""
+        steps, terms = np.arange(-12, 13), []
+        for small in 0.02 * np.exp(2j * np.pi * np.arange(12) / 12):
+            H = np.diag([complex(W(x + k * small)) for k in steps]) - (np.eye(25, k=1) + np.eye(25, k=-1)) / 2
+            column = expm(-float(t) * H)[:, 12]
+            terms.append(column @ np.exp(steps * float(y)) / small**n)
+        return np.mean(terms) / mp.exp(t * mp.cosh(y) - t * W(x))
+
+    def operator(k):
+        terms = REFERENCE["computed"]["operators"][str(k)].items()
+        return value(sum(sp.sympify(f"({f})*{product.replace(' ', '*')}") for product, f in terms), world)
+
+    changes = {l: mp.diff(W, x, l) if l <= N else 0 for l in range(2, 6)}
+    slopes = [-((-1) ** a) * x ** (N - a) for a in range(2, N + 1)]
+    world |= by_node("D Dm", changes.values(), 2) | by_node("Du ddu", slopes, 2)
+    return world | {
+        "A": t * mp.exp(y) / 2,
+        "B": t * mp.exp(-y) / 2,
+        "digits of a finite integral": 12,
+        "Wcurve()": W,
+        "sheet()": lambda j, y: mp.findroot(lambda z: W(z) - Lambda * mp.cosh(y), hbar * world["lam()"](j)),
+        "aik()": lambda j, k: number(found.a[k][j - 1]),
+        "Piik()": lambda j, k: number(found.Pi[k][j - 1]),
+        "pl()": lambda l: -t * mp.diff(W, x, l),
+        "Gn()": heat_kernel,
+        "Ok()": operator,
+        "Rn()": lambda n: number(symtba.wkb(eq, n).R[n]),
+    }
+
+
+def zeros_world(eq):
+    """The zeros are the solver's, and Q_a and Y_a are from the ODE."""
+    world, N = kernel_world(eq), eq.N
+    world |= ode_functions(eq, world["theta"])
+    found = symtba.tba(eq, digits=8)._solutions[-1].zeros
+    zeros = [[], *([mp.mpc(complex(z)) for z in node] for node in found), []]
+    line = [mp.mpf(j) / 8 for j in range(-160, 100)]
+
+    def Z(a, x):
+        return mp.fprod(1 - mp.exp(z - x) for z in zeros[a])
+
+    def without_Y(a, x):
+        return Z(a + 1, x) * Z(a - 1, x) / (Z(a, x + i * pi / N) * Z(a, x - i * pi / N))
+
+    @cache
+    def L_tilde(a, x):
+        here = mp.log(without_Y(a, x) * (1 + (world["Ya()"](a, x) if x < 3 else 0)))
+        right = mp.floor(8 * x + 1) / 8  # its branch is that of the next point on the line
+        return here + 2 * pi * i * mp.nint((L_tilde(a, right) - here).imag / (2 * pi)) if x < 4 else here
+
+    @cache
+    def alpha(a, k):
+        circle = [4 + 2 * i * pi * j / 16 for j in range(16)]
+        return mp.fsum(mp.log(without_Y(a, x)) * mp.exp(k * x) for x in circle) / 16
+
+    def moment(a, n):
+        """From theta = 4 on, the sum over the line is continued as geometric series."""
+        rest = (alpha(a, k) * mp.exp(4 * (n - k)) / -mp.expm1(mp.mpf(n - k) / 8) for k in range(1, 12) if k != n)
+        return (mp.fsum(mp.exp(n * x) * L_tilde(a, x) for x in reversed(line) if x < 4) + mp.fsum(rest)) / 8
+
+    def epsilon(a, x):
+        return -mp.log(world["Ya()"](a, x))
+
+    series = cache(lambda a: symtba.wkb(eq, N, node=a))
+    return world | {
+        "a": 1,
+        "s": 1 if zeros[1][0].imag > 0 else -1,
+        "all theta": line[::-1],
+        "zaj()": lambda a, j: zeros[a][j - 1],
+        "na()": lambda a: len(zeros[a]),
+        "Za()": Z,
+        "Zshift()": lambda a, by: Z(a, world["theta"] + i * pi * by / N),
+        "eps()": epsilon,
+        "epstilde()": lambda a, x: epsilon(a, x) + mp.log(Z(a, x) ** 2 / (Z(a + 1, x) * Z(a - 1, x))),
+        "Ltilde()": L_tilde,
+        "pak()": lambda a, k: mp.fsum(mp.exp(k * z) for z in zeros[a]),
+        "alphaak()": alpha,
+        "Man()": moment,
+        "qa()": lambda a: number(series(a).q[-1]),
+        "ma()": lambda a: number(series(a).m[-1]),
+        "qn()": lambda a, n: number(series(a).q[n]),
+    }
