@@ -43,11 +43,11 @@ class Numbers(tuple[Any, ...]):
 
     @property
     def real(self) -> np.ndarray:
-        return np.array([x.real for x in self], object)
+        return np.array([None if x is None else x.real for x in self], object)
 
     @property
     def imag(self) -> np.ndarray:
-        return np.array([x.imag for x in self], object)
+        return np.array([None if x is None else x.imag for x in self], object)
 
 
 class _Pickler(pickle.Pickler):

@@ -6,12 +6,15 @@ from importlib import import_module
 
 import pytest
 import sympy as sp
+from flint import acb, arb
 from scipy.special import mathieu_a, mathieu_b
 from support import REFERENCE, assert_close, assert_honest, big, equation, mp, quadrature
 from test_check import failed_rows
 
 import symtba
 from symtba import Mathieu, floquet, periods, plot, render
+from symtba.numeric.floquet.branches import Matching
+from symtba.numeric.labels import Judge, with_mirrors
 
 Theta, Lambda = sp.symbols("Theta Lambdabar")
 WALL = "r=2 u2=-(1+i)/8 u3=-(3+i)/8 Lambda=1"
@@ -116,8 +119,64 @@ def test_beyond_a_wall_an_exponent_follows_another_cycle(cli):
     assert "follows no series" in cli("periods r=1 u2=1/2 Lambda=1 hbar=1/20 --only exponents").out
 
 
+@pytest.mark.parametrize(
+    ("words", "series", "log_Q"),
+    [
+        ("r=1 u2=3 Lambda=-1", "Pibar(1)/hbar", "40.27904236"),
+        ("r=2 u2=6 u3=1 Lambda=-1", "Pibar(1)/hbar", "80.63625483"),
+        ("r=1 u2=-3 Lambda=1", "log(exp(Pibar(2)/hbar) + exp(Pii(1)/hbar))", "-107.53169753"),
+        ("r=1 u2=-3+i/100 Lambda=1", "log(exp(Pibar(2)/hbar) + exp(Pii(1)/hbar))", "-107.50785556"),
+    ],
+)
+def test_a_branch_point_next_to_the_path_brings_its_other_side(words, series, log_Q):
+    found = periods(equation(f"{words} hbar=1/10")).log_Q
+    assert found.series == sp.sympify(series) and found.digits_agreed >= 9 and found.fits and not found.misses
+    assert_close(big(found.sum).real, log_Q, 9)
+
+
+def test_a_sum_that_misses_says_so():
+    result = periods(equation("r=2 u2=-1 u3=5 Lambda=2 hbar=-1/8"), digits=8)
+    assert result.log_Q.misses and not result.log_Q.fits and "misses by far more" in str(result)
+
+
+@pytest.mark.parametrize("words", ["r=1 u2=1.000001 Lambda=1", "r=2 u2=0 u3=0 Lambda=1"])
+def test_the_exact_periods_keep_the_labels_of_floquet(words):
+    eq = equation(f"{words} hbar=1/10")
+    for found, expected in zip(periods(eq).exponents, floquet(eq).points[0].periods, strict=True):
+        assert_close(found.exact, expected, 14)
+
+
+@pytest.mark.parametrize("digits", [5, 6, 7, 8, 15])
+def test_equal_roots_that_part_in_an_exact_tie(digits):
+    result = periods(equation("r=2 u2=(15+36i)/25 u3=(-18+92i)/125 Lambda=(-6+9i)/5"), 0, digits=digits)
+    assert_close(result.a[0][0], "0.628176423676031+0.932275690739828j", digits - 1)
+    assert not result.labels_open
+
+
+@pytest.mark.parametrize(
+    ("words", "finite"),
+    [("r=1 u2=1", ["Pi1", "Pi2"]), ("r=2 u2=0 u3=-1", ["Pi1", "Pi2", "Pi3"]), ("r=2 u2=3 u3=-1", ["a1", "Pi1"])],
+)
+def test_on_the_discriminant_the_finite_corrections_are_the_limits(words, finite):
+    result, near = (periods(equation(f"{words}{nudge} Lambda=1"), digits=6) for nudge in ("", "+10^-9"))
+    found = {}
+    for name in ("a", "Pi"):
+        for j, x in enumerate(getattr(result, name).get(2, ())):
+            if x is not None:
+                found[f"{name}{j + 1}"] = x
+                for k in (2, 4):
+                    assert_close(getattr(result, name)[k][j], getattr(near, name)[k][j], 5)
+    assert list(found) == finite and "singular on the sheets that meet" in result.notes[0]
+    assert all(render(result, form) for form in ("text", "latex", "csv", "json", "python", "mathematica"))
+
+
+def test_the_first_correction_at_the_monopole_and_argyres_douglas_points():
+    assert str(periods(equation("r=1 u2=1 Lambda=1"), 2, digits=4).Pi[2][0]) == "0.069420"
+    assert str(periods(equation("r=2 u2=0 u3=-1 Lambda=1"), 2, digits=4).Pi[2][0]) == "0.14839"
+
+
 @pytest.mark.slow
-def test_on_the_discriminant_only_the_classical_values_exist():
+def test_the_classical_values_on_the_discriminant():
     result = periods(equation("r=2 u2=0 u3=1 Lambda=1"), digits=8)
     assert list(result.a) == [0] and "discriminant" in result.notes[0]
     assert_honest(result.a[0][2], -mp.cbrt(2) * mp.gamma("5/6") / mp.gamma("4/3") / mp.sqrt(mp.pi), 8)
@@ -172,6 +231,7 @@ def test_formats_pictures_and_scans(cli):
         ("r=2 u2=1 Lambda=1", "need a number for u3"),
         ("r=1 u2=1", "need a number for Lambda"),
         ("r=1 u2=1 Lambda=0", "at Lambda=0"),
+        ("r=1 --format csv", "no table of numbers"),
         ("r=1 b=2", "needs b = 1"),
         ("r=1 --digits 5", "digits needs numbers"),
         ("r=2 u2=0 u3=1 Lambda=1 --digits 1000", "limit of about 30 minutes"),
@@ -202,6 +262,31 @@ def test_at_weak_coupling_the_exponents_have_no_jump(words):
 def test_beyond_a_wall_the_exponents_still_tend_to_periods():
     for n in (5, 11, 23):
         assert abs(complex(exact_periods(WALL, f"1/{n}")[0]) - (0.28711 + 0.08929j)) < 0.03 / n**2
+
+
+def test_beyond_a_wall_a_tie_goes_by_the_rule():
+    for Lambda, first in (("5.1", 3.676525), ("5.2", 3.700479), ("5.3", 3.724128)):
+        assert abs(3 * complex(exact_periods(f"r=2 u2=0 u3=0 Lambda={Lambda}", "1/3")[0]) - 1j * first) < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_property_no_label_depends_on_the_digits(seed):
+    rng, r = random.Random(seed), 2 + seed % 3
+    moduli = {f"u{a}": rng.choice([0, 0, 0, 1, -1]) for a in range(2, r + 2)}
+    eq = Mathieu(r, Lambda=f"{rng.randint(20, 90)}/10", hbar="1/3", **moduli)
+    first, *others = (floquet(eq, digits=digits).points[0] for digits in (3, 8, 21))
+    for point in others if not first.labels_open else ():
+        assert [*map(complex, point.exponents)] == pytest.approx([*map(complex, first.exponents)], abs=0.02)
+
+
+def test_a_tie_between_whole_cycles_goes_by_the_rule_or_is_open():
+    """No exchange of two helps here, but turning all three by one place is just as near."""
+    thirds = [acb(arb(2 * k) / 3).exp_pi_i() for k in range(3)]
+    exponents, targets = with_mirrors([-z for z in thirds], True, False), with_mirrors(thirds, True, False)
+    choice = Matching(exponents, targets, [acb.conjugate], shifts=[0] * 3).best(judge := Judge())
+    assert [branch.multiplier for branch in choice] == [2, 0, 1] and not judge.open
+    Matching(exponents, targets, [], shifts=[0] * 3).best(judge := Judge())
+    assert judge.open
 
 
 def test_the_period_published_by_grassi_gu_and_marino():

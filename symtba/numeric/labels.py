@@ -67,6 +67,14 @@ class Mirrored:
             nearest(z.real) if k in (i, self.conjugate[i]) else z.real, 0 if k in (i, self.opposite[i]) else z.imag
         )
 
+    def falling(self, judge: Judge) -> list[int]:
+        """Return the indices by falling real part, and then by falling imaginary part."""
+
+        def compare(i: int, k: int) -> int:
+            return judge.direction(self.gap(k, i))
+
+        return sorted(range(len(self.balls)), key=cmp_to_key(compare))
+
 
 def with_mirrors(balls: Sequence[acb], real: bool, alternating: bool) -> Mirrored:
     """For numbers that have the symmetries of the roots of such moduli."""
@@ -85,12 +93,17 @@ class Roots:
             return
         balls, counts = zip(*distinct_roots(inputs.exact_c))
         self._distinct = with_mirrors(balls, inputs.real_moduli, inputs.alternating)
-
-        def falling(i: int, k: int) -> int:
-            return judge.direction(self._distinct.gap(k, i))
-
-        self._places = [i for i in sorted(range(len(balls)), key=cmp_to_key(falling)) for _ in range(counts[i])]
+        self._places = [i for i in self._distinct.falling(judge) for _ in range(counts[i])]
         self.balls = [self._distinct.balls[i] for i in self._places]
+
+    def runs(self) -> list[list[int]]:
+        """Return the indices, in a group for each distinct root."""
+        runs = [[0]]
+        for i in range(1, len(self.balls)):
+            if not self.gap(i - 1, i).is_zero():
+                runs.append([])
+            runs[-1].append(i)
+        return runs
 
     def gap(self, i: int, k: int) -> acb:
         """lambda_i - lambda_k. A real part that is proved whole is exact, and so is an imaginary part proved zero."""

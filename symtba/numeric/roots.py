@@ -72,6 +72,16 @@ def distinct_roots(c: tuple[sp.Expr, ...]) -> list[tuple[acb, int]]:
     return [(z, count) for factor, count in _square_free(c) for z in roots(factor)]
 
 
+def multiple_root(c: tuple[sp.Expr, ...], near: acb) -> sp.Expr | None:
+    """Return the multiple root in this ball exactly, if it solves an equation of at most the second degree."""
+    for factor, count in _square_free(c):
+        if count > 1 and len(factor) <= 3:
+            for root in sp.roots(list(factor)):
+                if enclose(root).overlaps(near):
+                    return root
+    return None
+
+
 @lru_cache(maxsize=8)
 def _square_free(c: tuple[sp.Expr, ...]) -> list[tuple[tuple[sp.Expr, ...], int]]:
     chi = sp.Poly(c, sp.Dummy(), extension=True)

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-k = sp.Symbol("k")
-_KEYS = "series", "sum", "exact", "digits_agreed", "fits"
+j, k = sp.symbols("j k")
+_KEYS = "series", "sum", "exact", "digits_agreed", "fits", "misses"
 
 
 def _record(comparison: Comparison) -> Tree:
@@ -62,11 +62,11 @@ class PeriodsView(View[Periods]):
             yield Prose("The higher orders have too many terms to be written out.")
 
     def _numbers(self) -> Iterator[Block]:
-        j = sp.Symbol("j")
         for name, coefficient, period in (("a", nt.a_k, nt.a_i), ("Pi", nt.Pi_k, nt.Pi_i)):
             entries = [(order, *x) for order, row in getattr(self.result, name).items() for x in enumerate(row, 1)]
             caption = Prose("The coefficients of {} in the periods {}, with proved errors:", (HBAR**k, period(j)))
-            rows, names = [(str(order), str(n), x) for order, n, x in entries], [(name, x[0]) for x in entries]
+            rows = [(str(order), str(n), "singular" if x is None else x) for order, n, x in entries]
+            names = [(name, order) for order, _, _ in entries]
             yield Table(name, caption, (k, j, coefficient(j, k)), rows, announced=True, row_paths=tuple(names))
 
     def _sums(self, log_Q: Comparison) -> Iterator[Block]:
@@ -74,7 +74,7 @@ class PeriodsView(View[Periods]):
         names = [*(nt.a_i(n) for n in range(1, len(exponents) + 1)), sp.log(nt.Q_node(1))]
         rows = [(name, x.sum, x.exact, str(x.digits_agreed)) for name, x in zip(names, (*exponents, log_Q))]
         text = "The sums up to {}, beside the exact {} and {} from Baxter's equation. The last is the sum for {}:"
-        caption = Prose(text, (HBAR ** max(self.result.a), HBAR * nt.sigma, names[-1], log_Q.series))
+        caption = Prose(text, (HBAR ** max(*self.result.a, *self.result.Pi), HBAR * nt.sigma, names[-1], log_Q.series))
         table = Table("sums", caption, ("quantity", "sum", "exact", "digits"), rows, errors=False, announced=True)
         yield table._replace(compares=True, row_paths=(*[("exponents",)] * len(exponents), ("log_Q",)))
         for name, x in zip(names, exponents):
@@ -84,6 +84,13 @@ class PeriodsView(View[Periods]):
             elif x.series != name:
                 text = "A wall has been crossed: the exact value in the row {} follows {}, and that is what is summed."
                 yield Prose(text, (name, x.series), essential=True)
+        if log_Q.series.has(nt.Pi_bar):
+            text = "A branch point lies next to the path of the {}, and the path of the {} passes it on the other side."
+            yield Prose(text, (nt.Pi_i(j), nt.Pi_bar(j)), essential=True)
+        for name, x in zip(names, (*exponents, log_Q)):
+            if x.misses:
+                text = "The sum for {} misses by far more than its last term: the exact value has terms that it lacks."
+                yield Prose(text, (name,), essential=True)
 
     def data(self) -> Tree:
         result = self.result
@@ -101,7 +108,8 @@ class PeriodsView(View[Periods]):
         result = self.result
         if not result.a:
             return super().records()
-        rows = [numbered({"k": order, "a": a, "Pi": result.Pi[order]}) for order, a in result.a.items()]
+        orders, missing = sorted({*result.a, *result.Pi}), (None,) * result.equation.N
+        rows = [numbered({"k": n, "a": result.a.get(n, missing), "Pi": result.Pi.get(n, missing)}) for n in orders]
         if result.log_Q:
             sums, exact = zip(*((x.sum, x.exact) for x in result.exponents))
             rows[-1] |= numbered(
@@ -121,7 +129,7 @@ class PeriodsView(View[Periods]):
                     list(x.errors), list(x.errors.values()), "o-", markersize=4, label=f"${Latex()(x.series)}$"
                 )
             right[0].set(
-                xlabel=r"order in $\hbar$", ylabel=r"$\log_{10}\,|$sum $-$ exact$|$", xticks=list(self.result.a)
+                xlabel=r"order in $\hbar$", ylabel=r"$\log_{10}\,|$sum $-$ exact$|$", xticks=list(self.result.Pi)
             )
             right[0].legend(frameon=False, fontsize="small")
             right[0].grid(alpha=0.3)

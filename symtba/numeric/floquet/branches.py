@@ -2,10 +2,11 @@
 
 Doubles make a first choice, which is all that Q_a needs, as every choice with sum zero gives the same Q_a. Then balls
 look at each pair of exponents, and shift them or trade their multipliers while that lowers the sum of the
-squared distances. In an exact tie the earlier exponent gets the larger real part, or else the larger imaginary part.
+squared distances. Choices that differ in more places and are about as near are compared as wholes.
+In an exact tie the earlier exponent gets the larger real part, or else the larger imaginary part.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, permutations
 from math import floor
 from typing import NamedTuple
@@ -14,6 +15,10 @@ import numpy as np
 from flint import acb
 
 from symtba.numeric.labels import Judge, Mirrored
+from symtba.numeric.polynomials import partners
+
+Symmetry = Callable[[acb], acb]
+_ROUNDING = 1e-14  # of the doubles, relative to the numbers
 
 
 class Branch(NamedTuple):
@@ -30,7 +35,7 @@ def cheapest(costs: np.ndarray) -> np.ndarray:
     return linear_sum_assignment(costs)[1]
 
 
-def first_choice(logarithms: Sequence[acb], targets: Sequence[complex]) -> list[Branch]:
+def first_choice(logarithms: Sequence[acb], targets: Sequence[complex] | np.ndarray) -> list[Branch]:
     """`logarithms` are the exponents up to integers, in any order."""
     rough = np.array([complex(x) for x in logarithms])
     gaps = np.array(targets)[:, None] - rough
@@ -43,35 +48,102 @@ def first_choice(logarithms: Sequence[acb], targets: Sequence[complex]) -> list[
     return [*map(Branch, columns.tolist(), shifts.tolist())]
 
 
-def _improved(first: Branch, second: Branch, gap: acb, wanted: acb, judge: Judge) -> tuple[Branch, Branch] | None:
-    """A better choice for two exponents, which differ by `gap` where their targets differ by `wanted`."""
+class Matching:
+    """The search for the best choice. With `shifts` the integers are settled, and only the labels are left."""
 
-    def better(move: acb, halfway: acb) -> bool:
-        """Whether the first should move so, and the second the other way; `halfway` is their gap in mid-move."""
-        change = judge.sign((move.conjugate() * (halfway - wanted)).real)
-        return change < 0 or (change == 0 and judge.direction(move) > 0)
+    def __init__(
+        self, logarithms: Mirrored, targets: Mirrored, symmetries: Sequence[Symmetry], shifts: Sequence[int] = ()
+    ) -> None:
+        self.logarithms, self.targets, self.symmetries, self.shifts = logarithms, targets, symmetries, shifts
+        self.N = len(targets.balls)
+        self.wanted = {pair: targets.gap(*pair) for pair in combinations(range(self.N), 2)}
+        self.rough_targets = np.array(targets.balls, complex)
 
-    for m in (1, -1):
-        if better(acb(m), gap + m):
-            return first._replace(shift=first.shift + m), second._replace(shift=second.shift - m)
-    below = floor(float((gap + wanted).real) / 2)
-    for m in (below, below + 1):
-        if better(m - gap, acb(m)):
-            return second._replace(shift=second.shift + m), first._replace(shift=first.shift - m)
-    return None
+    def _values(self, choice: Sequence[Branch]) -> list[acb]:
+        return [self.logarithms.balls[k] + shift for k, shift in choice]
 
+    def _gap(self, first: Branch, second: Branch) -> acb:
+        return self.logarithms.gap(first.multiplier, second.multiplier) + (first.shift - second.shift)
 
-def best_choice(logarithms: Mirrored, targets: Mirrored, judge: Judge) -> list[Branch]:
-    """`judge` tells afterwards whether this precision has left the choice open."""
-    choice = first_choice(logarithms.balls, [complex(x) for x in targets.balls])
-    wanted = {pair: targets.gap(*pair) for pair in combinations(range(len(choice)), 2)}
-    for _ in range(len(choice) ** 2):
-        before, last_sweep = list(choice), Judge()
-        for i, k in wanted:
-            gap = logarithms.gap(choice[i].multiplier, choice[k].multiplier) + (choice[i].shift - choice[k].shift)
-            if pair := _improved(choice[i], choice[k], gap, wanted[i, k], last_sweep):
-                choice[i], choice[k] = pair
-        if choice == before:
-            break
-    judge.open |= last_sweep.open or choice != before
-    return choice
+    def _costs(self, choice: Sequence[Branch]) -> np.ndarray:
+        """Return the squared distances, by target and exponent."""
+        return abs(self.rough_targets[:, None] - np.array(self._values(choice), complex)) ** 2
+
+    def _better_pair(self, first: Branch, second: Branch, wanted: acb, judge: Judge) -> tuple[Branch, Branch] | None:
+        """Return a better choice for two exponents whose targets differ by `wanted`, if there is one."""
+        gap = self._gap(first, second)
+
+        def better(move: acb, halfway: acb) -> bool:
+            """Tell whether the first should move so and the second the other way. Midway their gap is `halfway`."""
+            change = judge.sign((move.conjugate() * (halfway - wanted)).real)
+            return change < 0 or (change == 0 and judge.direction(move) > 0)
+
+        if self.shifts:
+            return (second, first) if better(-gap, acb(0)) else None
+        for m in (1, -1):
+            if better(acb(m), gap + m):
+                return first._replace(shift=first.shift + m), second._replace(shift=second.shift - m)
+        below = floor(float((gap + wanted).real) / 2)
+        for m in (below, below + 1):
+            if better(m - gap, acb(m)):
+                return second._replace(shift=second.shift + m), first._replace(shift=first.shift - m)
+        return None
+
+    def _by_pairs(self, choice: Sequence[Branch]) -> tuple[list[Branch], bool]:
+        """Improve pairs until none can be. Returns the choice, and whether a pair was left open."""
+        choice = list(choice)
+        for _ in range(self.N**2):
+            before, judge = list(choice), Judge()
+            for (i, k), wanted in self.wanted.items():
+                if pair := self._better_pair(choice[i], choice[k], wanted, judge):
+                    choice[i], choice[k] = pair
+            if choice == before:
+                return choice, judge.open
+        return choice, True
+
+    def _rivals(self, choice: Sequence[Branch]) -> Iterator[list[Branch]]:
+        """Yield the orders of these exponents that differ in more than a pair, and that doubles cannot rule out."""
+        costs = self._costs(choice)
+        error = max(float(z.rad()) for z in self.targets.balls) + _ROUNDING * abs(self.rough_targets).max()
+        margin = 4 * self.N * error * costs.max() ** 0.5
+        contested = (costs < costs.diagonal()[:, None] + margin).sum(axis=1) > 1
+        for i in range(self.N) if contested.any() else ():
+            barred = costs.copy()
+            barred[i, i] = costs.sum() + 1
+            order = cheapest(barred)
+            if (order != np.arange(self.N)).sum() > 2 and costs[:, order].trace() < costs.trace() + margin:
+                yield [choice[k] for k in order]
+
+    def _is_mirror_image(self, rival: Sequence[Branch], choice: Sequence[Branch], places: list[int]) -> bool:
+        """Tell whether a symmetry maps one to the other where they differ, so that they tie exactly."""
+        for symmetry in self.symmetries:
+            targets, exponents = (partners(balls, symmetry) for balls in (self.targets.balls, self._values(choice)))
+            images = [(targets[i], exponents[i]) for i in places]
+            if all(j in places and k is not None and rival[j] == choice[k] for j, k in images):
+                return True
+        return False
+
+    def _beats(self, rival: Sequence[Branch], choice: Sequence[Branch], judge: Judge) -> bool:
+        places = [i for i in range(self.N) if rival[i] != choice[i]]
+        if not places:
+            return False
+        moves = [self._gap(rival[i], choice[i]) for i in places]
+        before, targets = self._values(choice), self.targets.balls
+        change = sum((move.conjugate() * (before[i] + move / 2 - targets[i])).real for i, move in zip(places, moves))
+        sign = 0 if self._is_mirror_image(rival, choice, places) else judge.sign(change)
+        return sign < 0 or (sign == 0 and judge.direction(moves[0]) > 0)
+
+    def best(self, judge: Judge) -> list[Branch]:
+        """Return the best choice. `judge` tells afterwards whether this precision has left it open."""
+        if self.shifts:
+            settled = [*map(Branch, range(self.N), self.shifts)]
+            start = [settled[k] for k in cheapest(self._costs(settled))]
+        else:
+            start = first_choice(self.logarithms.balls, self.rough_targets)
+        choice, pair_open = self._by_pairs(start)
+        for rival in list(self._rivals(choice)) if self.N > 2 else ():
+            polished, its_pair_open = self._by_pairs(rival)
+            if self._beats(polished, choice, judge):
+                choice, pair_open = polished, its_pair_open
+        judge.open |= pair_open
+        return choice

@@ -3,10 +3,11 @@
 from functools import cache, partial
 
 import numpy as np
+from flint import acb
 
 from symtba.balls import precision, working_bits
 from symtba.numeric.floquet.baxter import Monodromy
-from symtba.numeric.floquet.branches import Branch, best_choice, cheapest
+from symtba.numeric.floquet.branches import Branch, Matching, Symmetry
 from symtba.numeric.floquet.targets import bloch, targets
 from symtba.numeric.floquet.walls import shifts_by_slope
 from symtba.numeric.inputs import Theta
@@ -16,20 +17,30 @@ _SEMICLASSICAL = 2  # exponents from this size on should follow a series in hbar
 _CLOSE, _FAR = 0.1, 0.6  # from its target: closer needs no second opinion; farther than this, nearest means nothing
 
 
+def _symmetries(run: Monodromy) -> list[Symmetry]:
+    """Return the maps that take the set of the exponents to itself."""
+    maps: list[tuple[bool, Symmetry]] = [
+        (run.real, acb.conjugate),
+        (run.alternating, lambda z: -z.conjugate()),
+        (run.inputs.symmetric, lambda z: -z),
+    ]
+    return [symmetry for holds, symmetry in maps if holds]
+
+
 def named(run: Monodromy, theta: Theta, judge: Judge) -> tuple[list[Branch], bool]:
     """The branches, and whether they stay open at any precision. `judge` hears of what a higher one might decide."""
     if run.N == 2 and run.real and run.z.real > 0 and (index := bloch(run)):
-        return best_choice(run.logarithms, index, judge), False
+        return Matching(run.logarithms, index, ()).best(judge), False
     choice, last_sharpens, slope = None, False, cache(partial(shifts_by_slope, run, theta))
     for found, sharpens in targets(run, theta, judge):
         with precision(2 * working_bits()):  # a tie that the multipliers part at order L, the targets part at L^2
-            choice = best_choice(run.logarithms, found, its_judge := Judge())
+            choice = Matching(run.logarithms, found, _symmetries(run)).best(its_judge := Judge())
         wanted, logarithms = (np.array(x.balls, complex) for x in (found, run.logarithms))
         misfit = max(abs(logarithms[k] + shift - target) for (k, shift), target in zip(choice, wanted))
         doubtful = misfit > (_CLOSE if abs(wanted).max() > _SEMICLASSICAL else _FAR)
         if doubtful and (shifts := slope()) and any(shifts[k] != shift for k, shift in choice):
-            order = cheapest(abs(wanted[:, None] - (logarithms + shifts)) ** 2)
-            return [Branch(k, shifts[k]) for k in order.tolist()], False
+            with precision(2 * working_bits()):
+                choice = Matching(run.logarithms, found, _symmetries(run), shifts).best(its_judge := Judge())
         if not its_judge.open:
             return choice, bool(misfit > _FAR and not slope())
         last_sharpens = sharpens

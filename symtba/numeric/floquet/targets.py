@@ -20,7 +20,7 @@ from symtba.numeric.floquet.baxter import Monodromy
 from symtba.numeric.inputs import Inputs, Theta
 from symtba.numeric.labels import Judge, Mirrored, Roots, with_mirrors
 from symtba.numeric.polynomials import Unresolved, disc
-from symtba.numeric.sheets.curve import Curve
+from symtba.numeric.sheets.curve import Curve, Parting
 from symtba.numeric.sheets.rough import rough_means
 from symtba.numeric.tridiagonal import count_below
 
@@ -67,13 +67,15 @@ def _with_second_order(classical: acb, second: acb, root: acb) -> acb:
     return disc(classical + second, abs(second) * ratio) if ratio < _ASYMPTOTIC else classical
 
 
-def _in_doubles(run: Monodromy, roots: Roots, judge: Judge) -> tuple[list[acb], list[acb]] | None:
+def _in_doubles(run: Monodromy, theta: Theta, roots: Roots, judge: Judge) -> tuple[list[acb], list[acb]] | None:
     """The classical values, and the terms in hbar^2."""
     scale, real = complex(2 * run.log_L.exp()), bool(run.real and run.z.real > 0)
+    if len(roots.runs()) < run.N:
+        sheets = Curve(run.inputs, sp.exp(run.N * theta.exact)).parting(roots, judge)
+    else:
+        sheets = [Parting(root, acb(0), 1) for root in roots.balls]
     with np.errstate(all="ignore"):
-        found = rough_means(
-            tuple(c.rough for c in run.inputs.moduli), scale.real if real else scale, roots, real, judge
-        )
+        found = rough_means(tuple(c.rough for c in run.inputs.moduli), scale.real if real else scale, sheets, real)
     if found is None or not np.isfinite(found).all():
         return None
     distances = abs(found.means[:, None] - found.means) + np.diag([np.inf] * run.N)
@@ -96,7 +98,8 @@ def _in_balls(run: Monodromy, theta: Theta, judge: Judge) -> list[acb] | None:
             judge.open = True
             return None
     judge.open |= found.labels_open
-    return found.a[0] if all(z.is_finite() for z in found.a[0]) else None
+    classical = [z for z in found.a[0] if z is not None and z.is_finite()]
+    return classical if len(classical) == run.N else None
 
 
 @lru_cache(maxsize=4)  # a scan in theta asks again
@@ -116,7 +119,7 @@ def targets(run: Monodromy, theta: Theta, judge: Judge) -> Iterator[tuple[Mirror
         yield mirrored, True
         if all(z.rel_one_accuracy_bits() > _GOAL + 20 for z in weak):
             return
-    if rough := _in_doubles(run, roots, judge):
+    if rough := _in_doubles(run, theta, roots, judge):
         classical, second = rough
         with_second = [*map(_with_second_order, classical, second, roots.balls)]
         yield _mirrored(run, with_second), False

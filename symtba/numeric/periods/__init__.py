@@ -7,9 +7,10 @@ for the sheets x_i. Each period is the sum of hbar^k O_k applied to its classica
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy as sp
+from flint import acb, arb
 
 from symtba import limits
 from symtba.balls import bits_for, isolated, precision
@@ -24,22 +25,25 @@ from symtba.equation import (
     require_unit_coupling,
     supported_digits,
 )
-from symtba.errors import InputError
-from symtba.exact.operators import formula, operators, written_out
-from symtba.number import Number, rounded
+from symtba.errors import ConvergenceError, InputError
+from symtba.exact.operators import Operator, formula, operators, written_out
+from symtba.number import Number, enclosure, rounded
 from symtba.numeric import sheets
 from symtba.numeric.floquet import floquet
 from symtba.numeric.floquet.cost import estimated_seconds
-from symtba.numeric.inputs import Inputs, Theta, as_ball, inputs_of
+from symtba.numeric.inputs import Constant, Inputs, Theta, as_ball, inputs_of
+from symtba.numeric.labels import Judge, Roots
 from symtba.numeric.periods.comparison import Comparison, with_exponents, with_log_Q
-from symtba.numeric.sheets.curve import Curve
+from symtba.numeric.sheets.curve import Curve, Parting
 from symtba.reading.values import Whole, expanded, whole
 from symtba.result import Frozen, Numbers, Result
 
+_BITS_FOR_EQUAL_ROOTS = 512  # from here on, roots that balls cannot tell apart are tested by algebra
 _PINCHED = (
-    "These moduli lie on the discriminant: a branch point pinches the path, so the corrections in hbar are infinite, "
-    "and only the classical periods are given."
+    "These moduli lie on the discriminant: a branch point pinches the path. The series in hbar is singular "
+    "on the sheets that meet there, so their corrections are left out."
 )
+_ONLY_CLASSICAL = "On the discriminant these corrections in hbar would take too long; lower the order."
 _TOO_DEAR = "Baxter's equation would take too long at this hbar, so there are no exact values; choose a larger one."
 
 
@@ -47,6 +51,7 @@ _TOO_DEAR = "Baxter's equation would take too long at this hbar, so there are no
 class Periods(Result):
     """operators[k] is O_k. With numbers, a[k] and Pi[k] hold the coefficients of hbar^k for i = 1..N, proved.
 
+    On the discriminant a correction that is singular is None, and an order in which all are is left out.
     With a number for hbar, `exponents` compares with each hbar sigma_i, and `log_Q` with log Q_1.
     """
 
@@ -54,8 +59,8 @@ class Periods(Result):
     order: int
     operators: Mapping[int, sp.Expr]
     digits: int | None = None
-    a: Mapping[int, tuple[Number, ...]] = Frozen()
-    Pi: Mapping[int, tuple[Number, ...]] = Frozen()
+    a: Mapping[int, tuple[Number | None, ...]] = Frozen()
+    Pi: Mapping[int, tuple[Number | None, ...]] = Frozen()
     exponents: tuple[Comparison, ...] = ()
     log_Q: Comparison | None = None
     labels_open: bool = False
@@ -88,15 +93,56 @@ def curve_of(equation: Mathieu) -> Curve | None:
     return Curve(Inputs(w, sp.S.One, roots and tuple(hbar * root for root in roots)), values["Lambda"])
 
 
-def _with_exact_values(result: Periods, values: sheets.Values, hbar: sp.Expr, digits: int) -> Periods:
+def _exponent_of_each_sheet(curve: Curve, equation: Mathieu, theta: sp.Expr, hbar: acb) -> list[int]:
+    """Return the index of the exponent that belongs to each sheet.
+
+    The sheets are in the order of the x and the exponents in that of the x/hbar, which differs unless hbar is positive.
+    """
+    if hbar.imag.is_zero() and hbar.real > 0:
+        return list(range(curve.N))
+    over_hbar = Curve(inputs_of(equation), sp.exp(curve.N * theta))
+    own, scaled = (x.parting(Roots(x.inputs, Judge()), Judge()) for x in (curve, over_hbar))
+
+    def distance(sheet: Parting, k: int) -> tuple[arb, arb]:
+        return abs(scaled[k].root - sheet.root / hbar).abs_lower(), abs(scaled[k].move - sheet.move / hbar).mid()
+
+    return [min(range(curve.N), key=partial(distance, sheet)) for sheet in own]
+
+
+def _with_exact_values(result: Periods, curve: Curve, values: sheets.Values, hbar: sp.Expr, digits: int) -> Periods:
     equation = result.equation
     if not estimated_seconds(inputs_of(equation), Theta(equation.theta), digits) <= limits.SECONDS:
         return replace(result, notes=(*result.notes, _TOO_DEAR))
     (point,) = floquet(equation, digits=supported_digits(equation, min(digits + 2, limits.SOLVER_DIGITS))).points
-    with precision(bits_for(digits) + 128):
-        job = values, point, as_ball(hbar), digits
-        exponents, log_Q = with_exponents(*job), with_log_Q(*job)
+    other_side = None
+    _, corners = sheets.paths(curve)
+    if (corners.real > 1).any():
+        mirrored = Curve(curve.inputs, curve.scale.exact, other_side=True)
+        other_side = sheets.values(mirrored, operators(curve.N, max(values.Pi)), digits)
+    with precision(bits_for(digits) + _BITS_FOR_EQUAL_ROOTS):
+        h = Constant(hbar).ball()
+        exact = [point.periods[k] for k in _exponent_of_each_sheet(curve, equation, point.theta, h)]
+        exponents = with_exponents(values, exact, h, digits)
+        log_Q = with_log_Q(values, other_side, enclosure(point.Q[0]), h * as_ball(point.theta).exp(), h, digits)
     return replace(result, exponents=exponents, log_Q=log_Q, labels_open=result.labels_open or point.labels_open)
+
+
+def _rounded_table(curve: Curve, table: sheets.Table, digits: int) -> Mapping[int, tuple[Number | None, ...]]:
+    rows = {}
+    for k, row in table.items():
+        floor = sheets.floor_of(curve, k, row)
+        rows[k] = Numbers(None if z is None else rounded(z, digits, floor) for z in row)
+    return Frozen(rows)
+
+
+def _values(curve: Curve, found: Mapping[int, Operator], digits: int) -> tuple[sheets.Values, tuple[str, ...]]:
+    """Return the periods, and the notes on those that are missing."""
+    if not (curve.pinched and found):
+        return sheets.values(curve, found, digits), ()
+    try:
+        return sheets.values(curve, found, digits), (_PINCHED,)
+    except ConvergenceError:
+        return sheets.values(curve, {}, digits), (_ONLY_CLASSICAL,)
 
 
 @isolated
@@ -121,22 +167,14 @@ def periods(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None)
         raise InputError("digits needs numbers for the u_a and Lambda; give them, or leave digits out")
     if curve is not None:
         require_exact(equation, places)
-        seconds = sheets.estimated_seconds(curve, sheets.first_goal(order, places), corrections=True)
+        seconds = sheets.estimated_seconds(curve, sheets.first_goal(order, places), corrections=not curve.pinched)
         limits.require_time(seconds, "the periods", "ask for fewer digits or a lower order")
     found = operators(order if equation.r == ANY_R else equation.N, order)
     result = Periods(equation, order, Frozen((k, formula(O)) for k, O in found.items()))
     if curve is None:
         return result
-    pinched = bool(curve.special - {0})
-    values = sheets.values(curve, {} if pinched else found, places)
-    with precision(64):
-        a, Pi = (
-            Frozen(
-                (k, Numbers(rounded(z, places, sheets.floor_of(curve, k, row)) for z in row))
-                for k, row in table.items()
-            )
-            for table in (values.a, values.Pi)
-        )
-    result = replace(result, digits=places, a=a, Pi=Pi, labels_open=values.labels_open, notes=(_PINCHED,) * pinched)
+    values, notes = _values(curve, found, places)
+    a, Pi = _rounded_table(curve, values.a, places), _rounded_table(curve, values.Pi, places)
+    result = replace(result, digits=places, a=a, Pi=Pi, labels_open=values.labels_open, notes=notes)
     hbar = numerical_hbar(equation)
-    return result if hbar is None else _with_exact_values(result, values, hbar, places)
+    return result if hbar is None else _with_exact_values(result, curve, values, hbar, places)

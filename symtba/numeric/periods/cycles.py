@@ -1,6 +1,5 @@
 """Which period an exponent follows: its own a_i, or beyond a wall a combination of the a_j and Pi_j/(2 pi i)."""
 
-from collections.abc import Sequence
 from itertools import combinations_with_replacement, permutations
 from typing import NamedTuple
 
@@ -17,6 +16,10 @@ class Cycle(NamedTuple):
     n: tuple[int, ...]
     m: tuple[int, ...]
 
+    @classmethod
+    def own(cls, i: int, N: int) -> "Cycle":
+        return cls(tuple(int(j == i) for j in range(N)), (0,) * N)
+
 
 def _differences(N: int) -> np.ndarray:
     """The sums of up to two differences e_j - e_k; for a large N of one."""
@@ -26,13 +29,11 @@ def _differences(N: int) -> np.ndarray:
     return np.unique([sum(chosen) for chosen in combinations_with_replacement(roots, count)], axis=0)
 
 
-def followed(
-    exact: complex, i: int, a: Sequence[complex], Pi: Sequence[complex], hbar: float, slack: float
-) -> Cycle | None:
+def followed(exact: complex, i: int, a: np.ndarray, Pi: np.ndarray, hbar: float, slack: float) -> Cycle | None:
     """The simplest that comes within `slack`, the accuracy of the sums, of the exact period. None if none does."""
     N, own = len(a), np.eye(len(a), dtype=int)[i]
     if (missed := abs(exact - a[i])) <= min(slack, hbar * _CLEARLY):
-        return Cycle(tuple(own.tolist()), (0,) * N)
+        return Cycle.own(i, N)
     m = _differences(N)
     n = np.vstack([m + c * own for c in (-1, 0, 1, 2)])
     n -= np.sort(n)[:, [(N - 1) // 2]] if N > 2 else n[:, [1 - i]]  # the a_j sum to zero, so take the shortest form

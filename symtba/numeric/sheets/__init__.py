@@ -1,6 +1,6 @@
 """The a_i and Pi_i at each order in hbar, as balls, at a precision that rises until they are sharp."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from math import inf
@@ -17,7 +17,8 @@ from symtba.number import missing_digits
 from symtba.numeric.labels import Judge
 from symtba.numeric.polynomials import Unresolved
 from symtba.numeric.sheets.curve import Curve, detours
-from symtba.numeric.sheets.quadrature import Walk, integrals
+from symtba.numeric.sheets.integrands import applied
+from symtba.numeric.sheets.quadrature import Integrals, Integrands, Walk, integrals
 from symtba.numeric.sheets.reduction import Operator, Reduction
 
 _MOST_GROWTH = 16  # of the precision
@@ -25,47 +26,75 @@ _SPARE_FOR_A_LABEL, _MOST_SPARE_BITS = 2000, 2**15  # more bits, to tell branch 
 _NEGLIGIBLE = 20  # digits below its natural size, where an order counts as zero
 
 
+Table = dict[int, list[acb | None]]  # by the power of hbar, and then by sheet; None where the integral diverges
+
+
 class Values(NamedTuple):
-    a: dict[int, list[acb]]
-    Pi: dict[int, list[acb]]
+    a: Table
+    Pi: Table
     limits: list[acb]  # of x_i/cosh(y)^(1/N)
     labels_open: bool
 
 
+def _columns(integrals: Integrals, orders: Iterable[int]) -> Table:
+    """Return the first columns as the given orders. One that diverges on every sheet is left out."""
+    if not any(integrals):
+        return {}
+    return {k: [row[j] if row else None for row in integrals] for j, k in enumerate(orders)}
+
+
 def values_now(curve: Curve, operators: Mapping[int, Operator], goal: int, dual: bool = True) -> Values:
-    """At the working precision, with series summed to `goal` bits. Without `dual`, only the a_i."""
+    """Integrate at the working precision, with series summed to `goal` bits. Without `dual` there are only the a_i."""
     judge = Judge()
     points = curve.branch_points(judge)
     c, x = curve.start(points, judge)
-    means, duals, ends = integrals(
-        curve, points, Walk(curve, points, c, x, 2 * curve.N if operators else 1, goal), dual
-    )
-    a, Pi = {0: [row[0] for row in means]}, {0: [row[0] for row in duals]}
-    reduction = Reduction(curve.W(), curve.scale.ball()) if operators else None
-    for k, (weights, boundary) in ((k, reduction(O)) for k, O in operators.items()) if reduction else ():
-        a[k] = [sum(map(mul, weights, row[1:])) for row in means]
-        Pi[k] = [sum(map(mul, weights, row[1:])) + boundary for row in duals]
+    reduced = bool(operators) and not curve.pinched
+    if reduced:
+        integrands = Integrands(powers=2 * curve.N - 1)
+    else:
+        integrands = Integrands(fractions=[applied(O, curve.W()) for O in operators.values()])
+    means, duals, ends = integrals(curve, points, Walk(curve, points, c, x, integrands, goal), dual)
+    orders = [0] if reduced else [0, *operators]
+    a, Pi = _columns(means, orders), _columns(duals, orders)
+    if reduced:
+        reduction = Reduction(curve.W(), curve.scale.ball())
+        for k, operator in operators.items():
+            weights, boundary = reduction(operator)
+            a[k] = [sum(map(mul, weights, row[1:])) for row in means]
+            Pi[k] = [sum(map(mul, weights, row[1:])) + boundary for row in duals]
     for table, low, high in ((a, -1, 1), (Pi, 0, inf)):
         real = [c.is_zero() and curve.stays_real(root, low, high) for root in x]
-        table.update({k: [acb(z.real) if is_real else z for z, is_real in zip(row, real)] for k, row in table.items()})
+        for row in table.values():
+            row[:] = [acb(z.real) if is_real and z is not None else z for z, is_real in zip(row, real)]
     return Values(a, Pi, ends, judge.open)
 
 
-def floor_of(curve: Curve, k: int, row: list[acb]) -> arb:
-    """The size from which the digits of one order count: its largest entry, but at most 1."""
-    scale = abs(curve.scale.ball())
-    size = max([scale.root(curve.N).mid(), *(abs(w).mid().root(a) for a, w in enumerate(curve.inputs.c()[2:], 2))])
-    natural = size ** (1 - k) * (scale / size**curve.N) ** 2
-    return max((natural / arb(10) ** _NEGLIGIBLE).mid(), *(z.abs_lower() for z in row)).min(1)
+def _size(curve: Curve) -> arb:
+    """Return about the size of the sheets at c = 1."""
+    weighted = [(curve.scale.ball(), curve.N), *((w, a) for a, w in enumerate(curve.inputs.c()) if a)]
+    return max(w.abs_upper().root(a).mid() for w, a in weighted if not w.is_zero())  # FLINT has no odd root of 0
+
+
+def floor_of(curve: Curve, k: int, row: Sequence[acb | None]) -> arb:
+    """Return the size from which the digits of one order count: its largest entry, but at most 1."""
+    size = _size(curve)
+    natural = size ** (1 - k) * (abs(curve.scale.ball()) / size**curve.N) ** 2
+    entries = (z.abs_lower() for z in row if z is not None)
+    return max((natural / arb(10) ** _NEGLIGIBLE).mid(), *entries).min(1)
 
 
 def estimated_seconds(curve: Curve, goal: int, corrections: bool) -> float:
-    """Fitted to measured runs. The steps grow in number with the distance to the branch points, and at a pinch."""
+    """This is fitted to measured runs. The steps grow in number with the distance to the branch points.
+
+    Only the classical periods are integrated into a pinch, which takes many more.
+    """
     with precision(64):
-        sizes = (abs(w).mid().root(a) ** curve.N for a, w in enumerate(curve.inputs.c()[2:], 2))
-        distance = max(float((size / abs(curve.scale.ball()) + 1).log()) for size in sizes)
-    steps = 20 + 4 * curve.N + 6 * distance + 8 * goal * len(curve.special - {0})
-    return 2e-6 * (1 + corrections) * steps * curve.N**1.5 * goal * (1 + (goal / 800) ** 1.6)
+        distance = float((_size(curve) ** curve.N / abs(curve.scale.ball())).log())
+    steps = 20 + 4 * curve.N + 6 * distance
+    if not corrections:
+        steps += 8 * goal * len(curve.special - {0})
+    a_step = 4e-6 if corrections else 2e-6
+    return a_step * steps * curve.N**1.5 * goal * (1 + (goal / 800) ** 1.6)
 
 
 def first_goal(order: int, digits: int) -> int:
@@ -77,7 +106,7 @@ def working_bits_for(goal: int, order: int = 0) -> int:
     return 2 * goal + 5 * order + 64
 
 
-def values(curve: Curve, operators: Mapping[int, Operator], digits: int) -> Values:
+def _converged(curve: Curve, operators: Mapping[int, Operator], digits: int) -> Values:
     order = max(operators, default=0)
     first = goal = first_goal(order, digits)
     seconds, spare = partial(estimated_seconds, curve, corrections=bool(operators)), 0
@@ -89,7 +118,8 @@ def values(curve: Curve, operators: Mapping[int, Operator], digits: int) -> Valu
                 spare = 2 * spare + 256
                 continue
             rows = [(k, row) for table in (found.a, found.Pi) for k, row in table.items()]
-            missing = max(missing_digits(z, digits, floor_of(curve, k, row)) for k, row in rows for z in row)
+            entries = [(z, floor_of(curve, k, row)) for k, row in rows for z in row if z is not None]
+            missing = max((missing_digits(z, digits, floor) for z, floor in entries), default=0)
         if missing > 0:
             goal += bits_for(missing) + 16 if missing < inf else goal // 2
         elif found.labels_open and spare < _SPARE_FOR_A_LABEL:
@@ -97,6 +127,14 @@ def values(curve: Curve, operators: Mapping[int, Operator], digits: int) -> Valu
         else:
             return found
     raise ConvergenceError("the periods cancel beyond the precision cap; lower the order, or move off the discriminant")
+
+
+def values(curve: Curve, operators: Mapping[int, Operator], digits: int) -> Values:
+    """Return every order that is finite. On the discriminant the classical periods need a run of their own."""
+    if not (curve.pinched and operators):
+        return _converged(curve, operators, digits)
+    classical, corrections = _converged(curve, {}, digits), _converged(curve, operators, digits)
+    return classical._replace(a=corrections.a | classical.a, Pi=corrections.Pi | classical.Pi)
 
 
 def paths(curve: Curve) -> tuple[np.ndarray, np.ndarray]:

@@ -9,19 +9,33 @@ square root, and at infinity a whole series is integrated term by term, which gi
 from collections.abc import Sequence
 from functools import lru_cache
 from math import ceil, inf, log2, prod
+from typing import NamedTuple
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, arb_poly
 
 from symtba.balls import doubling, working_bits
 from symtba.numeric.polynomials import Unresolved, disc
 from symtba.numeric.sheets.curve import Curve, detours
+from symtba.numeric.sheets.integrands import Fraction
 from symtba.progress import advance
 
 RADIUS, _INNER = 2.5, 2.25  # in steps: that free of singularities, and that on which the integrands are bounded
 MOST_STEPS = 20_000
 _FEWEST_TERMS, _FEWEST_BITS = 16, 8  # of the series that encloses a sheet, and of W' on that enclosure
 
-Integrals = list[list[acb]]  # for each sheet: of x, and then of x^j/W'(x) for j = 0..2N-2
+# For each sheet the integrals of x, of the x^j/W'(x), and of the fractions. The row is empty where they diverge.
+Integrals = list[list[acb]]
+
+
+class Integrands(NamedTuple):
+    """What is integrated besides x: the x^j/W'(x) for j < `powers`, and the `fractions`."""
+
+    powers: int = 0
+    fractions: Sequence[Fraction] = ()
+
+    @property
+    def size(self) -> int:
+        return 1 + self.powers + len(self.fractions)
 
 
 def _times(f: acb_poly, g: acb_poly, terms: int) -> acb_poly:
@@ -49,6 +63,11 @@ def _root_bound(coefficients: Sequence[acb_poly]) -> arb:
     """Fujiwara's, for all values of the series' variable within the radius."""
     sizes = (sum(abs(c) * RADIUS**n for n, c in enumerate(f.coeffs())) for f in coefficients[1:])
     return 2 * max(arb(size).upper().root(a).upper() for a, size in enumerate(sizes, 1) if size != 0)
+
+
+def _largest(f: acb_poly, radius: arb) -> arb:
+    """Return a bound on f for |x| <= radius."""
+    return arb_poly([c.abs_upper() for c in f.coeffs()])(radius)
 
 
 def _tail(terms: int) -> arb:
@@ -80,15 +99,18 @@ def _gauss(goal: int, bits: int, singular: bool) -> tuple[list[tuple[arb, arb]],
 class Walk:
     """All sheets together, from one point c to the next. `sums` gathers the integrals on the way."""
 
-    def __init__(self, curve: Curve, points: Sequence[acb], c: acb, x: Sequence[acb], count: int, goal: int) -> None:
-        """`count` is the number of integrands, and `goal` the bits to which each step is integrated."""
-        self.curve, self.points, self.c, self.x, self.count, self.goal = curve, points, c, list(x), count, goal
+    def __init__(
+        self, curve: Curve, points: Sequence[acb], c: acb, x: Sequence[acb], integrands: Integrands, goal: int
+    ) -> None:
+        """`goal` is the number of bits to which each step is integrated."""
+        self.curve, self.points, self.integrands, self.goal = curve, points, integrands, goal
+        self.c, self.x = c, list(x)
         self.W, self.scale, self.steps = curve.W(), curve.scale.ball(), 0
         self.w, self.slope = [acb_poly([w]) for w in self.W.coeffs()[::-1]], self.W.derivative()
-        self.sums: Integrals = [[acb(0)] * count for _ in x]
+        self.sums: Integrals = [[acb(0)] * integrands.size for _ in x]
 
     def fork(self) -> "Walk":
-        return Walk(self.curve, self.points, self.c, self.x, self.count, self.goal)
+        return Walk(self.curve, self.points, self.c, self.x, self.integrands, self.goal)
 
     def _enclosing(self, coefficients: Sequence[acb_poly], bound: arb, x0: acb) -> tuple[acb_poly, acb, int]:
         """A short series, the ball of its error, and the steps of Newton's method that then reach the goal."""
@@ -123,17 +145,23 @@ class Walk:
         coefficients = [*self.w[:-1], self.w[-1] - C]
         bound, (nodes, error) = _root_bound(coefficients), self._rule(step, sign) if sign else ([], arb(0))
         # With C = Lambda c, x^(j-1)/W' is d(x^j)/dC over j, which Cauchy's estimate bounds.
-        sizes = [bound, *(bound**j / (j * (RADIUS - _INNER) * abs(C[1])) for j in range(1, self.count))]
+        powers, fractions = self.integrands
+        inverse_slope = bound / ((RADIUS - _INNER) * abs(C[1]))
+        sizes = [bound, *(inverse_slope * bound**j / (j + 1) for j in range(powers))]
+        sizes += [_largest(f.numerator, bound) * inverse_slope**f.power for f in fractions]
         for i, x0 in enumerate(self.x):
             series, spread, rounds = self._enclosing(coefficients, bound, x0)
             sums = [disc(total, size * error) for total, size in zip(self.sums[i], sizes)]
             for u, weight in nodes:
                 x = self._sharp(series(u) + spread, C(u), rounds)
                 sums[0] += weight * x
-                term = weight / self.slope(x)
-                for j in range(1, self.count):
+                slope = self.slope(x)
+                term = weight / slope
+                for j in range(1, powers + 1):
                     sums[j] += term
                     term *= x
+                for j, f in enumerate(fractions, powers + 1):
+                    sums[j] += weight * f.numerator(x) / slope**f.power
             self.sums[i], self.x[i] = sums, self._sharp(series(acb(1)) + spread, C(acb(1)), rounds + 1)
         self.c, self.steps = self.c + step, steps
 
@@ -153,8 +181,22 @@ class Walk:
                 self.c = goal
         return self
 
+    def _from_pinch(self, end: int, sign: int) -> Integrals:
+        """Return the integrals from a pinch to here, on the sheets that meet no other there."""
+        outward = Walk(self.curve, self.points, acb(end), self.curve.simple_roots_at(end), self.integrands, self.goal)
+        outward._step(self.c - end, sign)
+        rows: Integrals = [[] for _ in self.x]
+        for arrived, sums in zip(outward.x, outward.sums):
+            met = [i for i, x in enumerate(self.x) if x.overlaps(arrived)]
+            if len(met) != 1:
+                raise Unresolved
+            rows[met[0]] = sums
+        return rows
+
     def from_end(self, end: int, sign: int) -> tuple[Integrals, "Walk"]:
         """The integrals from c = +-1 to here, which is at most a step from there; and the walk at that end."""
+        if end in self.curve.special and self.integrands.fractions:
+            return self._from_pinch(end, sign), self
         if end in self.curve.special:  # x has no series there. Come so close that the rest is negligible.
             inward = self.fork().to(
                 (end + (self.c - end) * arb(2) ** (2 * (_FEWEST_BITS - self.goal))).mid(), sign=sign
@@ -189,15 +231,28 @@ class Walk:
             if X is None or others:
                 raise Unresolved
             series, power = [(X, bound, -1)], acb_poly([1])  # each times a power of v
-            for j in range(1, self.count):
+            for j in range(1, self.integrands.powers + 1):
                 power = _times(power, X, terms)
                 f = (power * j - power.derivative().left_shift(1)) * (1 / (j * N * C))
                 series.append((f, 12 * bound**j / abs(C), N - j))
+            series += [self._far_out(f, X, bound, terms) for f in self.integrands.fractions]
             integrals.append(
                 [self._finite_part(_times(f, weight, terms), 2 * N * size * tail, p) for f, size, p in series]
             )
             limits.append(X[0] / self.c.root(N))
         return integrals, limits
+
+    def _far_out(self, f: Fraction, X: acb_poly, bound: arb, terms: int) -> tuple[acb_poly, arb, int]:
+        """Return a fraction as a series in v, a bound on that, and the power of v that multiplies it."""
+        N, C, degree = self.curve.N, self.scale * self.c, f.numerator.degree()
+        series = acb_poly()
+        for j, c in enumerate(reversed(f.numerator.coeffs())):
+            series = _times(series, X, terms) + acb_poly([c]).left_shift(j)
+        inverse_slope = (X - X.derivative().left_shift(1)) * (1 / (N * C))
+        for _ in range(f.power):
+            series = _times(series, inverse_slope, terms)
+        size = _largest(f.numerator, bound / _INNER) * arb(_INNER) ** degree * (12 * bound / abs(C)) ** f.power
+        return series, size, f.power * (N - 1) - degree
 
     def _finite_part(self, f: acb_poly, error: arb, lowest: int) -> acb:
         """Of the integral of v^(lowest - 1) f(v) from v(y) to 1: the term free of y and e^y, as y grows."""
@@ -208,7 +263,7 @@ class Walk:
 
 def integrals(curve: Curve, points: Sequence[acb], start: Walk, dual: bool) -> tuple[Integrals, Integrals, list[acb]]:
     """The means as for the a_i. With `dual`, the integrals over all y as for the Pi_i, and the sheets' limits."""
-    corners = detours(points, -1, inf)
+    corners = detours(points, -1, inf, curve.other_side)
     apex = [c for c in corners if c.real.is_zero()]  # of the detour around c = 0, if that is a branch point
     start.to(*apex)
 

@@ -7,11 +7,10 @@ from math import cos, pi
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb
+from flint import acb, arb
 from numpy.typing import NDArray
 
-from symtba.numeric.labels import Judge, Roots
-from symtba.numeric.sheets.curve import detours, split
+from symtba.numeric.sheets.curve import Parting, detours
 
 Complex = NDArray[np.complex128]
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -83,10 +82,10 @@ def _roots_at(companion: Complex, C: NDArray) -> Complex:
     return np.asarray(np.linalg.eigvals(companions), complex)
 
 
-def rough_means(W: tuple[complex, ...], scale: complex, roots: Roots, real: bool, judge: Judge) -> Rough | None:
+def rough_means(W: tuple[complex, ...], scale: complex, sheets: Sequence[Parting], real: bool) -> Rough | None:
     """For the monic W, with its coefficients from the top. None where doubles fail."""
     (companion, values, derivatives), N = _shape(W), len(W) - 1
-    points, meetings = values / scale, sum(roots.gap(i, i + 1).is_zero() for i in range(N - 1))
+    points, meetings = values / scale, round(sum(1 - 1 / sheet.multiplicity for sheet in sheets))
     if not np.isfinite(points).all() or (abs(points) < _CLOSE).sum() != meetings:
         return None
     points[:meetings] = 0  # equal roots are branch points at c = 0
@@ -94,9 +93,9 @@ def rough_means(W: tuple[complex, ...], scale: complex, roots: Roots, real: bool
         return None
     corners, angles = [complex(z) for z in detours(distinct, -1, 1)], np.arccos(points).tolist()
     singular = [x for angle in angles for x in (angle, -angle, 2 * pi - angle)]
-    first, start = next((c for c in corners if c.real == 0), 0j), [*map(complex, roots.balls)]
+    first, start = next((c for c in corners if c.real == 0), 0j), [complex(sheet.root) for sheet in sheets]
     if meetings:  # up from just above c = 0, where the roots have barely parted
-        parted = [*map(complex, split(roots, acb(scale * first * _LEAST), judge))]
+        parted = [complex(sheet.at(arb(first.imag * _LEAST))) for sheet in sheets]
         if (climb := _followed(_roots_at(companion, scale * first * np.geomspace(_LEAST, 1, 40)), parted)) is None:
             return None
         start = list(climb[-1])
