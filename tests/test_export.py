@@ -122,8 +122,8 @@ def test_mathematica_gets_its_own_names_or_a_refusal():
     x = sp.Symbol("x")
     text = render(Mathieu(2, p2=sp.asinh(x) + sp.acot(x), P=sp.Max(x, 1) + sp.Abs(x)), "mathematica")
     assert sorted(re.findall(r"(\w+)\[[x1]", text)) == ["Abs", "ArcCot", "ArcSinh", "Max"]
-    with pytest.raises(symtba.InputError, match="no name for 'LambertW'"):
-        render(Mathieu(1, P=sp.LambertW(x)), "mathematica")
+    with pytest.raises(symtba.InputError, match="no name for 'dirichlet_eta'"):
+        render(Mathieu(1, P=sp.dirichlet_eta(x)), "mathematica")
 
 
 def test_the_json_contract():

@@ -187,8 +187,8 @@ def test_the_papers_second_table(cli):
 
 
 def test_a_wide_check_gives_shared_digits_once():
-    latex = render(symtba.check(equation("r=3 p2=-2 p3=-1 P=1/2")), "latex", width="column")
-    assert latex.count(r"\begin{tabular}") == latex.count("quantity") == latex.count("1.31102877714") == 1
+    latex = render(symtba.check(equation("r=3 p2=-2 p3=-1 P=1/2")), "latex", width="column", only="q")
+    assert latex.count(r"\begin{tabular}") == latex.count("1.31102877714") == 1
     (row,) = (line for line in latex.splitlines() if "q_{1}^{(3)}" in line)
     assert row.replace(" ", "").split("&")[1:4] == [r"$-0.6179080682\,0889$", r"$\ldots0889$", r"$\ldots089$"]
 

@@ -81,7 +81,7 @@ def test_one_equation_of_a_derivation_has_no_prose(cli):
 
 
 def test_the_verdict_covers_the_rows_that_are_not_shown(cli, monkeypatch):
-    monkeypatch.setattr(import_module("symtba.check.routes"), "effective_central_charge", lambda _: sp.S(3))
+    monkeypatch.setattr(import_module("symtba.check.coefficients"), "effective_central_charge", lambda _: sp.S(3))
     for form in ("text", "latex"):
         status, out, _ = cli(f"check r=1 P=1/5 --only q,wkb,tba --format {form}")
         assert status == 1 and "FAILED: the routes disagree in 1 of" in out and "eff" not in out
@@ -96,7 +96,7 @@ def test_the_verdict_covers_the_rows_that_are_not_shown(cli, monkeypatch):
     [
         ("wkb r=2 --only phi", "nothing named 'phi'; choose from q, m, R, or one entry, as in q[-1]"),
         ("wkb r=2 --only q[9]", "nothing named 'q[9]'"),
-        ("check r=1 P=1 --only Y", "c_eff, q, R, log_Q, Q, T, notes, formula, wkb"),
+        ("check r=1 P=1 --only eta", "c_eff, q, m, R, log_Q, epsilon, Y, Q, T, notes, formula, wkb"),
         ("wkb r=2 --only ,", "needs a name"),
         ("wkb r=1 P=1 --only R --format csv", "not in the table of numbers"),
         ("wkb r=1 --label su2", "label is for LaTeX and Mathematica"),
@@ -137,7 +137,7 @@ def test_a_bare_formula_is_not_read_as_one_of_ours():
     assert r"\partial_y" not in render(f(x).diff(x), "latex") and "S_" not in render(u(x), "latex")
     assert render(z - 1.5 * x) == "z - 1.5*x\n"
     assert render(1e-30 * f(x, z).diff(z), "mathematica").endswith("*^-30*Inactive[D][f[x, z], {z, 1}]\n")
-    for formula in (sp.Symbol(r"\input{x}"), sp.Symbol("A", commutative=False) * x, sp.exp(x).series(x)):
+    for formula in (sp.Symbol(r"\input{x}"), sp.Symbol("A", commutative=False) * x):
         with pytest.raises(InputError):
             render(formula, "latex")
     with pytest.raises(InputError, match="would clash in Mathematica"):

@@ -31,6 +31,7 @@ class Formula(NamedTuple):
     number: Number | None = None
     path: Path = ()
     unasked: sp.Basic | bool = True  # whether it is shown if nobody names it, or the shorter right side to show then
+    remark: str = ""  # a few words that stand beside it
 
 
 class Short(NamedTuple):
@@ -78,10 +79,16 @@ class Table(NamedTuple):
 Block = Heading | Prose | Formula | Table
 
 
+def is_kernel(formula: Formula) -> bool:
+    matrix = formula.right
+    if not isinstance(matrix, sp.MatrixBase) or str(formula.left) not in ("phi", "varphi"):
+        return False
+    return bool(matrix == matrix.T == matrix[::-1, ::-1])
+
+
 def entries(formula: Formula) -> tuple[Formula, list[Formula]]:
     """A matrix with names for its entries, and what these are. Those of a kernel are symmetric about both diagonals."""
-    matrix, name = formula.right, str(formula.left)
-    kernel = name in ("phi", "varphi") and matrix == matrix.T == matrix[::-1, ::-1]
+    matrix, name, kernel = formula.right, str(formula.left), is_kernel(formula)
 
     def place(i: int, j: int) -> tuple[int, int]:
         N = matrix.rows + 1

@@ -26,8 +26,9 @@ _CONTEXT = {
     "k",
     "proved",
     "labels_open",
+    "quoted",
 }
-_CONTEXT |= {"passed", "samples", "fits", "digits_agreed", "left_of_zero"}
+_CONTEXT |= {"passed", "samples", "fits", "misses", "digits_agreed", "left_of_zero"}
 _CONTAINERS = {"points", "rows", "formulas", "topics"}
 _NAME = re.compile(r"\s*([A-Za-z][\w/-]*)\s*((?:\[[-\d\s,]+\]\s*)*)")
 

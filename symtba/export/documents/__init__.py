@@ -55,7 +55,7 @@ def render(
       q_1 = -sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
       m_1 = -2 * sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
     """
-    view = ExpressionView(result) if isinstance(result, sp.Basic | sp.MatrixBase) else view_of(result)
+    view = ExpressionView(result) if isinstance(result, sp.Basic | sp.MatrixBase | sp.NDimArray) else view_of(result)
     if format not in _WRITERS:
         raise InputError(f"there is no format {quote(format)}; choose text, latex, mathematica, python, json or csv")
     require_distinct_names(view, format)

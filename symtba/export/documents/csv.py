@@ -39,7 +39,7 @@ def _cells(name: str, x: object, digits: int) -> dict[str, object]:
 def _rows(view: View) -> tuple[list[str], list[dict[str, object]]]:
     """The columns, and the cells that each row has."""
     results = [view.result, *(getattr(point, "result", None) for point in getattr(view.result, "points", ()))]
-    digits = max(_LEAST_DIGITS, *(getattr(result, "digits", 0) + 1 for result in results))
+    digits = max(_LEAST_DIGITS, *((getattr(result, "digits", None) or 0) + 1 for result in results))
     rows = [
         {column: cell for name, x in record.items() for column, cell in _cells(name, x, digits).items()}
         for record in view.records()

@@ -4,12 +4,14 @@ import sympy as sp
 
 from symtba.export.blocks import Formula
 from symtba.export.documents.tables import number_boxes
-from symtba.export.formulas.boxes import Boxes
-from symtba.export.formulas.breaks import AT_PLUS, Box, set_lines
+from symtba.export.formulas.boxes import Boxes, opens
+from symtba.export.formulas.breaks import AT_PLUS, Box, fits, set_lines
+from symtba.export.formulas.shape import is_arithmetic
 from symtba.export.formulas.widths import width
 
 _TAG = 3.3  # em, for the number of a formula and the space before it
 _FLUSH_LEFT = 3  # the penalty for lines that do not hang from the relation
+_PARTS_A_LINE = 4  # a part that takes more than this share of a line is worth a name
 _MOST_COLUMNS = 10  # of amsmath's matrices
 _RELATIONS = {"=": "=", "~": r"\sim"}
 
@@ -23,6 +25,8 @@ def aligned_lines(formula: Formula, latex: Boxes, line: float) -> list[str]:
     right = latex.boxes(formula.right)
     if formula.number is not None:
         right += _after(r"\approx", number_boxes(str(formula.number)), 0)
+    if formula.remark:
+        right.append(Box(rf"\text{{({formula.remark})}}", AT_PLUS, r"\quad"))
     if formula.left is None:
         return ["&" + text for text in set_lines(right, line, tag=_TAG)[1]]
     left, relation = latex(formula.left), _RELATIONS[formula.relation]
@@ -35,11 +39,33 @@ def aligned_lines(formula: Formula, latex: Boxes, line: float) -> list[str]:
     return ["&" + text for text in lines]
 
 
-def matrix_fits(formula: Formula, latex: Boxes, line: float) -> bool:
-    matrix: sp.MatrixBase = formula.right
-    if matrix.cols > _MOST_COLUMNS:
+def display_fits(formula: Formula, latex: Boxes, line: float) -> bool:
+    if isinstance(formula.right, sp.MatrixBase) and formula.right.cols > _MOST_COLUMNS:
         return False
     return max(width(text.replace("&", "", 1)) for text in aligned_lines(formula, latex, line)) <= line
+
+
+def abbreviations(formula: Formula, latex: Boxes, line: float) -> list[Formula]:
+    """Name the long parts of whatever is too wide and cannot be broken, such as the branches of a Piecewise.
+
+    From now on `latex` writes these names. Their definitions are returned.
+    """
+    definitions = []
+
+    def visit(x: sp.Basic, shut_in: bool) -> None:
+        if shut_in and is_arithmetic(x) and not fits(latex(x), line / _PARTS_A_LINE):
+            name = sp.Symbol(rf"\mathcal{{X}}_{{{len(latex.names) + 1}}}")
+            latex.names[x] = name
+            definitions.append(Formula(formula.label and f"{formula.label}-X", name, x))
+            shut_in = False
+        shut_in = shut_in or not (opens(x) or fits(latex(x), line / 2))
+        for part in x.args:
+            visit(part, shut_in)
+
+    visit(formula.right, shut_in=False)
+    if formula.left is not None:
+        visit(formula.left, shut_in=False)
+    return definitions
 
 
 def environment(lines: list[str], label: str) -> str:

@@ -9,7 +9,8 @@ from sympy.core.function import AppliedUndef
 import symtba
 from symtba.equation import ANY_R, in_curve_variables, typed_values
 from symtba.exact import notation as nt
-from symtba.export.formulas.line import Exact, is_spelt
+from symtba.export.formulas.line import Exact
+from symtba.export.formulas.spelling import is_spelt, names_in
 from symtba.export.views import View
 
 COEFFICIENTS = (
@@ -31,6 +32,7 @@ _VARIABLES = {
     "Rn": "for each n, the polynomial R_n in q_1^(n) = -R_n times the integral of V^(-n/N)",
     "formula": "the formula",
     "formulas": "the result of each step, by its name",
+    "quoted": "the names of the formulas that are quoted, and not derived here",
     "charges": "for each spin n, the integral of motion I_n",
     "central_charge": "c in terms of b",
     "c_eff": "the effective central charge",
@@ -141,6 +143,7 @@ _FUNCTIONS = {
     "yak": "a coefficient of Y_a at large theta",
     "ai": "a period",
     "Pii": "a dual period",
+    "Pibar": "a dual period whose path passes the branch points next to it on their other side",
     "sheet": "a root of W(x) = Lambda cosh(y)",
     "pl": "-t times a derivative of W",
     "ddu": "the derivative by a modulus of the curve",
@@ -174,7 +177,7 @@ def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic]
     """The lines of the comment. `variables` has the file's spelling for each of ours."""
     used, own = sp.Tuple(*formulas), typed_values(view.equation).free_symbols if view.equation else set()
     meanings = {spelt: _VARIABLES.get(name, "as in the JSON format") for name, spelt in variables.items()}
-    for symbol in sorted(used.atoms(sp.Symbol), key=str):
+    for symbol in sorted(used.atoms(sp.Symbol) & names_in(used), key=str):
         found = (meaning for pattern, meaning in _SYMBOLS.items() if re.fullmatch(pattern, symbol.name))
         meanings[write(symbol)] = "a symbol of your own" if symbol in own else next(found, "a symbol of your own")
     calls = {call.name: call for call in sorted(used.atoms(AppliedUndef), key=str)}

@@ -14,7 +14,7 @@ import sympy as sp
 import symtba
 from symtba.equation import ANY_R
 from symtba.export.blocks import Block, Formula, Heading, Prose, Table, announced, entries, sentence, shown
-from symtba.export.documents.displays import aligned_lines, environment, matrix_fits
+from symtba.export.documents.displays import abbreviations, aligned_lines, display_fits, environment
 from symtba.export.documents.style import DEFAULT_STYLE, Style
 from symtba.export.documents.tables import array, escaped, tabulars
 from symtba.export.formulas.boxes import Boxes
@@ -63,11 +63,15 @@ class _Writer:
         return rf"\label{{{name}}}" if name else ""
 
     def parts(self, formula: Formula) -> list[Formula]:
-        """A matrix that fits in no form gets names for its entries."""
-        if not isinstance(formula.right, sp.MatrixBase) or matrix_fits(formula, self.latex, self.line):
+        """A matrix that fits in no form gets names for its entries, and a user's formula for what cannot break."""
+        is_matrix, bare = isinstance(formula.right, sp.MatrixBase), self.view.equation is None
+        if not (is_matrix or bare) or display_fits(formula, self.latex, self.line):
             return [formula]
+        if not is_matrix:
+            return [formula, *abbreviations(formula, self.latex, self.line)]
         named, each = entries(formula)
-        return [named] * matrix_fits(named, self.latex, self.line) + each
+        each = [part for entry in each for part in self.parts(entry)]
+        return [named, *each] if display_fits(named, self.latex, self.line) else each
 
     def display(self, formula: Formula) -> Iterator[str]:
         for part in (parts := self.parts(formula)):

@@ -14,12 +14,12 @@ from symtba.exact.notation import SPELLINGS, SYMBOL_SPELLINGS
 from symtba.export.documents.glossary import glossary
 from symtba.export.documents.style import DEFAULT_STYLE, Style
 from symtba.export.documents.variables import camel_case, formulas_in, significant, variables
-from symtba.export.formulas.line import Mathematica
+from symtba.export.formulas.mathematica import Mathematica
 from symtba.export.views import View
 from symtba.number import Number, strings
 
 # Mathematica's own names are these letters and capitalised words. Some Greek capitals are known to be free.
-_BUILT_IN = re.compile(r"[CDEIKNO]|(?!(Delta|Lambda|Omega|Phi|Psi|Sigma|Theta|Upsilon|Xi)_?\d*$)[A-Z][A-Za-z]+")
+_BUILT_IN = re.compile(r"[CDEIKNOπ]|(?!(Delta|Lambda|Omega|Phi|Psi|Sigma|Theta|Upsilon|Xi)_?\d*$)[A-Z][A-Za-z]+")
 
 
 def _mathematica(x: Any) -> str:

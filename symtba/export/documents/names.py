@@ -6,15 +6,40 @@ from sympy.core.function import AppliedUndef
 from symtba.equation import ANY_R, chi_coefficients, require_unused, typed_values
 from symtba.errors import InputError, quote
 from symtba.exact.notation import SPELLINGS
+from symtba.export.formulas.latex import Latex
+from symtba.export.formulas.line import Exact, Text
+from symtba.export.formulas.mathematica import Mathematica
+from symtba.export.formulas.spelling import is_spelt, names_in
 from symtba.export.views import View
+from symtba.export.views.expression import ExpressionView
 from symtba.reading.symbols import is_plain, printed
 
 _RESPELT = "ddy", "incidence"  # a page would show these as d/dy and G
 _PAGES = "text", "latex", "jupyter"
+_PRINTERS = {"text": Text, "latex": Latex, "jupyter": Latex, "mathematica": Mathematica}
+
+
+def _require_distinct_parts(formula: sp.Basic, format: str) -> None:
+    """Refuse a bare formula in which two things would be written alike, as a_1 and a1 are in LaTeX."""
+    write = _PRINTERS.get(format, Exact)()
+    bound = formula.atoms(sp.Dummy) - formula.free_symbols
+    parts = (names_in(formula) - bound) | {sp.Symbol(x.name) for x in bound}
+    parts |= formula.atoms(sp.NumberSymbol, sp.Indexed)
+    # Two functions clash even at different arguments.
+    parts |= {call.func(0) for call in formula.atoms(AppliedUndef) if not is_spelt(call)}
+    seen: dict[str, sp.Basic] = {}
+    for part in sorted(parts, key=sp.default_sort_key):
+        other = seen.setdefault(write(part).replace("{", "").replace("}", ""), part)
+        if other != part:
+            raise InputError(f"{quote(other)} and {quote(part)} would clash in this format; rename one")
 
 
 def require_distinct_names(view: View, format: str) -> None:
-    if (equation := view.equation) is None or format == "csv":
+    if format == "csv":
+        return
+    if isinstance(view, ExpressionView):
+        _require_distinct_parts(view.result, format)
+    if (equation := view.equation) is None:
         return
     typed = typed_values(equation)
     functions = {f.name for f in typed.atoms(AppliedUndef)}

@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from symtba.export.documents.glossary import glossary
 from symtba.export.documents.variables import formulas_in, significant, variables
 from symtba.export.formulas.line import Python, python_integer
+from symtba.export.formulas.spelling import names_in
 from symtba.export.views import View
 from symtba.number import Number, strings
 
@@ -41,9 +42,9 @@ def _python(x: Any, write: Callable[[sp.Basic], str], indent: str = "") -> str:
 def write_python(view: View) -> str:
     named = variables(view)
     formulas = sp.Tuple(*formulas_in(named))
-    functions = sorted({x.name for x in formulas.atoms(AppliedUndef)})
+    functions = sorted({x.name for x in formulas.atoms(AppliedUndef) if Python.is_free(x.name)})
     write = Python(taken={*named, *functions})
-    symbols = sorted({x.name for x in formulas.atoms(sp.Symbol) if write(x) == x.name})
+    symbols = sorted({x.name for x in names_in(formulas) if write(x) == x.name})
     body = "\n".join(f"{name} = {_python(branch, write)}" for name, branch in named.items())
     code = "\n".join(
         [*(f'{x} = Symbol("{x}")' for x in symbols), *(f'{f} = Function("{f}")' for f in functions), "", body]

@@ -7,12 +7,24 @@ from typing import Any
 import sympy as sp
 
 from symtba.equation import ANY_R
-from symtba.export.blocks import Block, Formula, Heading, Prose, Short, Table, announced, entries, sentence, shown
+from symtba.export.blocks import (
+    Block,
+    Formula,
+    Heading,
+    Prose,
+    Short,
+    Table,
+    announced,
+    entries,
+    is_kernel,
+    sentence,
+    shown,
+)
 from symtba.export.documents.glossary import COEFFICIENTS
 from symtba.export.formulas.line import Text
 from symtba.export.views import View
 from symtba.export.views.equation import describe
-from symtba.number import Number
+from symtba.number import Number, without_error
 
 _COLUMNS = 110
 _GAP = "   "
@@ -23,7 +35,7 @@ def _table(table: Table) -> str:
 
     def cell(x: Any) -> str:
         if isinstance(x, Number):  # the space keeps digits aligned under those of a negative number
-            text = repr(x) if table.errors and x.error else str(x)
+            text = repr(x) if table.errors and x.error else without_error(x)
             return text if text[0] == "-" else " " + text
         if isinstance(x, Short):
             return "~" * x.rounded + x.text
@@ -49,13 +61,16 @@ def _block(block: Block) -> str:
             return "\n" + (wide if len(wide.split("\n", 2)[1]) <= _COLUMNS else _table(block.stacked()))
         case Formula(left=None):
             return write(block.right)
-        case Formula(right=sp.MatrixBase()):
+        case Formula() if is_kernel(block):
             return "\n".join(map(_block, entries(block)[1]))
         case Formula(_, left, right, relation, number):
             name = write(left)
-            return f"  {name} {relation} {write(right)}" + (
-                f"\n  {' ' * len(name)} = {number}" if number is not None else ""
-            )
+            line = f"  {name} {relation} {write(right)}"
+            if block.remark:
+                line += f"{_GAP}({block.remark})"
+            if number is not None:
+                line += f"\n  {' ' * len(name)} = {number}"
+            return line
 
 
 def _mentions_coefficients(block: Block) -> bool:

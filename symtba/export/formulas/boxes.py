@@ -6,8 +6,8 @@ from itertools import zip_longest
 import sympy as sp
 
 from symtba.export.formulas.breaks import AT_PLUS, AT_TIMES, Box, Opened, digit_boxes, fits
-from symtba.export.formulas.latex import FUNCTIONS, Latex, is_one_term
-from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, layout
+from symtba.export.formulas.latex import FUNCTIONS, Latex, is_closed, is_elementary, is_one_term, with_sums_closed
+from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, is_arithmetic, is_natural, layout
 
 _MARGIN = 4  # em that a fraction leaves free, for a short left side or a sum sign before it
 _SHORT = 3  # em, of a term by which a matrix is taken apart
@@ -17,11 +17,20 @@ def _times(latex: str) -> Box:
     return Box(latex, AT_TIMES, r" \cdot " if latex[0].isdigit() else r"\,", r"\quad\times")
 
 
+def opens(x: sp.Basic) -> bool:
+    """Tell whether a line can break inside the arguments of x."""
+    if isinstance(x, sp.Pow):
+        return bool(x.base.is_Add and x.exp.is_Rational)
+    return is_arithmetic(x) or is_elementary(x) or isinstance(x, LARGE)
+
+
 class Boxes(Latex):
     def boxes(self, x: sp.Basic) -> list[Box]:
         if isinstance(x, sp.MatrixBase):
             return [Box(self(x), parts=partial(self._matrix, x))]
-        return self._terms(layout(x)) if isinstance(x, sp.Expr) else [Box(self(x))]
+        if is_arithmetic(x) or (isinstance(x, sp.Expr) and is_closed(x)):
+            return self._terms(layout(x))
+        return [Box(self(x))]
 
     def _terms(self, terms: Sum) -> list[Box]:
         return [
@@ -31,7 +40,7 @@ class Boxes(Latex):
 
     def _term(self, sign: str, p: Product, room: float) -> Opened:
         """Fractions, then what is too long for one. A denominator that is too long for one follows a solidus."""
-        p, gammas = p.split_gammas()
+        p, gammas = with_sums_closed(p).split_gammas()
         fractions, loose, divisors = self._fractions(p, room - _MARGIN)
         ratios, more, more_divisors = self._fractions(gammas, room - _MARGIN) if gammas else ([], [], [])
         large = [f for f in loose if isinstance(f.base, LARGE)]
@@ -71,9 +80,8 @@ class Boxes(Latex):
         )
 
     def _factor(self, f: Factor) -> Box:
-        is_function = not isinstance(f.base, Sum) and f.base.func in FUNCTIONS
-        opens = isinstance(f.base, Sum) or (f.exponent == 1 and (is_function or isinstance(f.base, LARGE | sp.Integer)))
-        parts = partial(self._opened, f) if opens else None
+        is_long = is_elementary(f.base) or is_natural(f.base) or isinstance(f.base, LARGE)
+        parts = partial(self._opened, f) if isinstance(f.base, Sum) or (is_long and f.exponent == 1) else None
         return _times(self.factor(f, followed=True))._replace(parts=parts, bracket=isinstance(f.base, Sum | LARGE))
 
     def _opened(self, f: Factor, room: float) -> Opened:
@@ -105,4 +113,4 @@ class Boxes(Latex):
 
 
 def _is_whole(f: Factor) -> bool:
-    return isinstance(f.base, sp.Integer) and f.exponent == 1
+    return is_natural(f.base) and f.base > 1 and f.exponent == 1

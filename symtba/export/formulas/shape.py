@@ -1,5 +1,9 @@
 """The shape in which every format prints a formula: polynomials in a steady order over a common denominator,
-followed by their Gamma functions."""
+followed by their Gamma functions.
+
+Only sums, products and powers in sympy's evaluated form are rearranged. One that a user has kept unevaluated keeps its
+parts, and any other node is a factor that is left to sympy's printer. The printers bracket such a factor where needed.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -46,6 +50,15 @@ class Sum(tuple[Product, ...]):
     __slots__ = ()
 
 
+def is_arithmetic(x: object) -> bool:
+    """Tell whether `layout` takes x apart."""
+    return isinstance(x, sp.Add | sp.Mul | sp.Pow | sp.Rational) and not x.is_Matrix
+
+
+def is_natural(x: object) -> bool:
+    return isinstance(x, sp.Integer) and x >= 0
+
+
 def digits(n: int) -> str:
     return str(fmpz(n))  # str(int) refuses more than 4300 digits
 
@@ -80,25 +93,49 @@ def _rank(base: Any) -> tuple:
     return (1 if base.is_number and not isinstance(base, sp.gamma) else 5), -isinstance(base, sp.exp), name
 
 
+def _is_evaluated_sum(x: sp.Expr) -> bool:
+    """Tell whether x is a sum whose terms may be reordered and put over one denominator."""
+    if not x.is_Add or any(term.is_Add or term.is_Order or term == 0 for term in x.args):
+        return False
+    return sum(term.is_Rational for term in x.args) < 2
+
+
+def _powers_of_sum(base: sp.Expr, exponent: sp.Expr) -> tuple[sp.Rational, list[Factor]]:
+    """Write a power of a sum as a rational times factors. Under a whole power the sum gives up its content."""
+    terms = layout(base)
+    if not (exponent.is_Integer and _is_evaluated_sum(base)):
+        return sp.S.One, [Factor(terms, exponent)]
+    if len(terms) > 1:
+        content, whole = _content(terms, base)
+        return content**exponent, [Factor(whole, exponent)]
+    (fraction,) = terms  # the sum has come over one denominator
+    content = sp.Rational(fraction.numerator, fraction.denominator)
+    above = [Factor(f.base, exponent) for f in fraction.top]
+    below = [Factor(f.base, -f.exponent * exponent) for f in fraction.bottom]
+    return content**exponent, below + above
+
+
 def _product(term: sp.Expr) -> Product:
-    coefficient, top, bottom = sp.S.One, [], []
-    for factor in sp.Mul.make_args(term):
-        if factor.is_Rational:
-            coefficient *= factor
-            continue
-        if factor.is_Float and factor < 0:
-            coefficient, factor = -coefficient, -factor
-        base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+    if term.is_Rational:
+        return Product(int(term.p), int(term.q), (), ())
+    coefficient, factors = sp.S.One, []
+    parts = list(sp.Mul.make_args(term))
+    if parts[0].is_Rational and parts[0] != 0:
+        coefficient = parts.pop(0)
+    for part in parts:
+        if part.is_Float and part < 0:
+            coefficient, part = -coefficient, -part
+        base, exponent = part.args if part.is_Pow else (part, sp.S.One)
         if base.is_Add:
-            base = layout(base)
-            if exponent.is_Integer:  # a sum gives up its sign and its numerical content
-                if len(base) == 1:
-                    bottom += [Factor(f.base, f.exponent * exponent) for f in base[0].bottom if exponent > 0]
-                    top += [Factor(f.base, -f.exponent * exponent) for f in base[0].bottom if exponent < 0]
-                    content, base = sp.Rational(*base[0][:2]), base[0].top[0].base
-                else:
-                    content, base = _content(base, factor.args[0] if factor.is_Pow else factor)
-                coefficient *= content**exponent
+            content, powers = _powers_of_sum(base, exponent)
+            coefficient *= content
+            factors += powers
+        else:
+            while isinstance(base, sp.UnevaluatedExpr):
+                (base,) = base.args
+            factors.append(Factor(layout(base) if base.is_Add else base, exponent))
+    top, bottom = [], []
+    for base, exponent in factors:
         if exponent.is_Rational and exponent < 0:
             bottom.append(Factor(base, -exponent))
         else:
@@ -153,39 +190,54 @@ def _is_common(f: Factor) -> bool:
     return bool((polynomial or f.base == HBAR) and f.exponent.is_Integer)
 
 
-def _over_common(terms: list[Product]) -> tuple[list[Product], list[Factor]]:
-    """The numerators over the least common multiple of such denominators, and that multiple."""
-    below = [Counter({f.base: int(f.exponent) for f in p.bottom if _is_common(f)}) for p in terms]
-    common: Counter = reduce(or_, below)
+def _common_powers(factors: Iterable[Factor]) -> Counter:
+    powers: Counter = Counter()
+    for f in filter(_is_common, factors):
+        powers[f.base] += int(f.exponent)
+    return powers
+
+
+def _uncommon(factors: Iterable[Factor]) -> tuple[Factor, ...]:
+    return tuple(f for f in factors if not _is_common(f))
+
+
+def _one_fraction(terms: list[Product], bottom: tuple[Factor, ...], value: sp.Expr | None) -> Product:
+    """Put terms that share the factors `bottom` over the least common multiple of their other denominators."""
+    common: Counter = reduce(or_, (_common_powers(p.bottom) for p in terms))
     numerators = []
-    for p, own in zip(terms, below):
-        powers = common - own + Counter({f.base: int(f.exponent) for f in p.top if _is_common(f)})
-        top = [*(f for f in p.top if not _is_common(f)), *(Factor(base, sp.S(k)) for base, k in powers.items())]
+    for p in terms:
+        powers = common - _common_powers(p.bottom) + _common_powers(p.top)
+        top = [*_uncommon(p.top), *(Factor(base, sp.S(k)) for base, k in powers.items())]
         numerators.append(p._replace(top=_ordered(top), bottom=()))
-    return numerators, [Factor(base, sp.S(k)) for base, k in common.items()]
+    content, whole = _content(numerators, value)
+    below = [*bottom, *(Factor(base, sp.S(k)) for base, k in common.items())]
+    return Product(int(content.p), int(content.q), (Factor(whole, sp.S.One),), _ordered(below))
+
+
+def _reads_better_as_one(terms: list[Product], bottom: tuple[Factor, ...]) -> bool:
+    """Several fractions do. Terms with brackets or sums of their own stay apart, unless they share a power of hbar."""
+    fractions = sum(p.denominator != 1 or bool(p.bottom) for p in terms)
+    shaped = any(isinstance(f.base, Sum | LARGE) for p in terms for f in _uncommon(p.top))
+    over_common = sum(p.bottom != bottom for p in terms)
+    return fractions > 1 and (over_common > 1 or not shaped)
 
 
 def layout(x: sp.Expr) -> Sum:
-    """x as a sum of products. Monomials that share a denominator are put over it; other sums keep their shape."""
+    """Write x as a sum of products. Monomials that share a denominator are put over it; other sums keep their shape."""
     if not x.is_Add:
         return Sum([_product(x)])
+    if not _is_evaluated_sum(x):
+        is_series = any(term.is_Order for term in x.args)
+        return Sum(map(_product, x.as_ordered_terms() if is_series else x.args))
     groups: dict[tuple[Factor, ...], list[Product]] = defaultdict(list)
     for p in map(_product, x.args):
-        groups[tuple(f for f in p.bottom if not _is_common(f))].append(p)
+        groups[_uncommon(p.bottom)].append(p)
     result = []
     for bottom in sorted(groups, key=lambda key: [(_rank(f.base), f.exponent) for f in key]):
-        terms = sorted(
-            groups[bottom], key=lambda p: _term_order(p._replace(top=tuple(f for f in p.top if not _is_common(f))))
-        )
-        shaped = any(isinstance(f.base, Sum | LARGE) and not _is_common(f) for p in terms for f in p.top)
-        over_common = sum(p.bottom != bottom for p in terms)
-        fractions = sum(p.denominator != 1 or bool(p.bottom) for p in terms)
-        if fractions < 2 or (shaped and over_common < 2):
-            result += terms
+        terms = sorted(groups[bottom], key=lambda p: _term_order(p._replace(top=_uncommon(p.top))))
+        if _reads_better_as_one(terms, bottom):
+            is_all = len(groups) == 1 and not bottom
+            result.append(_one_fraction(terms, bottom, x if is_all else None))
         else:
-            numerators, common = _over_common(terms)
-            content, whole = _content(numerators, x if len(groups) == 1 and not bottom else None)
-            result.append(
-                Product(int(content.p), int(content.q), (Factor(whole, sp.S.One),), _ordered([*bottom, *common]))
-            )
+            result += terms
     return _positive_first(result)

@@ -6,7 +6,7 @@ Heights count only as far as they choose the size of a bracket.
 
 import re
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from string import ascii_letters
 from typing import NamedTuple
 
@@ -31,12 +31,13 @@ _WIDTHS |= dict.fromkeys([r"\times", r"\pm", r"\approx", r"\sim", r"\leq", r"\Pi
 _SLANT = _hundredths("fFKNPSTVWY", "11 14 7 11 14 6 14 22 14 22")  # the part of a width that a subscript tucks under
 _KINDS = dict.fromkeys(["+", "-", r"\times", r"\cdot", r"\pm"], "bin") | dict.fromkeys("([", "open")
 _KINDS |= dict.fromkeys([*"=<>", r"\approx", r"\sim", r"\leq"], "rel") | dict.fromkeys(")]", "close") | {",": "punct"}
-_SPACES = {r"\,": 0.167, r"\quad": 1.0, "\\ ": 0.333}
+_SPACES = {r"\,": 0.167, r"\:": 0.222, r"\quad": 1.0, "\\ ": 0.333}
 _BRACKETS = {1.0: 0.389, 1.2: 0.458, 1.8: 0.597, 2.4: 0.736, 3.0: 0.792, 1e9: 0.875}  # the width for each height
 _BIG = dict(zip((r"\big", r"\Big", r"\bigg"), list(_BRACKETS.items())[1:]))
 _WIDE, _HIGH = (1, 1, 0.8, 0.68), (1, 1, 0.7, 0.5)  # in display, text, script and scriptscript style
 _ZEROS = str.maketrans("123456789", "0" * 9)
-_TOKEN = re.compile(r"\\(?:text|mathrm)\{[^{}]*\}|\\[a-zA-Z]+|\\.|\S")
+_TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\[a-zA-Z]+|\\.|\S")
+_INNERMOST_ARRAY = re.compile(r"\\begin\{\w+\}((?:(?!\\begin).)*?)\\end\{\w+\}", re.DOTALL)  # a matrix, or cases
 
 
 class _Atom(NamedTuple):
@@ -105,14 +106,14 @@ def _atom(tokens: list[str], style: int) -> _Atom:
         return _Atom(inside.width + 2 * bracket, size / 2 + 0.25, size / 2 - 0.25, "inner")
     if big := _BIG.get(token.rstrip("lr")):
         return _Atom(big[1], big[0] / 2 + 0.25, big[0] / 2 - 0.25, _KINDS.get(tokens.pop(), "ord"))
-    if token in (r"\sqrt", r"\tilde", r"\bar", r"\mathsf"):
+    if token in (r"\sqrt", r"\tilde", r"\bar", r"\mathsf", r"\mathcal"):
         inside = _atom(tokens, style)
         sign = (token == r"\sqrt") * (1 if inside.height + inside.depth > 0.9 else 0.833 * wide)
         return inside._replace(width=inside.width + sign, height=inside.height + 0.2 * high)
     if token in (r"\sum", r"\prod", r"\int"):
         size = {r"\sum": (1.444, 1.056), r"\prod": (1.278, 0.944), r"\int": (1, 0.667)}[token][style > 0]
         return _Atom(size, *((0.8, 0.3) if style else (1.3, 0.8)), "op", size / 2.4 * (token == r"\int"))
-    if words := re.fullmatch(r"\\(?:text|mathrm)\{(.*)\}|\\((?:sin|cos|tan)h?|log|exp)", token):
+    if words := re.fullmatch(r"\\(?:text|mathrm|operatorname)\{(.*)\}|\\((?:sin|cos|tan)h?|log|exp)", token):
         width = sum(_ROMAN.get(letter, 0.5) for letter in words[1] or words[2] or "")
         return _Atom(width * wide, 0.67 * high, 0, "op" if words[2] else "ord")
     height, depth = 0.43 if token in "acemnorsuvwxzgpqy" else 0.69, 0.19 * (token in "fgjpqyQ")
@@ -127,9 +128,9 @@ def width(latex: str, display: bool = True) -> float:
 
 @lru_cache(maxsize=4096)
 def _width(latex: str, display: bool) -> float:
-    if matrix := re.search(r"\\begin\{pmatrix\}(.*?)\\end\{pmatrix\}", latex, re.DOTALL):
+    if matrix := _INNERMOST_ARRAY.search(latex):
         rows = (row.split("&") for row in re.split(r"\\\\(?:\[\w+\])?", matrix[1]))
         cells = ([width(x.replace(r"\displaystyle", ""), r"\displaystyle" in x) for x in row] for row in rows)
-        columns = [max(column) + 1 for column in zip(*cells)]
+        columns = [max(column) + 1 for column in zip_longest(*cells, fillvalue=0)]
         return sum(columns) + 0.6 + width(latex[: matrix.start()] + "{}" + latex[matrix.end() :], display)
     return _row(_TOKEN.findall(latex)[::-1], int(not display)).width

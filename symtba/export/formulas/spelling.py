@@ -1,0 +1,89 @@
+"""How the named quantities of `exact/notation.py` and Greek letters are written."""
+
+import re
+import unicodedata
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symtba.equation import y
+from symtba.exact import notation
+
+_SHIFTED = notation.Q_shifted, notation.Y_shifted, notation.Z_shifted
+
+
+def _greek_names() -> dict[str, tuple[str, str]]:
+    names = {}
+    for letter in "αβγδζηθικλμνξπρστυχψωΓΔΘΛΞΠΣΥΦΨΩ":
+        word = unicodedata.name(letter).split()[-1].capitalize().replace("Lamda", "Lambda")
+        names[letter] = (word, f"Capital{word}") if letter.isupper() else (word.lower(), word)
+    variants = {"ε": ("varepsilon", "CurlyEpsilon"), "ϵ": ("epsilon", "Epsilon"), "ħ": ("hbar", "HBar")}
+    return names | variants | {"φ": ("varphi", "CurlyPhi"), "ϕ": ("phi", "Phi")}
+
+
+GREEK = _greek_names()  # each letter's name in LaTeX and in Mathematica
+
+
+def is_safe(name: str) -> bool:
+    """Tell whether every format can write the name, and none would take it for code."""
+    letters = "A-Za-z" + "".join(GREEK)
+    return bool(re.fullmatch(f"[{letters}][{letters}0-9_]*", name))
+
+
+def names_in(formula: sp.Basic) -> set[sp.Expr]:
+    """Return its symbols and its undefined functions, without the + or - that a limit keeps as a symbol."""
+    parts = formula.atoms(sp.Symbol, AppliedUndef)
+    sides = {limit.args[-1] for limit in formula.atoms(sp.Limit)}
+    return parts - {side for side in sides if side.name in ("+", "-", "+-")}
+
+
+def is_spelt(call: sp.Expr) -> bool:
+    """Tell whether it is one of our named quantities, and not a user's function of that name with other arguments."""
+    if not isinstance(call, AppliedUndef) or call.name not in notation.SPELLINGS:
+        return False
+    template, _ = notation.SPELLINGS[call.name]
+    slots = len(set(re.findall(r"\{\d\}", template)))
+    return len(call.args) == slots if slots else call.args == (y,)
+
+
+def _with_shift(call: sp.Expr, template: str, arguments: list[str]) -> tuple[str, list[str]]:
+    """Give the shift of a Q, Y or Z its sign, or leave it out if it is zero."""
+    if call.func not in _SHIFTED:
+        return template, arguments
+    node, shift = arguments
+    if call.args[1] == 0:
+        template, _, _ = template.partition("^")
+    return template, [node, shift if shift.startswith("-") else "+" + shift]
+
+
+def in_text(call: sp.Expr, arguments: list[str]) -> str:
+    template, _ = notation.SPELLINGS[call.name]
+    template, arguments = _with_shift(call, template, arguments)
+    written = []
+    for slot, argument in enumerate(arguments):
+        argument = argument.replace(" ", "")
+        is_long_index = f"_{{{slot}}}" in template and not argument.isalnum()
+        written.append(f"({argument})" if is_long_index else argument)
+    return template.format(*written)
+
+
+def in_latex(call: sp.Expr, arguments: list[str]) -> str:
+    _, template = notation.SPELLINGS[call.name]
+    template, arguments = _with_shift(call, template, arguments)
+    if template.endswith(")") and any(r"\frac" in argument for argument in arguments):
+        name, _, last = template.removesuffix(")").rpartition("(")
+        template = rf"{name}\left({last}\right)"
+    return template.format(*arguments)
+
+
+def takes_primes(x: sp.Derivative) -> bool:
+    """Tell whether it is the derivative of a function by its one argument, as that of f(x + 1) by x is."""
+    if not (isinstance(x.expr, AppliedUndef) and len(x.expr.args) == len(x.variable_count) == 1):
+        return False
+    ((variable, _),) = x.variable_count
+    return not (x.expr.args[0] - variable).has(variable)
+
+
+def primes(count: sp.Expr) -> str:
+    """Return the primes for a low derivative, or nothing if its order must be written out."""
+    return "'" * int(count) if count in (1, 2, 3) else ""
