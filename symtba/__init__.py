@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from symtba.export.plots import plot
     from symtba.number import Number
     from symtba.numeric.borel import borel
-    from symtba.numeric.derivation import derive
+    from symtba.numeric.derive import derive
     from symtba.numeric.floquet import floquet
     from symtba.numeric.guided import tba
     from symtba.numeric.ode import ode
@@ -64,7 +64,7 @@ _HOMES = {
     "Number": "number",
     "charges": "exact.charges",
     "check": "check",
-    "derive": "numeric.derivation",
+    "derive": "numeric.derive",
     "floquet": "numeric.floquet",
     "instantons": "exact.instantons",
     "spectrum": "numeric.spectrum",

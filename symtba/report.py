@@ -10,7 +10,7 @@ from symtba.errors import InputError
 from symtba.exact.derivation import Derivation, require_derivable
 from symtba.exact.instantons import Instantons, instantons
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
-from symtba.numeric.derivation import derive
+from symtba.numeric.derive import derive
 from symtba.numeric.periods import Periods, periods
 from symtba.numeric.wkb import WKBSeries, wkb
 from symtba.reading.values import Whole, whole

@@ -11,7 +11,14 @@ import sympy as sp
 
 _K = TypeVar("_K")
 _V = TypeVar("_V")
-_MOVED = {"symtba.numeric.discrete": "symtba.numeric.tba.discrete", "symtba.numeric.tail": "symtba.numeric.tba.tail"}
+# The earlier homes of the private classes and of the one function that stored results name.
+_MOVED = {
+    "symtba.numeric.discrete": "symtba.solvers.tba.solution",
+    "symtba.numeric.tail": "symtba.solvers.tba.tail",
+    "symtba.numeric.tba.discrete": "symtba.solvers.tba.solution",
+    "symtba.numeric.tba.excited": "symtba.solvers.excited.solution",
+    "symtba.numeric.tba.grid": "symtba.solvers.tba.grid",
+}
 
 
 class Frozen(Mapping[_K, _V]):

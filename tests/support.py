@@ -10,7 +10,7 @@ import pytest
 import sympy as sp
 
 from symtba import Mathieu, Number
-from symtba.numeric.inputs import Theta, inputs_of
+from symtba.solvers.inputs import Theta, inputs_of
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())

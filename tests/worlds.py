@@ -17,7 +17,7 @@ from sympy.core.function import AppliedUndef
 import symtba
 from symtba import Mathieu
 from symtba.balls import precision
-from symtba.numeric.floquet.baxter import Monodromy
+from symtba.solvers.baxter.monodromy import Monodromy
 
 mp = mpmath.mp.clone()
 mp.dps = 30

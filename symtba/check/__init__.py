@@ -17,15 +17,15 @@ from symtba.check.samples import Sample, samples
 from symtba.equation import Mathieu, require_equation, require_exact, with_theta
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.averages import RECURSIONS, faster_recursion, integrated
-from symtba.numeric import taylor
 from symtba.numeric.guided import by_baxter, require_tba
-from symtba.numeric.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
 from symtba.numeric.tba import solved
-from symtba.numeric.tba.discrete import Quantities, Request
 from symtba.numeric.wkb import WKBSeries, exact_series
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
+from symtba.solvers import taylor
+from symtba.solvers.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
+from symtba.solvers.tba.solution import Quantities, Request
 
 _SECONDS_FOR_ZEROS = 30
 

@@ -14,10 +14,10 @@ from symtba.exact import notation as nt
 from symtba.exact.integrals import effective_central_charge
 from symtba.exact.operators import averages
 from symtba.number import rounded
-from symtba.numeric.inputs import Inputs, as_ball, evaluate
-from symtba.numeric.tba.discrete import Quantities
-from symtba.numeric.tba.kernels import large_theta_terms, leading_terms
 from symtba.numeric.wkb import WKBSeries
+from symtba.solvers.inputs import Inputs, as_ball, evaluate
+from symtba.solvers.tba.kernels import large_theta_terms, leading_terms
+from symtba.solvers.tba.solution import Quantities
 
 _LISTED = ("q", 1), ("m", 1), ("m", 2)  # at the other nodes, and for the leading terms, only a failed row is listed
 

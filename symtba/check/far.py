@@ -13,10 +13,10 @@ from symtba.errors import ConvergenceError
 from symtba.exact.notation import log_Q_at
 from symtba.number import rounded
 from symtba.number.agreement import logarithm
-from symtba.numeric import taylor
-from symtba.numeric.inputs import Inputs, Theta, as_ball, inputs_of
 from symtba.numeric.wkb import WKBSeries, ball_coefficients
 from symtba.progress import advance
+from symtba.solvers import taylor
+from symtba.solvers.inputs import Inputs, Theta, as_ball, inputs_of
 
 
 def _coefficients(series: WKBSeries, inputs: Inputs, last: int, digits: int) -> dict[int, acb]:

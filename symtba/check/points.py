@@ -10,11 +10,11 @@ from symtba.check.rows import Row, row
 from symtba.exact import notation as nt
 from symtba.number import Number, enclosure, rounded
 from symtba.number.agreement import logarithm
-from symtba.numeric import taylor
-from symtba.numeric.inputs import Inputs, Theta, evaluate
 from symtba.numeric.ode import Choice, y_functions
 from symtba.numeric.tba import TBAPoint, point_of
-from symtba.numeric.tba.discrete import Quantities
+from symtba.solvers import taylor
+from symtba.solvers.inputs import Inputs, Theta, evaluate
+from symtba.solvers.tba.solution import Quantities
 
 
 class Point:

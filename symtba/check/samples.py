@@ -12,7 +12,7 @@ import sympy as sp
 from scipy.optimize import least_squares
 
 from symtba.equation import ANY_R, HBAR, Mathieu, chi_coefficients, given, in_curve_variables, is_left_out
-from symtba.numeric.inputs import Constant, inputs_of
+from symtba.solvers.inputs import Constant, inputs_of
 
 _COUPLING = sp.Rational(4, 5)  # not so far from 1 that the solvers grow slow
 _TRIES = 12

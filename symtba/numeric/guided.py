@@ -12,17 +12,17 @@ from symtba import limits
 from symtba.balls import isolated, precision
 from symtba.equation import Mathieu
 from symtba.errors import InputError
-from symtba.numeric.boundary import boundary_data
 from symtba.numeric.floquet import to_digits
-from symtba.numeric.floquet.baxter import Monodromy
-from symtba.numeric.floquet.cost import estimated_seconds
-from symtba.numeric.inputs import Inputs, Theta, points_of, solver_inputs
 from symtba.numeric.tba import TBASolution, real_points, solution_of
-from symtba.numeric.tba.discrete import Request
-from symtba.numeric.tba.refinement import require_grid
-from symtba.numeric.tba.start import guide_calls
-from symtba.numeric.tba.strip import search_ends, tail_holds_until
 from symtba.reading.values import Scalars, Whole, read_node, whole
+from symtba.solvers.baxter.cost import estimated_seconds
+from symtba.solvers.baxter.monodromy import Monodromy
+from symtba.solvers.excited.start import guide_calls
+from symtba.solvers.excited.strip import search_ends, tail_holds_until
+from symtba.solvers.inputs import Inputs, Theta, points_of, solver_inputs
+from symtba.solvers.tba.boundary import boundary_data
+from symtba.solvers.tba.refinement import require_grid
+from symtba.solvers.tba.solution import Request
 
 
 @lru_cache(maxsize=256)

@@ -13,12 +13,14 @@ from symtba import limits
 from symtba.balls import bits_for, isolated, precision
 from symtba.equation import Mathieu
 from symtba.number import Number, rounded
-from symtba.numeric import floquet, taylor
-from symtba.numeric.floquet import baxter, cost
-from symtba.numeric.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
+from symtba.numeric import floquet
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
+from symtba.solvers import taylor
+from symtba.solvers.baxter import cost
+from symtba.solvers.baxter import monodromy as baxter
+from symtba.solvers.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
 
 # A proof is worth a run of this many seconds, or of this many times the Taylor route's.
 _SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF = 2, 5

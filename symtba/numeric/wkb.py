@@ -23,10 +23,10 @@ from symtba.exact.integrals import mass_factor, node_factor, potential_integral
 from symtba.exact.linear import InBalls, linear_terms
 from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
 from symtba.number import Number
-from symtba.numeric.inputs import Inputs, as_ball, evaluate
 from symtba.progress import advance
 from symtba.reading.values import Whole, read_node, whole
 from symtba.result import Frozen, Result
+from symtba.solvers.inputs import Inputs, as_ball, evaluate
 
 _SHORT = 1000  # a numerator or denominator, for each power of a root
 _LINEAR_FROM = 4  # on balls the linear recursion is the faster above this many times N orders

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symtba.export.formulas.line import Text
 from symtba.number import strings
-from symtba.numeric.inputs import evaluate
+from symtba.solvers.inputs import evaluate
 
 _LONGEST = 12  # characters of a theta that is shown as it is
 _FEWEST_DIGITS, _MOST_DIGITS = 6, 18

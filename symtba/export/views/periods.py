@@ -15,7 +15,7 @@ from symtba.export.formulas.latex import Latex
 from symtba.export.views import Tree, View, formulas, numbered
 from symtba.numeric.periods import Periods, curve_of
 from symtba.numeric.periods.comparison import Comparison
-from symtba.numeric.sheets import paths
+from symtba.solvers.sheets import paths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

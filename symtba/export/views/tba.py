@@ -12,9 +12,9 @@ from symtba.export.blocks import Block, Prose, Table
 from symtba.export.views import Tree, legend, numbered
 from symtba.export.views.boundary import boundary_table, undefined
 from symtba.export.views.points import PointsView, PointView
-from symtba.numeric.inputs import inputs_of
 from symtba.numeric.tba import TBAPoint, TBASolution, curves
-from symtba.numeric.tba.strip import LISTED
+from symtba.solvers.excited.strip import LISTED
+from symtba.solvers.inputs import inputs_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,6 +14,7 @@ from flint import acb, arb
 
 from symtba import limits
 from symtba.balls import bits_for, isolated, precision
+from symtba.balls.labels import Judge, Roots
 from symtba.equation import (
     ANY_R,
     HBAR,
@@ -28,15 +29,14 @@ from symtba.equation import (
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.operators import Operator, formula, operators, written_out
 from symtba.number import Number, enclosure, rounded
-from symtba.numeric import sheets
 from symtba.numeric.floquet import floquet
-from symtba.numeric.floquet.cost import estimated_seconds
-from symtba.numeric.inputs import Constant, Inputs, Theta, as_ball, inputs_of
-from symtba.numeric.labels import Judge, Roots
 from symtba.numeric.periods.comparison import Comparison, with_exponents, with_log_Q
-from symtba.numeric.sheets.curve import Curve, Parting
 from symtba.reading.values import Whole, expanded, whole
 from symtba.result import Frozen, Numbers, Result
+from symtba.solvers import sheets
+from symtba.solvers.baxter.cost import estimated_seconds
+from symtba.solvers.inputs import Constant, Inputs, Theta, as_ball, inputs_of
+from symtba.solvers.sheets.curve import Curve, Parting
 
 _BITS_FOR_EQUAL_ROOTS = 512  # from here on, roots that balls cannot tell apart are tested by algebra
 _PINCHED = (

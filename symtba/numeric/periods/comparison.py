@@ -14,9 +14,9 @@ from symtba.equation import HBAR
 from symtba.exact import notation as nt
 from symtba.number import Number, enclosure, rounded
 from symtba.number.agreement import digits_agreed, logarithm, widened
-from symtba.numeric import sheets
 from symtba.numeric.periods.cycles import Cycle, followed
 from symtba.result import Frozen
+from symtba.solvers import sheets
 
 _FAR_MORE = 10  # an asymptotic series should come within about its last term
 _CLEARLY_NEARER = 2  # a sum of two terms must beat a single one by this factor

@@ -1,0 +1,161 @@
+"""The WKB series at high orders: its Borel plane, its growth, and its sum beside the ODE.
+
+Neither the sum nor the TBA's prediction has an accuracy of its own. Each is given with its distance from the truth.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from math import ceil, log
+
+import sympy as sp
+from flint import acb
+
+from symtba import limits
+from symtba.balls import bits_for, doubling, isolated, precision, real_sign
+from symtba.balls.polynomials import Unresolved
+from symtba.equation import Mathieu, require_equation, supported_digits
+from symtba.errors import ConvergenceError, InputError, quote
+from symtba.exact.integrals import leading
+from symtba.number import Number, missing_digits, rounded
+from symtba.number.agreement import digits_agreed, logarithm, widened
+from symtba.numeric.ode import Q_1, Choice
+from symtba.numeric.wkb import ball_coefficients
+from symtba.progress import advance, each
+from symtba.reading.values import Scalars, Whole, whole
+from symtba.result import Frozen, Result
+from symtba.solvers.borel import large_order
+from symtba.solvers.borel.pade import Pade
+from symtba.solvers.inputs import Inputs, Theta, as_ball, points_of, require_affordable, solver_inputs
+
+_POLE_DIGITS = 8
+_BITS_AN_ORDER = 6  # what the recursion, the linear system and the roots lose together, by trial
+_MOST_GROWTH = 8  # of the precision
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """q_1^(n) from the recursion and from the TBA's large-order relation, and the significant digits that agree."""
+
+    exact: Number
+    predicted: Number
+    digits_agreed: int
+
+
+@dataclass(frozen=True, repr=False)
+class BorelPoint(Result):
+    """The sum and log Q_1 at one theta. Their digits agree counted from max(1, |log Q_1|)."""
+
+    theta: sp.Expr
+    sum: Number
+    log_Q: Number
+    digits_agreed: int
+    left_of_zero: bool  # of Q_1, where the sum means nothing
+
+
+@dataclass(frozen=True, repr=False)
+class BorelSum(Result):
+    """`poles` rise in modulus. `singularities` are m_a e^(i pi a/N) and its conjugate, for each a."""
+
+    equation: Mathieu
+    order: int
+    digits: int
+    poles: tuple[Number, ...]
+    singularities: tuple[Number, ...]
+    poles_on_ray: tuple[Number, ...]
+    coefficients: Mapping[int, Prediction]
+    points: tuple[BorelPoint, ...]
+
+
+def _resummed(
+    inputs: Inputs, order: int, thetas: list[Theta], digits: int
+) -> tuple[dict[int, acb], Pade, list[acb], int]:
+    """The coefficients, the approximant and the sums for log Q_1, and the precision that they took."""
+    first, q_1 = bits_for(digits) + _BITS_AN_ORDER * order + 128, leading(1, inputs.N, inputs.coupling.exact)[0]
+    for bits in doubling(first, _MOST_GROWTH * first):
+        with precision(bits):
+            q = ball_coefficients(inputs, order)
+            advance("Pade approximant", 0.5)
+            try:
+                pade = Pade(q, large_order.masses(inputs)[0], even=inputs.symmetric)
+            except Unresolved:
+                continue
+            sums = [pade.laplace(x) - as_ball(q_1) * x for x in (theta.ball().real.exp() for theta in thetas)]
+            short = [missing_digits(z, _POLE_DIGITS) for z in pade.poles]
+            short += [missing_digits(z, digits, floor=1) for z in (*sums, *q.values())]
+        if max(short) <= 0:
+            return q, pade, sums, bits
+    raise ConvergenceError(f"the Pade approximant of order {order} is singular, or nearly so; try another order")
+
+
+def _last_zero(inputs: Inputs, leftmost: float) -> Theta | None:
+    """The first point, coming from the right, at which Q_1 is negative; None if there is none down to `leftmost`."""
+    if not inputs.real_Q(1):  # then its zeros lie off the axis
+        return None
+    with suppress(InputError):  # roots too close to decide cost only the scan
+        if inputs.has_real_roots:  # then the TBA shows that Q_1 is positive
+            return None
+    size, b = max(0.5, inputs.root_size), inputs.rough_b
+    per_unit = ceil(2 * inputs.N * (b + 1 / b) * size)  # its phase turns by half a radian a step at most
+    start = ceil(per_unit * (log(2 * size) + 0.5))  # from here on the potential outweighs chi
+    for step in range(start, ceil(per_unit * leftmost) - 1, -1):
+        advance("Zeros of Q", (start - step) / (start - per_unit * leftmost + 1))
+        if Q_1(inputs, point := Theta(sp.Rational(step, per_unit)), 2).real < 0:
+            return point
+    return None
+
+
+def _point(inputs: Inputs, theta: Theta, total: acb, digits: int, zero: Theta | None) -> BorelPoint:
+    Q = Q_1(inputs, theta, digits + 1)
+    negative = bool(Q.imag.is_zero() and Q.real < 0)
+    log_Q, summed = logarithm(Q, digits, near=acb(0, 1) if negative else total), rounded(total, digits, floor=1)
+    left = negative or (zero is not None and real_sign(zero.exact - theta.exact) >= 0)
+    return BorelPoint(theta.exact, widened(summed, log_Q), log_Q, digits_agreed([log_Q, summed], digits), left)
+
+
+def _prediction(exact: acb, predicted: acb, digits: int) -> Prediction:
+    truth, guess = rounded(exact, digits), rounded(predicted, digits)
+    return Prediction(truth, widened(guess, truth), digits_agreed([truth, guess], digits, floor=0))
+
+
+def _require_affordable(inputs: Inputs, order: int, thetas: list[Theta], digits: int) -> None:
+    for x in thetas:
+        if not x.real:
+            raise InputError(f"the Borel sum needs a real theta, not {quote(x.exact)}; use the ODE for a complex one")
+    require_affordable("the ODE", thetas, lambda x: Choice(inputs, x, digits + 1, 1).seconds)
+    seconds = (2e-6 * inputs.N**2 * order**2 + 3e-7 * order**3) * (1 + (order + digits / 2) / 200) ** 1.6
+    limits.require_time(seconds, f"order {order}", "lower the order")
+
+
+@isolated
+def borel(equation: Mathieu, order: Whole = 60, *, theta: Scalars = (), digits: Whole | None = None) -> BorelSum:
+    """The Pade poles in the Borel plane, the large-order relation, and the Borel-Pade sum of log Q_1.
+
+    Args:
+        equation: with any complex numbers for the moduli.
+        order: the highest n of the q_1^(n) that are used.
+        theta: real points at which to sum; Lambda in the equation adds its own.
+        digits: to which things are compared; by default 15 + order/3, enough to show where they part.
+
+    >>> borel(Mathieu(1, P="1/5"), 40, theta=0).points[0].digits_agreed
+    12
+    """
+    order = whole(order, "order", 4, limits.ORDER)
+    require_equation(equation)
+    wanted = supported_digits(equation, 15 + order // 3) if digits is None else digits
+    digits = whole(wanted, "digits", 1, limits.SOLVER_DIGITS)
+    inputs = solver_inputs(equation, "the Borel sum", digits)
+    thetas = points_of(equation, theta, digits)
+    _require_affordable(inputs, order, thetas, digits)
+    q, pade, sums, bits = _resummed(inputs, order, thetas, digits)
+    with precision(bits):
+        predicted = large_order.predictions(inputs, q)
+        coefficients = Frozen((n, _prediction(q[n], x, digits)) for n, x in predicted.items())
+        expected = tuple(rounded(z, _POLE_DIGITS) for z in large_order.singularities(inputs))
+    poles, on_ray = (
+        tuple(sorted((rounded(z, _POLE_DIGITS) for z in group), key=lambda x: (abs(complex(x)), -complex(x).imag)))
+        for group in (pade.poles, pade.on_the_ray())
+    )
+    zero = _last_zero(inputs, min(x.rough.real for x in thetas)) if thetas else None
+    points = each("Q from the ODE", lambda pair: _point(inputs, *pair, digits, zero), list(zip(thetas, sums)))
+    return BorelSum(equation, order, digits, poles, expected, on_ray, coefficients, points)

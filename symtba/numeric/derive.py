@@ -1,0 +1,37 @@
+"""The derivations, with numbers for the boundary data once the moduli are numbers."""
+
+from dataclasses import replace
+
+from symtba import limits
+from symtba.balls import isolated
+from symtba.equation import Mathieu, missing_values, require_exact, supported_digits
+from symtba.errors import InputError
+from symtba.exact.derivation import Derivation, exact_derivation
+from symtba.reading.values import Whole, whole
+from symtba.result import Frozen
+from symtba.solvers.inputs import inputs_of
+from symtba.solvers.tba.boundary import boundary_data
+
+
+@isolated
+def derive(equation: Mathieu, topic: str | None = None, *, digits: Whole | None = None) -> Derivation:
+    """The steps of one topic, or of all. The command's --help lists the topics.
+
+    Args:
+        equation: for a given r or for any; moduli may be symbols.
+        topic: its name, such as "kernels", or None for all.
+        digits: of the roots, h_a and C_a, which "boundary" evaluates when every modulus is a number; 15 by default.
+
+    >>> derive(Mathieu(2), "ceff").formulas["ceff_wkb"]
+    24*p2 + 2
+    """
+    derivation = exact_derivation(equation, topic)
+    if "boundary" not in derivation.topics or missing_values(equation):
+        if digits is not None:
+            raise InputError("digits is for the topic boundary with numbers for all moduli; leave it out")
+        return derivation
+    places = supported_digits(equation, 15) if digits is None else whole(digits, "digits", 1, limits.SOLVER_DIGITS)
+    require_exact(equation, places)
+    roots, h, C = boundary_data(inputs_of(equation), places)
+    named = {f"{name}_{a}": x for name, row in (("h", h), ("C", C)) for a, x in enumerate(row, 1) if x is not None}
+    return replace(derivation, roots=roots, numbers=Frozen(named))

@@ -1,0 +1,189 @@
+"""Energy levels: the values of the last modulus at which the equation has a solution of the kind asked for.
+
+With chi_0 = chi - c_N, they are the eigenvalues of
+
+    H = (-1)^a chi_0(d/dy) + e^(N theta) V(y)     on the line, at the node a, where E = -(-1)^a c_N;
+    H = chi_0(d/dy) - e^(N theta) V(y)            with a given Floquet exponent, where E = -c_N.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from math import ceil, inf, log10
+
+import sympy as sp
+from flint import acb, arb
+
+from symtba import limits
+from symtba.balls import bits_for, isolated, precision
+from symtba.balls.labels import deciding_bits
+from symtba.balls.zeros import TINY
+from symtba.equation import (
+    Mathieu,
+    chi_coefficients,
+    is_left_out,
+    numerical_hbar,
+    paper_sign,
+    potential,
+    require_exact,
+    require_rank,
+    require_unit_coupling,
+    without_scale,
+)
+from symtba.equation import theta as theta_symbol
+from symtba.errors import InputError, quote
+from symtba.exact.notation import d_dy
+from symtba.number import Number, rounded
+from symtba.progress import each
+from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
+from symtba.result import Result
+from symtba.solvers.inputs import Constant, Inputs, Theta, points_of, require_coupling
+from symtba.solvers.levels.free import free_levels
+from symtba.solvers.levels.line import Line
+from symtba.solvers.levels.periodic import Periodic
+
+
+@dataclass(frozen=True, repr=False)
+class SpectrumPoint(Result):
+    """The levels at one theta, with P^N at each, and u_N if hbar is given. Their errors are `proved`, or estimated.
+
+    With `labels_open`, two of them are so near a tie that their order could not be decided.
+    """
+
+    theta: sp.Expr
+    levels: tuple[Number, ...]
+    PN: tuple[Number, ...]
+    u: tuple[Number, ...]
+    proved: bool
+    labels_open: bool = False
+    first: int = 0  # the n of levels[0]
+
+
+@dataclass(frozen=True, repr=False)
+class Spectrum(Result):
+    """One of `node` and `exponent` is None."""
+
+    equation: Mathieu
+    digits: int
+    node: int | None
+    exponent: sp.Expr | None
+    points: tuple[SpectrumPoint, ...]
+
+    @property
+    def H(self) -> sp.Expr:
+        """The operator, in the symbol ddy for d/dy."""
+        N, drive = self.equation.N, sp.exp(self.equation.N * theta_symbol) * potential(self.equation.b)
+        chi_0 = sp.Add(*(c * d_dy ** (N - a) for a, c in enumerate(chi_coefficients(self.equation)[:N])))
+        return chi_0 - drive if self.node is None else (-1) ** self.node * chi_0 + drive
+
+
+def _inputs(equation: Mathieu, digits: int) -> Inputs:
+    """The equation with c_N = 0, once c_N is seen to be the one unknown."""
+    require_rank(equation, "the spectrum")
+    *c, _ = chi_coefficients(equation)
+    if not is_left_out(equation, equation.N):
+        raise InputError(
+            f"the last modulus is what the spectrum finds; leave out P, P^{equation.N}, u{equation.N} and roots"
+        )
+    if missing := sorted(str(name) for value in (*c, equation.b) for name in value.free_symbols):
+        raise InputError(
+            f"the spectrum needs a number for {', '.join(dict.fromkeys(missing))}, as only the last modulus is "
+            f"unknown; give it as in {missing[0]}=1/2"
+        )
+    require_coupling(equation.b, "the spectrum")
+    require_exact(equation, digits)
+    return Inputs((*c, sp.S.Zero), equation.b)
+
+
+def _in_order(problem: Line | Periodic) -> tuple[list[acb], bool, bool]:
+    """The levels, whether they are proved, and whether their order is open."""
+    balls, skipped, proved = problem.levels()
+    with precision(2 * bits_for(problem.digits) + 128):
+        levels, labels_open = problem.order.lowest(balls, problem.count - skipped)
+    return levels, proved, labels_open
+
+
+def _solved(first: Line | Periodic, pose: Callable[[int], Line | Periodic]) -> tuple[list[acb], bool, bool]:
+    """As `_in_order`, with more digits for as long as the order is open and they are affordable."""
+
+    def seconds(bits: int) -> float:
+        try:
+            return pose(ceil(bits * log10(2))).seconds
+        except InputError:
+            return inf
+
+    found = _in_order(first)
+    for bits in deciding_bits(bits_for(first.digits), seconds) if found[2] else ():
+        found = _in_order(pose(ceil(bits * log10(2))))
+        if not found[2]:
+            break
+    return found
+
+
+def _numbers(equation: Mathieu, node: int | None, digits: int, levels: list[acb]) -> list[tuple[Number, ...]]:
+    """The levels, P^N and u_N."""
+    N, hbar = equation.N, numerical_hbar(equation)
+    with precision(2 * bits_for(digits) + 128):
+        sign = -((-1) ** (node or 0)) * int(paper_sign(equation.r, N))
+        factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Constant(hbar**N).ball()])]
+        floor = arb(10) ** -TINY
+        E, PN, *u = (tuple(rounded(x * E, digits, floor * abs(x)) for E in levels) for x in factors)
+    return [E, PN, u[0] if u else ()]
+
+
+@isolated
+def spectrum(
+    equation: Mathieu,
+    theta: Scalars = (),
+    *,
+    levels: Whole = 5,
+    first: Whole = 0,
+    node: Whole | None = None,
+    exponent: Scalar | None = None,
+    digits: Whole = 15,
+) -> Spectrum:
+    """The lowest levels of H, each once, by rising real part and then imaginary part.
+
+    Args:
+        equation: with a number for every modulus but the last.
+        theta: one point or a list, real unless an exponent is given; Lambda in the equation adds its own.
+        levels: how many.
+        first: the n of the first. With an exponent, a self-adjoint H and odd r, those below it cost nothing.
+        node: the a of the Q_a that vanishes. By default (r + 1)//2, which gives the square-integrable solutions.
+        exponent: instead, the levels at which this is a Floquet exponent. For even r they rise in modulus.
+        digits: significant ones; a level below 10^-40 counts as that large.
+
+    >>> print(spectrum(Mathieu(1, hbar=2, Lambda=-42), exponent="1/2", levels=6).points[0].u[5])  # a_5(21)
+    37.46261322602820
+    """
+    digits, count = whole(digits, "digits", 1, limits.SOLVER_DIGITS), whole(levels, "levels", 1, limits.LEVELS)
+    inputs, start = _inputs(equation, digits), whole(first, "first", 0, limits.REAL_ROWS // 2)
+    end = start + count
+    free = exponent is not None and equation.theta == -sp.oo
+    thetas = points_of(without_scale(equation) if free else equation, theta, digits, "" if free else "the spectrum")
+    if exponent is None:
+        a, s = equation.N // 2 if node is None else read_node(node, equation.r), None
+        for x in thetas:
+            if not x.real:
+                raise InputError(f"the levels on the line need a real theta, not {quote(x.exact)}; or give an exponent")
+    else:
+        if node is not None:
+            raise InputError("node and exponent pose different problems; give one of them")
+        require_unit_coupling(equation, "an exponent")
+        a, s = None, read_number(exponent, "exponent", digits)
+
+    def pose(x: Theta, digits: int) -> Line | Periodic:
+        return Periodic(inputs, x, s, start, end, digits) if a is None else Line(inputs, x, a, end, digits)
+
+    def point(x: sp.Expr, balls: list[acb], proved: bool, labels_open: bool) -> SpectrumPoint:
+        E, PN, u = _numbers(equation, a, digits, balls[-count:])
+        return SpectrumPoint(x, E, PN, u, proved, labels_open, start)
+
+    def solve(x: Theta) -> SpectrumPoint:
+        return point(x.exact, *_solved(problems[x], partial(pose, x)))
+
+    problems = {x: pose(x, digits) for x in thetas}
+    total = sum(problem.seconds for problem in problems.values())
+    limits.require_time(total, f"the spectrum at {len(thetas)} points", "take fewer, or ask for fewer levels")
+    at_zero = [point(-sp.oo, free_levels(inputs, s, end, digits), True, False)] if free else []
+    return Spectrum(equation, digits, a, s, (*at_zero, *each("Levels", solve, thetas)))

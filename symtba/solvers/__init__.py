@@ -1,0 +1,14 @@
+"""The routes to the numbers, each on its own: balls go in and balls come out.
+
+| folder | its route |
+|---|---|
+| `tba/` | the paper's TBA, for real roots |
+| `excited/` | the TBA with the zeros that non-real roots bring |
+| `baxter/`, `branch/` | Baxter's equation, and the rule that names its exponents |
+| `taylor/` | Taylor steps along the ODE |
+| `sheets/` | the periods, by quadrature on the curve |
+| `levels/` | energy levels |
+| `borel/` | the Pade approximant, and the large orders |
+
+All take their numbers from `inputs.py`. None rounds a result, or knows of text or pictures.
+"""

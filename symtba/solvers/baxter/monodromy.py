@@ -1,0 +1,185 @@
+"""The monodromy and Q_a from Baxter's equation, at b = 1, in balls from the input to the result.
+
+With L = e^(N theta)/2, f(x) = L^x F(x) is the minimal solution, and g(x) is f(-x) for the polynomial (-1)^N chi(-x).
+
+    W(x) = L (f(x) g(x+1) - (-1)^N f(x+1) g(x)) = prod_i sin(pi (sigma_i - x))/pi,      eta_i = g(sigma_i)/f(sigma_i),
+
+    Q_a = sum_{|I|=a} prod_{i in I} eta_i / prod_{i in I, k not in I} 2 sin(pi (sigma_i - sigma_k)).
+"""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from functools import cached_property
+from math import inf, prod
+
+from flint import acb, acb_mat, acb_poly, arb
+
+from symtba import limits
+from symtba.balls import bits_for, log_off_the_cut, precision, working_bits
+from symtba.balls.labels import Mirrored, nearest
+from symtba.balls.polynomials import Unresolved, partners, simple_roots
+from symtba.errors import ConvergenceError, quote
+from symtba.progress import advance
+from symtba.solvers.baxter.cost import SPARE_BITS, seconds_at, series_size
+from symtba.solvers.baxter.minimal import Minimal
+from symtba.solvers.branch.matching import Branch, first_choice
+from symtba.solvers.inputs import Inputs, Theta
+
+_MOST_GROWTH = 256  # of the precision, over the first guess
+
+
+class OutOfReach(ConvergenceError):
+    """The precision needed costs too much. Another route may do."""
+
+
+class Monodromy:
+    """One run. Build it and read it at one working precision."""
+
+    def __init__(self, inputs: Inputs, theta: Theta) -> None:
+        self.inputs, self.N = inputs, inputs.N
+        self.log_L = self.N * theta.ball() - arb(2).log()
+        self.z, c, size = (2 * self.log_L).exp(), inputs.c(), series_size(inputs, theta)
+        # The multipliers depend on z alone. If it is real, they have the symmetries of the roots.
+        if real_z := theta.real_square(self.N):
+            self.z = acb(self.z.real)
+        self.real, self.alternating = real_z and inputs.real_moduli, real_z and inputs.alternating
+        self.right = Minimal(c, self.z, size)
+        mirrored = [-c_a if a % 2 else c_a for a, c_a in enumerate(c)]
+        self.left = self.right if inputs.symmetric else Minimal(mirrored, self.z, size)
+
+    def _solutions(self, x: acb, done: float) -> tuple[acb, acb, acb, acb]:
+        """f and g at x and at x + 1, without their powers of L."""
+        advance("Baxter's equation", done)
+        (f, f_next), (g_next, g) = self.right.at(x), self.left.at(-x - 1)
+        return f, f_next, g, g_next
+
+    @cached_property
+    def T(self) -> list[acb]:
+        """T_0..T_N, where prod (w - mu_i) = sum (-1)^a T_a w^(N-a) = (-2 pi i)^N e^(i pi N x) W(x) at w = e^(2 pi i x).
+
+        It is sampled where w^N = (-1)^N. There T_0 and T_N add up, so T_N = 1 tests the normalisation.
+        """
+        N, offset, values = self.N, acb(self.N % 2) / 2, []
+        for j in range(N):
+            f, f_next, g, g_next = self._solutions((j + offset) / N, j / (2 * N))
+            W = f * g_next - (-1) ** N * self.z * f_next * g
+            values.append(acb(0, -2 * arb.pi()) ** N * (j + offset).exp_pi_i() * W)
+        powers = [x * (-2 * k * offset / N).exp_pi_i() / N for k, x in enumerate(acb.dft(values))]
+        powers[0] -= (-1) ** N
+        T = [acb(1), *((-1) ** a * powers[N - a] for a in range(1, N + 1))]
+        return [acb(x.real) if self.alternating or (self.real and 2 * a == N) else x for a, x in enumerate(T)]
+
+    @cached_property
+    def logarithms(self) -> Mirrored:
+        """The exponents up to integers, in any order."""
+        mu = simple_roots(acb_poly([(-1) ** a * T for a, T in enumerate(self.T)][::-1]))
+        logarithms = [log_off_the_cut(x) / acb(0, 2 * arb.pi()) for x in mu]
+        if not all(x.rad() < 1e-3 for x in logarithms):
+            raise Unresolved
+        for i, k in enumerate(partners(mu, (lambda x: 1 / x) if self.inputs.symmetric else None)):
+            logarithms[i] = acb(nearest(logarithms[i].real)) if i == k else logarithms[i]  # the multiplier 1 of odd N
+        conjugate = partners(mu, (lambda x: 1 / x.conjugate()) if self.real else None)
+        return Mirrored(logarithms, conjugate, partners(mu, acb.conjugate if self.alternating else None))
+
+    @cached_property
+    def choice(self) -> list[Branch]:
+        """Good enough for Q_a. Whoever shows the exponents sets the best one before reading them."""
+        return first_choice(self.logarithms.balls, self.inputs.sharp_roots)
+
+    @cached_property
+    def sigma(self) -> list[acb]:
+        return [self.logarithms.balls[k] + shift for k, shift in self.choice]
+
+    @cached_property
+    def eta(self) -> list[acb]:
+        eta = []
+        for i, sigma in enumerate(self.sigma):
+            with precision(self._bits_left):
+                f, f_next, g, g_next = self._solutions(sigma, (self.N + i) / (2 * self.N))
+                # f and g are proportional on sigma + Z, and may both vanish at one of its points.
+                ratios = g / f, (-1) ** self.N * g_next / (self.z * f_next)
+                eta.append(max(ratios, key=acb.rel_accuracy_bits) * (-2 * sigma * self.log_L).exp())
+            if (
+                self.inputs.symmetric and sigma.is_exact() and eta[i].rad() < 0.5
+            ):  # that of the multiplier 1 is its own inverse
+                eta[i] = acb(nearest(eta[i].real))
+        return eta
+
+    @cached_property
+    def _bits_left(self) -> int:
+        """Close multipliers have used up much of the precision; more than they leave would only cost time."""
+        return min(working_bits(), min(x.rel_one_accuracy_bits() for x in self.sigma) + 2 * SPARE_BITS)
+
+    def Q(self, a: int) -> acb:
+        """By Cauchy and Binet the sum over subsets is det sum_i w_i mu_i^(1-a) p_j(mu_i) p_k(mu_i), j, k < a."""
+        mu, weights, basis = self._newton_basis
+        with precision(self._bits_left):
+            rows = acb_mat(basis[:a])
+            scales = [w * x ** (1 - a) for w, x in zip(weights, mu)]
+            weighted = acb_mat([[s * p for s, p in zip(scales, row)] for row in basis[:a]])
+            Q = (weighted * rows.transpose()).det()
+        return acb(Q.real) if self.inputs.real_Q(a) and self.log_L.imag.is_zero() else Q
+
+    def shifted(self, k: int) -> "Monodromy":
+        """The run at theta + i pi k/N. It has the same z, so only the eta_i change."""
+        eta, run = self.eta, copy(self)
+        run.log_L = self.log_L + acb(0, k * arb.pi())
+        run.eta = [x * (-2 * k * sigma).exp_pi_i() for x, sigma in zip(eta, self.sigma)]
+        vars(run).pop("_newton_basis", None)
+        return run
+
+    def require_unit_tops(self) -> None:
+        """T_N and Q_N are 1. A value outside its proved ball is a bug, and must not pass for a result."""
+        for name, z in (("T_N", self.T[self.N]), ("Q_N", self.Q(self.N))):
+            if not z.contains(1):
+                raise ConvergenceError(f"{name} = 1 lies outside its proved bound; please report this")
+
+    @cached_property
+    def _newton_basis(self) -> tuple[list[acb], list[acb], list[list[acb]]]:
+        """mu_i, w_i, and p_j(mu_i) for monic p_j of degree j.
+
+        p_j vanishes at the j multipliers that weigh most, so their terms never enter only to cancel.
+        """
+        sigma, N = self.sigma, self.N
+        mu = [(2 * x).exp_pi_i() for x in sigma]
+        sines = [prod(2 * (sigma[i] - sigma[k]).sin_pi() for k in range(N) if k != i) for i in range(N)]
+        weights = [eta / product for eta, product in zip(self.eta, sines)]
+        basis = [[acb(1)] * N]
+        for j in range(N - 1):
+            sizes = [(w * p * p / x**j).abs_upper() for w, p, x in zip(weights, basis[j], mu)]
+            top = sizes.index(max(sizes))
+            basis.append([p * (mu[i] - mu[top]) if i != top else acb(0) for i, p in enumerate(basis[j])])
+        return mu, weights, basis
+
+
+def converged(
+    inputs: Inputs,
+    theta: Theta,
+    bits: int,
+    read: Callable[[Monodromy], Sequence[acb]],
+    shortfall: Callable[[Sequence[acb]], float],
+    seconds: float = limits.SECONDS,
+    guarded: bool = True,
+) -> tuple[Sequence[acb], int]:
+    """What `read` takes from a run, and its precision, which rises from `bits` until no digit is short.
+
+    No run is started that would take longer than `seconds`. Only the check, which shows T_N and Q_N, is not `guarded`.
+    """
+    most = _MOST_GROWTH * bits
+    while bits <= most and seconds_at(inputs, theta, bits) <= seconds:
+        with precision(bits):
+            run = Monodromy(inputs, theta)
+            try:
+                values = read(run)
+                missing = shortfall(values)
+                if guarded:
+                    run.require_unit_tops()
+            except Unresolved:
+                missing = inf
+        if missing <= 0:
+            return values, bits
+        bits = bits + bits_for(missing) + SPARE_BITS // 2 if missing < inf else bits * 8 // 5
+    raise OutOfReach(
+        f"at theta={quote(theta.exact)} two exponents meet, or Baxter's equation cancels beyond the precision cap; "
+        "move theta a little, or choose a smaller |theta|"
+    )

@@ -1,0 +1,164 @@
+"""The sheets x_i(c) of W(x) = Lambda c: their branch points, their labels, and a path that passes these as c + i0 does.
+
+With c = cosh y, the a_i are integrals over -1 < c < 1, and the Pi_i over c > 1.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import prod
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, acb_poly, arb
+
+from symtba.balls import log_off_the_cut
+from symtba.balls.labels import Judge, Roots, with_mirrors
+from symtba.balls.polynomials import Unresolved, groups, partners, simple_roots
+from symtba.balls.roots import distinct_roots, multiple_root
+from symtba.solvers.inputs import Constant, Inputs, proved_zero
+
+_MOST_SHRINKINGS = 200
+
+
+def detours(points: Sequence[acb], low: float, high: float, other_side: bool = False) -> list[acb]:
+    """The corners of a path along the real axis, from left to right, which leaves it only around the points near it.
+
+    It passes above those on the axis. Each detour keeps clear of all other points, and of -1, 0 and 1.
+    With `other_side`, those beyond c = 1 go round their points the other way.
+    """
+    corners = []
+    for point in sorted(points, key=lambda z: z.real.mid()):
+        others = (z for z in (*points, acb(-1), acb(0), acb(1)) if z is not point and not (z.is_exact() and z == point))
+        size = (min(abs(point - z).lower() for z in others) / 3).lower()
+        if low < point.real.mid() < high and point != 1 and abs(point.imag.mid()) < size / 2:
+            middle = point.real.mid()
+            below = point.imag > 0
+            if other_side and middle > 1:
+                below = not below
+            corners += [acb(middle - size).mid(), acb(middle, -size if below else size), acb(middle + size).mid()]
+    return corners
+
+
+class Parting(NamedTuple):
+    """At c = i t, for a small t > 0, a sheet lies next to root + move t^(1/multiplicity)."""
+
+    root: acb
+    move: acb
+    multiplicity: int
+
+    def at(self, t: arb) -> acb:
+        return self.root + self.move * t.root(self.multiplicity)
+
+
+class Curve:
+    """W is the chi of `inputs`. The exact part is kept; each method works at the precision at which it is called."""
+
+    def __init__(self, inputs: Inputs, scale: sp.Expr, other_side: bool = False) -> None:
+        self.other_side = other_side  # see `detours`
+        self.inputs, self.N, self.scale = inputs, inputs.N, Constant(scale)
+        self.real = inputs.real_moduli and self.scale.real
+
+    def W(self) -> acb_poly:
+        return acb_poly(self.inputs.c()[::-1])
+
+    @cached_property
+    def _discriminant(self) -> sp.Poly:
+        """Monic in c; its roots are the branch points."""
+        x, c = sp.symbols("x c", cls=sp.Dummy)
+        names = {w: sp.Dummy() for w in self.inputs.exact_c if not w.is_Rational}
+        general = (sp.Poly([names.get(w, w) for w in self.inputs.exact_c], x) - c).discriminant()
+        top, *rest = sp.Poly(general, c).all_coeffs()
+        back = {name: w for w, name in names.items()}
+        return sp.Poly(
+            [1, *(sp.expand((f / top).xreplace(back) / self.scale.exact**j) for j, f in enumerate(rest, 1))], c
+        )
+
+    @cached_property
+    def special(self) -> set[int]:
+        """Those of c = -1, 0, 1 that are branch points. At -1 and 1 the path is pinched: that is the discriminant."""
+        return {c for c in (-1, 0, 1) if proved_zero(self._discriminant.as_expr().subs(self._discriminant.gen, c))}
+
+    @property
+    def pinched(self) -> bool:
+        return bool(self.special - {0})
+
+    def branch_points(self, judge: Judge) -> list[acb]:
+        """Distinct. One that is proved to be real has no imaginary part, and a special one is exact."""
+        exact = self._discriminant
+        points = [z for z, _ in distinct_roots(tuple(exact.all_coeffs()))]
+        if len(groups(points)) < len(points) or any(
+            sum(z.contains(c) for z in points) != (c in self.special) for c in (-1, 0, 1)
+        ):
+            raise Unresolved
+        points = [next((acb(c) for c in self.special if z.contains(c)), z) for z in points]
+        if any(z.imag.contains(0) and not z.imag.is_zero() for z in points):
+            mirrored = sp.Poly([c.conjugate() for c in exact.all_coeffs()], exact.gen)
+            real = exact if self.real else exact * mirrored
+            both = [z for z, _ in distinct_roots(tuple(map(sp.expand, real.all_coeffs())))]
+            on_axis = [both[i] for i, k in enumerate(partners(both, acb.conjugate)) if k == i]
+            alone = [sum(z.overlaps(other) for other in both) == 1 for z in points]
+            points = [acb(z.real) if only and any(map(z.overlaps, on_axis)) else z for z, only in zip(points, alone)]
+        for z in points:
+            if not z.real < -1:
+                judge.sign(z.imag)
+        return points
+
+    def _parts_symmetrically(self, near: acb, multiplicity: int) -> bool:
+        """Tell whether algebra shows that the moves of this multiple root come in conjugate pairs."""
+        root = multiple_root(self.inputs.exact_c, near)
+        if root is None:
+            return False
+        x = sp.Dummy()
+        derivative = sp.Poly(self.inputs.exact_c, x).as_expr().diff(x, multiplicity).subs(x, root)
+        return proved_zero(sp.expand(self.scale.exact * derivative.conjugate()), sp.re)
+
+    def _moves(self, roots: Roots, members: list[int], judge: Judge) -> list[acb]:
+        """Return the directions in which equal roots part, by falling real and then imaginary part."""
+        first, count = members[0], len(members)
+        others = prod((roots.gap(first, k) for k in range(self.N) if k not in members), start=acb(1))
+        power = acb(0, 1) * self.scale.ball() / others  # of every move
+        real = power.imag.is_zero() or (power.imag.contains(0) and self._parts_symmetrically(roots.balls[first], count))
+        step = (log_off_the_cut(power) / count).exp()
+        moves = with_mirrors([step * acb(arb(2 * j) / count).exp_pi_i() for j in range(count)], real, False)
+        return [moves.balls[i] for i in moves.falling(judge)]
+
+    def parting(self, roots: Roots, judge: Judge) -> list[Parting]:
+        """Return the sheets next to c = 0, in their order."""
+        sheets = []
+        for members in roots.runs():
+            moves = self._moves(roots, members, judge) if len(members) > 1 else [acb(0)]
+            sheets += [Parting(roots.balls[members[0]], move, len(members)) for move in moves]
+        return sheets
+
+    def start(self, points: Sequence[acb], judge: Judge) -> tuple[acb, list[acb]]:
+        """c = 0, or if roots meet there a point just above it; and there the sheets, in their order."""
+        roots = Roots(self.inputs, judge)
+        if 0 not in self.special:
+            return acb(0), roots.balls
+        c = acb(0, min([arb(1), *(z.abs_lower() for z in points if not z.is_zero())]) / 4)
+        sheets = self.parting(roots, judge)
+        for _ in range(_MOST_SHRINKINGS):
+            found = simple_roots(self.W() - self.scale.ball() * c)
+            expected = [sheet.at(c.imag) for sheet in sheets]
+            nearest = [sorted((abs(x - guess).mid(), i) for i, x in enumerate(found)) for guess in expected]
+            if all(8 * row[0][0] < row[1][0] for row in nearest):
+                return c, [found[row[0][1]] for row in nearest]
+            c /= 4
+        raise Unresolved
+
+    def simple_roots_at(self, c: int) -> list[acb]:
+        """Return the values of those sheets that meet no other at this c."""
+        *upper, constant = self.inputs.exact_c
+        found = distinct_roots((*upper, sp.expand(constant - c * self.scale.exact)))
+        alone = [group[0] for group in groups([z for z, _ in found]) if len(group) == 1]
+        return [found[i][0] for i in alone if found[i][1] == 1]
+
+    def stays_real(self, x: acb, low: float, high: float) -> bool:
+        """Whether the sheet that is x at c = 0 is real for all low <= c <= high: no turning point of W stops it."""
+        if not (self.real and x.imag.is_zero()):
+            return False
+        slope = tuple(sp.Rational(self.N - a, self.N) * w for a, w in enumerate(self.inputs.exact_c[:-1]))
+        turns = sorted((z.real for z, _ in distinct_roots(slope) if z.imag.contains(0)), key=arb.mid)
+        left, right = [z for z in turns if not z > x.real], [z for z in turns if z > x.real]
+        values = [(self.W()(acb(z)) / self.scale.ball()).real for z in left[-1:] + right[:1]]
+        return all(c < low or c > high for c in values)

@@ -1,0 +1,142 @@
+"""The solution on one grid, and what is read off it by the trapezoid rule.
+
+eps_a = m_a e^theta - sum_b phi_ab * L_b,    -log Q_a = q_a e^theta - sum_b varphi_ab * L_b
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from operator import mul
+from typing import Any, ClassVar, NamedTuple
+
+from flint import arb, arb_poly, fmpz, fmpz_poly
+
+from symtba.balls import precision
+from symtba.equation import Mathieu
+from symtba.progress import advance
+from symtba.solvers.inputs import Inputs, Theta, inputs_of
+from symtba.solvers.tba.convolution import fixed
+from symtba.solvers.tba.grid import Grid
+from symtba.solvers.tba.kernels import large_theta_terms, leading_terms, mode_kernels, sine_transform
+from symtba.solvers.tba.tail import Ball, Tail
+
+# The keys are ("c_eff",), ("q", a, n), ("m", a, n), and (name, theta, a) for the names log_Q, epsilon and Y.
+Quantities = dict[tuple, Ball]
+
+_LARGEST_EPSILON = 10**6  # beyond it Y_a is far below any error, and is not worth computing
+
+
+class Request(NamedTuple):
+    """What is to be read off a solution: the coefficients up to `order` at the `nodes`, and the values at `thetas`."""
+
+    digits: int
+    order: int = 0
+    nodes: Sequence[int] = (1,)
+    thetas: Sequence[Theta] = ()
+
+
+@dataclass(frozen=True)
+class OnGrid:
+    """Only the fields are stored; what follows from them is built when it is needed."""
+
+    equation: Mathieu
+    grid: Grid
+    doubt: ClassVar[str] = ""  # why the solver does not trust this solution, if it does not
+
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({field.name: state[field.name] for field in fields(self)})  # 0.1.0 stored the tail too
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return inputs_of(self.equation)
+
+    @cached_property
+    def tail(self) -> Tail:
+        return Tail(self.inputs, self.grid.bits)
+
+    def moments(self, order: int) -> dict[int, list[Ball]]:
+        """Return the integral of e^(n theta) L_a for n = 1..order and each node."""
+        raise NotImplementedError
+
+    def at(self, theta: Theta) -> tuple[list[Ball], list[Ball]]:
+        """Return log Q_a and epsilon_a for each node."""
+        raise NotImplementedError
+
+    def quantities(self, request: Request) -> Quantities:
+        with precision(self.grid.bits + 32):
+            values = self._coefficients(request)
+            for index, theta in enumerate(request.thetas):
+                advance("TBA points", index / len(request.thetas))
+                for a, (log_Q, epsilon) in enumerate(zip(*self.at(theta)), 1):
+                    values["log_Q", theta, a] = log_Q
+                    values["epsilon", theta, a] = epsilon
+                    values["Y", theta, a] = (-epsilon).exp() if epsilon.real < _LARGEST_EPSILON else arb(0)
+        return values
+
+    def _coefficients(self, request: Request) -> Quantities:
+        moments = self.moments(max(request.order, 1))
+        weighted = (m * I for (_, m), I in zip(leading_terms(self.inputs), moments[1]))
+        values: Quantities = {("c_eff",): 6 / arb.pi() ** 2 * sum(weighted)}
+        alpha = self.inputs.alpha()
+        for n in range(1, request.order + 1):
+            q, m = large_theta_terms(self.inputs.N, alpha, n, moments[n])
+            for a in request.nodes:
+                values["q", a, n] = q[a - 1]
+                values["m", a, n] = m[a - 1]
+        return values
+
+
+@dataclass(frozen=True)
+class Solution(OnGrid):
+    """For real roots: L on tail and window, epsilon on the window, both times 2^bits."""
+
+    L: tuple[tuple[fmpz, ...], ...]
+    epsilon: tuple[tuple[fmpz, ...], ...]
+
+    @cached_property
+    def _modes(self) -> list[list[fmpz]]:
+        """L on the sine modes, times 2^(2 bits)."""
+        L = [fmpz_poly(list(row)) for row in self.L]
+        sines = (fixed(row, self.grid.bits) for row in sine_transform(self.equation.N))
+        return [sum(map(mul, L, row), fmpz_poly()).coeffs() for row in sines]
+
+    def moments(self, order: int) -> dict[int, list[arb]]:
+        """int e^(n theta) L_a dtheta for n = 1..order and each a."""
+        grid, unit = self.grid, arb(2) ** -self.grid.bits
+        L = []
+        for row, epsilon in zip(self.L, self.epsilon):
+            # L is tiny where high moments peak, so there it is taken from epsilon, in floating point.
+            first = grid.reach + next(j for j, x in enumerate(epsilon) if x > 0)
+            peak = ((-x * unit).exp().log1p() for x in epsilon[first - grid.reach :])
+            L.append(arb_poly([*(x * unit for x in row[:first]), *peak]))
+        start = arb(grid.theta(-grid.reach))
+        return {
+            n: [grid.step * (n * start).exp() * L_a(arb(n * grid.step).exp()) for L_a in L] for n in range(1, order + 1)
+        }
+
+    def at(self, theta: Theta) -> tuple[list[arb], list[arb]]:
+        """log Q_a and epsilon_a: from the tail, or from the equations themselves by the same trapezoid rule."""
+        x = theta.ball().real.upper()
+        if x < self.grid.theta(0):
+            columns = self.tail.evaluate(x)
+            return [row[0] for row in columns.log_Q], [-row[0].log() for row in columns.Y]
+        return integrated(self.inputs, self.grid, self._modes, arb(4) ** -self.grid.bits, x)
+
+
+def integrated(inputs: Inputs, grid: Grid, modes: Iterable[Any], unit: arb, x: arb) -> tuple[list[Ball], list[Ball]]:
+    """log Q_a and epsilon_a at a real x, from L on the sine modes, which starts with the tail and comes in `unit`s."""
+    N, shift, start = inputs.N, inputs.alpha(), x - grid.theta(-grid.reach)
+    centre, sums = round(float(start) / grid.step), []
+    for k, mode in enumerate(modes, 1):
+        near = range(max(0, centre - grid.reach // k), min(len(mode), centre + grid.reach // k))
+        kernels = mode_kernels(N, k, shift, (start - near.start * grid.step).mid(), -grid.step, len(near))
+        sums.append([sum(map(mul, kernel, mode[near.start :]), arb(0)) for kernel in kernels])
+    log_Q, epsilon = [], []
+    for (q, m), row in zip(leading_terms(inputs), sine_transform(N)):
+        varphi_L, phi_L = (grid.step * unit * sum(map(mul, row, column)) for column in zip(*sums))
+        log_Q.append(varphi_L - q * x.exp())
+        epsilon.append(m * x.exp() - phi_L)
+    return log_Q, epsilon
