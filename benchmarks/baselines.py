@@ -1,7 +1,6 @@
 """The usual ways to do the same jobs."""
 
 from functools import cache, partial, reduce
-from importlib import import_module
 from unittest.mock import patch
 
 import mpmath
@@ -12,6 +11,7 @@ from scipy.special import mathieu_a, mathieu_b
 
 from symtba import Mathieu, derive
 from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
+from symtba.solvers.ode import RouteChoice
 
 
 def expanded_sympy(r: int, order: int) -> dict[int, sp.Expr]:
@@ -73,7 +73,7 @@ def by_riccati(job):
 
 def by_taylor_steps(job):
     """The job, with Baxter's equation switched off."""
-    with patch.object(import_module("symtba.numeric.ode").Choice, "by_baxter", return_value=None):
+    with patch.object(RouteChoice, "by_baxter", return_value=None):
         return job()
 
 

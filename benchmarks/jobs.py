@@ -13,8 +13,8 @@ import sympy as sp
 import symtba
 from symtba import Mathieu
 
-RELEASES = {"0.1.0": "f28a3c5", "0.2.0": "a3bdbfb"}
-RELEASE = "0.2.0"
+RELEASES = {"0.1.0": "f28a3c5", "0.2.0": "a3bdbfb", "0.3.0": "a4eb0b5"}
+RELEASE = "0.3.0"
 R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
 R30 = Mathieu(roots=range(-15, 16))
 

@@ -24,10 +24,10 @@ if TYPE_CHECKING:
     from symtba.numeric.borel import borel
     from symtba.numeric.derive import derive
     from symtba.numeric.floquet import floquet
-    from symtba.numeric.guided import tba
     from symtba.numeric.ode import ode
     from symtba.numeric.periods import periods
     from symtba.numeric.spectrum import spectrum
+    from symtba.numeric.tba import tba
     from symtba.numeric.wkb import wkb
     from symtba.report import report
     from symtba.scan import scan
@@ -77,7 +77,7 @@ _HOMES = {
     "riccati": "exact.riccati",
     "scan": "scan",
     "table": "export.documents.csv",
-    "tba": "numeric.guided",
+    "tba": "numeric.tba",
     "wkb": "numeric.wkb",
 }
 

@@ -10,12 +10,13 @@ At b = 1 this is Peng and Shu's equation for odd r, and theirs after theta -> th
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import is_zero, isolated, real_sign, same_branch
+from symtba.balls.decisions import is_zero, real_sign, same_branch
+from symtba.balls.precision import isolated
 from symtba.errors import InputError, quote
 from symtba.reading.settings import ANY_R, HBAR, read_settings
 from symtba.reading.symbols import printed
@@ -23,6 +24,7 @@ from symtba.reading.values import Scalars, Whole, expanded, require_digits
 from symtba.result import Frozen, Result
 
 y, theta = sp.symbols("y theta")
+Rank: TypeAlias = int | sp.Expr  # r or N: a number, or for r = any a formula in the symbol r
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -37,7 +39,7 @@ class Mathieu(Result):
     (-1/2, {'p2': 1, 'P^3': 0})
     """
 
-    r: Any  # an int, or the symbol r
+    r: Rank
     b: sp.Expr
     theta: sp.Expr | None
     _c: Mapping[int, sp.Expr]
@@ -60,18 +62,18 @@ class Mathieu(Result):
         )
 
     @property
-    def N(self) -> Any:
+    def N(self) -> Rank:
         return self.r + 1
 
     def coefficient(self, a: int) -> sp.Expr:
-        """c_a, the coefficient of x^(N-a) in chi(x)."""
+        """Return c_a, the coefficient of x^(N-a) in chi(x)."""
         if a < 2 or (self.r != ANY_R and a > self.N):
             return sp.Integer(a == 0)
         return self._c[a] if a in self._c else _left_out(self, a)
 
     @property
     def moduli(self) -> Mapping[str, sp.Expr]:
-        """The paper's p_2..p_r and P^(r+1), however the equation was given."""
+        """Return the paper's p_2..p_r and P^(r+1), however the equation was given."""
         require_rank(self, "the list of moduli")
         return Frozen(
             (_modulus_name(self.r, a), paper_sign(self.r, a) * self.coefficient(a)) for a in range(2, self.N + 1)
@@ -85,7 +87,7 @@ class Mathieu(Result):
         return f"Mathieu({', '.join([rank, *(f'{name}={text!r}' for name, text in texts.items())])})"
 
 
-def paper_sign(r: Any, a: Any) -> sp.Expr:
+def paper_sign(r: Rank, a: Rank) -> sp.Expr:
     """c_a is this sign times the paper's p_a, or times P^N for a = N."""
     return sp.S.NegativeOne ** (r if a == r + 1 else r + 1)
 
@@ -108,7 +110,7 @@ def is_left_out(equation: Mathieu, a: int) -> bool:
 
 
 def in_curve_variables(equation: Mathieu) -> bool:
-    """Whether hbar is a symbol, so that the moduli that are left out are the u_a."""
+    """Tell whether hbar is a symbol, so that the moduli that are left out are the u_a."""
     return bool(given(equation).get("hbar") == HBAR)
 
 
@@ -122,7 +124,7 @@ def potential(b: sp.Expr) -> sp.Expr:
 
 
 def alpha(b: sp.Expr) -> sp.Expr:
-    """The shift of the Q-system, in units of i pi/N."""
+    """Return the shift of the Q-system, in units of i pi/N."""
     return (1 - b**2) / (1 + b**2)
 
 
@@ -131,12 +133,12 @@ def beta(b: sp.Expr) -> sp.Expr:
 
 
 def given(equation: Mathieu) -> Mapping[str, Any]:
-    """The values that the user set, by their clean names."""
+    """Return the values that the user set, by their clean names."""
     return equation._given
 
 
 def chi_coefficients(equation: Mathieu) -> tuple[sp.Expr, ...]:
-    """c_0..c_N, at a given r."""
+    """Return c_0..c_N, at a given r."""
     return tuple(map(equation.coefficient, range(equation.N + 1)))
 
 
@@ -158,7 +160,7 @@ def require_unit_coupling(equation: Mathieu, purpose: str) -> None:
 
 
 def missing_values(equation: Mathieu) -> list[str]:
-    """The names that are still symbols."""
+    """Return the names that are still symbols."""
     if equation.r == ANY_R:
         return ["r"]
     values = [*chi_coefficients(equation), equation.b]
@@ -166,7 +168,7 @@ def missing_values(equation: Mathieu) -> list[str]:
 
 
 def typed_values(equation: Mathieu) -> sp.Tuple:
-    """The values given, less those that only name their own symbol, as b=any does."""
+    """Return the values given, less those that only name their own symbol, as b=any does."""
     values = (x for name, value in given(equation).items() for x in (value if name == "roots" else [value]))
     own = {sp.Symbol(name) for name, value in given(equation).items() if value == sp.Symbol(name)}
     return sp.Tuple(*(x for x in values if x not in own))
@@ -185,7 +187,7 @@ def require_unused(equation: Mathieu, names: Iterable[str], user: str) -> None:
 
 
 def with_stand_ins(equation: Mathieu, names: Iterable[str]) -> tuple[Mathieu, dict[sp.Dummy, sp.Symbol]]:
-    """The equation with a dummy for each of the user's symbols that has one of these names, and the way back."""
+    """Return the equation with a dummy for each of the user's symbols that has one of these names, and the way back."""
     taken = set(names)
     dummies = {x: sp.Dummy(x.name) for x in typed_values(equation).free_symbols if x.name in taken}
     twin, c = copy(equation), Frozen((a, x.xreplace(dummies)) for a, x in equation._c.items())
@@ -194,7 +196,7 @@ def with_stand_ins(equation: Mathieu, names: Iterable[str]) -> tuple[Mathieu, di
 
 
 def restored(formula: sp.Basic, stand_ins: Mapping[sp.Dummy, sp.Symbol], user: str) -> sp.Basic:
-    """With the user's symbols back in place, unless one would then merge with ours of the same name."""
+    """Put the user's symbols back in place, unless one would then merge with ours of the same name."""
     symbols = formula.atoms(sp.Symbol) if stand_ins else set()
     for dummy, symbol in stand_ins.items():
         if dummy in symbols and sp.Symbol(symbol.name) in symbols:
@@ -213,7 +215,7 @@ def with_theta(equation: Mathieu, implied: sp.Expr | None) -> Mathieu:
 
 
 def without_scale(equation: Mathieu) -> Mathieu:
-    """The same equation, less the theta that Lambda implies."""
+    """Return the same equation, less the theta that Lambda implies."""
     return with_theta(equation, None)
 
 
@@ -231,7 +233,7 @@ def _hbar(given: dict[str, Any], name: str) -> sp.Expr:
     return given["hbar"]
 
 
-def _coefficients(r: Any, given: dict[str, Any]) -> dict[int, sp.Expr]:
+def _coefficients(r: Rank, given: dict[str, Any]) -> dict[int, sp.Expr]:
     c: dict[int, sp.Expr] = {}
     source: dict[int, str] = {}
     for name, value in given.items():
@@ -263,7 +265,7 @@ def _coupling(b: sp.Expr) -> sp.Expr:
     return sp.S.One if not b.free_symbols and is_zero(b - 1) else b
 
 
-def _theta(r: Any, given: dict[str, Any]) -> sp.Expr | None:
+def _theta(r: Rank, given: dict[str, Any]) -> sp.Expr | None:
     """Lambda = e^(N theta) hbar^N, on the principal branch."""
     if "Lambda" not in given:
         return None

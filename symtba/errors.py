@@ -10,7 +10,7 @@ class ConvergenceError(ArithmeticError):
 
 
 def quote(typed: object) -> str:
-    """What the user typed, cut short and escaped so that a message stays one harmless line."""
+    """Return what the user typed, cut short and escaped so that a message stays one harmless line."""
     try:
         text = str(typed)
     except ValueError:  # Python refuses to print integers of thousands of digits

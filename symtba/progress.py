@@ -15,7 +15,7 @@ def advance(stage: str, fraction: float) -> None:
 
 
 def each(stage: str, work: Callable[[_T], _R], items: Sequence[_T]) -> tuple[_R, ...]:
-    """The work on each item, with its progress shown as a part of the whole."""
+    """Do the work on each item, and show its progress as a part of the whole."""
     tell, results = listener.get(), list[_R]()
     if tell is None or len(items) < 2:
         return tuple(map(work, items))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from symtba import limits
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.check import Check, Plan
 from symtba.equation import ANY_R, Mathieu, missing_values, require_equation, supported_digits
 from symtba.errors import InputError
@@ -40,7 +40,7 @@ def _first_instantons(equation: Mathieu, order: int) -> Instantons | None:
 
 
 def _unasked_check(series: WKBSeries) -> Check | None:
-    """Left out where it would be refused, or where samples would make it slow."""
+    """Run the check, unless it would be refused, or samples would make it slow."""
     equation, sampled = series.equation, bool(missing_values(series.equation))
     if sampled and (series.order if equation.r == ANY_R else equation.r) > _HIGHEST_SAMPLED_RANK:
         return None
@@ -53,7 +53,7 @@ def _unasked_check(series: WKBSeries) -> Check | None:
 
 @isolated
 def report(equation: Mathieu, order: Whole = 3, *, digits: Whole | None = None) -> Report:
-    """The derivations, S_n, the coefficients, the first instantons and the check. Its LaTeX is a whole document.
+    """Return the derivations, S_n, the coefficients, the first instantons and the check. Its LaTeX is a whole document.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.

@@ -14,6 +14,7 @@ _V = TypeVar("_V")
 # The earlier homes of the private classes and of the one function that stored results name.
 _MOVED = {
     "symtba.numeric.discrete": "symtba.solvers.tba.solution",
+    "symtba.numeric.guided": "symtba.numeric.tba",
     "symtba.numeric.tail": "symtba.solvers.tba.tail",
     "symtba.numeric.tba.discrete": "symtba.solvers.tba.solution",
     "symtba.numeric.tba.excited": "symtba.solvers.excited.solution",

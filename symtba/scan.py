@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.progress import advance, listener
@@ -47,7 +47,7 @@ class Scan(Result):
 
     @property
     def passed(self) -> bool:
-        """Whether every point has a result, and no check among them failed."""
+        """Tell whether every point has a result, and no check among them failed."""
         return all(point.error is None and getattr(point.result, "passed", True) for point in self.points)
 
 
@@ -63,7 +63,7 @@ def _failure(error: BaseException) -> Outcome:
 
 
 def outcome(function: Callable[..., Any], arguments: Mapping[str, Any]) -> Outcome:
-    """One point, in whichever process."""
+    """Compute one point, in whichever process."""
     settings = {name: x for name, x in arguments.items() if is_setting(name)}
     token = listener.set(None)  # there is one bar, for the whole scan
     try:
@@ -99,7 +99,7 @@ class Grid:
 
     @staticmethod
     def _axis(name: str, value: Any) -> list[tuple[Any, sp.Expr]]:
-        """Each value as it was given, so that a rounded float stays one, and exactly."""
+        """Return each value as it was given, so that a rounded float stays one, and exactly."""
         items = listed([value] if isinstance(value, str) else value, name, limits.SCAN_LENGTH)
         axis = []
         for item in items:
@@ -118,7 +118,7 @@ class Grid:
 
 
 def _timed(function: Callable[..., Any], batch: list[dict[str, Any]]) -> tuple[list[Outcome], float]:
-    """The outcomes, and the seconds for each."""
+    """Return the outcomes, and the seconds for each."""
     start = time.perf_counter()
     return [outcome(function, arguments) for arguments in batch], (time.perf_counter() - start) / len(batch)
 

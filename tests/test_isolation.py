@@ -100,9 +100,9 @@ def imports():
 
 
 LAYERS = [
-    "errors", "limits", "progress", "result", "balls", "number", "reading", "equation", "exact", "numeric.polynomials",
-    "numeric.roots", "numeric.inputs", "numeric", "check", "report", "scan", "export.formulas", "export.blocks",
-    "export.views", "export.selection", "export.documents", "export", "cli", "__main__", "__init__",
+    "errors", "limits", "progress", "result", "balls", "number", "reading", "equation", "exact", "solvers", "numeric",
+    "check", "report", "scan", "export.formulas", "export.blocks", "export.views", "export.selection",
+    "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip
 
 
@@ -118,13 +118,22 @@ def test_printing_a_formula_loads_no_solver():
     code = "import sys, symtba; print(str(symtba.wkb(symtba.Mathieu(2))), *sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "symtba.export.views.wkb" in loaded
-    assert not re.search(r"numeric\.(tba|taylor|floquet)| scipy\b", loaded)
+    assert not re.search(r"solvers\.(tba|excited|taylor|baxter)| scipy\b", loaded)
 
 
 def test_solvers_get_their_numbers_through_the_door():
-    raw = {"balls.ball", "balls.enclose", "balls.rough", "balls.is_real"}
-    users = {name for name, used in imports().items() if name.startswith(("numeric", "check")) and used & raw}
-    assert users == {"numeric.inputs", "numeric.roots"}
+    raw = {"ball", "enclose", "rough", "is_real"}
+    raw |= {f"enclosures.{name}" for name in raw} | {f"decisions.{name}" for name in raw}
+    raw = {f"balls.{name}" for name in raw}
+    computing = ("solvers", "numeric", "check")
+    users = {name for name, used in imports().items() if name.startswith(computing) and used & raw}
+    assert users == {"solvers.inputs", "solvers.roots"}
+
+
+def test_solvers_know_no_rounding_text_or_picture():
+    for name, used in imports().items():
+        if name.startswith("solvers"):
+            assert not [x for x in used if x.startswith(("number", "result"))], name
 
 
 def test_a_result_without_a_view_is_an_error():
@@ -141,12 +150,15 @@ def test_the_routes_share_no_result():
         homes = {max((m for m in graph if f"{x}.".startswith(f"{m}.")), key=len) for x in graph[name]}
         return {name}.union(*map(reached, homes))
 
-    assert not [
-        name for name in reached("numeric.tba") if name.startswith(("exact", "numeric.taylor", "numeric.floquet"))
-    ]
-    for route, other in (("taylor", "floquet"), ("floquet", "taylor")):
-        others = ("exact.", "numeric.tba", "numeric.wkb", f"numeric.{other}")
-        assert not [name for name in reached(f"numeric.{route}") if name.startswith(others)]
+    def reached_by(folder):
+        return set().union(*(reached(name) for name in graph if f"{name}.".startswith(f"solvers.{folder}.")))
+
+    routes = {"tba", "excited", "taylor", "baxter", "branch", "sheets", "levels", "borel"}
+    # The solver for zeros takes its start, and no more, from Baxter's equation: the front in numeric/ hands it over.
+    for route, allowed in (("tba", []), ("excited", ["tba"]), ("taylor", []), ("baxter", [])):
+        others = ("exact", *(f"solvers.{other}" for other in routes - {route, *allowed}))
+        assert not [name for name in reached_by(route) if name.startswith(others)], route
+    assert "balls.zeros" not in reached_by("tba")
     assert not {"exact.riccati", "exact.integrals"} & reached("exact.linear")
     assert "exact.recursion" in reached("numeric.wkb")
 

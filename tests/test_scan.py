@@ -18,7 +18,7 @@ import pytest
 import sympy as sp
 from scipy.special import mathieu_a, mathieu_b
 from support import assert_close
-from test_latex import assert_compiles, two_columns
+from typeset import assert_compiles, two_columns
 
 import symtba
 from symtba import InputError, Mathieu, plot, render, scan, table

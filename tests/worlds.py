@@ -16,7 +16,7 @@ from sympy.core.function import AppliedUndef
 
 import symtba
 from symtba import Mathieu
-from symtba.balls import precision
+from symtba.balls.precision import precision
 from symtba.solvers.baxter.monodromy import Monodromy
 
 mp = mpmath.mp.clone()

@@ -8,15 +8,18 @@ and m discs that touch no others hold exactly m (Smith, J. ACM 17, 1970).
 
 from collections.abc import Callable, Sequence
 from functools import reduce
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import factorial, prod
 
 from flint import acb, acb_poly, arb
 
-from symtba.balls import precision, working_bits
+from symtba.balls.enclosures import disc
+from symtba.balls.precision import precision, working_bits
 
 _SWEEPS = 6  # between two looks for clusters
 _MOST_ROUNDS = 60
+_TILT = 0.7  # radians; it keeps the starting points off any line of symmetry, which the iteration could not leave
+_TIGHTER = 8  # a cluster is started anew if its true size is this many times below its present one
 _LOW_BITS = 64  # enough for products and sums of differences, which do not cancel
 
 
@@ -25,42 +28,45 @@ class Unresolved(ArithmeticError):
 
 
 def groups(items: Sequence[acb], near: Callable[[acb, acb], bool] = acb.overlaps) -> list[list[int]]:
-    """The indices of the items, in the classes that chains of near ones form."""
+    """Return the indices of the items, in the classes that chains of near ones form."""
     found: list[list[int]] = []
     for i, item in enumerate(items):
         joined = [group for group in found if any(near(item, items[k]) for k in group)]
-        found = [group for group in found if group not in joined] + [[*(k for group in joined for k in group), i]]
+        found = [group for group in found if group not in joined]
+        found.append([*chain.from_iterable(joined), i])
     return found
 
 
-def disc(centre: acb, radius: arb) -> acb:
-    error = arb(0, radius.upper())
-    return centre + acb(error, error)
-
-
-def _scattered(coefficients: Sequence[acb]) -> list[acb]:
-    """Points on the circles where the roots lie, by the upper hull of log |coefficient| (Newton's polygon)."""
+def _upper_hull(points: Sequence[tuple[int, float]]) -> list[tuple[int, float]]:
     hull: list[tuple[int, float]] = []
-    with precision(_LOW_BITS):
-        heights = [(k, float(c.abs_upper().log())) for k, c in enumerate(coefficients) if not c.is_zero()]
-    if heights[0][0]:  # roots at zero: far inside all others
-        heights.insert(0, (0, heights[0][1] - heights[0][0] * working_bits()))
-    for k, height in heights:
+    for k, height in points:
         while len(hull) > 1:
             (i, first), (j, second) = hull[-2:]
             if (second - first) * (k - i) > (height - first) * (j - i):
                 break
             hull.pop()
         hull.append((k, height))
+    return hull
+
+
+def _scattered(coefficients: Sequence[acb]) -> list[acb]:
+    """Return points on the circles where the roots lie, from the upper hull of log |coefficient| (Newton's polygon)."""
+    with precision(_LOW_BITS):
+        heights = [(k, float(c.abs_upper().log())) for k, c in enumerate(coefficients) if not c.is_zero()]
+    lowest_power, its_height = heights[0]
+    if lowest_power:  # roots at zero start far inside all others
+        heights.insert(0, (0, its_height - lowest_power * working_bits()))
     points = []
-    for (i, low), (k, high) in pairwise(hull):
-        # The odd angle keeps the points off any line of symmetry, which the iteration could not leave.
-        points += [acb((low - high) / (k - i), 6.283 * j / (k - i) + i + 0.7).exp().mid() for j in range(k - i)]
+    for (i, low), (k, high) in pairwise(_upper_hull(heights)):
+        count = k - i
+        for j in range(count):
+            angle = 6.283 * j / count + i + _TILT
+            points.append(acb((low - high) / count, angle).exp().mid())
     return points
 
 
 def _sweep(p: acb_poly, slope: acb_poly, z: list[acb], moving: list[int], tolerance: arb) -> list[int]:
-    """One step of Aberth's iteration, in place. Returns the points that have yet to settle."""
+    """Take one step of Aberth's iteration, in place, and return the points that have yet to settle."""
     unsettled, one = [], acb(1)
     for i in moving:
         x = z[i]
@@ -78,15 +84,18 @@ def _sweep(p: acb_poly, slope: acb_poly, z: list[acb], moving: list[int], tolera
 
 
 def _discs(p: acb_poly, z: list[acb]) -> list[acb]:
+    """Return Smith's disc around each point."""
     n, values = len(z), [p(x) for x in z]
+    radii = []
     with precision(_LOW_BITS):
-        spans = [prod((abs(x - other) for other in z[:i] + z[i + 1 :]), start=abs(p[n])) for i, x in enumerate(z)]
-        radii = [n * value.abs_upper() / span for value, span in zip(values, spans)]
+        for i, x in enumerate(z):
+            distances = (abs(x - other) for other in z[:i] + z[i + 1 :])
+            radii.append(n * values[i].abs_upper() / prod(distances, start=abs(p[n])))
     return list(map(disc, z, radii))
 
 
 def _restarted(p: acb_poly, members: list[acb]) -> list[acb]:
-    """Better points for a cluster of m roots. Its centre is a simple root of the derivative of order m - 1."""
+    """Return better points for a cluster of m roots. Its centre is a simple root of the derivative of order m - 1."""
     derivatives = [p]
     for _ in members:
         derivatives.append(derivatives[-1].derivative())
@@ -98,13 +107,13 @@ def _restarted(p: acb_poly, members: list[acb]) -> list[acb]:
         return members
     offsets = _scattered(taylor)
     spread = max((x - members[0]).abs_upper() for x in members)
-    tighter = 8 * max(x.abs_upper() for x in offsets) < spread and abs(centre - members[0]) < 2 * spread
+    tighter = _TIGHTER * max(x.abs_upper() for x in offsets) < spread and abs(centre - members[0]) < 2 * spread
     least = centre.abs_upper() * arb(2) ** (8 - working_bits())  # or the points would round to one
     return [(centre + x * (least / abs(x)).max(1)).mid() for x in offsets] if tighter else members
 
 
 def roots_of(p: acb_poly, tolerance: arb | int = 0, start: Sequence[acb] = ()) -> list[acb]:
-    """A ball for each root, as sharp as the coefficients and `tolerance` allow.
+    """Return a ball for each root, as sharp as the coefficients and `tolerance` allow.
 
     Roots that this does not tell apart all get the one ball that holds them. `start` may hold distinct guesses
     at the smallest roots.
@@ -127,14 +136,17 @@ def roots_of(p: acb_poly, tolerance: arb | int = 0, start: Sequence[acb] = ()) -
 
 
 def simple_roots(p: acb_poly) -> list[acb]:
-    """Disjoint balls, with one root in each."""
+    """Return disjoint balls, with one root in each."""
     if p[p.degree()].contains(0) or len(groups(roots := roots_of(p))) < p.degree():
         raise Unresolved
     return roots
 
 
 def partners(roots: Sequence[acb], symmetry: Callable[[acb], acb] | None) -> list[int | None]:
-    """For a map that permutes the roots, the index of each image. It is proved where only one ball can hold it."""
+    """Return the index of each root's image under a map that permutes them.
+
+    It is proved where only one ball can hold it.
+    """
     if symmetry is None:
         return [None] * len(roots)
     meetings = ([k for k, other in enumerate(roots) if other.overlaps(image)] for image in map(symmetry, roots))

@@ -5,8 +5,9 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
-from symtba.balls import doubling, enclose, is_real, precision, working_bits
+from symtba.balls.enclosures import enclose, is_real
 from symtba.balls.polynomials import groups, partners, roots_of
+from symtba.balls.precision import doubling, precision, working_bits
 from symtba.errors import InputError
 
 _MOST_BITS = 2**15
@@ -14,18 +15,18 @@ _BITS_BEFORE_ALGEBRA = 500  # which is exact, but slow
 
 
 def real_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: int) -> list[arb] | None:
-    """In falling order, each within 2^-bits; None if one is not real. `known` holds them if they were given."""
+    """Return the roots in falling order, each within 2^-bits, or None if one is not real.
+
+    `known` holds them if they were given.
+    """
     if not all(map(is_real, known or c)):
         return None
     for working in doubling(bits + 64, bits + _MOST_BITS):
         with precision(working):
             if known:
                 roots = [acb(enclose(root).real) for root in known]
-            elif all(c_a.is_Rational for c_a in c):  # FLINT certifies these, repeated or not
-                roots = [z for z, count in _rational(c).complex_roots() for _ in range(count)]
             else:
-                factors = _square_free(c) if working > 4 * (bits + 64) else [(c, 1)]  # exact, but slow
-                roots = [z for factor, count in factors for z in _isolate(factor, bits, working) * count]
+                roots = _isolated_roots(c, bits, working)
             if any(not z.imag.contains(0) for z in roots):
                 return None
             if len(roots) == len(c) - 1 and all(z.imag.is_zero() and z.rad() < arb(2) ** -bits for z in roots):
@@ -33,11 +34,22 @@ def real_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: 
     raise InputError("cannot tell the roots of these moduli apart; give them as roots=... instead")
 
 
+def _isolated_roots(c: tuple[sp.Expr, ...], bits: int, working: int) -> list[acb]:
+    """Return the roots of a real polynomial, each as often as it counts. Some are missing if the precision is low."""
+    if all(c_a.is_Rational for c_a in c):  # FLINT certifies these, repeated or not
+        return [z for z, count in _rational(c).complex_roots() for _ in range(count)]
+    factors = _square_free(c) if working > 4 * (bits + 64) else [(c, 1)]  # exact, but slow, so only after two tries
+    return [z for factor, count in factors for z in _isolate(factor, bits, working) * count]
+
+
 def complex_roots(c: tuple[sp.Expr, ...], known: tuple[sp.Expr, ...] | None, bits: int) -> list[acb]:
-    """In no order, each within 2^-bits."""
+    """Return the roots in no order, each within 2^-bits."""
     for working in doubling(bits + 64, bits + _MOST_BITS):
         with precision(working):
-            roots = [*map(enclose, known)] if known else [z for z, count in distinct_roots(c) for _ in range(count)]
+            if known:
+                roots = [*map(enclose, known)]
+            else:
+                roots = [z for z, count in distinct_roots(c) for _ in range(count)]
             if all(z.rad() < arb(2) ** -bits for z in roots):
                 return roots
     raise InputError("cannot tell the roots of these moduli apart; give them as roots=... instead")
@@ -48,7 +60,9 @@ def _rational(c: tuple[sp.Expr, ...]) -> fmpq_poly:
 
 
 def exact_roots(c: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
-    """By falling real, then imaginary part, if they have a short closed form: at r = 1, or as fractions."""
+    """Return the roots by falling real, then imaginary part, if they have a short closed form: at r = 1, or as
+    fractions.
+    """
     if all(c_a.is_Rational for c_a in c):
         roots = [sp.Rational(int(x.p), int(x.q)) for x, count in _rational(c).roots() for _ in range(count)]
         if len(roots) == len(c) - 1:
@@ -60,7 +74,7 @@ def exact_roots(c: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
 
 
 def distinct_roots(c: tuple[sp.Expr, ...]) -> list[tuple[acb, int]]:
-    """Balls at the working precision, each with its multiplicity. At a low precision some may coincide."""
+    """Return balls at the working precision, each with its multiplicity. At a low precision some may coincide."""
     if all(c_a.is_Rational for c_a in c):
         return list(_rational(c).complex_roots())
 
@@ -89,9 +103,11 @@ def _square_free(c: tuple[sp.Expr, ...]) -> list[tuple[tuple[sp.Expr, ...], int]
 
 
 def _isolate(c: tuple[sp.Expr, ...], bits: int, working: int) -> list[acb]:
-    """Disjoint balls around the roots of a real polynomial, or none if this precision does not separate them."""
+    """Return disjoint balls around the roots of a real polynomial, or none if this precision does not separate them."""
     try:
-        roots = acb_poly([enclose(c_a).real for c_a in reversed(c)]).roots(tol=arb(2) ** -(bits + 2), maxprec=working)
+        polynomial = acb_poly([enclose(c_a).real for c_a in reversed(c)])
+        roots = polynomial.roots(tol=arb(2) ** -(bits + 2), maxprec=working)
     except ValueError:
         return []
-    return [acb(z.real) if k == i else z for i, (z, k) in enumerate(zip(roots, partners(roots, acb.conjugate)))]
+    conjugates = partners(roots, acb.conjugate)
+    return [acb(z.real) if conjugates[i] == i else z for i, z in enumerate(roots)]

@@ -4,9 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from flint import acb, arb
 
+from symtba.balls.signs import sign_of
+
 
 def pivots(diagonal: Sequence[acb], z: acb, E: acb, beyond: arb | int = 0) -> Iterator[acb]:
-    """Of H - E, with z the product of two entries beside the diagonal. Rows left out take `beyond` from each end."""
+    """Return the pivots of H - E, with z the product of two entries beside the diagonal.
+
+    Rows left out take `beyond` from each end.
+    """
     first, *inner, last = diagonal
     pivot = first - beyond - E
     for d in (*inner, last - beyond):
@@ -16,9 +21,11 @@ def pivots(diagonal: Sequence[acb], z: acb, E: acb, beyond: arb | int = 0) -> It
 
 
 def count_below(diagonal: Sequence[acb], z: acb, E: acb) -> int | None:
-    """For a real matrix that goes on without end, in rows where |d - E| > 2 sqrt(z). None if the balls do not tell.
+    """Count the eigenvalues below E, or return None if the balls do not tell.
 
-    Such rows are definite, and take at most sqrt(z) from each end.
+    The matrix is real, and goes on without end in rows where |d - E| > 2 sqrt(z). Such rows are definite, and take at
+    most sqrt(z) from each end.
     """
-    signs = [(p.real < 0, p.real > 0) for p in pivots(diagonal, z, E, arb(0, z.real.sqrt().upper()))]
-    return sum(negative for negative, _ in signs) if all(map(any, signs)) else None
+    beyond = arb(0, z.real.sqrt().upper())
+    signs = [sign_of(pivot.real) for pivot in pivots(diagonal, z, E, beyond)]
+    return None if 0 in signs else signs.count(-1)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb
 
-from symtba.balls import bits_for, precision
-from symtba.balls.polynomials import disc, groups, roots_of
+from symtba.balls.enclosures import disc
+from symtba.balls.polynomials import groups, roots_of
+from symtba.balls.precision import GUARD_DIGITS, bits_between, bits_for, precision
 from symtba.errors import ConvergenceError
-from symtba.number import GUARD_DIGITS
 from symtba.progress import advance
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 12, 4096
@@ -40,10 +40,6 @@ class Zero(NamedTuple):
     changes_sign: bool  # whether f has opposite signs at the two ends of the ball
 
 
-def bits_between(large: arb, small: arb) -> int:
-    return max(0, ceil(float((large / small).log_base(2))))
-
-
 class Circle:
     """Equally spaced samples of f, which are kept when their number doubles."""
 
@@ -59,7 +55,7 @@ class Circle:
                 values.append(values[count - j].conjugate())
                 continue
             if (j / count, bits) not in self.known:
-                advance(self.f.task, j / count * (1 + self.mirrored))
+                advance(self.f.task, j / (count / 2 if self.mirrored else count))
                 with precision(bits + bits_between(abs(self.centre) + self.radius, self.radius) + _SPARE_BITS):
                     point = (self.centre + self.radius * acb(2 * j / count).exp_pi_i()).mid()
                 self.known[j / count, bits] = self.f.at(point, bits, self.hidden)
@@ -67,7 +63,7 @@ class Circle:
         return values
 
     def polynomial(self, sharpness: int, count: int, bits: int) -> tuple[acb_poly, arb]:
-        """f in units of the radius, and its error, which is `sharpness` bits below the size of f in the disc."""
+        """Return f in units of the radius, and its error, which is `sharpness` bits below the size of f in the disc."""
         # f may be far smaller inside than on the circle. Around a cluster that is only for its zeros.
         inside = [] if self.hidden else [self.f.at(self.centre, _SPARE_BITS, 0).abs_upper()]
         while count <= _MOST_SAMPLES:
@@ -91,7 +87,7 @@ class Circle:
 
 
 def _uncertainty(derivatives: Sequence[acb_poly], z: acb, error: arb) -> arb:
-    """How far an error in a polynomial moves its root z, be that simple or one of a cluster."""
+    """Return How far an error in a polynomial moves its root z, be that simple or one of a cluster."""
     shifts = ((error * factorial(m) / abs(p(z))).root(m) for m, p in enumerate(derivatives, 1))
     return 4 * min(shift.upper() for shift in shifts if shift.is_finite())
 
@@ -99,14 +95,16 @@ def _uncertainty(derivatives: Sequence[acb_poly], z: acb, error: arb) -> arb:
 def zeros_in(
     f: Entire, centre: acb, radius: arb, sharpness: int, hidden: int = 0, guesses: Sequence[float] = ()
 ) -> list[acb]:
-    """A ball for each zero in the disc. Real `guesses` at them only save time."""
+    """Return a ball for each zero in the disc. Real `guesses` at them only save time."""
     count = 2 ** ceil(log2(_SAMPLES_A_ZERO * len(guesses) + _FEWEST_SAMPLES))
     bits = sharpness + _BITS_A_ZERO * len(guesses) + 4 * _SPARE_BITS
     p, error = Circle(f, centre, radius, hidden).polynomial(sharpness, count, bits)
-    with precision(bits_between(max(a.abs_upper() for a in p.coeffs()), error) + p.degree() + 2 * sharpness):
+    largest = max(a.abs_upper() for a in p.coeffs())
+    with precision(bits_between(largest, error) + p.degree() + 2 * sharpness):
         derivatives = [p.derivative()]
         while len(derivatives) < min(4, p.degree()):
             derivatives.append(derivatives[-1].derivative())
+        # The guesses are tilted off the real axis, which the iteration could not leave.
         start = [((x - centre) / radius * acb(1, 0.01 * (-1) ** k)).mid() for k, x in enumerate(guesses)]
         roots = roots_of(p, arb(2) ** (-2 * sharpness), start) if p.degree() else []
         inside = [disc(w, _uncertainty(derivatives, w.mid(), error)) for w in roots if abs(w.mid()) < 1]
@@ -136,7 +134,9 @@ class Refinement:
         return (size / arb(10) ** (self.digits + GUARD_DIGITS + 1)).mid()
 
     def first(self, starts: Sequence[acb], count: int) -> list[Zero]:
-        """The first `count` of the zeros whose balls are `starts`, and any that are too near to tell from them."""
+        """Return the first `count` of the zeros whose balls are `starts`, and any that are too near to tell from
+        them.
+        """
         zeros: list[Zero] = []
         with precision(self.bits):
             for zero in self._each(starts, count, self.scale):
@@ -169,12 +169,15 @@ class Refinement:
         members = found[:size]
         sharp = all(z.rad() < self.tolerance(z) for z in members)
         if sharp and len(groups(members, _near)) == 1 and depth >= self.parting_bits:
-            yield from (Zero(z, False) for z in members)
+            yield from (Zero(z, changes_sign=False) for z in members)
         else:
             yield from self._each(members, size, gap)
 
     def _lone(self, start: acb, radius: arb, gap: arb) -> Zero:
-        """The line through f at both ends of the ball meets zero within about radius^2/gap of the truth."""
+        """Sharpen a lone zero.
+
+        The line through f at both ends of its ball meets zero within about radius^2/gap of the truth.
+        """
         centre = start
         for _ in range(_MOST_STEPS):
             tolerance = self.tolerance(centre).min(gap / _APART).mid()
@@ -187,8 +190,8 @@ class Refinement:
             offset = (radius * (low + high) / (low - high)).mid()
             if last and abs(offset) < radius / 2:
                 if self.f.real and centre.imag.is_zero():
-                    return Zero(ends[0].union(ends[1]), bool(low.real * high.real < 0))
-                return Zero(disc(centre, radius), False)
+                    return Zero(ends[0].union(ends[1]), changes_sign=bool(low.real * high.real < 0))
+                return Zero(disc(centre, radius), changes_sign=False)
             centre, radius = (centre + offset).mid(), _CURVATURE * radius.max(abs(offset)) ** 2 / gap
             if not abs(centre - start) < gap / 4:
                 break

@@ -1,4 +1,8 @@
-"""The routes side by side: the exported WKB formulas, a second recursion, the TBA, and the ODE in two ways."""
+"""The routes side by side: the exported WKB formulas, a second recursion, the TBA, and the ODE in two ways.
+
+`samples.py` finds numbers for the symbols. `coefficients.py`, `points.py` and `far.py` each make one kind of row, and
+`rows.py` judges a row.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -8,7 +12,7 @@ from itertools import islice
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.check.coefficients import Formulas, central_charge_row, coefficient_rows, operator_rows
 from symtba.check.far import far_row
 from symtba.check.points import Point
@@ -17,14 +21,14 @@ from symtba.check.samples import Sample, samples
 from symtba.equation import Mathieu, require_equation, require_exact, with_theta
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.averages import RECURSIONS, faster_recursion, integrated
-from symtba.numeric.guided import by_baxter, require_tba
-from symtba.numeric.tba import solved
+from symtba.numeric.arguments import points_of, solver_inputs
+from symtba.numeric.tba import require_tba, solved
 from symtba.numeric.wkb import WKBSeries, exact_series
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
 from symtba.solvers import taylor
-from symtba.solvers.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
+from symtba.solvers.inputs import Inputs, Theta, require_affordable
 from symtba.solvers.tba.solution import Quantities, Request
 
 _SECONDS_FOR_ZEROS = 30
@@ -49,7 +53,7 @@ class Check(Result):
 
 
 def _put_in(series: WKBSeries, sample: Sample) -> WKBSeries:
-    """The very formulas that are exported, at the sample."""
+    """Return the very formulas that are exported, at the sample."""
 
     def at_sample(formulas: Mapping[int, sp.Expr]) -> Mapping[int, sp.Expr]:
         return Frozen((n, x.xreplace(sample.values)) for n, x in formulas.items())
@@ -71,7 +75,7 @@ def _by_tba(equation: Mathieu, inputs: Inputs, request: Request) -> tuple[Quanti
     if seconds > _SECONDS_FOR_ZEROS:
         return {}, "The TBA is left out, because its zeros would take long; the command tba solves it on its own."
     try:
-        values, _, doubt = solved(equation, inputs, request, by_baxter)
+        values, _, doubt = solved(equation, inputs, request)
     except (ConvergenceError, InputError) as error:
         values, doubt = {}, str(error)
     cause, _, _ = doubt.partition(";")
@@ -140,13 +144,14 @@ class Plan:
         checks = each("Check", lambda pair: self._one(at_nodes, *pair), list(zip(self.samples, self.inputs)))
         if not self.samples[0].values:
             return checks[0]
-        values = tuple(Frozen((str(name), x) for name, x in sample.values.items()) for sample in self.samples)
-        rows = (replace(row, sample=index) for index, one in enumerate(checks) for row in one.rows)
-        ranks = [f"r = {sample.equation.r}: " * (len(checks) > 1) for sample in self.samples]
-        notes = (rank + note for rank, one in zip(ranks, checks) for note in one.notes)
-        return replace(
-            checks[-1], rows=tuple(rows), notes=tuple(notes), samples=values, _last_sample=self.samples[-1].equation
-        )
+        rows, notes, values = [], [], []
+        for index, (sample, one) in enumerate(zip(self.samples, checks)):
+            values.append(Frozen((str(name), x) for name, x in sample.values.items()))
+            rows += [replace(row, sample=index) for row in one.rows]
+            rank = f"r = {sample.equation.r}: " if len(checks) > 1 else ""
+            notes += [rank + note for note in one.notes]
+        last = self.samples[-1].equation
+        return replace(checks[-1], rows=tuple(rows), notes=tuple(notes), samples=tuple(values), _last_sample=last)
 
 
 @isolated

@@ -7,15 +7,17 @@ import sympy as sp
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls import bits_for, looks_zero, precision
+from symtba.balls.decisions import looks_zero
+from symtba.balls.precision import bits_for, precision
 from symtba.check.rows import Row, row
 from symtba.equation import chi_coefficients
 from symtba.exact import notation as nt
 from symtba.exact.integrals import effective_central_charge
 from symtba.exact.operators import averages
 from symtba.number import rounded
+from symtba.numeric.arguments import evaluate
 from symtba.numeric.wkb import WKBSeries
-from symtba.solvers.inputs import Inputs, as_ball, evaluate
+from symtba.solvers.inputs import Inputs, as_ball
 from symtba.solvers.tba.kernels import large_theta_terms, leading_terms
 from symtba.solvers.tba.solution import Quantities
 

@@ -7,20 +7,21 @@ import sympy as sp
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls import bits_for, doubling, precision
+from symtba.balls.precision import bits_for, doubling, precision
 from symtba.check.rows import Row, row
 from symtba.errors import ConvergenceError
 from symtba.exact.notation import log_Q_at
 from symtba.number import rounded
 from symtba.number.agreement import logarithm
-from symtba.numeric.wkb import WKBSeries, ball_coefficients
+from symtba.numeric.wkb import WKBSeries
 from symtba.progress import advance
 from symtba.solvers import taylor
 from symtba.solvers.inputs import Inputs, Theta, as_ball, inputs_of
+from symtba.solvers.series import ball_coefficients
 
 
 def _coefficients(series: WKBSeries, inputs: Inputs, last: int, digits: int) -> dict[int, acb]:
-    """The exact coefficients under test, then numerical ones up to `last`, all to `digits` digits."""
+    """Return the exact coefficients under test, then numerical ones up to `last`, all to `digits` digits."""
     guess = bits_for(digits) + 4 * last + 64
     for bits in doubling(guess, 16 * guess):
         with precision(bits):
@@ -31,7 +32,7 @@ def _coefficients(series: WKBSeries, inputs: Inputs, last: int, digits: int) -> 
 
 
 def _large_theta(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Theta, acb, int]:
-    """A theta so large that the series there feels a change of 10^-digits in any coefficient up to its order.
+    """Return a theta so large that the series there feels a change of 10^-digits in any coefficient up to its order.
 
     Returns it, the sum of the series for log Q_1, and the digits of that sum which this takes.
     """
@@ -41,7 +42,8 @@ def _large_theta(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Theta,
     q = _coefficients(series, inputs, last, digits + 10)
     for quarters in count(4):
         x = arb(-quarters / 4).exp()
-        felt = min((abs(q[n]).max(1) * x**n).mid() for n in series.q) / arb(10) ** (digits + 2)
+        smallest_term = min((abs(q[n]).max(1) * x**n).mid() for n in series.q)
+        felt = smallest_term / arb(10) ** (digits + 2)
         remainder = 2 * sum((abs(q[n]) * x**n for n in range(last - watched + 1, last + 1)), arb(0))
         needed = ceil(float((abs(q[-1]) / x / felt).log_base(10)))
         if remainder < abs(q[-1]) / x / arb(10) ** (needed + 3):
@@ -57,7 +59,7 @@ def _large_theta(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Theta,
 
 
 def far_row(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Row, sp.Expr]:
-    """The row, and its theta."""
+    """Return the row, and its theta."""
     theta, total, needed = _large_theta(series, inputs, digits)
     (Q,) = taylor.q_functions(inputs, theta, needed + 1, 1)
     routes = {"wkb": rounded(total, needed + 1), "ode": logarithm(Q, needed + 1, near=total)}
@@ -65,7 +67,9 @@ def far_row(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Row, sp.Exp
 
 
 def truncation_errors(series: WKBSeries, far: sp.Expr, points: int = 61) -> tuple[list[float], dict[int, list[float]]]:
-    """Values of theta up to `far`, and log10 |log Q_1 - WKB series up to order n| there, with Q_1 from the ODE."""
+    """Return values of theta up to `far`, and log10 |log Q_1 - WKB series up to order n| there, with Q_1 from the
+    ODE.
+    """
     inputs, thetas = inputs_of(series.equation), [far * sp.Rational(j, points - 1) for j in range(points)]
     digits = ceil(float(far) * (series.order + inputs.N + 2) / log(10)) + 10
     errors: dict[int, list[float]] = {n: [] for n, q in series.q.items() if q != 0}

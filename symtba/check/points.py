@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 from flint import acb
 
-from symtba.balls import bits_for, precision
+from symtba.balls.precision import bits_for, precision
 from symtba.check.rows import Row, row
 from symtba.exact import notation as nt
 from symtba.number import Number, enclosure, rounded
 from symtba.number.agreement import logarithm
-from symtba.numeric.ode import Choice, y_functions
+from symtba.numeric.arguments import evaluate
 from symtba.numeric.tba import TBAPoint, point_of
 from symtba.solvers import taylor
-from symtba.solvers.inputs import Inputs, Theta, evaluate
+from symtba.solvers.inputs import Inputs, Theta
+from symtba.solvers.ode import RouteChoice, y_functions
 from symtba.solvers.tba.solution import Quantities
 
 
@@ -29,7 +30,7 @@ class Point:
             self.Q["ode"], self.Y["ode"] = taylor.q_and_y(*job)
         else:
             self.Q["ode"] = taylor.q_functions(*job)
-        if proved := Choice(*job).by_baxter(guarded=False):
+        if proved := RouteChoice(*job).by_baxter(guarded=False):
             *self.Q["floquet"], self.T_N = proved
         if inputs.unit_coupling:
             self.Y = {route: y_functions(Q[:-1], digits + 1) for route, Q in self.Q.items()}

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import sympy as sp
 
-from symtba.balls import bits_for, precision
+from symtba.balls.precision import bits_for, precision
 from symtba.number import Number, enclosure
 from symtba.number.agreement import digits_agreed
 from symtba.result import Frozen
@@ -32,7 +32,7 @@ def within_errors(numbers: Iterable[Number], digits: int) -> bool:
 
 
 def row(quantity: str, label: sp.Expr, digits: int, routes: Mapping[str, Number], equal: bool = True) -> Row:
-    """Judge the routes. A gap beyond their errors is a failure too, however far down it shows.
+    """Compare the routes. A gap beyond their errors is a failure too, however far down it shows.
 
     Exact routes must also be `equal` as formulas, so that even the smallest term of a long one counts.
     """

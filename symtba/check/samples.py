@@ -16,7 +16,7 @@ from symtba.solvers.inputs import Constant, inputs_of
 
 _COUPLING = sp.Rational(4, 5)  # not so far from 1 that the solvers grow slow
 _TRIES = 12
-_LEAST_DIGITS, _MOST_DIGITS = 3, 18
+_LEAST_DIGITS, _MOST_DIGITS = 3, 18  # of a sample value
 
 Values = dict[sp.Symbol, sp.Expr]
 
@@ -26,11 +26,15 @@ class Sample(NamedTuple):
     equation: Mathieu  # with them put in
 
 
+_LARGEST = 1e100  # of a modulus for which doubles can look for real roots
+
+
 def _pattern(N: int, seed: int) -> np.ndarray:
-    """Real roots at uneven gaps. Odd seeds set the largest far off, which tends to change the sign of c_N."""
+    """Return real roots at gaps from 0.25 to 0.6. Odd seeds set the largest far off, which tends to turn c_N."""
     draw = Random(seed).random
     roots = np.cumsum([0.25 + 0.35 * draw() for _ in range(N)])
-    roots[-1] += seed % 2 * 0.3 * N
+    if seed % 2:
+        roots[-1] += 0.3 * N
     return roots - roots.mean()
 
 
@@ -40,13 +44,15 @@ def _misfit(roots: np.ndarray, wanted: Mapping[int, float], sizes: np.ndarray) -
 
 
 def _real_roots_with(known: Mapping[int, complex], N: int) -> Iterator[np.ndarray]:
-    """Proposals for the c_a, from real roots that come near the known ones."""
-    for seed in range(_TRIES if all(c.imag == 0 and abs(c) < 1e100 for c in known.values()) else 0):
+    """Yield proposals for the c_a, from real roots that give the known ones."""
+    if not all(c.imag == 0 and abs(c) < _LARGEST for c in known.values()):
+        return
+    for seed in range(_TRIES):
         start = _pattern(N, seed)
         sizes = np.poly(-abs(start))  # of each c_a, if nothing cancelled
-        scale = max([abs(c / sizes[a]) ** (1 / a) * 1.5 for a, c in known.items() if c] or [1])
+        scales = (abs(c / sizes[a]) ** (1 / a) * 1.5 for a, c in known.items() if c)  # as something does cancel
+        scale = max(scales, default=1)
         wanted = {1: 0.0} | {a: c.real / scale**a for a, c in known.items()}
-
         fit = least_squares(_misfit, start, args=(wanted, sizes), xtol=1e-15, ftol=1e-15, gtol=1e-15)
         if fit.cost < 1e-20:
             yield np.poly(scale * fit.x)
@@ -57,19 +63,20 @@ def _decimal(x: float, digits: int) -> sp.Rational:
 
 
 def _solved(left_out: Mapping[int, sp.Expr], c: np.ndarray, digits: int) -> Values:
-    """Short decimals for the symbols that give about these c_a. Each c_a is a number times a power of its symbol."""
+    """Return short decimals for the symbols that give about these c_a. Each c_a is a multiple of a power of one."""
     values = {}
     for a, coefficient in left_out.items():
         (symbol,) = coefficient.free_symbols
         factor, power = coefficient.as_coeff_exponent(symbol)
         target = float(c[a] / factor)
-        phase = sp.S.One if target > 0 else -sp.S.One if power % 2 else sp.S.NegativeOne ** (1 / power)
-        values[symbol] = phase * _decimal(abs(target) ** (1 / int(power)), digits)
+        values[symbol] = _decimal(abs(target) ** (1 / int(power)), digits)
+        if target <= 0:
+            values[symbol] *= -1 if power % 2 else sp.S.NegativeOne ** (1 / power)
     return values
 
 
 def _generic(values: Values) -> bool:
-    """So that no term vanishes, and no wrong power or letter goes unseen."""
+    """Return generic values, so that no term vanishes, and no wrong power or letter goes unseen."""
     sizes = [abs(x) for x in values.values()]
     return len({*sizes, sp.S.One}) == len(sizes) + 1 and min(sizes) > 0
 
@@ -80,9 +87,11 @@ def _numerical(equation: Mathieu, r: int, values: Values) -> Mathieu:
 
 
 def _own_symbols(equation: Mathieu, r: int) -> Values:
-    """For b and hbar, and for the symbols that the user has put into the moduli."""
+    """Return values for b and hbar, and for the symbols that the user has put into the moduli."""
     typed = [equation.coefficient(a) for a in range(2, r + 2) if not is_left_out(equation, a)]
-    symbols = sorted(sp.Tuple(*typed, *[HBAR] * in_curve_variables(equation)).free_symbols, key=str)
+    if in_curve_variables(equation):
+        typed.append(HBAR)
+    symbols = sorted(sp.Tuple(*typed).free_symbols, key=str)
     values = {x: sp.Rational(sp.prime(i + 3), sp.prime(i + 5)) for i, x in enumerate(symbols)}
     return values | dict.fromkeys(sorted(equation.b.free_symbols - set(symbols), key=str), _COUPLING)
 
@@ -104,13 +113,16 @@ def _sample(equation: Mathieu, r: int) -> Values:
 
 
 def _ranks(equation: Mathieu, order: int) -> list[int]:
-    """Both parities, and one so high that every c_a of the formulas is there. None may lack a c_a that is given."""
+    """Return ranks of both parities, and one so high that every c_a of the formulas is there.
+
+    None may lack a c_a that is given.
+    """
     lowest = max([2, *(int(name[1:]) - 1 for name in given(equation) if name[1:].isdigit())])
     return [lowest, lowest + 1, max(lowest + 2, order)]
 
 
 def samples(equation: Mathieu, order: int) -> list[Sample]:
-    """One, or for r = any one at each of several ranks. An equation without symbols is its own."""
+    """Return one sample, or for r = any one at each of several ranks. An equation without symbols is its own."""
     if equation.r != ANY_R:
         if not sp.Tuple(*chi_coefficients(equation), equation.b, equation.theta or 0).free_symbols:
             return [Sample({}, equation)]

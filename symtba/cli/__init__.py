@@ -12,7 +12,7 @@ from symtba.errors import ConvergenceError, InputError
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
-    """The exit status: 0 for success, 1 if a check or a solver fell short, 2 for bad input, 130 for Ctrl-C,
+    """Return the exit status: 0 for success, 1 if a check or a solver fell short, 2 for bad input, 130 for Ctrl-C,
     141 for a closed pipe."""
     try:
         return commands.main(arguments, prog_name="symtba", standalone_mode=False) or 0

@@ -9,9 +9,7 @@ import click
 
 import symtba
 from symtba.cli.execute import execute
-from symtba.cli.output import (
-    closed_pipe_exits,
-)
+from symtba.cli.output import closed_pipe_exits
 from symtba.cli.words import arranged
 from symtba.errors import InputError, quote
 
@@ -149,21 +147,27 @@ def commands() -> None:
     """WKB, TBA and ODE for the higher-order Mathieu equation, the quantum Seiberg-Witten curve of pure SU(r+1)."""
 
 
-for _name, (_summary, _example, _options) in _COMMANDS.items():
-    _parameters = [
-        click.Argument(["words"], nargs=-1, metavar="[TOPIC] " * (_name == "derive") + "NAME=VALUE..."),
-        *_options,
-        *[_JOBS] * (_PLOT in _options),
-        click.Option(
-            ["--format"], type=click.Choice(_FORMATS, case_sensitive=False), help="By default that of the -o file."
-        ),
-        click.Option(["--only"], multiple=True, metavar="NAME,...", help="Show only these, such as q, q[3] or phi."),
-        click.Option(["--width"], metavar="POINTS", help="Of a line of LaTeX; or column, for two columns."),
-        click.Option(["--label"], metavar="PREFIX", help="For the labels in LaTeX, and the context in Mathematica."),
-        click.Option(["-o", "--output"], multiple=True, metavar="FILE", help="Write to a file; may be repeated."),
-    ]
-    _help = _summary + f"\n\n{_TOPICS}" * (_name == "derive")
-    _epilog = f"\b\nExample:\n  symtba {_name} {_example}\n\n{_EQUATION}"
-    commands.add_command(
-        _Command(_name, callback=partial(execute, _name), params=_parameters, help=_help, epilog=_epilog)
-    )
+_OUTPUT = [
+    click.Option(
+        ["--format"], type=click.Choice(_FORMATS, case_sensitive=False), help="By default that of the -o file."
+    ),
+    click.Option(["--only"], multiple=True, metavar="NAME,...", help="Show only these, such as q, q[3] or phi."),
+    click.Option(["--width"], metavar="POINTS", help="Of a line of LaTeX; or column, for two columns."),
+    click.Option(["--label"], metavar="PREFIX", help="For the labels in LaTeX, and the context in Mathematica."),
+    click.Option(["-o", "--output"], multiple=True, metavar="FILE", help="Write to a file; may be repeated."),
+]
+
+
+def _command(name: str, summary: str, example: str, options: list[click.Option]) -> click.Command:
+    usage = "NAME=VALUE..."
+    if name == "derive":
+        usage, summary = f"[TOPIC] {usage}", f"{summary}\n\n{_TOPICS}"
+    if _PLOT in options:  # whatever has a picture can be scanned
+        options = [*options, _JOBS]
+    parameters = [click.Argument(["words"], nargs=-1, metavar=usage), *options, *_OUTPUT]
+    epilog = f"\b\nExample:\n  symtba {name} {example}\n\n{_EQUATION}"
+    return _Command(name, callback=partial(execute, name), params=parameters, help=summary, epilog=epilog)
+
+
+for _name, _entry in _COMMANDS.items():
+    commands.add_command(_command(_name, *_entry))

@@ -70,7 +70,7 @@ def require_style(formats: Collection[str], width: str | None, label: str | None
 
 
 def deliver(texts: dict[str, str]) -> None:
-    """Files first, so that a closed pipe loses none of them."""
+    """Write the files first, so that a closed pipe loses none of them."""
     from symtba.export.files import write_file
 
     for path, text in texts.items():
@@ -81,7 +81,7 @@ def deliver(texts: dict[str, str]) -> None:
 
 
 def silence_stdout() -> None:
-    """Once writing has failed, so that Python's last flush does not complain again."""
+    """Drop all further output once writing has failed, so that Python's last flush does not complain again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -92,7 +92,7 @@ def is_closed_pipe(error: OSError) -> bool:
 
 @contextmanager
 def closed_pipe_exits() -> Iterator[None]:
-    """Quietly, and with the status that a shell gives for SIGPIPE."""
+    """Exit quietly at a closed pipe, with the status that a shell gives for SIGPIPE."""
     try:
         yield
     except OSError as error:

@@ -24,7 +24,7 @@ def _starts_a_setting(word: str, following: str) -> bool:
 
 
 def _flag(word: str, known: Collection[str], unknown: Callable[[str], InputError]) -> str | None:
-    """The option that a word names, if it looks like one."""
+    """Return the option that a word names, if it looks like one."""
     name = word.partition("=")[0]
     one_dash = re.fullmatch(rf"[{_MINUS}][A-Za-z]+", name) and f"--{name[1:]}" in known  # and not -o with "rder"
     if one_dash or (name.startswith("--") and name not in known):
@@ -48,7 +48,7 @@ def _require_unsigned(word: str, before: str) -> None:
 def arranged(
     words: Sequence[str], known: Mapping[str, click.Option], unknown: Callable[[str], InputError]
 ) -> list[str]:
-    """The words as click should see them: options, each with its value, and then the rest.
+    """Return the words as click should see them: options, each with its value, and then the rest.
 
     An option ends the setting before it, so a stray word behind it never joins that setting's value.
     Behind --theta such words are more points.
@@ -83,7 +83,7 @@ def arranged(
 
 
 def take_topic(words: Sequence[str]) -> tuple[str | None, tuple[str, ...]]:
-    """The first bare word that is neither a name nor a value, and the other words."""
+    """Return the first bare word that is neither a name nor a value, and the other words."""
     for i, word in enumerate(words):
         before, after = "".join(words[:i]).rstrip(), "".join(words[i + 1 :]).lstrip()
         if re.fullmatch(_TOPIC, word) and not before.endswith(tuple("=,+-*/")) and not after.startswith("="):
@@ -92,7 +92,7 @@ def take_topic(words: Sequence[str]) -> tuple[str | None, tuple[str, ...]]:
 
 
 def _as_settings(text: str) -> str:
-    """Without the invisible marks of pasting, and with Mathematica's {p2 -> 1/2, P -> 1/3} as p2=1/2, P=1/3."""
+    """Remove the invisible marks of pasting, and turn Mathematica's {p2 -> 1/2, P -> 1/3} into p2=1/2, P=1/3."""
     text = re.sub(_EQUALS, "=", re.sub("[\u200b\ufeff]", "", text))
     characters, opened = list(text), []
     for position, character in enumerate(text):
@@ -104,7 +104,7 @@ def _as_settings(text: str) -> str:
 
 
 def pairs(words: Sequence[str]) -> list[tuple[str, str]]:
-    """The names with their values."""
+    """Return the names with their values."""
     for position, word in enumerate(words):
         _require_unsigned(word, " ".join(words[:position]))
     before, *parts = _NAME.split(_as_settings(" ".join(words)))

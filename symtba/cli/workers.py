@@ -60,7 +60,7 @@ class Workers(Executor):
         return here
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """At once: whatever still runs is no longer wanted."""
+        """Stop at once: whatever still runs is no longer wanted."""
         if self.pool:
             self.pool.shutdown(wait=False, cancel_futures=True)
             for worker in set(multiprocessing.active_children()) - self.others:

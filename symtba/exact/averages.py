@@ -1,15 +1,13 @@
 """The polynomials R_n = int S_n dy / int S_(-1)^(-n) dy, by whichever of the two recursions is faster."""
 
-from typing import Any
-
 import sympy as sp
 from flint import fmpq
 
-from symtba.equation import Mathieu, beta
+from symtba.equation import Mathieu, Rank, beta
 from symtba.exact import cost
 from symtba.exact.linear import InRationals, InRing, linear_terms
 from symtba.exact.riccati import Names, Unit, asymmetry, reaching, riccati_averages, t
-from symtba.exact.rings import Ring
+from symtba.exact.rings import Ring, fraction_of
 
 _beta = sp.Dummy("beta")
 
@@ -17,14 +15,18 @@ _beta = sp.Dummy("beta")
 def linear_averages(
     N: int, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names, unit: Unit
 ) -> dict[int, sp.Expr]:
+    """Run the linear recursion in the smallest ring that holds the coefficients."""
+    R = {}
     if all(x.is_Rational for x in (*c, delta)):
         *numbers, slope = (fmpq(int(x.p), int(x.q)) if x else 0 for x in (*c, delta))
-        fractions = (fmpq(1) * top / bottom for top, bottom in linear_terms(InRationals(), N, numbers, slope, order))
-        return {n: sp.Rational(int(R.p), int(R.q)) / unit(n) for n, R in enumerate(fractions, 1)}
+        for n, (top, bottom) in enumerate(linear_terms(InRationals(), N, numbers, slope, order), 1):
+            R[n] = fraction_of(fmpq(1) * top / bottom) / unit(n)
+        return R
     ring = Ring([t], [*c, delta])
     *elements, slope = (ring.reduce(ring.lift(x)) for x in (*c, delta))
-    terms = linear_terms(InRing(ring, t), N, elements, slope, order)
-    return {n: ring.to_sympy(top / (bottom * ring.lift(unit(n))), names) for n, (top, bottom) in enumerate(terms, 1)}
+    for n, (top, bottom) in enumerate(linear_terms(InRing(ring, t), N, elements, slope, order), 1):
+        R[n] = ring.to_sympy(top / (bottom * ring.lift(unit(n))), names)
+    return R
 
 
 RECURSIONS = {"riccati": riccati_averages, "linear": linear_averages}
@@ -36,7 +38,7 @@ def _delta(beta_squared: sp.Expr) -> sp.Expr:
 
 
 def polynomials(
-    N: Any,
+    N: Rank,
     c: list[sp.Expr],
     beta_squared: sp.Expr,
     order: int,
@@ -44,7 +46,7 @@ def polynomials(
     by: str | None = None,
     unit: Unit = lambda n: 1,
 ) -> dict[int, sp.Expr]:
-    """The R_n for n = 1..order, from the coefficients of chi. `by` names the recursion; by default the faster.
+    """Return the R_n for n = 1..order, from the coefficients of chi. `by` names the recursion; by default the faster.
 
     Each is divided by its `unit`, which is far quicker here than in sympy.
     """

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.equation import (
     Mathieu,
     beta,
@@ -35,31 +35,43 @@ class Charges(Result):
 
 
 def collected(I: sp.Expr) -> sp.Expr:
-    """As it is usually printed: each monomial with its factored polynomial in c."""
+    """Write a charge as it is usually printed: each monomial with its factored polynomial in c."""
     variables = sorted(I.free_symbols - {c}, key=str)
     if not variables or not I.is_polynomial(*variables):
         return I
-    common = sp.Mul(*map(pow, variables, sp.Poly(I, *variables).terms_gcd()[0]))
+    polynomial = sp.Poly(I, *variables)
+    common = sp.Mul(*map(pow, variables, polynomial.terms_gcd()[0]))
     if I.has(Delta) and I.is_Add and common != 1:
         return common * collected(sp.expand(I / common))
-    return sp.Add(
-        *(
-            sp.Mul(*sp.Mul.make_args(sp.factor(x)), *map(pow, variables, powers))
-            for powers, x in sp.Poly(I, *variables).terms()
-        )
-    )
+    terms = []
+    for powers, in_c in polynomial.terms():
+        terms.append(sp.Mul(*sp.Mul.make_args(sp.factor(in_c)), *map(pow, variables, powers)))
+    return sp.Add(*terms)
 
 
 def _leading_coefficient(n: int, N: int) -> sp.Expr:
-    """That of c_2^((n+1)/2) in R_n, or of c_2^(n/2-1) c_3. Terms of top weight have no derivatives, so they are
-    those of the inverse function of chi^(1/N): by Lagrange, -1/n times the residue of chi^(n/N)."""
+    """Return the coefficient of c_2^((n+1)/2) in R_n, or of c_2^(n/2-1) c_3, or 1 if R_n vanishes.
+
+    Terms of top weight have no derivatives, so they are those of the inverse function of chi^(1/N).
+    By Lagrange's formula that is -1/n times the residue of chi^(n/N).
+    """
+    if n % N == 0:
+        return sp.S.One
     factors = (n + 1) // 2
     return -sp.binomial(sp.Rational(n, N), factors) * (1 if n % 2 else factors) / n
 
 
+def _in_charges_symbols(equation: Mathieu, a: int, charge: sp.Expr, *, delta: bool) -> sp.Expr:
+    """Return c_a. One that is left out becomes the symbol c_a, or for a = 2 it may give way to Delta."""
+    plain = not in_curve_variables(equation)
+    if is_left_out(equation, a) and a == 2 and (delta or (equation.r == 1 and plain)):
+        return Delta - (charge - equation.r) / 24
+    return sp.Symbol(f"c{a}") if is_left_out(equation, a) and plain else equation.coefficient(a)
+
+
 @isolated
 def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Charges:
-    """I_n as polynomials in c = r (1 + N (N+1) (b + 1/b)^2) and the c_a; for r = 1 in Delta and c.
+    """Return the I_n as polynomials in c = r (1 + N (N+1) (b + 1/b)^2) and the c_a; for r = 1 in Delta and c.
 
     The highest power of c_2 (of Delta) has coefficient 1, so I_1 = Delta - c/24. A b or moduli that the
     equation gives are put in.
@@ -79,15 +91,8 @@ def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Char
     b = apart.b if "b" in given(equation) else sp.Symbol("b")
     central = r * (1 + N * (N + 1) * beta(b) ** 2)
     charge = c if b.free_symbols else sp.expand(sp.radsimp(central))
-    coefficients = [sp.S.One, sp.S.Zero]
-    for a in range(2, N + 1):
-        c_a = apart.coefficient(a)
-        if is_left_out(equation, a) and a == 2 and (delta or (r == 1 and not in_curve_variables(equation))):
-            c_a = Delta - (charge - r) / 24
-        elif is_left_out(equation, a) and not in_curve_variables(equation):
-            c_a = sp.Symbol(f"c{a}")
-        coefficients.append(c_a)
+    coefficients = [sp.S.One, sp.S.Zero, *(_in_charges_symbols(apart, a, charge, delta=delta) for a in range(2, N + 1))]
     beta_squared = (charge - r) / (r * N * (N + 1))
-    I = polynomials(N, coefficients, beta_squared, order, unit=lambda n: _leading_coefficient(n, N) if n % N else 1)
+    I = polynomials(N, coefficients, beta_squared, order, unit=lambda n: _leading_coefficient(n, N))
     I = {n: restored(x, stand_ins, "the charges") for n, x in I.items()}
     return Charges(equation, order, (central if b.free_symbols else charge).xreplace(stand_ins), Frozen(I))

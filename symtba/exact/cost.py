@@ -1,21 +1,27 @@
-"""The cost of a run of the recursion, estimated before it starts. It matches measured runs to a factor of about 4."""
+"""The cost of a run of the recursion, estimated before it starts. It matches measured runs to a factor of about 4.
 
-from collections.abc import Sequence
+The counts of terms follow from weights: s_m has weight m, where c_a and the a-th derivative weigh a. The seconds for
+each operation are fitted to measured runs.
+"""
+
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from math import log2, prod
-from typing import Any
+from math import inf, log2, prod
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from symtba import limits
+from symtba.equation import Rank
 from symtba.errors import InputError
 
 _SECONDS_A_TERM = 1e-4  # to convert it to sympy
+_LARGEST_FIELD = 1e9  # a degree far over any limit
 
 
 def monomials(weights: Sequence[int], top: int) -> np.ndarray:
-    """How many monomials there are of each weight 0..top."""
+    """Count the monomials of each weight 0..top."""
     counts = np.zeros(top + 1)
     counts[0] = 1
     for weight in weights:
@@ -24,60 +30,92 @@ def monomials(weights: Sequence[int], top: int) -> np.ndarray:
     return counts
 
 
-@lru_cache(maxsize=4)  # the choice between the recursions and the limit ask for the same estimate
-def estimate(N: Any, c: tuple[sp.Expr, ...], delta: sp.Expr, order: int, form: str) -> tuple[float, float]:
-    """Seconds, and the number of terms in the result.
+class _Coefficients(NamedTuple):
+    """What makes the ring of a run large."""
 
-    `form` is "paper" or "explicit" for the S_n, and "riccati" or "linear" for the R_n by that recursion.
-    """
-    top, symbolic, averages = order + 1, not isinstance(N, int), form in ("riccati", "linear")
-    values = {**dict(enumerate(c[: top + 1])), 1: sp.S.Zero if form == "paper" else delta}
-    # s_m has weight m, where c_a and the a-th derivative weigh a. A symbol or a pi weighs as its first carrier.
+    weights: list[int]  # of the symbols and transcendental numbers; each weighs as the first c_a that holds it
+    radicals: list[float]  # the degree of each
+    bits: float  # by which the rational numbers grow from one order to the next
+    has_odd_numbers: bool  # without them a symmetry removes most terms
+
+
+def _coefficients(values: Mapping[int, sp.Expr], *, averages: bool) -> _Coefficients:
+    """`values` holds the c_a, and for a = 1 delta. The averages are even in that, so its symbols weigh 2."""
     weights: dict[sp.Expr, int] = {}
     radicals: set[sp.Expr] = set()
     bits = 1.0
     for a, x in sorted(values.items())[1:]:
         for atom in x.atoms(sp.Symbol, sp.NumberSymbol, sp.Function, sp.CRootOf):
-            weights.setdefault(atom, 2 if atom in values[1].free_symbols and averages else a)
+            weights.setdefault(atom, 2 if averages and atom in values[1].free_symbols else a)
         radicals |= {p for p in x.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q > 1} | x.atoms(type(sp.I))
         bits += sum(log2(int(n.q)) + log2(max(1, abs(int(n.p)))) / 2 for n in x.atoms(sp.Rational)) / a
-    field = min(1e9, prod(float(x.exp.q) if x.is_Pow else 2.0 for x in radicals))
+    degrees = [float(x.exp.q) if x.is_Pow else 2.0 for x in radicals]
+    has_odd_numbers = any(x.is_number and x != 0 for a, x in values.items() if a % 2)
+    return _Coefficients(list(weights.values()), degrees, bits, has_odd_numbers)
+
+
+def _linear_seconds(N: int, ring: _Coefficients, size: np.ndarray, words: np.ndarray) -> float:
+    """Each order takes a few sums for each of N^2 entries, and N + 1 integrations power by power."""
+    if 5 * N**2 * size[-1] * (8 * words[-1] + 40) > limits.RECURSION_BYTES:
+        return inf
+    a_term, a_power = (1e-6, 5e-6) if ring.weights or ring.radicals else (3e-7, 1e-6)
+    sums = N**2 * (1e-5 + size * a_term * (1 + words / 4))
+    integrations = (N + 1) * np.arange(len(size)) * a_power
+    return float((sums + integrations).sum())
+
+
+def _riccati_seconds(N: Rank, ring: _Coefficients, size: np.ndarray, words: np.ndarray, *, sparse: bool) -> float:
+    """A product costs the pairs of terms, or by dense multiplication about the terms of the result."""
+    m = np.arange(len(size))
+    variables, rows = len(ring.weights) + len(ring.radicals), N - 1
+    if not isinstance(N, int):  # then k and r are variables too, and the one row costs about as much as eight
+        variables, rows = variables + 2, 8
+    products = np.convolve(size, size)[: len(size)] * (8e-9 + 1.5e-9 * words**1.5)
+    if not sparse:
+        products = np.minimum(products, m * size * words * 3e-7 * 6.0 ** min(50, variables))
+    in_python = m * 4e-6
+    slower = min(7, max(1, len(ring.weights)))  # with more symbols, fewer products fall on the same monomial
+    return float((products + in_python).sum()) * slower * rows
+
+
+@lru_cache(maxsize=4)  # the choice between the recursions and the limit ask for the same estimate
+def estimate(N: Rank, c: tuple[sp.Expr, ...], delta: sp.Expr, order: int, form: str) -> tuple[float, float]:
+    """Return the seconds, and the number of terms in the result.
+
+    `form` is "paper" or "explicit" for the S_n, and "riccati" or "linear" for the R_n by that recursion.
+    """
+    top, averages = order + 1, form in ("riccati", "linear")
+    values = dict(enumerate(c[: top + 1])) | {1: sp.S.Zero if form == "paper" else delta}
+    ring = _coefficients(values, averages=averages)
+    # All arrays are by order. `size` counts the terms of s_m, and `words` the machine words in each.
     m = np.arange(top + 1.0)
-    in_moduli = monomials(list(weights.values()), top).cumsum() * np.minimum(field, 1 + m**2)
+    field = min(_LARGEST_FIELD, prod(ring.radicals))
+    in_moduli = monomials(ring.weights, top).cumsum() * np.minimum(field, 1 + m**2)
     if form == "paper":
-        derivatives = monomials(range(1, top + 1), top)
-        numeric = any(x.is_number and x != 0 for x in c[2:])
-        size = np.convolve(in_moduli if numeric else np.diff(in_moduli, prepend=0), derivatives)[: top + 1]
+        homogeneous = not any(x.is_number and x != 0 for x in c[2:])
+        of_each_weight = np.diff(in_moduli, prepend=0) if homogeneous else in_moduli
+        size = np.convolve(of_each_weight, monomials(range(1, top + 1), top))[: top + 1]
     else:
-        odd = any(x.is_number and x != 0 for a, x in values.items() if a % 2)
-        size = in_moduli.cumsum() / (1 if odd else 3)
-    terms = float((in_moduli / 2 if averages else size).sum()) * (top if symbolic else 1)
-    if symbolic:
-        size = size * (1 + m) ** 2 / 2
-    words = 1 + m * (bits + np.log2((2 + m) * (1 if symbolic else N))) / 64
-    if form == "linear":  # a few sums for each of N^2 entries, and N + 1 integrations power by power
-        a_term, a_power = (1e-6, 5e-6) if weights or radicals else (3e-7, 1e-6)
-        each_order = N**2 * (1e-5 + size * a_term * (1 + words / 4)) + (N + 1) * m * a_power
-        if 5 * N**2 * size[-1] * (8 * words[-1] + 40) > limits.RECURSION_BYTES:
-            return float("inf"), terms
-        return float(each_order.sum()) + _SECONDS_A_TERM * terms, terms
-    # A product costs the pairs of terms, or, by dense multiplication, about the terms of the result.
-    pairs = np.convolve(size, size)[: top + 1] * (8e-9 + 1.5e-9 * words**1.5)
-    dense = m * size * words * 3e-7 * 6.0 ** min(50, len(weights) + len(radicals) + 2 * symbolic)
-    products = pairs if form == "paper" else np.minimum(pairs, dense)
-    slower = min(7, max(1, len(weights)))  # with more symbols, fewer products fall on the same monomial
-    products = products + m * 4e-6  # Python's own share
-    return float(products.sum()) * slower * (8 if symbolic else N - 1) + _SECONDS_A_TERM * terms, terms
+        size = in_moduli.cumsum() / (1 if ring.has_odd_numbers else 3)
+    terms = float((in_moduli / 2 if averages else size).sum())
+    if not isinstance(N, int):
+        terms, size = terms * top, size * (1 + m) ** 2 / 2
+    words = 1 + m * (ring.bits + np.log2((2 + m) * (N if isinstance(N, int) else 1))) / 64
+    if form == "linear":
+        seconds = _linear_seconds(N, ring, size, words)
+    else:
+        seconds = _riccati_seconds(N, ring, size, words, sparse=form == "paper")
+    return seconds + _SECONDS_A_TERM * terms, terms
 
 
-def faster_recursion(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int) -> str:
-    """For the R_n. The linear one needs a number for N."""
+def faster_recursion(N: Rank, c: Sequence[sp.Expr], delta: sp.Expr, order: int) -> str:
+    """Name the faster recursion for the R_n. The linear one needs a number for N."""
     if not isinstance(N, int):
         return "riccati"
     return min(("riccati", "linear"), key=lambda form: estimate(N, tuple(c), delta, order, form)[0])
 
 
-def require_affordable(N: Any, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str) -> None:
+def require_affordable(N: Rank, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str) -> None:
     seconds, terms = estimate(N, tuple(c), delta, order, form)
     remedy = "lower the order, or give the moduli as plain numbers"
     if not terms <= limits.TERMS:

@@ -12,7 +12,7 @@ up to one function f, and the next closes only if df/dy - (m/N) t f is a known p
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import prod
 
 import sympy as sp
@@ -39,7 +39,7 @@ class InBalls:
         return f
 
     def split(self, f: Element, divisors: Sequence[int]) -> tuple[list[Element], Element]:
-        """Its coefficients, each times the scale that is returned too. They will be divided by the `divisors`."""
+        """Return its coefficients, each times a scale, and that scale. They will be divided by the `divisors`."""
         return f.coeffs(), 1
 
     def join(self, coefficients: Sequence[Element]) -> Element:
@@ -60,7 +60,7 @@ class InRationals(InBalls):
         self.t = fmpq_poly([0, 1])
 
     def split(self, f: Element, divisors: Sequence[int]) -> tuple[list[Element], Element]:
-        """Integers that every division leaves whole: fractions would spend their time on common divisors."""
+        """Return integers that every division leaves whole: fractions would spend their time on common divisors."""
         multiple = fmpz(prod(divisors))
         return (f.numer() * multiple).coeffs(), f.denom() * multiple
 
@@ -106,27 +106,31 @@ class Products:
     """The g^m_ij, order by order. c = (1, 0, c_2, ...) and delta = b - 1/b are coefficients of the polynomials."""
 
     def __init__(self, polynomials: InBalls, N: int, c: Sequence[Element], delta: Element, last_order: int) -> None:
-        self.last_order = last_order
-        self.polynomials, self.N, self.delta, t = polynomials, N, delta, polynomials.t
+        t = polynomials.t
+        self.polynomials, self.N, self.delta, self.last_order = polynomials, N, delta, last_order
         self.c = [(a, c_a) for a, c_a in enumerate(c) if a > 1 and _may_be_nonzero(c_a)]
-        self.slope, self.t_over_N, self.zero = 1 + delta * t - t * t, polynomials.over(t, N), 0 * t
-        # What the moduli add to the equations of the last row and column, at the orders to come.
+        self.asymmetric = _may_be_nonzero(delta)
+        self.slope = 1 + delta * t - t * t  # dt/dy
+        self.t_over_N = polynomials.over(t, N)
+        self.zero = 0 * t
+        # What the moduli add to the equations of the last row and column, by the order to come and the entry.
         self.edges: dict[int, dict[tuple[int, int], Element]] = defaultdict(lambda: defaultdict(lambda: self.zero))
         self._keep(0, [[t**0] * N] * N)
-        self.asymmetric = _may_be_nonzero(delta)
 
     def _d_dy(self, f: Element) -> Element:
         return self.slope * self.polynomials.derivative(f)
 
     def _keep(self, m: int, g: Matrix) -> None:
+        """Keep g^m as the last order, and note what it adds to later ones."""
         N, self.g = self.N, g
         for a, c_a in self.c:
-            for i in range(N if m + a <= self.last_order + 1 else 0):
-                self.edges[m + a][N - 1, i] += c_a * g[N - a][i]
-                self.edges[m + a][i, N - 1] -= c_a * g[i][N - a]
+            if m + a <= self.last_order + 1:
+                for i in range(N):
+                    self.edges[m + a][N - 1, i] += c_a * g[N - a][i]
+                    self.edges[m + a][i, N - 1] -= c_a * g[i][N - a]
 
     def integrate(self, p: Element, m: int) -> tuple[list[Element], Element, Element]:
-        """f and a constant with df/dy - (m/N) t f + constant = p, from the top power down; both times a scale.
+        """Return f and a constant with df/dy - (m/N) t f + constant = p, from the top power down; both times a scale.
 
         V^(-m/N) (p - constant) is then a derivative, so the constant is the average of p.
         """
@@ -141,25 +145,37 @@ class Products:
             f[k - 1] = total * N / divisors[k - 1]
         return f[:degree], (p[0] if p else 0) - f[1], scale
 
+    def _chain(self, m: int, s: int, edges: Mapping[tuple[int, int], Element]) -> list[Element]:
+        """Return the g^m_ij of the class i + j = s from i = 0 on, each less the unknown f."""
+        N, last, chain = self.N, self.g, [self.zero]
+        for i in range(N - 1):
+            j = (s - 1 - i) % N
+            step = self._d_dy(last[i][j]) + (i + j + 2 - N - m) * self.t_over_N * last[i][j]
+            if (i, j) in edges:
+                step += edges[i, j]
+            chain.append(self.polynomials.reduce(chain[-1] + step))
+        return chain
+
+    def _closing(self, m: int, s: int, chain: Sequence[Element]) -> Element:
+        """Return the f that lets the equations of the next order, summed over the class, close."""
+        N = self.N
+        past = sum(chain[s + 1 :], self.zero)  # past i = s, i + j is larger by N
+        total = sum(chain[1 : s + 1], past)
+        closure = self._d_dy(total) + self.t_over_N * ((s + 1 - N - m) * total + N * past)
+        for i in {N - 1, (s + 1) % N}:
+            closure += self.edges[m + 1][i, (s - i) % N]
+        coefficients, constant, scale = self.integrate(self.polynomials.reduce(closure), m)
+        if not self.polynomials.vanishes(constant):
+            raise ConvergenceError("the linear recursion does not close; please report this")
+        return self.polynomials.over(self.polynomials.join(coefficients), -N * scale)
+
     def order(self, m: int) -> Matrix:
-        """g^m, after g^(m-1)."""
-        N, reduce, last, edges = self.N, self.polynomials.reduce, self.g, self.edges.pop(m, {})
+        """Return g^m. Ask for m = 1, 2, ... in turn."""
+        N, edges = self.N, self.edges.pop(m, {})
         g = [[self.zero] * N for _ in range(N)]
         for s in range(N):
-            chain = [self.zero]  # the class i + j = s from i = 0 on, less f
-            for i in range(N - 1):
-                j = (s - 1 - i) % N
-                step = self._d_dy(last[i][j]) + (i + j + 2 - N - m) * self.t_over_N * last[i][j]
-                chain.append(reduce(chain[-1] + (step + edges[i, j] if (i, j) in edges else step)))
-            # The equations of the next order, summed over the class. Past i = s, i + j is larger by N.
-            past = sum(chain[s + 1 :], self.zero)
-            total = sum(chain[1 : s + 1], past)
-            closure = self._d_dy(total) + self.t_over_N * ((s + 1 - N - m) * total + N * past)
-            closure = sum((self.edges[m + 1][i, (s - i) % N] for i in {N - 1, (s + 1) % N}), closure)
-            coefficients, constant, scale = self.integrate(reduce(closure), m)
-            if not self.polynomials.vanishes(constant):
-                raise ConvergenceError("the linear recursion does not close; please report this")
-            f = self.polynomials.over(self.polynomials.join(coefficients), -N * scale)
+            chain = self._chain(m, s, edges)
+            f = self._closing(m, s, chain)
             for i, difference in enumerate(chain):
                 g[i][(s - i) % N] = difference + f
         self._keep(m, g)
@@ -169,7 +185,7 @@ class Products:
 def linear_terms(
     polynomials: InBalls, N: int, c: Sequence[Element], delta: Element, order: int
 ) -> Iterator[tuple[Element, Element]]:
-    """Numerator and denominator of R_n for n = 1..order."""
+    """Return the numerator and denominator of R_n for n = 1..order."""
     products = Products(polynomials, N, c, delta, order + 1)
     products.order(1)
     for n in range(1, order + 1):

@@ -125,7 +125,7 @@ NUMBERED = {root: "lambda", h: "h", p_a: "p", u_a: "u", c_a: "c"}  # with a numb
 
 
 def d_du(a: int) -> sp.Symbol:
-    """The derivative by u_a, which stands to the right of all that is not a derivative."""
+    """Return the derivative by u_a, which stands to the right of all that is not a derivative."""
     return sp.Symbol(f"Du{a}")
 
 

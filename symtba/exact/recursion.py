@@ -27,7 +27,7 @@ class Calculus:
     reduce: Callable[[Element], Element] = lambda f: f
 
     def increment(self, k: Element, row: Sequence[Element], s: Sequence[Element]) -> Element:
-        """b_km - b_(k-1)m - s_m at m = len(s), where `row` is b_(k-1) with its order m still lacking s_m."""
+        """Return b_km - b_(k-1)m - s_m at m = len(s), where `row` is b_(k-1) with its order m still lacking s_m."""
         m = len(s)
         total = self.derive(row[m - 1]) + (k - m) * self.v * row[m - 1]
         for j in range(1, m):
@@ -80,7 +80,7 @@ class AnyRank:
 
 
 def riccati_terms(table: FixedRank | AnyRank, c: Sequence[Element], order: int) -> Iterator[Element]:
-    """u^n S_n for n = 0..order, where c = (1, 0, c_2, ...) are the coefficients of chi."""
+    """Return u^n S_n for n = 0..order, where c = (1, 0, c_2, ...) are the coefficients of chi."""
     s = [c[0]]
     for m in range(1, order + 2):
         advance("Riccati recursion", (m / (order + 2)) ** 4)
@@ -92,7 +92,8 @@ def riccati_terms(table: FixedRank | AnyRank, c: Sequence[Element], order: int) 
 
 
 def average(T: Sequence[Element], n: int, N: Element, delta: Element) -> tuple[Element, Element]:
-    """Numerator and denominator of int V^(-n/N) sum T_k t^k dy / int V^(-n/N) dy, where t' = 1 + delta t - t^2.
+    """Return the numerator and denominator of int V^(-n/N) sum T_k t^k dy / int V^(-n/N) dy, where t' = 1 + delta t
+    - t^2.
 
     As (V^(-n/N) t^k)' integrates to zero, the averages of t^k obey (n + kN) M_(k+1) = kN (M_(k-1) + delta M_k).
     """

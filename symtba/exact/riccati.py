@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import isolated
-from symtba.equation import ANY_R, Mathieu, potential, require_equation, y
+from symtba.balls.precision import isolated
+from symtba.equation import ANY_R, Mathieu, Rank, potential, require_equation, y
 from symtba.exact import notation
 from symtba.exact.cost import require_affordable
 from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, riccati_terms
@@ -35,13 +34,13 @@ class RiccatiSeries(Result):
 
     @cached_property
     def S(self) -> Mapping[int, sp.Expr]:
-        """Functions of y. In the paper's form they hold u(y), which stands for S[-1]."""
+        """The S_n are functions of y. In the paper's form they hold u(y), which stands for S[-1]."""
         V = potential(self.equation.b)
         return terms_in(self, V, sp.tanh(y) if self.equation.b == 1 else V.diff(y) / V)
 
 
 def terms_in(series: RiccatiSeries, V: sp.Expr, slope: sp.Expr) -> Mapping[int, sp.Expr]:
-    """The S_n with the given spellings of V and of t = V'/V."""
+    """Return the S_n with the given spellings of V and of t = V'/V."""
     power = 1 / sp.S(series.equation.N)
     terms = series._terms
     if series.explicit:
@@ -52,13 +51,16 @@ def terms_in(series: RiccatiSeries, V: sp.Expr, slope: sp.Expr) -> Mapping[int, 
 class _Recursion:
     """The ring that holds the coefficients c of chi, and the recursion in it."""
 
-    def __init__(self, N: Any, c: list[sp.Expr], delta: sp.Expr, order: int, variables: list[sp.Expr]):
-        self.order, self.symbolic, self.inverse = order, not isinstance(N, int), 1 / sp.S(N)
+    def __init__(self, N: Rank, c: list[sp.Expr], delta: sp.Expr, order: int, variables: list[sp.Expr]) -> None:
+        self.order = order
+        self.symbolic = not isinstance(N, int)
+        self.inverse = 1 / sp.S(N)
         c = c[: order + 2]
-        self.ring = ring = Ring([*variables, _k] if self.symbolic else variables, [*c, delta, self.inverse])
-        self.c = [ring.reduce(ring.lift(c_a)) for c_a in c]
-        self.N = ring.lift(N) if self.symbolic else N
-        self.delta, self.one_over_N = ring.lift(delta), ring.lift(self.inverse)
+        self.ring = Ring([*variables, _k] if self.symbolic else variables, [*c, delta, self.inverse])
+        self.c = [self.ring.reduce(self.ring.lift(c_a)) for c_a in c]
+        self.N = self.ring.lift(N) if self.symbolic else N
+        self.delta = self.ring.lift(delta)
+        self.one_over_N = self.ring.lift(self.inverse)
 
     def run(self, derive: Callable[[Element], Element], v: Element) -> Iterator[Element]:
         ring = self.ring
@@ -82,12 +84,12 @@ class _Recursion:
 
 
 def reaching(equation: Mathieu, order: int) -> list[sp.Expr]:
-    """The coefficients of chi that reach S_order."""
+    """Return the coefficients of chi that reach S_order."""
     return [equation.coefficient(a) for a in range(order + 2) if equation.r == ANY_R or a <= equation.N]
 
 
 def asymmetry(b: sp.Expr) -> sp.Expr:
-    """delta = b - 1/b, the only way in which b enters the recursion."""
+    """Return delta = b - 1/b, the only way in which b enters the recursion."""
     return _delta if b.free_symbols else sp.expand(b - sp.radsimp(1 / b))
 
 
@@ -104,10 +106,10 @@ def _paper_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
     rules = [(recursion.ring.index(symbol), v[j + 1] - v[0] * v[j]) for j, symbol in enumerate(symbols[:-1])]
     terms = recursion.run(lambda f: sum(rule * f.derivative(place) for place, rule in rules), v[0])
     names = {symbol: u.diff(y, j) / u for j, symbol in enumerate(symbols, 1)}
-    return {
-        n: sp.Add(*(term / u**n for term in sp.Add.make_args(recursion.to_sympy(T, names))))
-        for n, T in enumerate(terms)
-    }
+    S = {}
+    for n, T in enumerate(terms):
+        S[n] = sp.Add(*(term / u**n for term in sp.Add.make_args(recursion.to_sympy(T, names))))
+    return S
 
 
 def _explicit_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
@@ -120,7 +122,7 @@ def _explicit_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
 
 @isolated
 def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> RiccatiSeries:
-    """The WKB series of psi'/psi, in S_(-1) and its derivatives as Peng and Shu write it, or explicit in y.
+    """Return the WKB series of psi'/psi, in S_(-1) and its derivatives as Peng and Shu write it, or explicit in y.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.
@@ -137,9 +139,9 @@ def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> R
 
 
 def riccati_averages(
-    N: Any, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names, unit: Unit
+    N: Rank, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names, unit: Unit
 ) -> dict[int, sp.Expr]:
-    """The R_n, as the averages of the explicit S_n."""
+    """Return the R_n, as the averages of the explicit S_n."""
     recursion, R = _Recursion(N, c, delta, order, [t]), {}
     for n, T in enumerate(recursion.run_in_t()):
         if n:

@@ -1,7 +1,7 @@
 """Exact values as FLINT polynomials, and back to sympy."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cmp_to_key
 from math import prod
 
@@ -13,6 +13,19 @@ _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)  # of the terms of a sum, and of the
 
 def _as_is(head: type[sp.Add | sp.Mul], number: sp.Rational, parts: list[sp.Expr]) -> sp.Expr:
     return head(*([] if number is head.identity else [number]), *parts, evaluate=False)
+
+
+def fraction_of(c: fmpq) -> sp.Rational:
+    return sp.Rational(int(c.p), int(c.q))
+
+
+def _sum_of_monomials(terms: Sequence[tuple[sp.Rational, list[sp.Expr]]]) -> sp.Expr:
+    """Powers of distinct symbols cannot combine, so this only sorts them, and spares sympy's slow search."""
+    used = sorted({factor for _, factors in terms for factor in factors}, key=_SYMPY_ORDER)
+    place = {factor: j for j, factor in enumerate(used)}
+    constant = sum((c for c, factors in terms if not factors), sp.S.Zero)
+    products = [_as_is(sp.Mul, c, sorted(factors, key=place.__getitem__)) for c, factors in terms if factors]
+    return _as_is(sp.Add, constant, sorted(products, key=_SYMPY_ORDER))
 
 
 class Ring:
@@ -29,18 +42,26 @@ class Ring:
         self._atoms = [*variables, *reversed(self._atoms)]
         self._context = fmpq_mpoly_ctx.get(("x", len(self._atoms)), "lex")
         self._generators = dict(zip(self._atoms, self._context.gens()))
-        self._relations = [
-            x ** int(atom.exp.q) - self.lift(atom.base) if atom.exp > 0 else x * self.lift(atom.base) - 1
-            for atom, x in self._generators.items()
-            if atom.is_Pow and atom.exp.is_Rational
-        ] + [x**2 + 1 for atom, x in self._generators.items() if atom is sp.I]
+        self._relations = list(self._find_relations())
+
+    def _find_relations(self) -> Iterator[fmpq_mpoly]:
+        """Yield the polynomial that vanishes for each radical and each reciprocal, and last for i."""
+        for atom, x in self._generators.items():
+            if atom.is_Pow and atom.exp.is_Rational:
+                base = self.lift(atom.base)
+                yield x ** int(atom.exp.q) - base if atom.exp > 0 else x * base - 1
+        if sp.I in self._generators:
+            yield self._generators[sp.I] ** 2 + 1
 
     @staticmethod
     def _as_power(x: sp.Expr) -> tuple[sp.Expr, int]:
+        """Write x as a positive whole power of something: of a root, a reciprocal or itself."""
         if not (x.is_Pow and x.exp.is_Rational):
             return x, 1
         root = sp.Pow(x.base, sp.Rational(1, x.exp.q), evaluate=False) if x.exp.q > 1 else x.base
-        return (root, int(x.exp.p)) if x.exp > 0 else (sp.Pow(root, -1, evaluate=False), -int(x.exp.p))
+        if x.exp > 0:
+            return root, int(x.exp.p)
+        return sp.Pow(root, -1, evaluate=False), -int(x.exp.p)
 
     def _collect(self, x: sp.Expr, variables: Sequence[sp.Expr]) -> None:
         if x.is_Rational or x in variables or x in self._atoms:
@@ -74,7 +95,10 @@ class Ring:
         return f
 
     def coefficients(self, f: fmpq_mpoly, variable: sp.Expr) -> list[fmpq_mpoly]:
-        """Those of the powers of a variable, from the lowest. By halves, so that no term is moved often."""
+        """Return the coefficients of the powers of a variable, from the lowest.
+
+        It works by halves, so that no term is moved often.
+        """
         degree = int(f.degrees()[self.index(variable)])
         if degree < 1:
             return [f]
@@ -86,35 +110,39 @@ class Ring:
         return f.compose(*(value if atom == variable else x for atom, x in self._generators.items()))
 
     def to_sympy(self, f: fmpq_mpoly, names: dict[sp.Expr, sp.Expr] | None = None) -> sp.Expr:
-        """f as a sum of monomials, with the atoms in `names` written as given there."""
+        """Return f as a sum of monomials, with the atoms in `names` written as given there."""
         atoms = [(names or {}).get(atom, atom) for atom in self._atoms]
-        power = cache(lambda i, k: (atoms[i].doit(deep=False) if atoms[i].is_Pow else atoms[i]) ** k)
-        terms = [(sp.Rational(int(c.p), int(c.q)), [(i, int(k)) for i, k in enumerate(ks) if k]) for ks, c in f.terms()]
-        if not all(atom.is_Symbol for atom in atoms) or len(set(atoms)) < len(atoms):
-            return sp.Add(*(sp.Mul(c, *(power(*key) for key in keys)) for c, keys in terms))
-        # Powers of distinct symbols cannot combine, so sympy's slow search for any that do is spared.
-        used = sorted({key for _, keys in terms for key in keys}, key=lambda key: _SYMPY_ORDER(power(*key)))
-        place = {key: j for j, key in enumerate(used)}
-        products = [
-            _as_is(sp.Mul, c, [power(*key) for key in sorted(keys, key=place.__getitem__)]) for c, keys in terms if keys
-        ]
-        return _as_is(sp.Add, sum((c for c, keys in terms if not keys), sp.S.Zero), sorted(products, key=_SYMPY_ORDER))
+
+        @cache
+        def power(place: int, exponent: int) -> sp.Expr:
+            atom = atoms[place]
+            return (atom.doit(deep=False) if atom.is_Pow else atom) ** exponent
+
+        terms = []
+        for exponents, c in f.terms():
+            factors = [power(place, int(k)) for place, k in enumerate(exponents) if k]
+            terms.append((fraction_of(c), factors))
+        if all(atom.is_Symbol for atom in atoms) and len(set(atoms)) == len(atoms):
+            return _sum_of_monomials(terms)
+        return sp.Add(*(sp.Mul(c, *factors) for c, factors in terms))
+
+    def _factored(self, f: fmpq_mpoly, exponent: int) -> list[sp.Expr]:
+        content, primes = f.factor()
+        return [fraction_of(content) ** exponent, *(self.to_sympy(prime) ** (exponent * int(k)) for prime, k in primes)]
 
     def over(self, f: fmpq_mpoly, denominator: fmpq_mpoly, r: sp.Symbol, names: dict[sp.Expr, sp.Expr]) -> sp.Expr:
-        """f/denominator, each monomial with its own factored rational function of r."""
+        """Return f/denominator, in which each monomial has its own factored rational function of r."""
         place = self.index(r)
-        groups: dict[tuple, dict] = defaultdict(dict)
+        in_r: dict[tuple, dict] = defaultdict(dict)  # for each monomial in the other atoms, its polynomial in r
         for exponents, c in f.terms():
-            alone = tuple(k if i == place else 0 for i, k in enumerate(exponents))
-            groups[tuple(k - j for k, j in zip(exponents, alone))][alone] = c
+            of_r = tuple(k if i == place else 0 for i, k in enumerate(exponents))
+            of_others = tuple(k - j for k, j in zip(exponents, of_r))
+            in_r[of_others][of_r] = c
         terms = []
-        for exponents, group in groups.items():
-            factors = [self.to_sympy(self._context.from_dict({exponents: 1}), names)]
-            numerator = self._context.from_dict(group)
+        for exponents, coefficients in in_r.items():
+            monomial = self.to_sympy(self._context.from_dict({exponents: 1}), names)
+            numerator = self._context.from_dict(coefficients)
             common = numerator.gcd(denominator)
-            for part, sign in ((numerator / common, 1), (denominator / common, -1)):
-                content, primes = part.factor()
-                factors.append(sp.Rational(int(content.p), int(content.q)) ** sign)
-                factors += [self.to_sympy(prime) ** (sign * int(k)) for prime, k in primes]
-            terms.append(sp.Mul(*factors))
+            above, below = self._factored(numerator / common, 1), self._factored(denominator / common, -1)
+            terms.append(sp.Mul(monomial, *above, *below))
         return sp.Add(*terms)

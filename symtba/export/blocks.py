@@ -61,7 +61,7 @@ class Table(NamedTuple):
         return [i for i in range(len(self.headers)) if any(isinstance(row[i], Number) for row in self.rows)]
 
     def stacked(self) -> "Table":
-        """The same with one Number to a line, for when they do not fit side by side."""
+        """Return the same with one Number to a line, for when they do not fit side by side."""
         if len(columns := self.number_columns()) < 2:
             return self
         rows = [line for row in self.rows for line in self.lines_of(row, columns)]
@@ -70,7 +70,7 @@ class Table(NamedTuple):
         )
 
     def lines_of(self, row: tuple[Any, ...], columns: list[int]) -> list[tuple[Any, ...]]:
-        """One row, stacked."""
+        """Return one row, stacked."""
         before, after = row[: columns[0]], row[columns[-1] + 1 :]
         first, *rest = [(self.headers[i], row[i]) for i in columns if not isinstance(row[i], str)] or [("", "")]
         return [(*before, *first, *after), *(("",) * len(before) + pair + ("",) * len(after) for pair in rest)]
@@ -87,7 +87,10 @@ def is_kernel(formula: Formula) -> bool:
 
 
 def entries(formula: Formula) -> tuple[Formula, list[Formula]]:
-    """A matrix with names for its entries, and what these are. Those of a kernel are symmetric about both diagonals."""
+    """Return a matrix with names for its entries, and what these are.
+
+    Those of a kernel are symmetric about both diagonals.
+    """
     matrix, name, kernel = formula.right, str(formula.left), is_kernel(formula)
 
     def place(i: int, j: int) -> tuple[int, int]:
@@ -108,7 +111,7 @@ def sentence(prose: Prose, write: Callable[[sp.Basic], str], escape: Callable[[s
 
 
 def shown(blocks: Iterable[Block]) -> Iterator[Block]:
-    """Without what nobody has asked for."""
+    """Leave out what nobody has asked for."""
     for block in blocks:
         if not isinstance(block, Formula) or block.unasked is True:
             yield block
@@ -117,7 +120,7 @@ def shown(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def announced(blocks: Iterable[Block]) -> Iterator[Block]:
-    """For the writers that have no captions."""
+    """Put each caption before its table, for the writers that have no captions."""
     labels = set()
     for block in blocks:
         if isinstance(block, Table) and block.announced and block.label not in labels:

@@ -12,7 +12,7 @@ _MOST_LINKS = 40
 
 
 def _descriptor(path: str | os.PathLike[str]) -> int | None:
-    """The open descriptor that a path such as /dev/stdout stands for, through any links."""
+    """Return the open descriptor that a path such as /dev/stdout stands for, through any links."""
     name = os.path.abspath(path)
     for _ in range(_MOST_LINKS):
         folder = os.path.realpath(os.path.dirname(name))

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.errors import InputError
 from symtba.export.files import require_writable, write_file
 from symtba.export.views import view_of
@@ -34,7 +34,7 @@ def require_plotting(path: str | os.PathLike[str] | None) -> None:
 
 @isolated
 def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
-    """The picture of a result, as a matplotlib figure.
+    """Return the picture of a result, as a matplotlib figure.
 
     Args:
         result: of a command that has the option --plot.
@@ -49,7 +49,10 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure"
     figure = Figure(layout="constrained")
     view.draw(figure)
     values = short_settings(view.equation) if view.equation else []
-    figure.suptitle(", ".join(f"${x}$" for x in values[:_MOST_VALUES]) + ", ..." * (len(values) > _MOST_VALUES))
+    title = [f"${x}$" for x in values[:_MOST_VALUES]]
+    if len(values) > _MOST_VALUES:
+        title.append("...")
+    figure.suptitle(", ".join(title))
     for text in figure.findobj(Text):  # as in the paper that the picture is for
         text.set(fontfamily="STIXGeneral", math_fontfamily="cm")
 

@@ -11,12 +11,10 @@ import sympy as sp
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls import bits_for, precision
+from symtba.balls.precision import bits_for, precision
 from symtba.number.decimals import EXACT, binary, decade, formatted, length, place_of, plain_text, to_decimal
 from symtba.number.operands import Box, Part, ball_of, boxed, parts_of, unboxed
 
-# A ball must be this many digits sharper than the request, so that rounding dominates the printed error.
-GUARD_DIGITS = 2
 _EXACT_DIGITS = 30  # shown of a result of arithmetic that has no error at all
 
 
@@ -154,7 +152,7 @@ class Number:
             return _at_place(self._ball(), place)
 
     def rint(self) -> "Number":
-        """For numpy's round."""
+        """Round to an integer, as numpy's round asks."""
         return round(self, 0)
 
     def __int__(self) -> int:
@@ -188,7 +186,7 @@ def _parts(x: object) -> tuple[Part, Part] | None:
 
 
 def strings(number: Number) -> dict[str, str]:
-    """The decimal strings of the JSON form."""
+    """Return the decimal strings of the JSON form."""
     imaginary = {} if number._im is None else {"im": plain_text(number._im)}
     return {
         "re": plain_text(number._re),
@@ -203,7 +201,7 @@ def without_error(number: Number) -> str:
 
 
 def as_rational(number: Number) -> sp.Expr:
-    """The decimal that a Number prints, exactly."""
+    """Return the decimal that a Number prints, exactly."""
     re, im = (sp.Rational(*x.as_integer_ratio()) if x else sp.S.Zero for x in (number._re, number._im))
     return re + sp.I * im
 
@@ -214,19 +212,9 @@ def latex_decimal(text: str) -> str:
 
 
 def enclosure(number: Number) -> acb:
-    """The ball that a Number stands for, at the working precision."""
+    """Return the ball that a Number stands for, at the working precision."""
     radius = arb(0, arb(str(number._error)).upper())
     return acb(arb(str(number._re)) + radius, 0 if number._im is None else arb(str(number._im)) + radius)
-
-
-def missing_digits(z: acb, digits: int, floor: int | arb = 0) -> float:
-    """By how many digits z falls short of an error of 10^-digits max(floor, |z|); at most 0 if it does not."""
-    if z.is_exact():
-        return -float(digits)
-    scale = z.abs_lower().max(floor)
-    if not (z.is_finite() and scale > 0):
-        return float("inf")
-    return float((z.rad() / scale).log_base(10)) + digits + GUARD_DIGITS
 
 
 def _at_place(z: acb, place: int, box: Box | None = None) -> Number:
@@ -239,7 +227,7 @@ def _at_place(z: acb, place: int, box: Box | None = None) -> Number:
 
 
 def rounded(z: acb, digits: int, floor: int | arb = 0) -> Number:
-    """z to an error of 10^-digits max(floor, |z|). A ball too wide for that gives only the digits it has."""
+    """Round z to an error of 10^-digits max(floor, |z|). A ball too wide for that gives only the digits it has."""
     if z.is_zero():
         return _ZERO
     with precision(bits_for(digits) + 128):
@@ -251,7 +239,7 @@ def rounded(z: acb, digits: int, floor: int | arb = 0) -> Number:
 
 
 def _result(z: acb) -> Number:
-    """Of arithmetic: down to the last place whose unit is no smaller than the radius."""
+    """Round a result of arithmetic down to the last place whose unit is no smaller than the radius."""
     if not z.is_finite():
         raise ZeroDivisionError("the result is not finite: an operand is not, or is zero within its error")
     if z.is_exact():

@@ -4,7 +4,7 @@ from itertools import combinations
 
 from flint import acb, arb
 
-from symtba.balls import bits_for, precision
+from symtba.balls.precision import bits_for, precision
 from symtba.number import Number, enclosure, rounded
 from symtba.number.decimals import decade, length, to_decimal
 
@@ -12,7 +12,7 @@ _WHOLE_DIGITS = 12  # more than a logarithm has before its decimal point
 
 
 def digits_agreed(numbers: list[Number], most: int, floor: int = 1) -> int:
-    """Counted from max(floor, |value|), with the errors against them."""
+    """Count the digits that agree from max(floor, |value|), with the errors against them."""
     with precision(bits_for(most) + 128):
         balls = [enclosure(number) for number in numbers]
         worst = max((x - z).abs_upper() for x, z in combinations(balls, 2)) / balls[0].abs_lower().max(floor)
@@ -23,14 +23,17 @@ def digits_agreed(numbers: list[Number], most: int, floor: int = 1) -> int:
 
 
 def logarithm(Q: acb, digits: int, near: acb | int = 0) -> Number:
-    """log Q, on the branch next to `near`."""
+    """Return log Q, on the branch next to `near`."""
     with precision(bits_for(digits) + 128):
         turn = acb(0, acb(near).imag.mid())
         return rounded((Q * (-turn).exp()).log() + turn, digits, floor=1)
 
 
 def logarithm_shown(number: Number) -> Number:
-    """With all the digits that it has. The imaginary part is the phase of the decimal shown, from -pi to pi."""
+    """Return the logarithm with all the digits that it has.
+
+    Its imaginary part is the phase of the decimal shown, from -pi to pi.
+    """
     digits = max(length(number._re), length(number._im or number._re)) + _WHOLE_DIGITS
     with precision(bits_for(digits) + 128):
         z = enclosure(number)
@@ -38,7 +41,7 @@ def logarithm_shown(number: Number) -> Number:
 
 
 def widened(number: Number, truth: Number) -> Number:
-    """The same digits, with an error that reaches `truth` too: for a value that has no accuracy of its own."""
+    """Return the same digits, with an error that reaches `truth` too: for a value that has no accuracy of its own."""
     with precision(bits_for(max(length(number._re), length(truth._re))) + 128):
         distance = abs(enclosure(number) - enclosure(truth)).upper()
         place = decade(distance) - 1 if distance > 0 else 0

@@ -6,7 +6,7 @@ from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Deci
 from flint import arb
 from mpmath import libmp
 
-from symtba.balls import bits_for
+from symtba.balls.precision import bits_for
 
 EXACT = Context(MAX_PREC, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX)  # in place of the caller's
 _SPEC = re.compile(
@@ -45,13 +45,13 @@ def place_of(x: Decimal) -> int:
 
 
 def _cut(x: Decimal, kind: str, precision: str | None, exact: bool) -> str:
-    """The precision and type of a format spec, such that no digit is shown that x lacks."""
+    """Return the precision and type of a format spec, such that no digit is shown that x lacks."""
     if exact:
         return f".{precision}{kind}" if precision else kind
-    places = -place_of(x) - 2 * (kind == "%")
+    places = -place_of(x) - (2 if kind == "%" else 0)
     if kind in ("f", "F", "%") and places < 0:  # it would be padded with zeros
         return "e"
-    has = places if kind in ("f", "F", "%") else length(x) - (kind in ("e", "E"))
+    has = places if kind in ("f", "F", "%") else length(x) - (1 if kind in ("e", "E") else 0)
     return f".{has if precision is None else min(has, int(precision))}{kind or 'g'}"
 
 

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import acb, arb, fmpq
 from mpmath import libmp
 
-from symtba.balls import working_bits
+from symtba.balls.precision import working_bits
 
 Part = Decimal | Fraction | float  # these compare exactly with one another; a float is infinite or not a number
 Box = tuple[tuple[int, int], ...]  # a ball, as mantissa and exponent of each midpoint and radius
@@ -20,7 +20,7 @@ _FEWEST_BITS = 10  # a shorter mantissa is that of a round number, and no sign o
 
 
 def as_binary(x: Any) -> tuple[tuple, int]:
-    """A finite float of Python, numpy or mpmath as mpmath's tuple, with the bits to which it was rounded."""
+    """Return a finite float of Python, numpy or mpmath as mpmath's tuple, with the bits to which it was rounded."""
     if hasattr(x, "_mpf_"):  # an mpf does not record its precision; its mantissa shows it
         return x._mpf_, max(_DOUBLE_BITS, x._mpf_[3])
     exact = libmp.from_rational(*map(int, x.as_integer_ratio()), 128)
@@ -28,7 +28,10 @@ def as_binary(x: Any) -> tuple[tuple, int]:
 
 
 def short_decimal(x: tuple, bits: int) -> str | None:
-    """The short decimal that rounds to this float, as 0.1 does, if there is one. The float then stands for it."""
+    """Return the short decimal that rounds to this float, as 0.1 does, if there is one.
+
+    The float then stands for it.
+    """
     digits = libmp.prec_to_dps(bits)
     text = libmp.to_str(x, max(digits - 3, min(digits, 4)))
     return text if libmp.from_str(text, bits, "n") == x else None
@@ -47,7 +50,7 @@ def _part(x: Any) -> Part:
 
 
 def _real_and_imaginary(x: object) -> tuple[Any, Any] | None:
-    """None for anything but a number, and for sympy's objects, which have their own rules."""
+    """Return both parts; None for anything but a number, and for sympy's objects, which have their own rules."""
     if isinstance(x, sp.Basic) or not isinstance(x, numbers.Number):
         return None
     real, imaginary = (getattr(x, name, None) for name in ("real", "imag"))
@@ -55,7 +58,7 @@ def _real_and_imaginary(x: object) -> tuple[Any, Any] | None:
 
 
 def parts_of(x: object) -> tuple[Part, Part] | None:
-    """Exactly, for a comparison."""
+    """Return both parts exactly, for a comparison."""
     return (parts := _real_and_imaginary(x)) and (_part(parts[0]), _part(parts[1]))
 
 
@@ -76,7 +79,7 @@ def _real_ball(x: Any) -> arb:
 
 
 def ball_of(x: object) -> acb | None:
-    """For arithmetic, in which a rounded float is good to its last bit."""
+    """Return a ball for arithmetic, in which a rounded float is good to its last bit."""
     return (parts := _real_and_imaginary(x)) and acb(*map(_real_ball, parts))
 
 

@@ -3,30 +3,33 @@
 Neither the sum nor the TBA's prediction has an accuracy of its own. Each is given with its distance from the truth.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from math import ceil, log
+from typing import NamedTuple
 
 import sympy as sp
 from flint import acb
 
 from symtba import limits
-from symtba.balls import bits_for, doubling, isolated, precision, real_sign
+from symtba.balls.decisions import real_sign
 from symtba.balls.polynomials import Unresolved
+from symtba.balls.precision import bits_for, doubling, isolated, missing_digits, precision
 from symtba.equation import Mathieu, require_equation, supported_digits
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.exact.integrals import leading
-from symtba.number import Number, missing_digits, rounded
+from symtba.number import Number, rounded
 from symtba.number.agreement import digits_agreed, logarithm, widened
-from symtba.numeric.ode import Q_1, Choice
-from symtba.numeric.wkb import ball_coefficients
+from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.progress import advance, each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
 from symtba.solvers.borel import large_order
 from symtba.solvers.borel.pade import Pade
-from symtba.solvers.inputs import Inputs, Theta, as_ball, points_of, require_affordable, solver_inputs
+from symtba.solvers.inputs import Inputs, Theta, as_ball, require_affordable
+from symtba.solvers.ode import Q_1, RouteChoice
+from symtba.solvers.series import ball_coefficients
 
 _POLE_DIGITS = 8
 _BITS_AN_ORDER = 6  # what the recursion, the linear system and the roots lose together, by trial
@@ -67,11 +70,16 @@ class BorelSum(Result):
     points: tuple[BorelPoint, ...]
 
 
-def _resummed(
-    inputs: Inputs, order: int, thetas: list[Theta], digits: int
-) -> tuple[dict[int, acb], Pade, list[acb], int]:
-    """The coefficients, the approximant and the sums for log Q_1, and the precision that they took."""
-    first, q_1 = bits_for(digits) + _BITS_AN_ORDER * order + 128, leading(1, inputs.N, inputs.coupling.exact)[0]
+class _Resummed(NamedTuple):
+    q: dict[int, acb]
+    pade: Pade
+    sums: list[acb]  # for log Q_1 at each point
+    bits: int  # the precision that they took
+
+
+def _resummed(inputs: Inputs, order: int, thetas: list[Theta], digits: int) -> _Resummed:
+    q_1, _ = leading(1, inputs.N, inputs.coupling.exact)
+    first = bits_for(digits) + _BITS_AN_ORDER * order + 128
     for bits in doubling(first, _MOST_GROWTH * first):
         with precision(bits):
             q = ball_coefficients(inputs, order)
@@ -80,16 +88,19 @@ def _resummed(
                 pade = Pade(q, large_order.masses(inputs)[0], even=inputs.symmetric)
             except Unresolved:
                 continue
-            sums = [pade.laplace(x) - as_ball(q_1) * x for x in (theta.ball().real.exp() for theta in thetas)]
+            scales = [theta.ball().real.exp() for theta in thetas]
+            sums = [pade.laplace(x) - as_ball(q_1) * x for x in scales]
             short = [missing_digits(z, _POLE_DIGITS) for z in pade.poles]
             short += [missing_digits(z, digits, floor=1) for z in (*sums, *q.values())]
         if max(short) <= 0:
-            return q, pade, sums, bits
+            return _Resummed(q, pade, sums, bits)
     raise ConvergenceError(f"the Pade approximant of order {order} is singular, or nearly so; try another order")
 
 
 def _last_zero(inputs: Inputs, leftmost: float) -> Theta | None:
-    """The first point, coming from the right, at which Q_1 is negative; None if there is none down to `leftmost`."""
+    """Return the first point, coming from the right, at which Q_1 is negative; None if there is none down to
+    `leftmost`.
+    """
     if not inputs.real_Q(1):  # then its zeros lie off the axis
         return None
     with suppress(InputError):  # roots too close to decide cost only the scan
@@ -108,9 +119,15 @@ def _last_zero(inputs: Inputs, leftmost: float) -> Theta | None:
 def _point(inputs: Inputs, theta: Theta, total: acb, digits: int, zero: Theta | None) -> BorelPoint:
     Q = Q_1(inputs, theta, digits + 1)
     negative = bool(Q.imag.is_zero() and Q.real < 0)
-    log_Q, summed = logarithm(Q, digits, near=acb(0, 1) if negative else total), rounded(total, digits, floor=1)
+    log_Q = logarithm(Q, digits, near=acb(0, 1) if negative else total)
+    summed = rounded(total, digits, floor=1)
     left = negative or (zero is not None and real_sign(zero.exact - theta.exact) >= 0)
     return BorelPoint(theta.exact, widened(summed, log_Q), log_Q, digits_agreed([log_Q, summed], digits), left)
+
+
+def _by_modulus(poles: Sequence[acb]) -> tuple[Number, ...]:
+    numbers = (rounded(z, _POLE_DIGITS) for z in poles)
+    return tuple(sorted(numbers, key=lambda x: (abs(complex(x)), -complex(x).imag)))
 
 
 def _prediction(exact: acb, predicted: acb, digits: int) -> Prediction:
@@ -122,14 +139,15 @@ def _require_affordable(inputs: Inputs, order: int, thetas: list[Theta], digits:
     for x in thetas:
         if not x.real:
             raise InputError(f"the Borel sum needs a real theta, not {quote(x.exact)}; use the ODE for a complex one")
-    require_affordable("the ODE", thetas, lambda x: Choice(inputs, x, digits + 1, 1).seconds)
+    require_affordable("the ODE", thetas, lambda x: RouteChoice(inputs, x, digits + 1, 1).seconds)
+    # The recursion, and then the linear system and the roots. The coefficients are fitted to measured runs.
     seconds = (2e-6 * inputs.N**2 * order**2 + 3e-7 * order**3) * (1 + (order + digits / 2) / 200) ** 1.6
     limits.require_time(seconds, f"order {order}", "lower the order")
 
 
 @isolated
 def borel(equation: Mathieu, order: Whole = 60, *, theta: Scalars = (), digits: Whole | None = None) -> BorelSum:
-    """The Pade poles in the Borel plane, the large-order relation, and the Borel-Pade sum of log Q_1.
+    """Compute the Pade poles in the Borel plane, the large-order relation, and the Borel-Pade sum of log Q_1.
 
     Args:
         equation: with any complex numbers for the moduli.
@@ -152,10 +170,7 @@ def borel(equation: Mathieu, order: Whole = 60, *, theta: Scalars = (), digits: 
         predicted = large_order.predictions(inputs, q)
         coefficients = Frozen((n, _prediction(q[n], x, digits)) for n, x in predicted.items())
         expected = tuple(rounded(z, _POLE_DIGITS) for z in large_order.singularities(inputs))
-    poles, on_ray = (
-        tuple(sorted((rounded(z, _POLE_DIGITS) for z in group), key=lambda x: (abs(complex(x)), -complex(x).imag)))
-        for group in (pade.poles, pade.on_the_ray())
-    )
+    poles, on_ray = _by_modulus(pade.poles), _by_modulus(pade.on_the_ray())
     zero = _last_zero(inputs, min(x.rough.real for x in thetas)) if thetas else None
     points = each("Q from the ODE", lambda pair: _point(inputs, *pair, digits, zero), list(zip(thetas, sums)))
     return BorelSum(equation, order, digits, poles, expected, on_ray, coefficients, points)

@@ -3,19 +3,20 @@
 from dataclasses import replace
 
 from symtba import limits
-from symtba.balls import isolated
-from symtba.equation import Mathieu, missing_values, require_exact, supported_digits
+from symtba.balls.precision import isolated
+from symtba.equation import Mathieu, missing_values, require_exact
 from symtba.errors import InputError
 from symtba.exact.derivation import Derivation, exact_derivation
-from symtba.reading.values import Whole, whole
+from symtba.numeric.arguments import digits_or_default
+from symtba.numeric.boundary import boundary_data
+from symtba.reading.values import Whole
 from symtba.result import Frozen
 from symtba.solvers.inputs import inputs_of
-from symtba.solvers.tba.boundary import boundary_data
 
 
 @isolated
 def derive(equation: Mathieu, topic: str | None = None, *, digits: Whole | None = None) -> Derivation:
-    """The steps of one topic, or of all. The command's --help lists the topics.
+    """Derive the steps of one topic, or of all. The command's --help lists the topics.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.
@@ -30,8 +31,9 @@ def derive(equation: Mathieu, topic: str | None = None, *, digits: Whole | None 
         if digits is not None:
             raise InputError("digits is for the topic boundary with numbers for all moduli; leave it out")
         return derivation
-    places = supported_digits(equation, 15) if digits is None else whole(digits, "digits", 1, limits.SOLVER_DIGITS)
+    places = digits_or_default(equation, digits, limits.SOLVER_DIGITS)
     require_exact(equation, places)
     roots, h, C = boundary_data(inputs_of(equation), places)
-    named = {f"{name}_{a}": x for name, row in (("h", h), ("C", C)) for a, x in enumerate(row, 1) if x is not None}
+    named = {f"h_{a}": x for a, x in enumerate(h, 1)}
+    named |= {f"C_{a}": x for a, x in enumerate(C, 1) if x is not None}
     return replace(derivation, roots=roots, numbers=Frozen(named))

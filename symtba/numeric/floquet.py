@@ -3,26 +3,27 @@
 Under y -> y + 2 pi i the solutions have the multipliers mu_i = e^(2 pi i sigma_i), whose symmetric functions are T_a.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 
 import sympy as sp
 from flint import acb
 
 from symtba import limits
-from symtba.balls import isolated, log_off_the_cut
-from symtba.balls.labels import Judge, deciding_bits
+from symtba.balls.enclosures import log_off_the_cut
+from symtba.balls.precision import isolated, missing_digits
+from symtba.balls.signs import SignTest, deciding_bits
 from symtba.equation import Mathieu, numerical_hbar, require_unit_coupling
-from symtba.number import Number, missing_digits, rounded
+from symtba.number import Number, rounded
+from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
 from symtba.solvers.baxter.cost import estimated_seconds, first_bits, seconds_at
 from symtba.solvers.baxter.monodromy import Monodromy, converged
-from symtba.solvers.branch.rule import named
-from symtba.solvers.inputs import Constant, Inputs, Theta, points_of, require_affordable, solver_inputs
+from symtba.solvers.branch.rule import choose_branches
+from symtba.solvers.inputs import Constant, Inputs, Theta, require_affordable
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,65 +51,52 @@ class FloquetSolution(Result):
     points: tuple[FloquetPoint, ...]
 
 
-def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> FloquetPoint:
-    N, r, judge, fits_no_period = inputs.N, inputs.r, Judge(), False
-    # For each field, its length, and the size below which its digits count from the decimal point.
-    shape = [(N, 1), (N, 0), (r, 1), (r, 0), (N if hbar else 0, 1), (N if hbar else 0, 1)]
-    floors = [floor for length, floor in shape for _ in range(length)]
+# For each field of a point, the size below which its digits count from the decimal point.
+_FLOORS = {"exponents": 1, "eta": 0, "T": 1, "Q": 0, "periods": 1, "dual_periods": 1}
 
-    def principal_log(eta: acb) -> acb:
+
+class _Reading:
+    """This takes the fields of a point from a run, and remembers what the last run left open."""
+
+    def __init__(self, theta: Theta, digits: int, hbar: Constant | None) -> None:
+        self.theta, self.digits, self.hbar = theta, digits, hbar
+        self.fields: dict[str, list[acb]] = {}
+        self.signs = SignTest()  # what a higher precision might decide
+        self.stays_open = False
+
+    def _principal_log(self, eta: acb) -> acb:
         if eta.real < 0:
-            judge.sign(eta.imag)  # the side of the cut
+            self.signs.of(eta.imag)  # the side of the cut
         return log_off_the_cut(eta)
 
-    def read(run: Monodromy) -> list[acb]:
-        nonlocal fits_no_period
-        judge.open = False
-        run.choice, fits_no_period = named(run, theta, judge)
-        periods = [hbar.ball() * x for x in (*run.sigma, *map(principal_log, run.eta))] if hbar else []
-        return [*run.sigma, *run.eta, *run.T[1:N], *map(run.Q, range(1, N)), *periods]
+    def __call__(self, run: Monodromy) -> list[acb]:
+        self.signs = SignTest()
+        run.choice, self.stays_open = choose_branches(run, self.theta, self.signs)
+        periods, dual_periods = [], []
+        if self.hbar:
+            periods = [self.hbar.ball() * sigma for sigma in run.sigma]
+            dual_periods = [self.hbar.ball() * self._principal_log(eta) for eta in run.eta]
+        Q = [run.Q(a) for a in range(1, run.N)]
+        self.fields = dict(zip(_FLOORS, (run.sigma, run.eta, run.T[1:-1], Q, periods, dual_periods)))
+        return Q
 
-    def shortfall(values: Sequence[acb]) -> float:
-        return max(missing_digits(z, digits, floor) for z, floor in zip(values, floors))
-
-    values, bits = converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall)
-    for more in deciding_bits(bits, partial(seconds_at, inputs, theta)) if judge.open else ():
-        values, _ = converged(inputs, theta, more, read, shortfall)
-        if not judge.open:
-            break
-    numbers = (rounded(z, digits, floor) for z, floor in zip(values, floors))
-    sigma, eta, T, Q, a, a_D = (tuple(islice(numbers, length)) for length, _ in shape)
-    return FloquetPoint(theta.exact, sigma, eta, T, Q, a, a_D, judge.open or fits_no_period)
+    def shortfall(self, _: Sequence[acb]) -> float:
+        return max(missing_digits(z, self.digits, _FLOORS[name]) for name, row in self.fields.items() for z in row)
 
 
-def to_digits(
-    inputs: Inputs,
-    theta: Theta,
-    digits: int,
-    read: Callable[[Monodromy], Sequence[acb]],
-    seconds: float = limits.SECONDS,
-    guarded: bool = True,
-) -> Sequence[acb]:
-    """What `read` takes from a run, each to `digits` significant digits."""
-
-    def shortfall(values: Sequence[acb]) -> float:
-        return max(missing_digits(z, digits) for z in values)
-
-    return converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall, seconds, guarded)[0]
-
-
-def q_functions(inputs: Inputs, theta: Theta, digits: int, seconds: float, guarded: bool) -> Sequence[acb]:
-    """Q_1..Q_N and T_N, to `digits` significant digits. The last two must come out as 1."""
-
-    def read(run: Monodromy) -> list[acb]:
-        return [*map(run.Q, range(1, inputs.N + 1)), run.T[inputs.N]]
-
-    return to_digits(inputs, theta, digits, read, seconds, guarded)
+def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> FloquetPoint:
+    reading = _Reading(theta, digits, hbar)
+    _, bits = converged(inputs, theta, first_bits(inputs, theta, digits), reading, reading.shortfall)
+    higher = deciding_bits(bits, partial(seconds_at, inputs, theta))
+    while reading.signs.open and (more := next(higher, None)):
+        converged(inputs, theta, more, reading, reading.shortfall)
+    numbers = {name: tuple(rounded(z, digits, _FLOORS[name]) for z in row) for name, row in reading.fields.items()}
+    return FloquetPoint(theta.exact, **numbers, labels_open=reading.signs.open or reading.stays_open)
 
 
 @isolated
 def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> FloquetSolution:
-    """The exponents sigma_i, the eta_i, the traces T_a and Q_a, from Baxter's equation. Every error is proved.
+    """Return the exponents sigma_i, the eta_i, the traces T_a and Q_a, from Baxter's equation. Every error is proved.
 
     Args:
         equation: at b = 1, with any complex numbers for the moduli.
@@ -123,5 +111,6 @@ def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> Fl
     inputs = solver_inputs(equation, "floquet", digits)
     thetas = points_of(equation, theta, digits, needed_by="floquet")
     require_affordable("Baxter's equation", thetas, lambda x: estimated_seconds(inputs, x, digits))
-    hbar = None if (exact := numerical_hbar(equation)) is None else Constant(exact)
+    exact = numerical_hbar(equation)
+    hbar = None if exact is None else Constant(exact)
     return FloquetSolution(equation, digits, each("Exponents", lambda x: _point(inputs, x, digits, hbar), thetas))

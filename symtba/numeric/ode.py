@@ -1,29 +1,21 @@
 """Q_a and Y_a straight from the ODE: by Baxter's equation where that is affordable, else by Taylor steps."""
 
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from math import inf
 
 import sympy as sp
-from flint import acb
 
 from symtba import limits
-from symtba.balls import bits_for, isolated, precision
+from symtba.balls.precision import isolated
 from symtba.equation import Mathieu
 from symtba.number import Number, rounded
-from symtba.numeric import floquet
+from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
 from symtba.solvers import taylor
-from symtba.solvers.baxter import cost
-from symtba.solvers.baxter import monodromy as baxter
-from symtba.solvers.inputs import Inputs, Theta, points_of, require_affordable, solver_inputs
-
-# A proof is worth a run of this many seconds, or of this many times the Taylor route's.
-_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF = 2, 5
+from symtba.solvers.inputs import Inputs, Theta, require_affordable
+from symtba.solvers.ode import RouteChoice, y_functions
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,37 +35,7 @@ class ODESolution(Result):
     points: tuple[ODEPoint, ...]
 
 
-class Choice:
-    """Between the two routes, for Q_1..Q_nodes at one point."""
-
-    def __init__(self, inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
-        self.job = inputs, theta, digits
-        by_steps = taylor.estimated_seconds(*self.job, nodes)
-        by_baxter = cost.estimated_seconds(*self.job) if inputs.unit_coupling else inf
-        self._allowed = min(limits.SECONDS, max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
-        self.takes_baxter = by_baxter <= self._allowed
-        self.seconds = by_baxter if self.takes_baxter else by_steps
-
-    def by_baxter(self, guarded: bool = True) -> Sequence[acb] | None:
-        """Q_1..Q_N and T_N, unless b is not 1 or the Taylor steps are much cheaper."""
-        if self.takes_baxter:
-            with suppress(baxter.OutOfReach):
-                return floquet.q_functions(*self.job, self._allowed, guarded)
-        return None
-
-
-def Q_1(inputs: Inputs, theta: Theta, digits: int) -> acb:
-    return (Choice(inputs, theta, digits, 1).by_baxter() or taylor.q_functions(inputs, theta, digits, 1))[0]
-
-
-def y_functions(Q: Sequence[acb], digits: int) -> list[acb]:
-    """Return Y_1..Y_r from Q_1..Q_r, at b = 1."""
-    Q = [acb(1), *Q, acb(1)]
-    with precision(bits_for(digits) + 64):
-        return [Q[a] ** 2 / (Q[a - 1] * Q[a + 1]) for a in range(1, len(Q) - 1)]
-
-
-def _point(inputs: Inputs, theta: Theta, digits: int, choice: Choice) -> ODEPoint:
+def _point(inputs: Inputs, theta: Theta, digits: int, choice: RouteChoice) -> ODEPoint:
     if proved := choice.by_baxter():
         Q = list(proved[: inputs.r])
         Y = y_functions(Q, digits)
@@ -85,7 +47,7 @@ def _point(inputs: Inputs, theta: Theta, digits: int, choice: Choice) -> ODEPoin
 
 @isolated
 def ode(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> ODESolution:
-    """Q_a and Y_a, for any complex moduli.
+    """Return Q_a and Y_a, for any complex moduli.
 
     Args:
         equation: with a number for every modulus.
@@ -98,6 +60,6 @@ def ode(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> ODESol
     digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
     inputs = solver_inputs(equation, "the ODE", digits)
     thetas = points_of(equation, theta, digits, needed_by="the ODE")
-    choices = {x: Choice(inputs, x, digits + 1, inputs.r) for x in thetas}  # Y_a adds up four errors
+    choices = {x: RouteChoice(inputs, x, digits + 1, inputs.r) for x in thetas}  # Y_a adds up four errors
     require_affordable("the ODE", thetas, lambda x: choices[x].seconds)
     return ODESolution(equation, digits, each("Q_a and Y_a", lambda x: _point(inputs, x, digits, choices[x]), thetas))

@@ -6,17 +6,18 @@ With chi_0 = chi - c_N, they are the eigenvalues of
     H = chi_0(d/dy) - e^(N theta) V(y)            with a given Floquet exponent, where E = -c_N.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import ceil, inf, log10
+from typing import NamedTuple
 
 import sympy as sp
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls import bits_for, isolated, precision
-from symtba.balls.labels import deciding_bits
+from symtba.balls.precision import bits_for, isolated, precision
+from symtba.balls.signs import deciding_bits
 from symtba.balls.zeros import TINY
 from symtba.equation import (
     Mathieu,
@@ -34,10 +35,11 @@ from symtba.equation import theta as theta_symbol
 from symtba.errors import InputError, quote
 from symtba.exact.notation import d_dy
 from symtba.number import Number, rounded
+from symtba.numeric.arguments import points_of, require_coupling
 from symtba.progress import each
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Result
-from symtba.solvers.inputs import Constant, Inputs, Theta, points_of, require_coupling
+from symtba.solvers.inputs import Constant, Inputs, Theta
 from symtba.solvers.levels.free import free_levels
 from symtba.solvers.levels.line import Line
 from symtba.solvers.levels.periodic import Periodic
@@ -71,14 +73,14 @@ class Spectrum(Result):
 
     @property
     def H(self) -> sp.Expr:
-        """The operator, in the symbol ddy for d/dy."""
+        """This is the operator, in the symbol ddy for d/dy."""
         N, drive = self.equation.N, sp.exp(self.equation.N * theta_symbol) * potential(self.equation.b)
         chi_0 = sp.Add(*(c * d_dy ** (N - a) for a, c in enumerate(chi_coefficients(self.equation)[:N])))
         return chi_0 - drive if self.node is None else (-1) ** self.node * chi_0 + drive
 
 
 def _inputs(equation: Mathieu, digits: int) -> Inputs:
-    """The equation with c_N = 0, once c_N is seen to be the one unknown."""
+    """Return the equation with c_N = 0, once c_N is seen to be the one unknown."""
     require_rank(equation, "the spectrum")
     *c, _ = chi_coefficients(equation)
     if not is_left_out(equation, equation.N):
@@ -95,16 +97,23 @@ def _inputs(equation: Mathieu, digits: int) -> Inputs:
     return Inputs((*c, sp.S.Zero), equation.b)
 
 
-def _in_order(problem: Line | Periodic) -> tuple[list[acb], bool, bool]:
-    """The levels, whether they are proved, and whether their order is open."""
-    balls, skipped, proved = problem.levels()
+class _Levels(NamedTuple):
+    """The lowest levels in their order, without those that the search has skipped."""
+
+    balls: list[acb]
+    proved: bool
+    labels_open: bool
+
+
+def _in_order(problem: Line | Periodic) -> _Levels:
+    found = problem.levels()
     with precision(2 * bits_for(problem.digits) + 128):
-        levels, labels_open = problem.order.lowest(balls, problem.count - skipped)
-    return levels, proved, labels_open
+        balls, labels_open = problem.order.lowest(found.balls, problem.count - found.skipped)
+    return _Levels(balls, found.proved, labels_open)
 
 
-def _solved(first: Line | Periodic, pose: Callable[[int], Line | Periodic]) -> tuple[list[acb], bool, bool]:
-    """As `_in_order`, with more digits for as long as the order is open and they are affordable."""
+def _solved(first: Line | Periodic, pose: Callable[[int], Line | Periodic]) -> _Levels:
+    """Find the levels, with more digits for as long as their order is open and that is affordable."""
 
     def seconds(bits: int) -> float:
         try:
@@ -113,22 +122,32 @@ def _solved(first: Line | Periodic, pose: Callable[[int], Line | Periodic]) -> t
             return inf
 
     found = _in_order(first)
-    for bits in deciding_bits(bits_for(first.digits), seconds) if found[2] else ():
+    higher = deciding_bits(bits_for(first.digits), seconds)
+    while found.labels_open and (bits := next(higher, None)):
         found = _in_order(pose(ceil(bits * log10(2))))
-        if not found[2]:
-            break
     return found
 
 
 def _numbers(equation: Mathieu, node: int | None, digits: int, levels: list[acb]) -> list[tuple[Number, ...]]:
-    """The levels, P^N and u_N."""
+    """Return the levels, P^N at each, and u_N if hbar is given."""
     N, hbar = equation.N, numerical_hbar(equation)
+    sign = -((-1) ** (node or 0)) * int(paper_sign(equation.r, N))
+
+    def times(factor: acb) -> tuple[Number, ...]:
+        floor = arb(10) ** -TINY * abs(factor)
+        return tuple(rounded(factor * E, digits, floor) for E in levels)
+
     with precision(2 * bits_for(digits) + 128):
-        sign = -((-1) ** (node or 0)) * int(paper_sign(equation.r, N))
-        factors = [acb(1), acb(sign), *([] if hbar is None else [sign * Constant(hbar**N).ball()])]
-        floor = arb(10) ** -TINY
-        E, PN, *u = (tuple(rounded(x * E, digits, floor * abs(x)) for E in levels) for x in factors)
-    return [E, PN, u[0] if u else ()]
+        u = () if hbar is None else times(sign * Constant(hbar**N).ball())
+        return [times(acb(1)), times(acb(sign)), u]
+
+
+def _node_on_the_line(equation: Mathieu, node: Whole | None, thetas: Sequence[Theta]) -> int:
+    a = equation.N // 2 if node is None else read_node(node, equation.r)
+    for x in thetas:
+        if not x.real:
+            raise InputError(f"the levels on the line need a real theta, not {quote(x.exact)}; or give an exponent")
+    return a
 
 
 @isolated
@@ -142,7 +161,7 @@ def spectrum(
     exponent: Scalar | None = None,
     digits: Whole = 15,
 ) -> Spectrum:
-    """The lowest levels of H, each once, by rising real part and then imaginary part.
+    """Return the lowest levels of H, each once, by rising real part and then imaginary part.
 
     Args:
         equation: with a number for every modulus but the last.
@@ -156,34 +175,36 @@ def spectrum(
     >>> print(spectrum(Mathieu(1, hbar=2, Lambda=-42), exponent="1/2", levels=6).points[0].u[5])  # a_5(21)
     37.46261322602820
     """
-    digits, count = whole(digits, "digits", 1, limits.SOLVER_DIGITS), whole(levels, "levels", 1, limits.LEVELS)
-    inputs, start = _inputs(equation, digits), whole(first, "first", 0, limits.REAL_ROWS // 2)
+    digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
+    count = whole(levels, "levels", 1, limits.LEVELS)
+    inputs = _inputs(equation, digits)
+    start = whole(first, "first", 0, limits.REAL_ROWS // 2)
     end = start + count
     free = exponent is not None and equation.theta == -sp.oo
-    thetas = points_of(without_scale(equation) if free else equation, theta, digits, "" if free else "the spectrum")
-    if exponent is None:
-        a, s = equation.N // 2 if node is None else read_node(node, equation.r), None
-        for x in thetas:
-            if not x.real:
-                raise InputError(f"the levels on the line need a real theta, not {quote(x.exact)}; or give an exponent")
+    if free:
+        thetas = points_of(without_scale(equation), theta, digits)
     else:
-        if node is not None:
-            raise InputError("node and exponent pose different problems; give one of them")
+        thetas = points_of(equation, theta, digits, needed_by="the spectrum")
+    if exponent is None:
+        a, s = _node_on_the_line(equation, node, thetas), None
+    elif node is not None:
+        raise InputError("node and exponent pose different problems; give one of them")
+    else:
         require_unit_coupling(equation, "an exponent")
         a, s = None, read_number(exponent, "exponent", digits)
 
     def pose(x: Theta, digits: int) -> Line | Periodic:
         return Periodic(inputs, x, s, start, end, digits) if a is None else Line(inputs, x, a, end, digits)
 
-    def point(x: sp.Expr, balls: list[acb], proved: bool, labels_open: bool) -> SpectrumPoint:
-        E, PN, u = _numbers(equation, a, digits, balls[-count:])
-        return SpectrumPoint(x, E, PN, u, proved, labels_open, start)
-
-    def solve(x: Theta) -> SpectrumPoint:
-        return point(x.exact, *_solved(problems[x], partial(pose, x)))
+    def point(x: sp.Expr, found: _Levels) -> SpectrumPoint:
+        E, PN, u = _numbers(equation, a, digits, found.balls[-count:])
+        return SpectrumPoint(x, E, PN, u, found.proved, found.labels_open, start)
 
     problems = {x: pose(x, digits) for x in thetas}
     total = sum(problem.seconds for problem in problems.values())
     limits.require_time(total, f"the spectrum at {len(thetas)} points", "take fewer, or ask for fewer levels")
-    at_zero = [point(-sp.oo, free_levels(inputs, s, end, digits), True, False)] if free else []
-    return Spectrum(equation, digits, a, s, (*at_zero, *each("Levels", solve, thetas)))
+    points = each("Levels", lambda x: point(x.exact, _solved(problems[x], partial(pose, x))), thetas)
+    if free:
+        at_zero = _Levels(free_levels(inputs, s, end, digits), proved=True, labels_open=False)
+        points = (point(-sp.oo, at_zero), *points)
+    return Spectrum(equation, digits, a, s, points)

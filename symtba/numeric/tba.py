@@ -1,34 +1,38 @@
-"""The TBA to the digits asked. The error comes from a second grid, finer and wider."""
+"""The command tba. Real roots go to the paper's TBA, and others to the TBA with zeros.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import partial
+For the latter, Baxter's equation gives Newton's method its start, and nothing else.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 
 import numpy as np
 import sympy as sp
-from flint import acb, arb
+from flint import acb
 
 from symtba import limits
-from symtba.balls import isolated, precision
+from symtba.balls.precision import isolated, precision
 from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.number import Number, rounded
-from symtba.reading.values import Scalar, read_number
+from symtba.numeric.arguments import points_of, solver_inputs
+from symtba.numeric.boundary import boundary_data
+from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Frozen, Result
+from symtba.solvers.baxter.cost import estimated_seconds
+from symtba.solvers.baxter.monodromy import Monodromy, to_digits
 from symtba.solvers.excited import solver as excited_solver
+from symtba.solvers.excited.grid import choose_wide_grid
 from symtba.solvers.excited.solution import listed_zeros
-from symtba.solvers.excited.start import Guide, Start
+from symtba.solvers.excited.start import Start, guide_calls
+from symtba.solvers.excited.strip import search_ends, tail_holds_until
 from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.tba.grid import choose_grid
-from symtba.solvers.tba.kernels import leading_terms
-from symtba.solvers.tba.newton import Array
-from symtba.solvers.tba.refinement import Refined, compared, first_target, refined, shortfall
-from symtba.solvers.tba.solution import OnGrid, Quantities, Request, Solution
+from symtba.solvers.tba.refinement import Chooser, Refined, compared, refined, second_grid, shortfall
+from symtba.solvers.tba.solution import OnGrid, Quantities, Request
 from symtba.solvers.tba.solver import solve
-from symtba.solvers.tba.tail import Ball
 
-_FAR_LEFT, _UNSEEN = -1000, 0.003  # the latter is a share of a picture's height
-_POINTS_DRAWN, _FARTHEST_DRAWN = 161, 600  # the latter keeps e^theta a double
 _LARGEST_EXPONENT = 10**15  # of a decimal; Python's have room for a thousand times as much
 _WIDEST = 0.01  # an epsilon with a larger error gives Y no digit
 
@@ -73,14 +77,13 @@ class TBASolution(Result):
 
     @isolated
     def at(self, theta: Scalar) -> TBAPoint:
-        """The same functions at one more real theta, to the same digits."""
+        """Return the same functions at one more real theta, to the same digits."""
         thetas = real_points([Theta(read_number(theta, "theta", self.digits))])
         request = Request(self.digits, thetas=thetas)
         coarse, fine = (solution.quantities(request) for solution in self._solutions)
         values = compared(coarse, fine, self.digits)
         if shortfall(values, self.digits) > 0:
-            inputs, guide = self._solutions[0].inputs, getattr(self._solutions[0], "guide", None)
-            return solution_of(self.equation, inputs, request, guide).points[0]
+            return solution_of(self.equation, self._solutions[0].inputs, request).points[0]
         return point_of(values, thetas[0], self.equation.r, self.digits)
 
 
@@ -112,55 +115,20 @@ def point_of(values: Quantities, theta: Theta, r: int, digits: int) -> TBAPoint:
     return TBAPoint(theta.exact, log_Q, epsilon, Y)
 
 
-def _asymptote(theta: Array, values: Array, near: list[list[Ball]], far: list[list[Ball]]) -> Array:
-    """The straight line that the tail is far to the left, if the picture starts on it.
-
-    For roots that are nearly equal it does not. Then the tail itself is drawn, and ends before it bends away.
-    """
-    tail, (start, onward), height = np.array(near, complex), np.array(far, complex).T, np.ptp(values.real)
-    line = start[:, None] + np.outer(onward - start, theta - _FAR_LEFT)
-    parted = np.logical_or.accumulate(~(abs((tail - values).real) < _UNSEEN * height), axis=1)
-    straight = (abs(line - values)[:, :1] < 4 * _UNSEEN * height) & (abs(values.imag) < 1e-6).all()
-    return np.where(straight, line, np.where(parted, np.nan, tail))
+def _chooser(inputs: Inputs) -> Chooser:
+    return partial(choose_grid if inputs.has_real_roots else choose_wide_grid, inputs)
 
 
-def curves(solution: TBASolution) -> tuple[Array, list[tuple[Array, Array, Array]]]:
-    """For a picture: theta, and for each of eps, L and log Q its real part and its forms at -infinity and +infinity.
-
-    The range is that of the solution's points. Without one, it is where the curves bend.
-    """
-    rough = solution._solutions[0]
-    inputs, count = rough.inputs, _POINTS_DRAWN if isinstance(rough, Solution) else 3 * _POINTS_DRAWN  # it oscillates
-    if isinstance(rough, Solution):
-        rough = solve(solution.equation, inputs, choose_grid(inputs, first_target(0), 0))
-    ends = sorted({Theta(point.theta).rough.real for point in solution.points})
-    with precision(rough.grid.bits + 32):
-        q, m = np.array(leading_terms(inputs), float).T
-        if len(ends) < 2:
-            ends = sorted([-5, np.log((15 + 4 * inputs.root_size) / m[0]), *ends])
-        theta, step = np.linspace(ends[0], min(ends[-1], _FARTHEST_DRAWN), count, retstep=True)
-        log_Q, epsilon = np.array([rough.at(Theta(sp.Rational(x))) for x in theta], complex).transpose(1, 2, 0)
-        near, far = rough.tail.evaluate(arb(theta[0]), step, len(theta)), rough.tail.evaluate(arb(_FAR_LEFT), 1, 2)
-        left_Q = _asymptote(theta, log_Q, near.log_Q, far.log_Q)
-        left_epsilon = _asymptote(theta, epsilon, *([[-acb(Y).log() for Y in row] for row in x.Y] for x in (near, far)))
-    with np.errstate(invalid="ignore"):
-        L, left_L = (
-            np.log1p(np.exp(np.where(x.real < 0, x, -x))) - np.minimum(x.real, 0) for x in (epsilon, left_epsilon)
-        )
-    q, m = np.outer(q, np.exp(theta)), np.outer(m, np.exp(theta))
-    panels = (epsilon, left_epsilon, m), (L, left_L, np.exp(-m)), (log_Q, left_Q, -q)
-    return theta, [(values.real, left.real, right) for values, left, right in panels]
+def solved(equation: Mathieu, inputs: Inputs, request: Request) -> Refined:
+    """Run the solver that suits the roots."""
+    if inputs.has_real_roots:
+        return refined(_chooser(inputs), partial(solve, equation, inputs), request)
+    start = Start(inputs, by_baxter)
+    return refined(_chooser(inputs), partial(excited_solver.solve, equation, start), request)
 
 
-def solved(equation: Mathieu, inputs: Inputs, request: Request, guide: Guide | None) -> Refined:
-    """Run the solver that suits the roots. Only non-real ones need the `guide`."""
-    if inputs.has_real_roots or guide is None:
-        return refined(partial(solve, equation, inputs), inputs, request)
-    return refined(partial(excited_solver.solve, equation, Start(inputs, guide)), inputs, request)
-
-
-def solution_of(equation: Mathieu, inputs: Inputs, request: Request, guide: Guide | None) -> TBASolution:
-    values, solutions, doubt = solved(equation, inputs, request, guide)
+def solution_of(equation: Mathieu, inputs: Inputs, request: Request) -> TBASolution:
+    values, solutions, doubt = solved(equation, inputs, request)
     if doubt:
         raise ConvergenceError(doubt)
     digits, order, (node,), thetas = request
@@ -174,3 +142,63 @@ def solution_of(equation: Mathieu, inputs: Inputs, request: Request, guide: Guid
     return TBASolution(
         equation, digits, order, node, c_eff, q, m, points, solutions, _zeros=zeros, labels_open=labels_open
     )
+
+
+@lru_cache(maxsize=256)
+def by_baxter(inputs: Inputs, theta: sp.Expr, bits: int) -> Sequence[acb]:
+    """Return Q_1..Q_r at theta - i pi/N, at theta and at theta + i pi/N, from one run.
+
+    Stored solutions name this function.
+    """
+    point, digits = Theta(theta), bits * 3 // 10
+    if inputs.real_moduli and point.rough.imag < 0:
+        Q, r = by_baxter(inputs, theta.conjugate(), bits), inputs.r
+        with precision(2 * bits):
+            return [z.conjugate() for z in (*Q[2 * r :], *Q[r : 2 * r], *Q[:r])]
+
+    def read(run: Monodromy) -> list[acb]:
+        return [x.Q(a) for x in map(run.shifted, (-1, 0, 1)) for a in range(1, inputs.N)]
+
+    return to_digits(inputs, point, digits, read, guarded=False)
+
+
+def require_tba(inputs: Inputs, digits: int, order: int) -> float:
+    """Refuse before any work what the TBA cannot do. Return about the seconds that its zeros will add."""
+    if not inputs.has_real_roots and not inputs.unit_coupling:
+        rough = np.round(inputs.rough_roots, 12) + 0  # adding 0 turns -0 into 0
+        roots = ", ".join(f"{z.real:.4g}{z.imag:+.4g}i".removesuffix("+0i") for z in rough)
+        raise InputError(f"the TBA takes non-real roots only at b=1, and the roots here are {roots}; use ode or check")
+    grid = second_grid(_chooser(inputs), digits, order)
+    if inputs.has_real_roots:
+        return 0
+    ends = (Theta(sp.Rational(x)) for x in (tail_holds_until(inputs), search_ends(inputs)))
+    start = guide_calls(inputs) * sum(estimated_seconds(inputs, x, 20) for x in ends)
+    seconds = start + inputs.r * (grid.size + 1.5 * grid.reach) * grid.bits * 4e-6
+    limits.require_time(seconds, "the TBA's search for its zeros", "choose smaller moduli, or use the ODE")
+    return seconds
+
+
+@isolated
+def tba(
+    equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, node: Whole = 1, theta: Scalars = ()
+) -> TBASolution:
+    """Solve the TBA.
+
+    Args:
+        equation: with numbers for the moduli. At b = 1 they may be any; at another b the roots must be real.
+        digits: every number has an error of at most 10^-digits max(1, |value|).
+        order: the highest n of the moments q_a^(n) and m_a^(n).
+        node: their a, from 1 to r.
+        theta: real points at which to give log Q_a, eps_a and Y_a; Lambda in the equation adds its own.
+
+    >>> tba(Mathieu(2, p2="1/2", P="1/3")).c_eff  # Peng and Shu's grid gives 13.999866
+    14.00000000000 +/- 2e-13
+    """
+    digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
+    order = whole(order, "order", 0, limits.SOLVER_ORDER)
+    inputs = solver_inputs(equation, "the TBA", digits)
+    node = read_node(node, equation.r)
+    thetas = real_points(points_of(equation, theta, digits))
+    require_tba(inputs, digits, order)
+    solution = solution_of(equation, inputs, Request(digits, order, [node], thetas))
+    return replace(solution, **boundary_data(inputs, digits)._asdict())

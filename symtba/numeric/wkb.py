@@ -1,35 +1,27 @@
 """The WKB coefficients: exact, and as numbers once the moduli are numbers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import sympy as sp
-from flint import acb, acb_poly
 
 from symtba import limits
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.equation import (
     Mathieu,
-    beta,
     missing_values,
     require_equation,
     require_exact,
-    supported_digits,
 )
 from symtba.errors import InputError
-from symtba.exact.averages import integrated, polynomials
+from symtba.exact.averages import integrated
 from symtba.exact.integrals import mass_factor, node_factor, potential_integral
-from symtba.exact.linear import InBalls, linear_terms
-from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
 from symtba.number import Number
+from symtba.numeric.arguments import digits_or_default, evaluate
 from symtba.progress import advance
 from symtba.reading.values import Whole, read_node, whole
 from symtba.result import Frozen, Result
-from symtba.solvers.inputs import Inputs, as_ball, evaluate
-
-_SHORT = 1000  # a numerator or denominator, for each power of a root
-_LINEAR_FROM = 4  # on balls the linear recursion is the faster above this many times N orders
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,10 +38,10 @@ class WKBSeries(Result):
     @cached_property
     def q(self) -> Mapping[int, sp.Expr]:
         N, b = self.equation.N, self.equation.b
-        return Frozen(
-            (n, sp.Mul(-1, R, node_factor(n, self.node, N), potential_integral(n / sp.S(N), b)))
-            for n, R in {-1: 1, **self.R}.items()
-        )
+        q = {}
+        for n, R in {-1: 1, **self.R}.items():
+            q[n] = sp.Mul(-1, R, node_factor(n, self.node, N), potential_integral(n / sp.S(N), b))
+        return Frozen(q)
 
     @cached_property
     def m(self) -> Mapping[int, sp.Expr]:
@@ -72,7 +64,7 @@ def with_numbers(series: WKBSeries, digits: int) -> WKBSeries:
 
 @isolated
 def wkb(equation: Mathieu, order: Whole = 3, *, node: Whole = 1, digits: Whole | None = None) -> WKBSeries:
-    """The large-theta expansions of log Q_a and eps_a, from the integrals of the S_n.
+    """Return the large-theta expansions of log Q_a and eps_a, from the integrals of the S_n.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.
@@ -84,47 +76,12 @@ def wkb(equation: Mathieu, order: Whole = 3, *, node: Whole = 1, digits: Whole |
     0.05193267 +/- 7e-10
     """
     require_equation(equation)
-    order, node = whole(order, "order", 0, limits.ORDER), read_node(node, equation.r)
+    order = whole(order, "order", 0, limits.ORDER)
+    node = read_node(node, equation.r)
     missing = missing_values(equation)
-    places = supported_digits(equation, 15) if digits is None else whole(digits, "digits", 1, limits.DIGITS)
+    places = digits_or_default(equation, digits, limits.DIGITS)
     if missing and digits is not None:
         raise InputError(f"digits needs a number for {', '.join(missing)}; give one, or leave digits out")
     require_exact(equation, places)
     series = exact_series(equation, order, node)
     return series if missing else with_numbers(series, places)
-
-
-def _riccati_in_balls(N: int, c: list[acb], delta: acb, order: int) -> Iterator[tuple[acb, acb]]:
-    slope = acb_poly([1, delta, -1])
-    calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, 1]) * (1 / acb(N)), 1 / acb(N))
-    constants = [acb_poly([c_a]) for c_a in c]
-    for n, T in enumerate(riccati_terms(FixedRank(calculus, N, constants[0]), constants, order)):
-        if n:
-            yield average(T.coeffs(), n, N, delta)
-
-
-@lru_cache(maxsize=1)  # callers come back for more precision
-def _rational_averages(c: tuple[sp.Expr, ...], b: sp.Expr, order: int) -> dict[int, sp.Expr]:
-    return polynomials(len(c) - 1, list(c), beta(b) ** 2, order)
-
-
-def _averages(inputs: Inputs, order: int) -> Iterator[acb]:
-    """R_1..R_order, the fastest way. Short fractions beat balls; other moduli cost far more than balls do."""
-    N, b, c = inputs.N, inputs.coupling.exact, inputs.exact_c
-    if all(x.is_Rational and max(abs(x.p), x.q) < _SHORT**a for a, x in enumerate((b, *c), 1)):
-        return map(as_ball, _rational_averages(c, b, order).values())
-    arguments = N, inputs.c(), as_ball(b - 1 / b), order
-    linear = order > _LINEAR_FROM * N
-    return (
-        top / bottom
-        for top, bottom in (linear_terms(InBalls(), *arguments) if linear else _riccati_in_balls(*arguments))
-    )
-
-
-def ball_coefficients(inputs: Inputs, order: int) -> dict[int, acb]:
-    """q_1^(n) for n = 1..order at the working precision, at a cost that does not grow with the kind of moduli."""
-    N, b, q = inputs.N, inputs.coupling.exact, {}
-    for n, R in enumerate(_averages(inputs, order), 1):
-        vanishes = n % N == 0 or (n % 2 == 0 and inputs.symmetric)  # balls alone would never show it
-        q[n] = acb(0) if vanishes else -R * as_ball(potential_integral(sp.Rational(n, N), b))
-    return q

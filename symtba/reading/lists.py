@@ -5,13 +5,14 @@ from typing import Any
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import enclose, is_real, is_zero, real_sign, rough
+from symtba.balls.decisions import is_zero, real_sign
+from symtba.balls.enclosures import enclose, is_real, rough
 from symtba.errors import InputError, quote
 from symtba.reading.values import Scalars, Value, expanded, listed, read_many, read_number, trusted_digits
 
 
 def read_thetas(thetas: Any, implied: sp.Expr | None, digits: int) -> list[sp.Expr]:
-    """The points asked for, after the one that Lambda implies.
+    """Return the points asked for, after the one that Lambda implies.
 
     A string is one point, whose comma may be decimal, or a scan START:STOP:STEP.
     """
@@ -31,7 +32,7 @@ def is_range(value: object) -> bool:
 
 
 def read_range(text: str, name: str) -> list[sp.Expr]:
-    """From START in exact steps, as far as they do not pass STOP."""
+    """Go from START in exact steps, as far as they do not pass STOP."""
     if len(parts := text.split(":")) != 3:
         raise InputError(f"{name}={quote(text)} is no scan; write START:STOP:STEP, as in -2:2:0.1")
     start, stop, step = (read_number(part, name, 1) for part in parts)
@@ -40,11 +41,12 @@ def read_range(text: str, name: str) -> list[sp.Expr]:
     if real_sign(steps - limits.SCAN_LENGTH) >= 0:
         raise InputError(f"the scan {quote(text)} is over the limit of {limits.SCAN_LENGTH} values; take a larger step")
     nearest = round(rough(steps).real)
-    return [start + j * step for j in range(nearest + (real_sign(steps - nearest) >= 0))]
+    last = nearest if real_sign(steps - nearest) >= 0 else nearest - 1
+    return [start + j * step for j in range(last + 1)]
 
 
 def centred(values: list[Value], name: str) -> list[sp.Expr]:
-    """Roots or exponents, once they are seen to sum to zero."""
+    """Return roots or exponents, once they are seen to sum to zero."""
     exact, trusted = [value.exact for value in values], trusted_digits(values)
     total, numeric = sp.Add(*exact), not any(x.free_symbols for x in exact)
     if trusted and numeric and abs(enclose(total)) * 10**trusted <= sum(abs(enclose(x)) for x in exact):

@@ -8,7 +8,8 @@ from typing import NamedTuple, NoReturn
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import is_real, is_zero, real_sign, rough, same_branch
+from symtba.balls.decisions import is_zero, real_sign, same_branch
+from symtba.balls.enclosures import is_real, rough
 from symtba.errors import InputError, quote
 from symtba.reading.text import CLOSING, plain
 
@@ -99,7 +100,7 @@ class _Parser:
         return _Value(power, size)
 
     def root(self, x: _Value, index: _Value) -> _Value:
-        """The radical sign: an odd root of a negative number is real, unlike the power 1/3."""
+        """Read the radical sign: an odd root of a negative number is real, unlike the power 1/3."""
         exponent = self.divide(_Value(sp.S.One, 0.5), index)
         if index.number.is_odd and is_real(x.number) and real_sign(x.number) < 0:
             positive = self.raised(_Value(-x.number, x.size), exponent)
@@ -163,14 +164,14 @@ class _Parser:
         return self.group()
 
     def argument(self) -> _Value:
-        """Of a LaTeX fraction: a group, a constant, or one digit, as in \\frac12."""
+        """Read the argument of a LaTeX fraction: a group, a constant, or one digit, as in \\frac12."""
         if re.fullmatch("[0-9]+", digits := self.peek()):
             self.tokens[-1:] = filter(None, [digits[1:], digits[0]])
             return self.atom()
         return self.atom() if self.peek() in _CONSTANTS else self.group()
 
     def pair(self, name: str) -> _Value:
-        """Rational[1, 2] or Complex[1, 2]."""
+        """Read Rational[1, 2] or Complex[1, 2]."""
         opening = self.take(*CLOSING) or self.unexpected()
         first = self.sum()
         second = self.sum() if self.take(",") else self.unexpected()
@@ -198,7 +199,7 @@ class _Parser:
 
 
 def parse(text: str, name: str) -> sp.Expr:
-    """The exact number that `text` spells; a decimal is exact. `name` is for messages."""
+    """Return the exact number that `text` spells; a decimal is exact. `name` is for messages."""
     parser = _Parser(text, name)
     value = parser.sum()
     return parser.unexpected() if parser.tokens else value.number

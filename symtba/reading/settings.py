@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import real_sign
+from symtba.balls.decisions import real_sign
 from symtba.errors import InputError, quote
 from symtba.reading.lists import centred
 from symtba.reading.text import plain
@@ -53,7 +53,7 @@ def clean_name(typed: str) -> str:
 
 
 def is_setting(name: str) -> bool:
-    """Whether a clean name is one of an equation's, at some rank."""
+    """Tell whether a clean name is one of an equation's, at some rank."""
     return bool(re.fullmatch(r"r|roots|b|hbar|Lambda|[puc]\d+|PN?|P\^.*", name))
 
 
@@ -67,10 +67,9 @@ def by_name(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     return named
 
 
-def _rank(r: Any, roots: list[Value] | None) -> Any:
-    symbolic = (isinstance(r, str) and r.strip(" ,").lower() in ("any", "r")) or (
-        isinstance(r, sp.Symbol) and r.name == "r"
-    )
+def _rank(r: object, roots: list[Value] | None) -> int | sp.Symbol:
+    by_text = isinstance(r, str) and r.strip(" ,").lower() in ("any", "r")
+    symbolic = by_text or (isinstance(r, sp.Symbol) and r.name == "r")
     if roots is None:
         if r is None:
             raise InputError("the rank is missing; give r=2, r=any or roots=1,0,-1")
@@ -84,8 +83,8 @@ def _rank(r: Any, roots: list[Value] | None) -> Any:
     return whole(len(roots) - 1, "r", 1, limits.RANK)
 
 
-def _for_rank(typed: dict[str, Any], r: Any) -> dict[str, Any]:
-    """Only the names that this r has, in a steady order."""
+def _for_rank(typed: dict[str, Any], r: int | sp.Symbol) -> dict[str, Any]:
+    """Keep only the names that this r has, in a steady order."""
     if r == ANY_R:
         known = [f"{letter}{a}" for a in range(2, limits.ORDER + 2) for letter in "uc"] + ["hbar", "b"]
         hint = "c2, c3, ..., or u2, u3, ... with hbar, and b"
@@ -94,14 +93,15 @@ def _for_rank(typed: dict[str, Any], r: Any) -> dict[str, Any]:
         known = [f"{letter}{a}" for a in range(2, r + 2) for letter in ("puc" if a <= r else "uc")]
         known += ["P", f"P^{r + 1}", "hbar", "Lambda", "b"]
         span = {1: "", 2: "p2, "}.get(r, f"p2..p{r}, ")
-        hint = f"{span}P or P^{r + 1}, b, roots, or u2{f'..u{r + 1}' * (r > 1)} with hbar and Lambda"
+        curve = "u2" if r == 1 else f"u2..u{r + 1}"
+        hint = f"{span}P or P^{r + 1}, b, roots, or {curve} with hbar and Lambda"
     for name in typed:
         if name not in known:
             raise InputError(f"r={'any' if r == ANY_R else r} has no {quote(name)}; it takes {hint}")
     return {name: typed[name] for name in known if name in typed}
 
 
-def _read_or_symbol(value: Any, name: str) -> Value:
+def _read_or_symbol(value: object, name: str) -> Value:
     by_text = isinstance(value, str) and value.strip(" ,") in ("any", name)
     by_symbol = isinstance(value, sp.Symbol) and value == sp.Symbol(name)
     if (by_text or by_symbol) and re.fullmatch(r"b|P|hbar|[puc]\d+", name):
@@ -110,7 +110,7 @@ def _read_or_symbol(value: Any, name: str) -> Value:
 
 
 def _sorted_roots(values: list[Value]) -> tuple[sp.Expr, ...]:
-    """The roots by falling real part, once they are seen to sum to zero."""
+    """Return the roots by falling real part, once they are seen to sum to zero."""
     roots = centred(values, "roots")
     numeric = not any(root.free_symbols for root in roots)
     if all(root.is_Rational for root in roots):

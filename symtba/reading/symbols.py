@@ -21,7 +21,7 @@ def printed(name: str) -> str:
 
 
 def is_plain(name: str) -> bool:
-    """Whether every format can write the name, and none takes it for something of its own."""
+    """Tell whether every format can write the name, and none takes it for something of its own."""
     return bool(_LEGAL.fullmatch(name)) and not keyword.iskeyword(name) and not hasattr(sp, name)
 
 

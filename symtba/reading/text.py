@@ -19,7 +19,7 @@ _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
 
 def plain(text: str) -> str:
-    """Unicode and LaTeX spellings in ASCII. NFKC would not do: it turns 2² into 22."""
+    """Turn Unicode and LaTeX spellings into ASCII. NFKC would not do: it turns 2² into 22."""
     if re.search(r"[0-9]\s*[½⅓⅔¼¾⅕⅙⅛]|[0-9.][₀-₉]", text):
         raise InputError(f"{quote(text)} is a mixed number, or ambiguous; write a plain fraction such as 3/2")
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda m: f"^({m[0].translate(_RAISED)})", text).translate(_SIGNS)
@@ -31,12 +31,15 @@ def plain(text: str) -> str:
 
 
 def split_list(text: str) -> list[str]:
-    """The items of '1, 0, -1', bare or inside any brackets."""
+    """Return the items of '1, 0, -1', bare or inside any brackets."""
     text = plain(text).rstrip(",; ")
     depth, cuts = 0, []
     for position, character in enumerate(text):
-        depth += (character in CLOSING) - (character in CLOSING.values())
-        if depth == 0 and character in ",;":
+        if character in CLOSING:
+            depth += 1
+        elif character in CLOSING.values():
+            depth -= 1
+        elif depth == 0 and character in ",;":
             cuts.append(position)
     if not cuts and text[:1] in CLOSING and text[-1] == CLOSING[text[0]] and re.search("[,;]", text):
         if len(text) - len(text.lstrip("([{")) > limits.VALUE_DEPTH:

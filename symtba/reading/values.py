@@ -12,7 +12,9 @@ from flint import acb, arb, fmpq, fmpz
 from mpmath import libmp
 
 from symtba import limits
-from symtba.balls import ball, doubling, is_zero, precision, same_branch
+from symtba.balls.decisions import is_zero, same_branch
+from symtba.balls.enclosures import ball
+from symtba.balls.precision import doubling, precision
 from symtba.errors import InputError, quote
 from symtba.number import Number, as_rational, enclosure, rounded
 from symtba.number.operands import as_binary, short_decimal
@@ -32,7 +34,7 @@ class Value(NamedTuple):
 
 
 def read(value: Any, name: str) -> Value:
-    """One finite value as a sympy expression without floats."""
+    """Read one finite value as a sympy expression without floats."""
     if isinstance(value, arb | acb) and not value.is_exact():
         if not value.is_finite():
             raise InputError(f"{name} is not finite; give a finite number")
@@ -57,7 +59,7 @@ def listed(values: Any, name: str, most: int) -> list[Any]:
 
 
 def read_many(values: Any, name: str) -> list[Value]:
-    """A list, an array, one value, or text with commas."""
+    """Read a list, an array, one value, or text with commas."""
     items = split_list(values) if isinstance(values, str) else values
     return [read(value, name) for value in listed(items, name, limits.LIST_LENGTH)]
 
@@ -83,7 +85,7 @@ def read_number(value: Scalar, name: str, digits: int) -> sp.Expr:
 
 
 def whole(value: Any, name: str, least: int, most: int) -> int:
-    """An integer option within its limits."""
+    """Read an integer option within its limits."""
     number = read(value, name).exact
     if not number.is_Integer or number < least:
         raise InputError(f"{name} must be a whole number, at least {least}, not {quote(value)}")
@@ -113,7 +115,7 @@ def _read_part(value: Any, name: str) -> Value:
 
 
 def _from_number(number: Number, name: str) -> Value:
-    """Its decimal, trusted as far as its error allows."""
+    """Return its decimal, trusted as far as its error allows."""
     z = enclosure(number)
     size = abs(z.mid()) if not z.mid().is_zero() else arb(1)
     if abs(size.log_base(10)) > limits.VALUE_DIGITS:
@@ -153,7 +155,7 @@ def _validate(x: sp.Expr, name: str) -> None:
 
 
 def _terms(x: sp.Expr) -> float:
-    """An upper bound on the number of terms in x multiplied out; infinite if any part is over the limit."""
+    """Return an upper bound on the number of terms in x multiplied out; infinite if any part is over the limit."""
     counts = [_terms(part) for part in x.args]
     if inf in counts:
         return inf
@@ -165,7 +167,7 @@ def _terms(x: sp.Expr) -> float:
 
 
 def _degree(x: sp.Expr) -> float:
-    """At most this many terms are left once the radicals of x have merged, as those of (sqrt(2) - 1)^100 do."""
+    """Bound the terms that are left once the radicals of x have merged, as those of (sqrt(2) - 1)^100 do."""
     radicals = {power for power in x.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
     plain = all(power.base.is_Rational and power.exp.is_Rational for power in radicals)
     if not plain or x.atoms(sp.Symbol, sp.NumberSymbol, sp.Function, sp.CRootOf):

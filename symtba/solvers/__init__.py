@@ -10,5 +10,6 @@
 | `levels/` | energy levels |
 | `borel/` | the Pade approximant, and the large orders |
 
+`ode.py` chooses between the two routes through the ODE, and `series.py` runs the WKB recursion in balls.
 All take their numbers from `inputs.py`. None rounds a result, or knows of text or pictures.
 """

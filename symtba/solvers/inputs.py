@@ -14,51 +14,31 @@ import sympy as sp
 from flint import acb, acb_poly, arb
 
 from symtba import limits
-from symtba.balls import bits_for, enclose, is_real, is_zero, precision, real_sign, rough
+from symtba.balls.decisions import is_zero, proved_zero
+from symtba.balls.enclosures import enclose, is_real, midpoint, rough
 from symtba.balls.polynomials import roots_of
+from symtba.balls.precision import bits_for, precision
 from symtba.balls.roots import complex_roots, exact_roots, real_roots
-from symtba.equation import Mathieu, alpha, chi_coefficients, missing_values, require_exact, require_rank
-from symtba.errors import InputError, quote
-from symtba.number import Number, rounded
-from symtba.reading.lists import read_thetas
-from symtba.reading.values import Scalars
+from symtba.equation import Mathieu, alpha, chi_coefficients
+from symtba.errors import quote
 
 _HUGE = 1e250  # beyond this a double cannot even plan
+_ABSURD_ROOT = 1e9  # stands for the roots of such moduli, and is over every limit
 _SHARP_BITS = 64
 
 
 def as_ball(x: sp.Expr) -> acb:
-    """An exact number at the working precision. Each factor gets the precision that its cancellation needs."""
+    """Return an exact number at the working precision. Each factor gets the precision that its cancellation needs."""
     return prod(map(enclose, sp.Mul.make_args(x)), start=acb(1))
 
 
-def evaluate(x: sp.Expr, digits: int) -> Number:
-    """An exact number to `digits` significant digits; a zero in disguise keeps an absolute bound."""
-    with precision(bits_for(digits) + 64):
-        return rounded(as_ball(x), digits)
-
-
-def midpoint(z: acb) -> sp.Expr:
-    parts = (part.mid().man_exp() for part in (z.real, z.imag))
-    real, imaginary = (int(mantissa) * sp.S(2) ** int(exponent) for mantissa, exponent in parts)
-    return real + sp.I * imaginary
-
-
 def edge(z: acb) -> acb:
-    """A corner of the ball, for a solver that keeps only midpoints.
+    """Return a corner of the ball, for a solver that keeps only midpoints.
 
     Its two runs have balls of different radii, so their difference then shows what the radius does to the result.
     Their centres could be the same number.
     """
     return acb(z.real.upper(), z.imag.upper())
-
-
-def proved_zero(x: sp.Expr, part: Callable[[sp.Expr], sp.Expr] | None = None) -> bool:
-    """Whether algebra shows that x, or its real or imaginary part, vanishes. Where it cannot tell, no."""
-    try:
-        return is_zero(x) if part is None else real_sign(x if part is sp.re else x / sp.I) == 0
-    except InputError:
-        return False
 
 
 class Constant:
@@ -74,7 +54,7 @@ class Constant:
         return acb(z.real) if self.real else z
 
     def nearest_integer(self) -> int:
-        """To the real part, or one next to that."""
+        """Return the integer nearest to the real part, or one next to that."""
         with precision(bits_for(limits.VALUE_DIGITS) + 64):
             return int((self.ball().real + 0.5).mid().floor().unique_fmpz())
 
@@ -90,9 +70,11 @@ class Theta(Constant):
         return abs(self.rough) <= limits.THETA
 
     def real_square(self, N: int) -> bool:
-        """Whether e^(2 N theta) is proved to be real, as it is for a real Lambda of either sign."""
-        if self.real or abs(sin(2 * N * self.rough.imag)) > 1e-6:
-            return self.real
+        """Tell whether e^(2 N theta) is proved to be real, as it is for a real Lambda of either sign."""
+        if self.real:
+            return True
+        if abs(sin(2 * N * self.rough.imag)) > 1e-6:  # far more than the rounding of a double, so algebra is spared
+            return False
         return proved_zero(sp.im(sp.exp(2 * N * self.exact)))
 
 
@@ -100,8 +82,12 @@ class Inputs:
     """The equation, with numbers for all its moduli."""
 
     def __init__(self, c: tuple[sp.Expr, ...], b: sp.Expr, roots: tuple[sp.Expr, ...] | None = None) -> None:
-        self.N, self.r = len(c) - 1, len(c) - 2
-        self.moduli, self.coupling, self._roots = [Constant(c_a) for c_a in c], Constant(b), roots
+        """`c` holds c_0..c_N, and `roots` the roots if they were given."""
+        self.N = len(c) - 1
+        self.r = self.N - 1
+        self.moduli = [Constant(c_a) for c_a in c]
+        self.coupling = Constant(b)
+        self._roots = roots
         self.exact_c = tuple(sp.S.Zero if x.zero else x.exact for x in self.moduli)
         self.unit_coupling = b == 1  # the equation has decided that
         self.real_moduli = all(c_a.real for c_a in self.moduli)
@@ -109,25 +95,25 @@ class Inputs:
 
     @cached_property
     def alternating(self) -> bool:
-        """Whether the c_a are real and imaginary by turns, so that with each root -conj(root) is one."""
+        """Tell whether the c_a are real and imaginary by turns, so that with each root -conj(root) is one."""
         even, odd = self.moduli[::2], self.moduli[1::2]
         return all(x.real for x in even) and all(x.zero or proved_zero(x.exact, sp.re) for x in odd)
 
     @property
     def self_adjoint(self) -> bool:
-        """Whether chi(d/dy) is, on the line."""
+        """Tell whether chi(d/dy) is self-adjoint on the line."""
         return self.N % 2 == 0 and self.alternating
 
     def real_Q(self, a: int) -> bool:
-        """Whether Q_a is real at a real theta."""
+        """Tell whether Q_a is real at a real theta."""
         return self.real_moduli or (2 * a == self.N and self.self_adjoint)
 
     def c(self) -> list[acb]:
-        """c_0..c_N."""
+        """Return c_0..c_N."""
         return [c_a.ball() for c_a in self.moduli]
 
     def with_last(self, z: acb, sign: int) -> "Inputs":
-        """The same with c_N exactly the sign times the midpoint of a ball."""
+        """Return the same inputs with c_N exactly the sign times the midpoint of a ball."""
         return Inputs((*(c.exact for c in self.moduli[:-1]), sign * midpoint(z)), self.coupling.exact)
 
     def b(self) -> arb:
@@ -137,7 +123,7 @@ class Inputs:
         return as_ball(alpha(self.coupling.exact)).real
 
     def real_roots(self, bits: int) -> list[arb] | None:
-        """In falling order, each within 2^-bits; None if one of them is not real."""
+        """Return the roots in falling order, each within 2^-bits; None if one of them is not real."""
         return real_roots(self.exact_c, self._roots, bits)
 
     def complex_roots(self, bits: int) -> list[acb]:
@@ -157,19 +143,20 @@ class Inputs:
 
     @cached_property
     def rough_roots(self) -> list[complex]:
-        """By falling real part. Absurd sizes are capped."""
+        """Return rough roots by falling real part. Absurd sizes are capped."""
         c = [c_a.rough for c_a in self.moduli]
         if not (np.abs(c) < _HUGE).all():
-            return [1e9 + 0j] * self.r + [-1e9 + 0j]
+            return [complex(_ABSURD_ROOT)] * self.r + [complex(-_ABSURD_ROOT)]
         return sorted(map(complex, np.roots(c)), key=lambda z: -z.real)
 
     @cached_property
     def sharp_roots(self) -> list[complex]:
-        """In no order. Unlike the rough ones, good to a double even if they are equal."""
+        """Return the roots in no order. Unlike the rough ones, they are good to a double even if they are equal."""
         with precision(_SHARP_BITS * (self.N + 1)):
-            tolerance = arb(2) ** -_SHARP_BITS
-            known = self._roots and [enclose(root) for root in self._roots]
-            return [*map(complex, known or roots_of(acb_poly(self.c()[::-1]), tolerance))]
+            if self._roots:
+                return [complex(enclose(root)) for root in self._roots]
+            chi = acb_poly(self.c()[::-1])
+            return [*map(complex, roots_of(chi, tolerance=arb(2) ** -_SHARP_BITS))]
 
     @property
     def root_size(self) -> float:
@@ -180,39 +167,11 @@ def inputs_of(equation: Mathieu) -> Inputs:
     return Inputs(chi_coefficients(equation), equation.b, equation.roots)
 
 
-def solvers_take(b: sp.Expr) -> bool:
-    return is_real(b) and real_sign(limits.COUPLING * b - 1) >= 0 and real_sign(limits.COUPLING - b) >= 0
-
-
-def require_coupling(b: sp.Expr, purpose: str) -> None:
-    if b.free_symbols or not solvers_take(b):
-        raise InputError(f"{purpose} needs a real b within the limits 1/{limits.COUPLING} and {limits.COUPLING}")
-
-
-def solver_inputs(equation: Mathieu, purpose: str, digits: int) -> Inputs:
-    """The equation for a solver, which needs numbers throughout and a real coupling."""
-    require_rank(equation, purpose)
-    if missing := missing_values(equation):
-        raise InputError(f"{purpose} needs a number for {', '.join(missing)}; give it as in {missing[0]}=1/2")
-    require_coupling(equation.b, purpose)
-    require_exact(equation, digits)
-    return inputs_of(equation)
-
-
-def points_of(equation: Mathieu, theta: Scalars, digits: int, needed_by: str = "") -> list[Theta]:
-    """The points asked for, after the one that Lambda implies. If they are `needed_by` something, at least one."""
-    if equation.theta is not None and equation.theta.free_symbols:
-        raise InputError("Lambda sets theta only with a number for hbar; give it as in hbar=1")
-    if equation.theta is not None and equation.theta.is_infinite:
-        raise InputError("Lambda=0 puts theta at -infinity, which only spectrum with an exponent takes; give another")
-    points = [Theta(x) for x in read_thetas(theta, equation.theta, digits)]
-    if needed_by and not points:
-        raise InputError(f"{needed_by} needs a point; give theta, as in --theta 0, or Lambda and hbar")
-    return points
-
-
 def require_affordable(task: str, points: Sequence[Theta], seconds: Callable[[Theta], float]) -> float:
-    """The seconds for all points; refused before any work is done if they, or those for one point, are too many."""
+    """Return the seconds for all points.
+
+    They are refused before any work is done if they, or those for one point, are too many.
+    """
     times = [seconds(x) for x in points]
     for x, time in zip(points, times):
         if not time <= limits.SECONDS:  # only then, as printing theta is slow

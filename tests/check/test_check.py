@@ -1,27 +1,19 @@
-import json
 import re
-import sys
 from importlib import import_module
 
 import paper
 import pytest
 import sympy as sp
 from flint import arb
+from spoiling import failed_rows, spoil_leading_terms
 from support import equation
 
 from symtba import Mathieu, check, limits
 from symtba.solvers.inputs import inputs_of
+from symtba.solvers.ode import RouteChoice
 
 series, discrete = import_module("symtba.numeric.wkb"), import_module("symtba.solvers.tba.solution")
 SMALL = sp.Rational(1, 10**10)
-
-
-def failed_rows(cli, words):
-    status, out, err = cli(f"check {words} --format json")
-    result = json.loads(out)
-    assert (status, result["passed"]) == (1, False)
-    assert "the check failed" in err
-    return {row["quantity"] for row in result["rows"] if not row["passed"]}
 
 
 @pytest.mark.parametrize("words", paper.TABLES)
@@ -74,18 +66,6 @@ def test_non_real_roots(cli, words):
 @pytest.fixture
 def no_tba_with_zeros(monkeypatch):
     monkeypatch.setattr(import_module("symtba.check"), "_SECONDS_FOR_ZEROS", 0)
-
-
-def spoil_leading_terms(monkeypatch, index, change):
-    """Change the q_a (index 0) or the masses (index 1) wherever the TBA uses them."""
-    right = discrete.leading_terms
-
-    def wrong(inputs):
-        return [[x + change if i == index else x for i, x in enumerate(pair)] for pair in right(inputs)]
-
-    for name, module in list(sys.modules.items()):
-        if ".tba." in name and hasattr(module, "leading_terms"):
-            monkeypatch.setattr(module, "leading_terms", wrong)
 
 
 def spoil(monkeypatch, n, change):
@@ -165,8 +145,9 @@ def test_a_wrong_pseudoenergy_or_y_fails(cli, monkeypatch, b):
 
 def test_a_tba_that_only_falls_short_is_left_out(monkeypatch):
     refinement = import_module("symtba.solvers.tba.refinement")
-    choose = refinement.choose_grid
-    monkeypatch.setattr(refinement, "choose_grid", lambda inputs, digits, order: choose(inputs, digits / 3, order))
+    front = import_module("symtba.numeric.tba")
+    choose = front.choose_grid
+    monkeypatch.setattr(front, "choose_grid", lambda inputs, digits, order: choose(inputs, digits / 3, order))
     monkeypatch.setattr(refinement, "_MOST_GRIDS", 2)
     result = check(Mathieu(1, P="1/5"), digits=30, order=1)
     assert result.passed and "digits short" in result.notes[0]
@@ -180,10 +161,10 @@ def test_a_wrong_ode_fails(cli, monkeypatch):
     assert {"log Q_1(0)", "log Q_2(0)", "Q_3(0)"} <= failed_rows(cli, "r=2 p2=1/2 P=1/3")
 
 
-@pytest.mark.parametrize("route", ["taylor", "floquet"])
+@pytest.mark.parametrize("route", ["taylor", "baxter.monodromy"])
 def test_at_non_real_roots_a_wrong_term_in_either_route_fails(cli, monkeypatch, no_tba_with_zeros, route):
     """The wrong modulus keeps Q_N = 1, so only the other route can tell."""
-    module = import_module(f"symtba.numeric.{route}")
+    module = import_module(f"symtba.solvers.{route}")
     right, other = module.q_functions, inputs_of(equation("r=2 p2=1e-9 P=1"))
     monkeypatch.setattr(module, "q_functions", lambda _, *rest: right(other, *rest))
     assert {"log Q_1(0)", "log Q_2(0)"} <= failed_rows(cli, "r=2 p2=0 P=1")
@@ -204,7 +185,7 @@ def test_a_wrong_series_in_baxters_equation_fails(cli, monkeypatch, no_tba_with_
 
 
 def test_a_route_that_is_left_out_is_named(cli, monkeypatch):
-    monkeypatch.setattr(import_module("symtba.numeric.ode").Choice, "by_baxter", lambda *_, **__: None)
+    monkeypatch.setattr(RouteChoice, "by_baxter", lambda *_, **__: None)
     out = " ".join(cli("check r=1 P=1 --theta 0 i").out.split())
     assert "left out at theta = 0, where it would take too long." in out
     assert "left out at theta = I, where it would take too long, so no second route checks log Q_a there." in out

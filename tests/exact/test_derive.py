@@ -13,7 +13,7 @@ from paper import theta, y
 from support import assert_close, assert_same, big, equation, mp, numeric, quadrature, specialise
 
 from symtba import ConvergenceError, InputError, Mathieu, derive, ode, render, wkb
-from symtba.balls import precision
+from symtba.balls.precision import precision
 from symtba.exact.derivation.proofs import confirm, prove
 from symtba.solvers.tba.kernels import mode_kernels, sine_transform
 

@@ -8,12 +8,12 @@ from flint import fmpq
 from support import REFERENCE, assert_honest, equation
 
 from symtba import ConvergenceError, Mathieu, charges, wkb
-from symtba.balls import precision
+from symtba.balls.precision import precision
 from symtba.exact import cost, linear
 from symtba.exact.averages import faster_recursion, integrated
 from symtba.number import rounded
-from symtba.numeric.wkb import ball_coefficients
 from symtba.solvers.inputs import inputs_of
+from symtba.solvers.series import ball_coefficients
 
 
 @pytest.mark.parametrize(("r", "expected"), REFERENCE["computed"]["R_n"].items(), ids=lambda x: str(x)[:1])

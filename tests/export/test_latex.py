@@ -10,25 +10,11 @@ import pytest
 import sympy as sp
 from support import ROOT, assert_same, equation, tool
 from sympy.parsing.sympy_parser import convert_xor, implicit_multiplication, parse_expr, standard_transformations
+from typeset import assert_compiles, displayed_lines, document, two_columns
 
 import symtba
 from symtba import Mathieu, render
 from symtba.export.formulas.widths import width
-
-
-def assert_compiles(source, folder):
-    (folder / "main.tex").write_text(source)
-    command = [tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "main.tex"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, check=False)
-    log = (folder / "main.log").read_text(errors="replace")
-    assert done.returncode == 0, log[-1500:]
-    assert not re.findall(r"Overfull .*|.*multiply.defined.*|Missing character.*|Float too large.*", log)
-
-
-def document(body, size=11):
-    return (
-        f"\\documentclass[{size}pt]{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}\n{body}\\end{{document}}\n"
-    )
 
 
 @pytest.mark.parametrize(
@@ -75,10 +61,6 @@ def test_fragments_at_every_font_size(results, tmp_path, size):
     assert_compiles(document(fragments(results), size), tmp_path)
 
 
-def two_columns(body):
-    return document(body).replace("[11pt]{article}", "[reprint]{revtex4-2}")
-
-
 @pytest.mark.slow
 def test_fragments_in_a_journals_column(results, tmp_path):
     found = subprocess.run([tool("kpsewhich"), "revtex4-2.cls"], capture_output=True, check=False)
@@ -105,14 +87,6 @@ def test_width_and_label_from_the_command_line(cli):
     narrow = cli("wkb r=5 --order 7 --format latex --width 246pt --label su6").out
     assert narrow == render(series, "latex", width="column", label="su6") and r"\label{su6-q1-7}" in narrow
     assert_coefficients_read_back(narrow, series)
-
-
-def displayed_lines(latex):
-    bodies = re.findall(r"\\begin\{(?:equation|align)\}(.*?)\\end\{(?:equation|align)\}", latex, re.DOTALL)
-    lines = (line for body in bodies for line in re.sub(r"\\label\{.*?\}", "", body).split(r"\notag\\"))
-    return [
-        line.strip() if "pmatrix" in line.partition("&")[0] else line.replace("&", "{}", 1).strip() for line in lines
-    ]
 
 
 def test_widths_are_those_of_tex(tmp_path):

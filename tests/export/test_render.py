@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from support import tool
 from sympy.parsing.mathematica import parse_mathematica
-from test_latex import assert_compiles, displayed_lines, document, two_columns
+from typeset import assert_compiles, displayed_lines, document, two_columns
 
 from symtba import InputError, render
 from symtba.export.formulas.widths import width

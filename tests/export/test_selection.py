@@ -7,8 +7,8 @@ from importlib import import_module
 
 import pytest
 import sympy as sp
+from results import RESULTS, result
 from support import equation, tool
-from test_export import RESULTS, result
 
 import symtba
 from symtba import InputError, Mathieu, render

@@ -14,7 +14,7 @@ import sympy as sp
 from support import big, mp
 
 from symtba import Mathieu, spectrum, wkb
-from symtba.solvers.inputs import evaluate
+from symtba.numeric.arguments import evaluate
 
 THIRD, ZERO = evaluate(-sp.Rational(1, 3), 9), wkb(Mathieu(1, P=1), 2).q_numbers[2]
 LARGE, COMPLEX = evaluate(sp.pi * 10**20, 4), evaluate(sp.pi - sp.I / 7, 5)

@@ -11,8 +11,8 @@ from flint import acb, acb_poly, arb
 from support import CASES, REFERENCE, assert_close, assert_honest, big, door, equation, mp, random_roots
 
 from symtba import ConvergenceError, Mathieu, borel, floquet, ode, plot, spectrum, tba
-from symtba.balls import precision
 from symtba.balls.polynomials import roots_of
+from symtba.balls.precision import precision
 from symtba.number import rounded
 from symtba.solvers import taylor
 
@@ -95,7 +95,7 @@ def test_the_side_of_the_cut_is_decided(sign):
 
 
 def test_a_side_that_no_affordable_precision_decides_is_open(cli, monkeypatch):
-    monkeypatch.setattr("symtba.balls.labels._MOST_BITS", 400)
+    monkeypatch.setattr("symtba.balls.signs._MOST_BITS", 400)
     assert "The labels are open" in cli("floquet r=1 u2=4/9+1e-600*i hbar=1 Lambda=1/100").out
 
 

@@ -8,12 +8,12 @@ import pytest
 import sympy as sp
 from flint import acb, arb
 from scipy.special import mathieu_a, mathieu_b
+from spoiling import failed_rows
 from support import REFERENCE, assert_close, assert_honest, big, equation, mp, quadrature
-from test_check import failed_rows
 
 import symtba
 from symtba import Mathieu, floquet, periods, plot, render
-from symtba.balls.labels import Judge, with_mirrors
+from symtba.balls.signs import SignTest, with_symmetries
 from symtba.solvers.branch.matching import Matching
 
 Theta, Lambda = sp.symbols("Theta Lambdabar")
@@ -282,11 +282,11 @@ def test_property_no_label_depends_on_the_digits(seed):
 def test_a_tie_between_whole_cycles_goes_by_the_rule_or_is_open():
     """No exchange of two helps here, but turning all three by one place is just as near."""
     thirds = [acb(arb(2 * k) / 3).exp_pi_i() for k in range(3)]
-    exponents, targets = with_mirrors([-z for z in thirds], True, False), with_mirrors(thirds, True, False)
-    choice = Matching(exponents, targets, [acb.conjugate], shifts=[0] * 3).best(judge := Judge())
-    assert [branch.multiplier for branch in choice] == [2, 0, 1] and not judge.open
-    Matching(exponents, targets, [], shifts=[0] * 3).best(judge := Judge())
-    assert judge.open
+    exponents, targets = (with_symmetries(z, real=True, alternating=False) for z in ([-z for z in thirds], thirds))
+    choice = Matching(exponents, targets, [acb.conjugate], shifts=[0] * 3).best(signs := SignTest())
+    assert [branch.multiplier for branch in choice] == [2, 0, 1] and not signs.open
+    Matching(exponents, targets, [], shifts=[0] * 3).best(signs := SignTest())
+    assert signs.open
 
 
 def test_the_period_published_by_grassi_gu_and_marino():

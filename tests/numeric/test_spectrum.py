@@ -180,7 +180,7 @@ def test_the_lowest_of_six_levels_that_doubles_cannot_tell_apart(sign):
 
 
 def test_a_tie_that_no_affordable_precision_decides_is_open(cli, monkeypatch):
-    monkeypatch.setattr("symtba.balls.labels._MOST_BITS", 200)
+    monkeypatch.setattr("symtba.balls.signs._MOST_BITS", 200)
     words = "spectrum r=2 p2=7/9 --exponent 1/3 --theta -100 --levels 2"
     assert "The labels are open at theta = -100" in cli(words).out
     assert json.loads(cli(f"{words} --format json").out)["points"][0]["labels_open"] is True

@@ -164,8 +164,9 @@ def test_no_table_shows_a_bound_as_zero(cli):
 
 
 def coarsened(monkeypatch, share):
-    choose = solver.choose_grid
-    monkeypatch.setattr(solver, "choose_grid", lambda eq, digits, order: choose(eq, share(digits), order))
+    front = import_module("symtba.numeric.tba")
+    choose = front.choose_grid
+    monkeypatch.setattr(front, "choose_grid", lambda eq, digits, order: choose(eq, share(digits), order))
 
 
 def test_a_grid_that_falls_short_is_refined(monkeypatch):

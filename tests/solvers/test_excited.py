@@ -8,8 +8,8 @@ from importlib import import_module
 import pytest
 import sympy as sp
 from flint import arb
+from spoiling import failed_rows, spoil_leading_terms
 from support import REFERENCE, assert_close, assert_honest, big, equation, mp
-from test_check import failed_rows, spoil_leading_terms
 
 from symtba import ConvergenceError, Mathieu, check, derive, limits, ode, render, tba, wkb
 from symtba.exact import notation as nt

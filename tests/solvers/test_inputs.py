@@ -8,7 +8,7 @@ import sympy as sp
 from support import assert_close, assert_honest, big, equation, mp
 
 from symtba import InputError, Mathieu, check, ode, tba, wkb
-from symtba.solvers.inputs import evaluate
+from symtba.numeric.arguments import evaluate
 
 
 def test_a_coupling_that_is_one_as_a_double():

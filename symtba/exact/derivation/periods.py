@@ -9,6 +9,7 @@ from symtba.exact.averages import integrated
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
 from symtba.exact.derivation.steps import Index, Lines, a, j, k, l, n, numbered, say, step, total, x
 from symtba.exact.operators import HeatKernel, averages, change, formula, operators
+from symtba.exact.rings import fraction_of
 
 CREDIT = (
     "The method is that of A. Mironov and A. Morozov (arXiv:0910.5670 and 0911.2396); these operators were derived "
@@ -53,7 +54,7 @@ def _in_symbols(G: fmpq_mpoly) -> sp.Expr:
     terms = []
     for powers, c in G.terms():
         monomial = sp.Mul(*(name ** int(power) for name, power in zip(names, powers)))
-        terms.append(sp.Rational(int(c.p), int(c.q)) * monomial)
+        terms.append(fraction_of(c) * monomial)
     return sp.factor(sum(terms))
 
 

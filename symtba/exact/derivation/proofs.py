@@ -5,7 +5,8 @@ from zlib import crc32
 import sympy as sp
 from flint import acb
 
-from symtba.balls import ball, precision
+from symtba.balls.enclosures import ball
+from symtba.balls.precision import precision
 from symtba.equation import ANY_R, Mathieu
 from symtba.errors import ConvergenceError
 

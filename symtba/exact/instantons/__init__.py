@@ -12,7 +12,7 @@ from functools import cached_property
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.equation import ANY_R, Mathieu, given, require_unit_coupling
 from symtba.errors import InputError, quote
 from symtba.exact.instantons import forms, residues
@@ -54,7 +54,7 @@ def free_energy(c: Table) -> Mapping[int, sp.Expr]:
 
 @isolated
 def instantons(equation: Mathieu, order: Whole = 3, *, exponents: Scalars | None = None) -> Instantons:
-    """The Nekrasov-Shatashvili free energy and the c_a as series in z, and the mirror map.
+    """Return the Nekrasov-Shatashvili free energy and the c_a as series in z, and the mirror map.
 
     Args:
         equation: at b = 1, with the rank alone: the moduli are the result.

@@ -1,12 +1,12 @@
 """The c_a^(k) as formulas: in which form each order is given, and how its abbreviations are written out."""
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 import sympy as sp
 
 from symtba import limits
-from symtba.balls import is_zero
+from symtba.balls.decisions import is_zero
 from symtba.errors import InputError
 from symtba.exact import notation as nt
 from symtba.exact.instantons import cost, residues
@@ -36,11 +36,12 @@ def _D(m: int, sigma: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def _by_node(by_order: Mapping[int, Mapping[int, sp.Expr]]) -> Table:
-    return Frozen((a, Frozen((k, c[a]) for k, c in sorted(by_order.items()))) for a in by_order[1])
+    orders = sorted(by_order)
+    return Frozen((a, Frozen((k, by_order[k][a]) for k in orders)) for a in by_order[1])
 
 
 def _fractions(algebra: Algebra, order: int, sigma: Sequence[sp.Expr] | None) -> dict[int, dict[int, sp.Expr]]:
-    """With the D_m written out in `sigma`, or abbreviated."""
+    """Return the fractions with the D_m written out in `sigma`, or abbreviated."""
 
     def formula(x: Residue) -> sp.Expr:
         D = {m: _D(m, sigma) if sigma else nt.D_m(m) for m in x.powers}
@@ -71,19 +72,23 @@ def written_out(short: Table, numerators: Mapping[int, sp.Expr], sigma: list[sp.
 
 
 def in_symbols(N: int, order: int) -> tuple[Table, Table, dict[int, sp.Expr]]:
-    """Each order as one fraction or as a sum over the exponents: what is shorter written out, and what in print."""
+    """Return the table that is shorter when written out, the one that is shorter in print, and the P' rho_k.
+
+    Each order is either one fraction or a sum over the exponents.
+    """
     orders = range(1, order + 1)
     if not all((N - 1) * min(cost.fraction_size(N, k), cost.sum_size(N, k)) <= limits.INSTANTON_SIZE for k in orders):
         raise InputError(
             f"order {order} would be over the limit of {limits.INSTANTON_SIZE} symbols; "
             "lower the order, give exact exponents, or use r=any"
         )
-    as_sums = [k for k in orders if N > 2 and cost.sum_size(N, k) < cost.fraction_size(N, k)]
-    printed_as_sums = [
-        k for k in orders if k in as_sums or (N > 2 and 2 * cost.sum_terms(k) < cost.fraction_terms(N, k))
-    ]
-    highest_fraction, power_sums = max(set(orders).difference(as_sums), default=0), _abbreviated_sums(N)
+    as_sums, printed_as_sums = set(), set()
+    if N > 2:
+        as_sums = {k for k in orders if cost.sum_size(N, k) < cost.fraction_size(N, k)}
+        printed_as_sums = as_sums | {k for k in orders if 2 * cost.sum_terms(k) < cost.fraction_terms(N, k)}
+    highest_fraction = max(set(orders) - as_sums, default=0)
     limits.require_time(cost.fraction_seconds(N, highest_fraction), f"order {order}", "lower the order")
+    power_sums = _abbreviated_sums(N)
     sigma = exponent_symbols(N) if N == 2 else None
     fractions = _fractions(Algebra(power_sums, {}), highest_fraction, sigma) if highest_fraction else {}
     sums = {k: {a: _sum(a, k, N, power_sums) for a in range(2, N + 1)} for k in printed_as_sums}
@@ -92,17 +97,18 @@ def in_symbols(N: int, order: int) -> tuple[Table, Table, dict[int, sp.Expr]]:
 
 
 def for_any_rank(N: sp.Expr, order: int) -> Table:
-    """c_2 alone."""
+    """Return the series for any rank, where only c_2 is known."""
     return _by_node({k: {2: _sum(2, k, N, [])} for k in range(1, order + 1)})
 
 
 def _require_no_pole(sigma: Sequence[sp.Expr], order: int) -> None:
+    pairs = list(combinations(enumerate(sigma, 1), 2))
     for m in range(1, order + 1):
-        for (i, x), (k, z) in combinations(enumerate(sigma, 1), 2):
-            for gap in (m, -m):
-                if is_zero(x - z - gap):
-                    remedy = f"move the exponents, {f'keep the order below {m}, ' * (m > 1)}or use floquet"
-                    raise InputError(f"the exponents lie on the pole sigma{i} - sigma{k} = {gap} of F_{m}; {remedy}")
+        lower = f"keep the order below {m}, " if m > 1 else ""
+        for ((i, x), (k, z)), gap in product(pairs, (m, -m)):
+            if is_zero(x - z - gap):
+                cause = f"the exponents lie on the pole sigma{i} - sigma{k} = {gap} of F_{m}"
+                raise InputError(f"{cause}; move the exponents, {lower}or use floquet")
 
 
 def at_exponents(sigma: tuple[sp.Expr, ...], order: int) -> Table:
@@ -114,5 +120,5 @@ def at_exponents(sigma: tuple[sp.Expr, ...], order: int) -> Table:
 
 
 def _reciprocal(m: int, sigma: Sequence[sp.Expr]) -> sp.Expr:
-    """1/D_m, with the square roots of each factor moved out of the denominator."""
+    """Return 1/D_m, with the square roots of each factor moved out of the denominator."""
     return sp.Mul(*(sp.expand(sp.radsimp(1 / expanded(_D(m, pair)))) for pair in combinations(sigma, 2)))

@@ -19,7 +19,7 @@ class ContinuedFraction:
         self.changes: dict[int, list[Element]] = defaultdict(list)  # of that denominator, from the order 1 on
 
     def order(self, k: int) -> Element:
-        """The coefficient of z^k in C_+ + C_-. Ask for k = 1, 2, ... in turn."""
+        """Return the coefficient of z^k in C_+ + C_-. Ask for k = 1, 2, ... in turn."""
         for depth in range(k, 0, -1):
             self._extend(depth, depth + 1)
             self._extend(-depth, -depth - 1)

@@ -13,14 +13,16 @@ from symtba.progress import advance
 
 
 def mirror_map(order: int, degree: int) -> dict[int, sp.Expr]:
-    """The sigma_k, for a chi of at most that degree."""
+    """Return the sigma_k, for a chi of at most that degree."""
 
     def derivative(m: int, d: int) -> sp.Expr:
         return sp.Derivative(chi(lamda + m), (lamda, d))
 
     # The ring holds each derivative at lambda + m, but the inverse of the first that does not vanish there.
-    atoms = {(m, d): derivative(m, d) for m in range(-order, order + 1) for d in range(1, order + 1)}
-    atoms |= {(m, 0): 1 / chi(lamda + m) for m in range(-order, order + 1) if m} | {(0, 1): 1 / derivative(0, 1)}
+    shifts = range(-order, order + 1)
+    atoms = {(m, d): derivative(m, d) for m in shifts for d in range(1, order + 1)}
+    atoms |= {(m, 0): 1 / chi(lamda + m) for m in shifts if m}
+    atoms[0, 1] = 1 / derivative(0, 1)
     symbols = {key: sp.Dummy() for key in atoms}
     ring = Ring(list(symbols.values()), [])
     x = {key: ring.lift(symbol) for key, symbol in symbols.items()}
@@ -28,11 +30,13 @@ def mirror_map(order: int, degree: int) -> dict[int, sp.Expr]:
 
     @cache
     def power(d: int, k: int) -> fmpq_mpoly:
-        """The order k of (sigma - lambda)^d."""
+        """Return the order k of (sigma - lambda)^d."""
         return shift[k] if d == 1 else sum(shift[j] * power(d - 1, k - j) for j in range(1, k - d + 2))
 
     def taylor(m: int, k: int, lowest: int = 1) -> fmpq_mpoly:
-        return sum((x[m, d] * power(d, k) / factorial(d) for d in range(lowest, min(k, degree) + 1)), ring.lift(0))
+        """Return the order k of chi(sigma + m), from the derivative of order `lowest` on."""
+        orders = range(lowest, min(k, degree) + 1)
+        return sum((x[m, d] * power(d, k) / factorial(d) for d in orders), ring.lift(0))
 
     fraction = ContinuedFraction(lambda m: x[m, 0], taylor)
     for k in range(1, order + 1):

@@ -19,9 +19,10 @@ x = sp.Symbol("x")
 
 
 def numerators(order: int) -> dict[int, sp.Expr]:
-    """P'(x) rho_k(x), in the values of P and of the G_k at x + m."""
+    """Return P'(x) rho_k(x), in the values of P and of the G_k at x + m."""
     shifts = [m for m in range(-order, order + 1) if m]
-    atoms = {(m, 0): 1 / P_of(x + m) for m in shifts} | {(m, k): G_k(k, x + m) for m in shifts for k in range(1, order)}
+    atoms = {(m, 0): 1 / P_of(x + m) for m in shifts}
+    atoms |= {(m, k): G_k(k, x + m) for m in shifts for k in range(1, order)}
     symbols = {key: sp.Dummy() for key in atoms}
     # The correction to chi is P G_k, and the ring has only 1/P: so it holds P G_k, and the result is given P back.
     names = {symbols[m, k]: atom * P_of(x + m) if k else atom for (m, k), atom in atoms.items()}
@@ -31,13 +32,13 @@ def numerators(order: int) -> dict[int, sp.Expr]:
 
 
 def weight(a: int, root: sp.Expr, power_sums: Sequence[sp.Expr]) -> sp.Expr:
-    """The coefficient of x^(N-a) in P(x)/(x - root), less the multiple of 1 that sum rho_k = 0 makes idle."""
+    """Return the coefficient of x^(N-a) in P(x)/(x - root), less the multiple of 1 that sum rho_k = 0 makes idle."""
     c = from_power_sums(power_sums[: a - 1], sp.S.One, sp.expand)
     return sp.Add(*(c_j * root ** (a - 1 - j) for j, c_j in enumerate(c)))
 
 
 def written_out(short: Mapping[int, sp.Expr], sigma: Sequence[sp.Symbol]) -> dict[int, list[sp.Expr]]:
-    """rho_k(sigma_i) for each k and i, in the exponents alone."""
+    """Return rho_k(sigma_i) for each k and i, in the exponents alone."""
 
     @cache
     def value(call: sp.Expr, i: int) -> sp.Expr:

@@ -24,7 +24,9 @@ _x = sp.Dummy("x")
 
 
 def from_power_sums(s: Sequence[_T], one: _T, tidy: Callable[[Any], _T]) -> list[_T]:
-    """The coefficients of the monic polynomial whose roots have the power sums s_1, s_2, ...: Newton's identities."""
+    """Return the coefficients of the monic polynomial whose roots have the power sums s_1, s_2, ...: Newton's
+    identities.
+    """
     c: list[Any] = [one]
     for a in range(1, len(s)):
         c.append(tidy(-sum(c[a - j] * s[j] for j in range(1, a + 1)) / a))
@@ -55,8 +57,12 @@ class Residue:
     def cancelled(self) -> "Residue":
         numerator, powers = self.numerator, Counter(self.powers)
         for m in powers:
-            while powers[m] and not (parts := divmod(numerator, self.algebra.D[m]))[1]:
-                numerator, powers[m] = parts[0], powers[m] - 1
+            while powers[m]:
+                quotient, rest = divmod(numerator, self.algebra.D[m])
+                if rest:
+                    break
+                numerator = quotient
+                powers[m] -= 1
         return Residue(self.algebra, numerator, +powers)
 
 
@@ -65,8 +71,10 @@ class Algebra:
 
     def __init__(self, power_sums: Sequence[sp.Expr], reciprocals: dict[int, sp.Expr]) -> None:
         """`reciprocals` holds the 1/D_m if they are numbers."""
-        self.N, self.ring = len(power_sums) - 1, Ring([_x], [*reciprocals.values(), *power_sums[::-1]])
-        self.x, self.s = self.ring.lift(_x), [self.ring.lift(s_a) for s_a in power_sums]
+        self.N = len(power_sums) - 1
+        self.ring = Ring([_x], [*reciprocals.values(), *power_sums[::-1]])
+        self.x = self.ring.lift(_x)
+        self.s = [self.ring.lift(s_a) for s_a in power_sums]
         self.reciprocals = {m: self.ring.lift(x) for m, x in reciprocals.items()}
         c = from_power_sums(self.s, self.x**0, self.ring.reduce)
         self.P = sum(c_a * self.x ** (self.N - a) for a, c_a in enumerate(c))
@@ -79,7 +87,7 @@ class Algebra:
         return self.ring.substitute(f, _x, self.x + m)
 
     def inverse(self, m: int) -> Residue:
-        """1/P(x + m), by the method of Faddeev and Le Verrier: the trace of x^a is s_a."""
+        """Return 1/P(x + m), by the method of Faddeev and Le Verrier: the trace of x^a is s_a."""
         q, adjugate = self.shifted(self.P, m) - self.P, self.x**0
         for k in range(1, self.N):
             product = self.reduce(q * adjugate)
@@ -93,7 +101,7 @@ class Algebra:
 
 
 def corrections(algebra: Algebra, order: int) -> dict[int, dict[int, Residue]]:
-    """For each k, and each a from 2 to N, the coefficient of z^k in c_a."""
+    """Return the coefficient of z^k in c_a, for each k, and each a from 2 to N."""
     chi: dict[int, Residue] = {}
 
     def correction(m: int, k: int) -> Residue:

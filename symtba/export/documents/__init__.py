@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import sympy as sp
 
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.errors import InputError, quote
 from symtba.export.documents.csv import write_csv
 from symtba.export.documents.json import write_json
@@ -40,7 +40,7 @@ def render(
     label: str | None = None,
     only: str | Iterable[str] | None = None,
 ) -> str:
-    """An equation, any result, or a sympy formula as a string.
+    """Write an equation, any result, or a sympy formula as a string.
 
     Args:
         result: what a function of this package returned, or a sympy expression, equation or matrix.

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from symtba.balls import isolated
+from symtba.balls.precision import isolated
 from symtba.export.formulas.decimals import decimal_parts
 from symtba.export.views import View, view_of
 from symtba.number import Number, strings
@@ -19,11 +19,13 @@ _LONGEST_PLAIN = 18  # characters; pandas would keep a longer integer as text
 
 
 def _readable(decimal: str) -> str:
-    """With an exponent wherever pandas needs one: it reads only 17 digits, and counts leading zeros among them."""
+    """Add an exponent wherever pandas needs one: it reads only 17 digits, and counts leading zeros among them."""
     size = decimal.lstrip("-")
     if size.startswith("0.0") or (size.startswith("0.") and len(size) > _LONGEST_PLAIN):
         return f"{Decimal(decimal):e}"
-    return decimal + "e0" * (size.isdigit() and len(size) > _LONGEST_PLAIN)
+    if size.isdigit() and len(size) > _LONGEST_PLAIN:
+        return decimal + "e0"
+    return decimal
 
 
 def _cells(name: str, x: object, digits: int) -> dict[str, object]:
@@ -37,7 +39,7 @@ def _cells(name: str, x: object, digits: int) -> dict[str, object]:
 
 
 def _rows(view: View) -> tuple[list[str], list[dict[str, object]]]:
-    """The columns, and the cells that each row has."""
+    """Return the columns, and the cells that each row has."""
     results = [view.result, *(getattr(point, "result", None) for point in getattr(view.result, "points", ()))]
     digits = max(_LEAST_DIGITS, *((getattr(result, "digits", None) or 0) + 1 for result in results))
     rows = [
@@ -58,7 +60,7 @@ def write_csv(view: View) -> str:
 
 @isolated
 def table(result: Result) -> list[dict[str, Any]]:
-    """The rows of a result's CSV as flat dicts, for `pandas.DataFrame`. Numbers are doubles, and a gap is nan.
+    """Return the rows of a result's CSV as flat dicts, for `pandas.DataFrame`. Numbers are doubles, and a gap is nan.
 
     >>> import symtba
     >>> table(symtba.wkb(symtba.Mathieu(1, P=0), order=0, digits=3))[0]["q_re"]

@@ -21,7 +21,10 @@ def _after(relation: str, boxes: list[Box], penalty: float) -> list[Box]:
 
 
 def aligned_lines(formula: Formula, latex: Boxes, line: float) -> list[str]:
-    """Each with its & in place. They hang from the relation, unless starting at the left margin is clearly better."""
+    """Return the lines, each with its & in place.
+
+    They hang from the relation, unless starting at the left margin is clearly better.
+    """
     right = latex.boxes(formula.right)
     if formula.number is not None:
         right += _after(r"\approx", number_boxes(str(formula.number)), 0)

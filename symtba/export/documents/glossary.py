@@ -164,7 +164,7 @@ _FUNCTIONS = {
 
 
 def _function(call: AppliedUndef, write: Exact) -> tuple[str, str]:
-    """With letters for its arguments: its usual notation, and what it is."""
+    """Return the call with letters for its arguments, and its usual notation and meaning."""
     template = nt.SPELLINGS.get(call.name, [""])[0]
     is_argument = [bool(re.search(rf"[^^_]\(\{{{i}\}}\)", template)) for i in range(len(call.args))]
     letters = [sp.Symbol("x" if x else index) for x, index in zip(is_argument, "ank")]
@@ -174,7 +174,7 @@ def _function(call: AppliedUndef, write: Exact) -> tuple[str, str]:
 
 
 def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic], write: Exact) -> Iterator[str]:
-    """The lines of the comment. `variables` has the file's spelling for each of ours."""
+    """Return the lines of the comment. `variables` has the file's spelling for each of ours."""
     used, own = sp.Tuple(*formulas), typed_values(view.equation).free_symbols if view.equation else set()
     meanings = {spelt: _VARIABLES.get(name, "as in the JSON format") for name, spelt in variables.items()}
     for symbol in sorted(used.atoms(sp.Symbol) & names_in(used), key=str):
@@ -182,7 +182,8 @@ def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic]
         meanings[write(symbol)] = "a symbol of your own" if symbol in own else next(found, "a symbol of your own")
     calls = {call.name: call for call in sorted(used.atoms(AppliedUndef), key=str)}
     meanings |= dict(_function(call, write) for call in calls.values())
-    yield f"Written by symtba {symtba.__version__}." + " The names mean:" * bool(meanings)
+    credit = f"Written by symtba {symtba.__version__}."
+    yield f"{credit} The names mean:" if meanings else credit
     yield from (f"  {name}: {meaning}" for name, meaning in meanings.items())
     if view.equation and view.equation.r == ANY_R and not in_curve_variables(view.equation):
         yield from COEFFICIENTS.replace("*", " ").split(": ")

@@ -51,7 +51,7 @@ class _Writer:
         return textwrap.fill(sentence(prose, self.inline, escaped), 100, break_long_words=False, break_on_hyphens=False)
 
     def label(self, kind: str, name: str) -> str:
-        """eq:r3-name or tab:r3-name; with a prefix of the user's, prefix-name or prefix-tab-name."""
+        """Return eq:r3-name or tab:r3-name; with a prefix of the user's, prefix-name or prefix-tab-name."""
         name = re.sub(r"[^\w-]", "", name.replace("--", "-m"))
         if self.own_prefix:
             name = "-".join(filter(None, [self.own_prefix, "tab" * (kind == "tab"), name]))

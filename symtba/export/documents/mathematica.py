@@ -22,12 +22,18 @@ from symtba.number import Number, strings
 _BUILT_IN = re.compile(r"[CDEIKNOπ]|(?!(Delta|Lambda|Omega|Phi|Psi|Sigma|Theta|Upsilon|Xi)_?\d*$)[A-Z][A-Za-z]+")
 
 
+def _decimal(text: str) -> str:
+    """Write a decimal with the mark ` for its precision, and *^ for its exponent: 1.0e-20 is no number there."""
+    mantissa, _, exponent = text.partition("e")
+    if mantissa == "0":
+        return mantissa
+    marked = f"{mantissa}`{significant(mantissa)}"
+    return f"{marked}*^{exponent}" if exponent else marked
+
+
 def _mathematica(x: Any) -> str:
     if isinstance(x, Number):
-        # The mark ` gives the precision, and the exponent is written *^: 1.0e-20 is no number there.
-        parts = [s.partition("e") for key, s in strings(x).items() if key != "error"]
-        marked = [m + f"`{significant(m)}" + f"*^{e}" * bool(e) if m != "0" else m for m, _, e in parts]
-        return " + I*".join(marked)
+        return " + I*".join(_decimal(text) for key, text in strings(x).items() if key != "error")
     if x is None:
         return "Missing[]"
     if isinstance(x, str):
@@ -46,11 +52,11 @@ def _assignments(name: str, keys: tuple[Any, ...], x: Any) -> Iterator[str]:
 
 
 def _context(label: str | None) -> str:
-    """su3` for the label su3, and eq`r3` for eq:r3."""
+    """Return su3` for the label su3, and eq`r3` for eq:r3."""
     words = re.findall(r"[A-Za-z0-9]+", label or "")
     if label and (not words or words[0] == "System"):
         raise InputError(f"label={quote(label)} makes no context of its own in Mathematica; choose one like su3")
-    return "".join("n" * word[0].isdigit() + word + "`" for word in words)
+    return "".join(f"n{word}`" if word[0].isdigit() else f"{word}`" for word in words)
 
 
 def write_mathematica(view: View, style: Style = DEFAULT_STYLE) -> str:

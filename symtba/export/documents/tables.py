@@ -113,12 +113,12 @@ def _padded(panels: list[Panel]) -> list[Panel]:
 
 def _lines(cell: Cell, room: float) -> list[str]:
     whole = "".join(box.glue * bool(i) + box.latex for i, box in enumerate(cell))
-    return [whole] if width(whole, False) <= room else set_lines(cell, room)[1]
+    return [whole] if width(whole, display=False) <= room else set_lines(cell, room)[1]
 
 
 def _natural_width(cell: Cell) -> float:
     """A remark in words may always wrap."""
-    whole = width(_lines(cell, 1e9)[0], False)
+    whole = width(_lines(cell, 1e9)[0], display=False)
     return min(whole, _REMARK) if len(cell) > 2 and cell[0].latex.startswith(r"\text") else whole
 
 

@@ -14,7 +14,7 @@ _RENAMED |= {"exact": "formula", "h": "slopes", "C": "constants", "a": "a_period
 
 
 def _part(branch: Any, key: str) -> Any:
-    """A table of formulas, however deep, with only the `key` of each; None for any other branch."""
+    """Return a table of formulas, however deep, with only the `key` of each; None for any other branch."""
     if not isinstance(branch, dict):
         return None
     if "exact" in branch:
@@ -50,7 +50,7 @@ def formulas_in(branch: Any) -> Iterator[sp.Basic]:
 
 
 def camel_case(name: str) -> str:
-    """For Mathematica, where an underscore would make a pattern."""
+    """Spell a name for Mathematica, where an underscore would make a pattern."""
     return re.sub(r"_(.)", lambda m: m[1].upper(), name)
 
 

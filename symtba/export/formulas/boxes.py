@@ -1,7 +1,10 @@
 """A formula as a tree of boxes: how a term, a fraction, a bracket or a matrix opens up if it is too wide."""
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import zip_longest
+from math import inf
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -15,6 +18,24 @@ _SHORT = 3  # em, of a term by which a matrix is taken apart
 
 def _times(latex: str) -> Box:
     return Box(latex, AT_TIMES, r" \cdot " if latex[0].isdigit() else r"\,", r"\quad\times")
+
+
+class _Fractions(NamedTuple):
+    boxes: list[Box]
+    loose: list[Factor]  # of the numerator, which found no place in them
+    divisors: list[Factor]  # likewise of the denominator
+
+
+def _with_number(number: int, factors: Sequence[Factor]) -> list[Factor]:
+    return [Factor(sp.Integer(number), sp.S.One), *factors] if number > 1 else list(factors)
+
+
+def _split_number(factors: Sequence[Factor]) -> tuple[int, tuple[Factor, ...]]:
+    if factors:
+        base, exponent = factors[0]
+        if isinstance(base, sp.Integer) and base > 1 and exponent == 1:
+            return int(base), tuple(factors[1:])
+    return 1, tuple(factors)
 
 
 def opens(x: sp.Basic) -> bool:
@@ -39,45 +60,44 @@ class Boxes(Latex):
         ]
 
     def _term(self, sign: str, p: Product, room: float) -> Opened:
-        """Fractions, then what is too long for one. A denominator that is too long for one follows a solidus."""
+        """Set the fractions, and then what is too long for one. A denominator that is too long follows a solidus."""
         p, gammas = with_sums_closed(p).split_gammas()
-        fractions, loose, divisors = self._fractions(p, room - _MARGIN)
-        ratios, more, more_divisors = self._fractions(gammas, room - _MARGIN) if gammas else ([], [], [])
-        large = [f for f in loose if isinstance(f.base, LARGE)]
-        small = [self._factor(f) for f in (*loose, *more) if f not in large]
-        boxes = [*fractions, *(ratios + small if divisors else small + ratios), *map(self._factor, large)] or [Box("1")]
-        for f in (*divisors, *more_divisors):
-            boxes += [Box(r"\big/", AT_TIMES), self._factor(f)._replace(penalty=float("inf"), glue="")]
+        front = self._fractions(p, room - _MARGIN)
+        back = self._fractions(gammas, room - _MARGIN) if gammas else _Fractions([], [], [])
+        loose = [*front.loose, *back.loose]
+        small = [self._factor(f) for f in loose if not isinstance(f.base, LARGE)]
+        large = [self._factor(f) for f in loose if isinstance(f.base, LARGE)]
+        middle = back.boxes + small if front.divisors else small + back.boxes
+        boxes = [*front.boxes, *middle, *large] or [Box("1")]
+        for f in (*front.divisors, *back.divisors):
+            boxes += [Box(r"\big/", AT_TIMES), self._factor(f)._replace(penalty=inf, glue="")]
         return sign, boxes, ""
 
-    def _fractions(self, p: Product, room: float) -> tuple[list[Box], list[Factor], list[Factor]]:
-        """As few as hold the denominator, and the factors above and below that are left over."""
+    def _fraction(self, top: list[Factor], bottom: list[Factor]) -> str:
+        (above, top_rest), (below, bottom_rest) = _split_number(top), _split_number(bottom)
+        return self.fraction(Product(above, below, top_rest, bottom_rest))
 
-        def fraction(top: list[Factor], bottom: list[Factor]) -> str:
-            above, below = (sp.prod(int(f.base) for f in side[:1] if _is_whole(f)) for side in (top, bottom))
-            return self.fraction(Product(above, below, tuple(top[above > 1 :]), tuple(bottom[below > 1 :])))
+    def _packed(self, factors: list[Factor], room: float, most: float) -> tuple[list[list[Factor]], list[Factor]]:
+        """Return at most so many groups of factors that each fit the room, and the factors that are left over."""
+        groups, left_over = list[list[Factor]](), []
+        for f in factors:
+            if isinstance(f.base, LARGE) or not fits(self.factor(f), room):
+                left_over.append(f)
+            elif groups and fits(self._fraction([*groups[-1], f], []), room):
+                groups[-1].append(f)
+            elif len(groups) < most:
+                groups.append([f])
+            else:
+                left_over.append(f)
+        return groups, left_over
 
-        def packed(number: int, factors: tuple[Factor, ...], most: float) -> tuple[list[list[Factor]], list[Factor]]:
-            groups, left_over = list[list[Factor]](), []
-            for f in [Factor(sp.Integer(number), sp.S.One)] * (number > 1) + list(factors):
-                if isinstance(f.base, LARGE) or not fits(self.factor(f), room):
-                    left_over.append(f)
-                elif groups and fits(fraction([*groups[-1], f], []), room):
-                    groups[-1].append(f)
-                elif len(groups) < most:
-                    groups.append([f])
-                else:
-                    left_over.append(f)
-            return groups, left_over
-
-        below, divisors = packed(p.denominator, p.bottom, float("inf"))
-        above, loose = packed(abs(p.numerator), p.top, len(below))
+    def _fractions(self, p: Product, room: float) -> _Fractions:
+        """Set as few fractions as hold the denominator."""
+        below, divisors = self._packed(_with_number(p.denominator, p.bottom), room, inf)
+        above, loose = self._packed(_with_number(abs(p.numerator), p.top), room, len(below))
         loose.sort(key=lambda f: isinstance(f.base, Sum))  # what is short goes before a long bracket
-        return (
-            [_times(fraction(*pair)) for pair in zip_longest(above, below, fillvalue=list[Factor]())],
-            loose,
-            divisors,
-        )
+        pairs = zip_longest(above, below, fillvalue=list[Factor]())
+        return _Fractions([_times(self._fraction(*pair)) for pair in pairs], loose, divisors)
 
     def _factor(self, f: Factor) -> Box:
         is_long = is_elementary(f.base) or is_natural(f.base) or isinstance(f.base, LARGE)
@@ -86,7 +106,7 @@ class Boxes(Latex):
 
     def _opened(self, f: Factor, room: float) -> Opened:
         if isinstance(f.base, Sum):
-            return self._bracket("", f.base, f"^{{{self.exponent(f)}}}" * (f.exponent != 1))
+            return self._bracket("", f.base, "" if f.exponent == 1 else f"^{{{self.exponent(f)}}}")
         if isinstance(f.base, sp.Integer):
             return "", digit_boxes(self(f.base)), ""
         if not isinstance(f.base, LARGE):
@@ -102,15 +122,15 @@ class Boxes(Latex):
         return f"{before}{size}l(", inside, f"{size}r){after}"
 
     def _matrix(self, x: sp.MatrixBase, room: float) -> Opened:
-        """As a sum of short terms times matrices of whole numbers, if it is one."""
+        """Write it as a sum of short terms times matrices of whole numbers, if it is one."""
         entries = [entry.as_coefficients_dict() for entry in x]
-        terms = sorted({term for entry in entries for term, c in entry.items() if c}, key=sp.default_sort_key)
-        numbers = [sp.ImmutableMatrix(*x.shape, [entry.get(term, 0) for entry in entries]) for term in terms]
-        if not all(fits(self(term), _SHORT) and all(c.is_Integer for c in M) for term, M in zip(terms, numbers)):
-            return "", [Box(self(x))], ""
-        parts = (self(term) * (term != 1) + self(M) for term, M in zip(terms, numbers))
-        return "", [Box("+ " * bool(i) + part, AT_PLUS, " ") for i, part in enumerate(parts)] or [Box(self(x))], ""
-
-
-def _is_whole(f: Factor) -> bool:
-    return is_natural(f.base) and f.base > 1 and f.exponent == 1
+        terms = {term for entry in entries for term, c in entry.items() if c}
+        boxes: list[Box] = []
+        for term in sorted(terms, key=sp.default_sort_key):
+            numbers = sp.ImmutableMatrix(*x.shape, [entry.get(term, 0) for entry in entries])
+            if not (fits(self(term), _SHORT) and all(c.is_Integer for c in numbers)):
+                return "", [Box(self(x))], ""
+            sign = "+ " if boxes else ""
+            factor = "" if term == 1 else self(term)
+            boxes.append(Box(sign + factor + self(numbers), AT_PLUS, " "))
+        return "", boxes or [Box(self(x))], ""

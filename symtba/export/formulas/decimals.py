@@ -7,7 +7,7 @@ import sympy as sp
 
 from symtba.export.formulas.line import Text
 from symtba.number import strings
-from symtba.solvers.inputs import evaluate
+from symtba.numeric.arguments import evaluate
 
 _LONGEST = 12  # characters of a theta that is shown as it is
 _FEWEST_DIGITS, _MOST_DIGITS = 6, 18
@@ -15,7 +15,7 @@ _FEWEST_DIGITS, _MOST_DIGITS = 6, 18
 
 @lru_cache(maxsize=1024)  # the values of a grid come again and again
 def decimal_parts(x: sp.Expr, digits: int) -> tuple[str, str]:
-    """The real and imaginary parts to about `digits` digits of the modulus, without trailing zeros."""
+    """Return the real and imaginary parts to about `digits` digits of the modulus, without trailing zeros."""
     if x.is_infinite:  # the theta of Lambda = 0
         return "-inf", "0"
     parts = strings(evaluate(x, digits - 1))
@@ -40,7 +40,7 @@ def _short(x: sp.Expr, digits: int) -> tuple[str, bool]:
 
 
 def shortened(points: Sequence[sp.Expr]) -> list[tuple[str, bool]]:
-    """With as few digits as tell the points apart; and for each whether it is rounded."""
+    """Write the points with as few digits as tell them apart, and tell for each whether it is rounded."""
     for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1, 3):
         texts = [_short(x, digits) for x in points]
         if len({text for text, _ in texts}) == len(set(points)):

@@ -227,7 +227,7 @@ class Latex(LatexPrinter):
         if f.exponent is sp.S.Half:
             return rf"\sqrt{{{base}}}"
         exponent = "" if f.exponent == 1 else self.exponent(f)
-        if is_elementary(f.base) and f.base.func is not sp.exp:
+        if not isinstance(f.base, Sum) and is_elementary(f.base) and f.base.func is not sp.exp:
             takes_power = f.base.func is not sp.log and not exponent.startswith("-")  # sin^-1 would be the inverse
             if takes_power or not exponent:
                 return self._elementary(f.base, exponent, followed)

@@ -9,23 +9,24 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from enum import IntEnum
 from functools import lru_cache, reduce
 from math import gcd, inf, lcm
 from operator import or_
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import fmpz
 from sympy.core.function import AppliedUndef
 
-from symtba.balls import real_sign
+from symtba.balls.decisions import real_sign
 from symtba.equation import ANY_R, HBAR
 from symtba.errors import InputError
 from symtba.exact import notation as nt
 
 
 class Factor(NamedTuple):
-    base: Any  # a sympy expression, or a Sum
+    base: "Base"
     exponent: sp.Expr
 
 
@@ -50,6 +51,9 @@ class Sum(tuple[Product, ...]):
     __slots__ = ()
 
 
+Base: TypeAlias = sp.Expr | Sum
+
+
 def is_arithmetic(x: object) -> bool:
     """Tell whether `layout` takes x apart."""
     return isinstance(x, sp.Add | sp.Mul | sp.Pow | sp.Rational) and not x.is_Matrix
@@ -70,27 +74,49 @@ _PARAMETERS = {nt.q_a, nt.m_a, nt.h, nt.p_a, nt.u_a, nt.c_a, nt.root, nt.R_n, nt
 LARGE = sp.Integral | sp.Sum | sp.Product
 
 
+class _Place(IntEnum):
+    """The kinds of factor, in the order in which they stand in a product."""
+
+    NUMBER = 0
+    VALUE = 1  # of a function, as cos(pi/8) is
+    PARAMETER = 2
+    BRACKET = 3
+    VARIABLE = 4
+    FUNCTION = 5
+    DERIVATIVE = 6
+    LARGE = 7
+    NONE = 9
+
+
+def _number_rank(x: sp.Expr) -> int:
+    if x.is_Rational:
+        return 0
+    return 1 if x is sp.I else 2
+
+
 @lru_cache(maxsize=4096, typed=True)
-def _rank(base: Any) -> tuple:
-    """The place of a factor: numbers, parameters, sums, variables, functions, derivatives, integrals."""
+def _rank(base: Base) -> tuple:
+    """Return the key by which factors are sorted: their kind, their place within it, and their name."""
     if isinstance(base, Sum):
-        return 3, len(base), [([(_rank(f.base), str(f.exponent)) for f in p.top], p.numerator) for p in base]
+        terms = [([(_rank(f.base), str(f.exponent)) for f in p.top], p.numerator) for p in base]
+        return _Place.BRACKET, len(base), terms
     name = [int(part) if part.isdigit() else part for part in re.split(r"(\d{1,9})", sp.srepr(base))]
     if re.fullmatch(r"Du?\d+|DLambda|ddu", getattr(base, "name", "")):  # operators act on what is to their right
-        return 6, 0, name
-    if base.is_Symbol:
-        return (4, 0, name) if base.name in _VARIABLES else (2, _SYMBOLS.get(base.name, 1), name)
-    if base.func in _PARAMETERS:
-        return 2, 1, name
+        return _Place.DERIVATIVE, 0, name
+    if base.is_Symbol and base.name in _VARIABLES:
+        return _Place.VARIABLE, 0, name
+    if base.is_Symbol or base.func in _PARAMETERS:
+        return _Place.PARAMETER, _SYMBOLS.get(base.name, 1), name
     if base.is_Atom:
-        return 0, [base.is_Rational, base is sp.I, True].index(True), name
+        return _Place.NUMBER, _number_rank(base), name
     if isinstance(base, sp.Derivative):
-        return 6, int(base.derivative_count) if base.derivative_count.is_Integer else 0, name
+        return _Place.DERIVATIVE, int(base.derivative_count) if base.derivative_count.is_Integer else 0, name
     if isinstance(base, LARGE):
-        return 7, 0, name
+        return _Place.LARGE, 0, name
     if isinstance(base, AppliedUndef):
-        return 5, 1 + (base.func in (nt.L_at, nt.psi)), name
-    return (1 if base.is_number and not isinstance(base, sp.gamma) else 5), -isinstance(base, sp.exp), name
+        return _Place.FUNCTION, 2 if base.func in (nt.L_at, nt.psi) else 1, name
+    place = _Place.VALUE if base.is_number and not isinstance(base, sp.gamma) else _Place.FUNCTION
+    return place, -1 if isinstance(base, sp.exp) else 0, name
 
 
 def _is_evaluated_sum(x: sp.Expr) -> bool:
@@ -148,7 +174,7 @@ def _ordered(factors: Iterable[Factor]) -> tuple[Factor, ...]:
 
 
 def _content(terms: Sum | list[Product], value: sp.Expr | None = None) -> tuple[sp.Rational, Sum]:
-    """The terms as a rational times whole coefficients. The first term is positive, or for a number the sum."""
+    """Split the terms into a rational and whole coefficients. The first term is positive, or for a number the sum."""
     numerator, denominator = gcd(*(p.numerator for p in terms)), lcm(*(p.denominator for p in terms))
     sign = terms[0].numerator
     if value is not None and value.is_number and not value.has(sp.I):
@@ -166,26 +192,27 @@ def _positive_first(terms: list[Product]) -> Sum:
 
 
 def _degree(p: Product) -> float:
-    """In the main variable of an equation: x, p, or the derivative of psi."""
+    """Return the degree in the main variable of an equation: x, p, or the derivative of psi."""
     for base, exponent in p.top:
         if isinstance(base, sp.Derivative) and base.expr.func == nt.psi:
             exponent = base.derivative_count
-        elif getattr(base, "name", "") not in ("x", "p") or not base.is_Symbol:
+        elif not isinstance(base, sp.Symbol) or base.name not in ("x", "p"):
             continue
         return float(exponent) if exponent.is_Rational else inf
     return 0
 
 
 def _term_order(p: Product) -> tuple:
-    """Lexicographic, highest powers first; among numbers the rational comes first."""
+    """Sort lexicographically, highest powers first. Among numbers the rational comes first."""
     powers = [(_rank(f.base), -float(f.exponent) if f.exponent.is_Rational else 0.0) for f in p.top]
-    numbers = [power for power in powers if power[0][0] < 2]
-    rest = [power for power in powers if power[0][0] >= 2]
-    return any(rank[0] == 7 for rank, _ in rest), -_degree(p), [*rest, ((9,), 0.0)], numbers
+    numbers = [(rank, power) for rank, power in powers if rank[0] < _Place.PARAMETER]
+    rest = [(rank, power) for rank, power in powers if rank[0] >= _Place.PARAMETER]
+    has_large = any(rank[0] == _Place.LARGE for rank, _ in rest)
+    return has_large, -_degree(p), [*rest, ((_Place.NONE,), 0.0)], numbers
 
 
 def _is_common(f: Factor) -> bool:
-    """Whether f is a whole power of hbar or of a polynomial in the rank: these make a common denominator."""
+    """Tell whether f is a whole power of hbar or of a polynomial in the rank: these make a common denominator."""
     polynomial = isinstance(f.base, Sum) and all(not p.bottom and all(g.base == ANY_R for g in p.top) for p in f.base)
     return bool((polynomial or f.base == HBAR) and f.exponent.is_Integer)
 
@@ -215,7 +242,10 @@ def _one_fraction(terms: list[Product], bottom: tuple[Factor, ...], value: sp.Ex
 
 
 def _reads_better_as_one(terms: list[Product], bottom: tuple[Factor, ...]) -> bool:
-    """Several fractions do. Terms with brackets or sums of their own stay apart, unless they share a power of hbar."""
+    """Tell whether terms read better as one fraction.
+
+    Those with brackets or sums of their own stay apart, unless they share a power of hbar.
+    """
     fractions = sum(p.denominator != 1 or bool(p.bottom) for p in terms)
     shaped = any(isinstance(f.base, Sum | LARGE) for p in terms for f in _uncommon(p.top))
     over_common = sum(p.bottom != bottom for p in terms)

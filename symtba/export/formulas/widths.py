@@ -35,6 +35,8 @@ _SPACES = {r"\,": 0.167, r"\:": 0.222, r"\quad": 1.0, "\\ ": 0.333}
 _BRACKETS = {1.0: 0.389, 1.2: 0.458, 1.8: 0.597, 2.4: 0.736, 3.0: 0.792, 1e9: 0.875}  # the width for each height
 _BIG = dict(zip((r"\big", r"\Big", r"\bigg"), list(_BRACKETS.items())[1:]))
 _WIDE, _HIGH = (1, 1, 0.8, 0.68), (1, 1, 0.7, 0.5)  # in display, text, script and scriptscript style
+_THIN, _MEDIUM, _THICK = 0.167, 0.222, 0.278  # the spaces between atoms
+_LARGE_WIDTHS = {r"\sum": (1.444, 1.056), r"\prod": (1.278, 0.944), r"\int": (1, 0.667)}  # displayed, and otherwise
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\[a-zA-Z]+|\\.|\S")
 _INNERMOST_ARRAY = re.compile(r"\\begin\{\w+\}((?:(?!\\begin).)*?)\\end\{\w+\}", re.DOTALL)  # a matrix, or cases
@@ -51,12 +53,15 @@ class _Atom(NamedTuple):
 def _space(before: str, after: str, style: int) -> float:
     kinds = {before, after}
     if "op" in kinds and kinds <= {"op", "ord", "inner", "close"} and after != "close":
-        return 0.167 * _WIDE[style]
+        return _THIN * _WIDE[style]
     if style > 1:
         return 0
-    if "rel" in kinds or "bin" in kinds:
-        return 0.222 if "bin" in kinds else 0.278
-    return 0.167 * (before == "punct" or ("inner" in kinds and before != "open" and after != "close"))
+    if "bin" in kinds:
+        return _MEDIUM
+    if "rel" in kinds:
+        return _THICK
+    beside_inner = "inner" in kinds and before != "open" and after != "close"
+    return _THIN if before == "punct" or beside_inner else 0
 
 
 def _with_scripts(base: _Atom, tokens: list[str], style: int) -> _Atom:
@@ -89,40 +94,71 @@ def _row(tokens: list[str], style: int, end: str = "") -> _Atom:
     return _Atom(spaces + sum(x.width for x in atoms), max(heights), max(depths))
 
 
+def _fraction(tokens: list[str], style: int) -> _Atom:
+    top, bottom = (_atom(tokens, min(3, style + 1)) for _ in range(2))
+    up, down = (0.39 * _HIGH[style], 0.34 * _HIGH[style]) if style else (0.68, 0.69)
+    return _Atom(max(top.width, bottom.width) + 0.24, up + top.height, down + bottom.depth)
+
+
+def _delimited(tokens: list[str], style: int) -> _Atom:
+    """Measure what follows a \\left. The brackets are centred on the axis, at a height of 1/4."""
+    tokens.pop()
+    inside = _row(tokens, style, r"\right")
+    tokens.pop()
+    axis = 0.25 * _HIGH[style]
+    needed = 1.8 * max(inside.height - axis, inside.depth + axis)
+    size = next(size for size in _BRACKETS if size >= needed)
+    bracket = _BRACKETS[size] * (_WIDE[style] if needed < _HIGH[style] else 1)
+    return _Atom(inside.width + 2 * bracket, size / 2 + 0.25, size / 2 - 0.25, "inner")
+
+
+def _decorated(token: str, tokens: list[str], style: int) -> _Atom:
+    inside = _atom(tokens, style)
+    sign = 0.0
+    if token == r"\sqrt":
+        sign = 1 if inside.height + inside.depth > 0.9 else 0.833 * _WIDE[style]
+    return inside._replace(width=inside.width + sign, height=inside.height + 0.2 * _HIGH[style])
+
+
+def _large(token: str, style: int) -> _Atom:
+    displayed, in_text = _LARGE_WIDTHS[token]
+    size, height, depth = (in_text, 0.8, 0.3) if style else (displayed, 1.3, 0.8)
+    return _Atom(size, height, depth, "op", slant=size / 2.4 if token == r"\int" else 0)
+
+
+def _character(token: str, style: int) -> _Atom:
+    height = 0.43 if token in "acemnorsuvwxzgpqy" else 0.69
+    depth = 0.19 if token in "fgjpqyQ" else 0
+    if token in "()[]/":
+        height, depth = 0.75, 0.25
+    width = _WIDTHS.get(token, 0.5 if token.isdigit() else 0.6)
+    wide, high = _WIDE[style], _HIGH[style]
+    return _Atom(width * wide, height * high, depth * high, _KINDS.get(token, "ord"), _SLANT.get(token, 0) * wide)
+
+
 def _atom(tokens: list[str], style: int) -> _Atom:
-    token, wide, high = tokens.pop(), _WIDE[style], _HIGH[style]
+    """Take one atom off the tokens, which are in reverse order. The styles are numbered from 0, for display."""
+    token = tokens.pop()
     if token == "{":
         return _row(tokens, style, "}")
-    if token in (r"\frac", r"\tfrac"):
-        style = max(style, token == r"\tfrac")
-        top, bottom = (_atom(tokens, min(3, style + 1)) for _ in range(2))
-        up, down = (0.39 * high, 0.34 * high) if style else (0.68, 0.69)
-        return _Atom(max(top.width, bottom.width) + 0.24, up + top.height, down + bottom.depth)
+    if token == r"\frac":
+        return _fraction(tokens, style)
     if token == r"\left":
-        _, inside, _ = tokens.pop(), _row(tokens, style, r"\right"), tokens.pop()
-        needed = 1.8 * max(inside.height - 0.25 * high, inside.depth + 0.25 * high)
-        size = next(size for size in _BRACKETS if size >= needed)
-        bracket = _BRACKETS[size] * (wide if needed < high else 1)
-        return _Atom(inside.width + 2 * bracket, size / 2 + 0.25, size / 2 - 0.25, "inner")
-    if big := _BIG.get(token.rstrip("lr")):
-        return _Atom(big[1], big[0] / 2 + 0.25, big[0] / 2 - 0.25, _KINDS.get(tokens.pop(), "ord"))
+        return _delimited(tokens, style)
+    if token.rstrip("lr") in _BIG:
+        size, bracket = _BIG[token.rstrip("lr")]
+        return _Atom(bracket, size / 2 + 0.25, size / 2 - 0.25, _KINDS.get(tokens.pop(), "ord"))
     if token in (r"\sqrt", r"\tilde", r"\bar", r"\mathsf", r"\mathcal"):
-        inside = _atom(tokens, style)
-        sign = (token == r"\sqrt") * (1 if inside.height + inside.depth > 0.9 else 0.833 * wide)
-        return inside._replace(width=inside.width + sign, height=inside.height + 0.2 * high)
-    if token in (r"\sum", r"\prod", r"\int"):
-        size = {r"\sum": (1.444, 1.056), r"\prod": (1.278, 0.944), r"\int": (1, 0.667)}[token][style > 0]
-        return _Atom(size, *((0.8, 0.3) if style else (1.3, 0.8)), "op", size / 2.4 * (token == r"\int"))
+        return _decorated(token, tokens, style)
+    if token in _LARGE_WIDTHS:
+        return _large(token, style)
     if words := re.fullmatch(r"\\(?:text|mathrm|operatorname)\{(.*)\}|\\((?:sin|cos|tan)h?|log|exp)", token):
         width = sum(_ROMAN.get(letter, 0.5) for letter in words[1] or words[2] or "")
-        return _Atom(width * wide, 0.67 * high, 0, "op" if words[2] else "ord")
-    height, depth = 0.43 if token in "acemnorsuvwxzgpqy" else 0.69, 0.19 * (token in "fgjpqyQ")
-    height, depth = (0.75, 0.25) if token in "()[]/" else (height, depth)
-    width, slant = _WIDTHS.get(token, 0.5 if token.isdigit() else 0.6), _SLANT.get(token, 0)
-    return _Atom(width * wide, height * high, depth * high, _KINDS.get(token, "ord"), slant * wide)
+        return _Atom(width * _WIDE[style], 0.67 * _HIGH[style], 0, "op" if words[2] else "ord")
+    return _character(token, style)
 
 
-def width(latex: str, display: bool = True) -> float:
+def width(latex: str, *, display: bool = True) -> float:
     return _width(latex.translate(_ZEROS), display)  # all digits are equally wide, so most widths come again
 
 
@@ -130,7 +166,7 @@ def width(latex: str, display: bool = True) -> float:
 def _width(latex: str, display: bool) -> float:
     if matrix := _INNERMOST_ARRAY.search(latex):
         rows = (row.split("&") for row in re.split(r"\\\\(?:\[\w+\])?", matrix[1]))
-        cells = ([width(x.replace(r"\displaystyle", ""), r"\displaystyle" in x) for x in row] for row in rows)
+        cells = ([width(x.replace(r"\displaystyle", ""), display=r"\displaystyle" in x) for x in row] for row in rows)
         columns = [max(column) + 1 for column in zip_longest(*cells, fillvalue=0)]
-        return sum(columns) + 0.6 + width(latex[: matrix.start()] + "{}" + latex[matrix.end() :], display)
-    return _row(_TOKEN.findall(latex)[::-1], int(not display)).width
+        return sum(columns) + 0.6 + width(latex[: matrix.start()] + "{}" + latex[matrix.end() :], display=display)
+    return _row(_TOKEN.findall(latex)[::-1], 0 if display else 1).width

@@ -61,18 +61,18 @@ class View(Generic[R]):
         raise NotImplementedError
 
     def records(self) -> Iterator[Tree]:
-        """The rows of its table of numbers."""
+        """Return the rows of its table of numbers."""
         raise InputError("this result is no table of numbers; choose another format than csv")
 
     def draw(self, figure: "Figure") -> None:
         raise InputError("this result has no plot; pass that of a command with the option --plot")
 
     def narrowed(self, select: Callable[["View"], "View"]) -> "View":
-        """With only what `select` leaves."""
+        """Return the view with only what `select` leaves."""
         return select(self)
 
     def tree(self) -> Tree:
-        """The data, after the equation."""
+        """Return the data, after the equation."""
         if self.equation is None:
             return self.data()
         rank = "any" if self.equation.r == ANY_R else self.equation.r
@@ -94,17 +94,17 @@ def view_of(result: Result) -> View:
 
 
 def formulas(exact: Mapping[Any, sp.Basic], numbers: Mapping[Any, Number] | None = None) -> dict[Any, Tree]:
-    """The FORMULA of the JSON format, for each key."""
+    """Return the FORMULA of the JSON format, for each key."""
     return {n: {"exact": x, **({"number": numbers[n]} if numbers and n in numbers else {})} for n, x in exact.items()}
 
 
 def column_parts(column: str) -> list[str]:
-    """The name of a record's column, and its index if it has one: Q and 2 for Q_2."""
+    """Return the name of a record's column, and its index if it has one: Q and 2 for Q_2."""
     return re.split(r"_(?=\d+$)", column)
 
 
 def numbered(tree: Tree, first: int = 1) -> Tree:
-    """With a column for each entry of a tuple."""
+    """Return the tree with a column for each entry of a tuple."""
     record = Tree()
     for key, x in tree.items():
         record |= {f"{key}_{i}": n for i, n in enumerate(x, first)} if isinstance(x, tuple) else {key: x}
@@ -112,7 +112,7 @@ def numbered(tree: Tree, first: int = 1) -> Tree:
 
 
 def legend(figure: "Figure", axes: "Axes") -> None:
-    """Beside the picture, for the curves of these axes."""
+    """Put a legend beside the picture, for the curves of these axes."""
     curves, labels = axes.get_legend_handles_labels()
     columns = 1 + len(labels) // 20
     figure.legend(curves, labels, loc="outside right center", frameon=False, fontsize="small", ncols=columns)

@@ -79,7 +79,7 @@ class BorelView(PointsView[BorelSum]):
         return self.fields("order", "digits") | lists | {"coefficients": coefficients} | self.points_data()
 
     def records(self) -> Iterator[Tree]:
-        """The points; without any, the poles."""
+        """Return the points; without any, the poles."""
         return super().records() if self.result.points else ({"pole": pole} for pole in self.result.poles)
 
     def draw(self, figure: "Figure") -> None:

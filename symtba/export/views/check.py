@@ -42,7 +42,7 @@ def _cells(row: Row, names: dict[sp.Expr, sp.Symbol]) -> tuple:
 
 
 def _path(row: Row) -> Path:
-    """("q", 3) for q_1^(3), and ("log_Q",) for log Q_2(0)."""
+    """Return ("q", 3) for q_1^(3), and ("log_Q",) for log Q_2(0)."""
     if row.quantity.startswith("R_"):
         return "R", int(row.quantity[2:])
     name, *order = filter(None, re.split(r"_\d+(?:\^\((\d+)\))?.*", row.quantity.replace(" ", "_", 1)))
@@ -54,12 +54,12 @@ class CheckView(View[Check]):
 
     @cached_property
     def _names(self) -> dict[sp.Expr, sp.Symbol]:
-        """For each theta that is too long for a table."""
+        """Name each theta that is too long for a table."""
         points = dict.fromkeys(f.args[1] for row in self.result.rows for f in row._label.atoms(*_AT_A_POINT))
         return {x: sp.Symbol(f"theta_{i}") for i, x in enumerate(filter(is_long, points), 1)}
 
     def _tables(self, rows: list[Row], label: str, caption: Prose) -> Iterator[Block]:
-        """One for each set of routes."""
+        """Yield one table for each set of routes."""
         for routes in dict.fromkeys(tuple(row.routes) for row in rows):
             its_rows = [row for row in rows if tuple(row.routes) == routes]
             headers, cells = (

@@ -35,7 +35,7 @@ def setting_symbol(name: str) -> sp.Expr:
 
 
 def settings(equation: Mathieu) -> list[sp.Basic]:
-    """r and the values given, each as an equality."""
+    """Return r and the values given, each as an equality."""
     pairs = [] if equation.r == ANY_R else [(ANY_R, equation.r)]
     for name, value in given(equation).items():
         if name == "roots":
@@ -46,7 +46,7 @@ def settings(equation: Mathieu) -> list[sp.Basic]:
 
 
 def short_setting(left: sp.Expr, value: sp.Expr) -> str:
-    """In LaTeX for a caption or a title: a fraction with a solidus, and a long number as a few decimals."""
+    """Write a value in LaTeX for a caption or a title."""
     relation, text = "=", str(value) if value.is_Rational else Latex()(value)
     if value.is_number and is_long(value):
         ((decimal, rounded),) = shortened([value])
@@ -59,4 +59,5 @@ def short_settings(equation: Mathieu) -> list[str]:
 
 
 def describe(equation: Mathieu) -> str:
-    return ", ".join(["any r"] * (equation.r == ANY_R) + [*map(Text(), settings(equation))])
+    values = [Text()(x) for x in settings(equation)]
+    return ", ".join(["any r", *values] if equation.r == ANY_R else values)

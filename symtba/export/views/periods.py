@@ -104,7 +104,7 @@ class PeriodsView(View[Periods]):
         return tree
 
     def records(self) -> Iterator[Tree]:
-        """One for each order. The last has the sums and the exact values too."""
+        """Yield one record for each order. The last has the sums and the exact values too."""
         result = self.result
         if not result.a:
             return super().records()

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 import sympy as sp
 
-from symtba.balls import rough
+from symtba.balls.enclosures import rough
 from symtba.equation import theta
 from symtba.errors import InputError
 from symtba.export.blocks import Block, Prose, Short, Table
@@ -89,13 +89,13 @@ class PointsView(View[R]):
 
 
 def named(names: Mapping[sp.Expr, sp.Symbol]) -> Iterator[Block]:
-    """What the symbols for some long thetas stand for."""
+    """Say what the symbols for some long thetas stand for."""
     for name, (text, rounded) in zip(names.values(), shortened(list(names))):
         yield Prose(f"{{}} is {'about ' * rounded}{text}.", (name,), essential=True)
 
 
 def exact_cells(values: Sequence[Any]) -> list[Any]:
-    """Exact numbers as decimals if these are all exact, as in a scan; otherwise only one that is long."""
+    """Return exact numbers as decimals if these are all exact, as in a scan; otherwise only one that is long."""
     exact = list(dict.fromkeys(x for x in values if isinstance(x, sp.Expr)))
     decimals = {x: Short(*pair) for x, pair in zip(exact, shortened(exact))}
     if any(x.rounded for x in decimals.values()):
@@ -114,7 +114,7 @@ def _rough(point: Point) -> complex:
 
 
 def abscissa(values: Sequence[complex], name: sp.Expr) -> tuple[list[float], str]:
-    """The part of the values that varies more, and its label."""
+    """Return the part of the values that varies more, and its label."""
     real, imaginary, label = [z.real for z in values], [z.imag for z in values], f"${Latex()(name)}$"
     if max(imaginary) - min(imaginary) > max(real) - min(real):
         return imaginary, f"Im {label}"
@@ -126,7 +126,10 @@ def theta_axis(points: Sequence[Point]) -> tuple[list[float], str]:
 
 
 def surroundings(points: Sequence[Point], count: int) -> list[sp.Expr]:
-    """At least `count` points for a smooth picture: along a scan, or around a few points. None if there are enough."""
+    """Return at least `count` points for a smooth picture: along a scan, or around a few points.
+
+    None if there are enough.
+    """
     if len(points) >= count:
         return []
     first, last = points[0].theta, points[-1].theta
@@ -138,7 +141,7 @@ def surroundings(points: Sequence[Point], count: int) -> list[sp.Expr]:
 
 
 def unbroken(x: Sequence[float] | np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A curve with a gap wherever it jumps, as an exponent or a phase does from one branch to the next."""
+    """Return a curve with a gap wherever it jumps, as an exponent or a phase does from one branch to the next."""
     rises = abs(np.diff(values))
     beside = np.maximum(np.append(rises[1:], 0), np.append(0, rises[:-1]))
     jumps = np.flatnonzero((rises > _JUMP * beside) & (rises > 0.02 * (np.nanmax(values) - np.nanmin(values)))) + 1
@@ -146,7 +149,7 @@ def unbroken(x: Sequence[float] | np.ndarray, values: np.ndarray) -> tuple[np.nd
 
 
 def smoothed(x: Sequence[float], values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Curves through points that were dear to compute, one in each column. They do not overshoot."""
+    """Return curves through points that were dear to compute, one in each column. They do not overshoot."""
     from scipy.interpolate import Akima1DInterpolator
 
     known, order = np.unique(x, return_index=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
-from symtba.balls import rough
+from symtba.balls.enclosures import rough
 from symtba.equation import theta
 from symtba.errors import InputError
 from symtba.exact import notation as nt

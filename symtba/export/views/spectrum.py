@@ -76,7 +76,7 @@ class SpectrumView(PointsView[Spectrum]):
         legend(figure, axes)
 
     def _draw_bands(self, figure: "Figure") -> None:
-        """The levels against the real part of the exponent, and the range that they sweep against theta."""
+        """Draw the levels against the real part of the exponent, and the range that they sweep against theta."""
         points, height = self.result.points, sp.I * sp.im(self.result.exponent)
         thetas = surroundings(points, 16) or [point.theta for point in points]
         figure.set_size_inches(10, 4.5)

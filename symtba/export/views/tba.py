@@ -12,7 +12,8 @@ from symtba.export.blocks import Block, Prose, Table
 from symtba.export.views import Tree, legend, numbered
 from symtba.export.views.boundary import boundary_table, undefined
 from symtba.export.views.points import PointsView, PointView
-from symtba.numeric.tba import TBAPoint, TBASolution, curves
+from symtba.numeric.tba import TBAPoint, TBASolution
+from symtba.numeric.tba_curves import curves
 from symtba.solvers.excited.strip import LISTED
 from symtba.solvers.inputs import inputs_of
 
@@ -62,7 +63,7 @@ class TBAView(PointsView[TBASolution]):
         return self.fields("roots", "h", "C") if self.result.roots else {}
 
     def records(self) -> Iterator[Tree]:
-        """The points; without any, the moments."""
+        """Return the points; without any, the moments."""
         solution = self.result
         if solution.points:
             return super().records()

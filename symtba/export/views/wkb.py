@@ -29,7 +29,7 @@ class WKBView(View[WKBSeries]):
             yield Formula(f"R-{n}", nt.R_n(n), R, path=("R", n), unasked=False)
 
     def _in_q(self, n: int) -> sp.Expr | bool:
-        """m_a^(n) as a multiple of q_a^(n), if that spares a long polynomial."""
+        """Return m_a^(n) as a multiple of q_a^(n), if that spares a long polynomial."""
         series, R = self.result, self.result.R.get(n, sp.S.One)
         long = len(sp.Add.make_args(R)) > _SHORT_TERMS or (R.is_Rational and abs(R.p) > _SHORT_NUMBER)
         factor = mass_factor(n, series.equation.N, series.equation.b)

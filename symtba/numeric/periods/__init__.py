@@ -13,8 +13,8 @@ import sympy as sp
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls import bits_for, isolated, precision
-from symtba.balls.labels import Judge, Roots
+from symtba.balls.precision import bits_for, isolated, precision
+from symtba.balls.signs import SignTest
 from symtba.equation import (
     ANY_R,
     HBAR,
@@ -29,6 +29,7 @@ from symtba.equation import (
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.operators import Operator, formula, operators, written_out
 from symtba.number import Number, enclosure, rounded
+from symtba.numeric.arguments import digits_or_default
 from symtba.numeric.floquet import floquet
 from symtba.numeric.periods.comparison import Comparison, with_exponents, with_log_Q
 from symtba.reading.values import Whole, expanded, whole
@@ -36,6 +37,7 @@ from symtba.result import Frozen, Numbers, Result
 from symtba.solvers import sheets
 from symtba.solvers.baxter.cost import estimated_seconds
 from symtba.solvers.inputs import Constant, Inputs, Theta, as_ball, inputs_of
+from symtba.solvers.roots import Roots
 from symtba.solvers.sheets.curve import Curve, Parting
 
 _BITS_FOR_EQUAL_ROOTS = 512  # from here on, roots that balls cannot tell apart are tested by algebra
@@ -69,13 +71,16 @@ class Periods(Result):
     @cached_property
     @isolated
     def written(self) -> Mapping[int, sp.Expr]:
-        """At a given r, the O_k in the u_a and Lambda, as far as they stay within the limit on terms."""
+        """At a given r, these are the O_k in the u_a and Lambda, as far as they stay within the limit on terms."""
         N = self.equation.N
         return Frozen() if self.equation.r == ANY_R else Frozen(written_out(operators(N, self.order), N))
 
 
 def curve_of(equation: Mathieu) -> Curve | None:
-    """None if no value is given. Some values without the others would be dropped in silence, and are refused."""
+    """Return the curve, or None if no value is given.
+
+    Some values without the others would be dropped in silence, and are refused.
+    """
     values = {name: x for name, x in given(equation).items() if name not in ("b", "hbar") and x != sp.Symbol(name)}
     if not values:
         return None
@@ -83,7 +88,10 @@ def curve_of(equation: Mathieu) -> Curve | None:
         raise InputError(f"numbers for the periods need an r up to the limit of {limits.PERIOD_RANK}; give one")
     hbar = given(equation).get("hbar", HBAR)
     w = tuple(expanded(c * hbar**a) for a, c in enumerate(chi_coefficients(equation)))
-    if missing := [*sorted(map(str, sp.Tuple(*w).free_symbols)), *["Lambda"] * ("Lambda" not in values)]:
+    missing = sorted(map(str, sp.Tuple(*w).free_symbols))
+    if "Lambda" not in values:
+        missing.append("Lambda")
+    if missing:
         raise InputError(
             f"the periods need a number for {', '.join(missing)}; give all the u_a and Lambda, or for formulas none"
         )
@@ -101,7 +109,7 @@ def _exponent_of_each_sheet(curve: Curve, equation: Mathieu, theta: sp.Expr, hba
     if hbar.imag.is_zero() and hbar.real > 0:
         return list(range(curve.N))
     over_hbar = Curve(inputs_of(equation), sp.exp(curve.N * theta))
-    own, scaled = (x.parting(Roots(x.inputs, Judge()), Judge()) for x in (curve, over_hbar))
+    own, scaled = (x.parting(Roots(x.inputs, SignTest()), SignTest()) for x in (curve, over_hbar))
 
     def distance(sheet: Parting, k: int) -> tuple[arb, arb]:
         return abs(scaled[k].root - sheet.root / hbar).abs_lower(), abs(scaled[k].move - sheet.move / hbar).mid()
@@ -147,7 +155,7 @@ def _values(curve: Curve, found: Mapping[int, Operator], digits: int) -> tuple[s
 
 @isolated
 def periods(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None) -> Periods:
-    """The operators O_k, and with numbers the periods a_i and Pi_i at each order in hbar.
+    """Return the operators O_k, and with numbers the periods a_i and Pi_i at each order in hbar.
 
     Args:
         equation: at b = 1, for a given r or for any. Numbers for all the u_a and Lambda give the periods, and a
@@ -161,8 +169,9 @@ def periods(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None)
     1.71969320
     """
     require_unit_coupling(equation, "periods")
-    order, curve = whole(order, "order", 0, limits.ORDER), curve_of(equation)
-    places = supported_digits(equation, 15) if digits is None else whole(digits, "digits", 1, limits.SOLVER_DIGITS)
+    order = whole(order, "order", 0, limits.ORDER)
+    curve = curve_of(equation)
+    places = digits_or_default(equation, digits, limits.SOLVER_DIGITS)
     if curve is None and digits is not None:
         raise InputError("digits needs numbers for the u_a and Lambda; give them, or leave digits out")
     if curve is not None:

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from symtba.balls import log_off_the_cut
+from symtba.balls.enclosures import log_off_the_cut
 from symtba.equation import HBAR
 from symtba.exact import notation as nt
 from symtba.number import Number, enclosure, rounded

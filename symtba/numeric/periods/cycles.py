@@ -22,24 +22,29 @@ class Cycle(NamedTuple):
 
 
 def _differences(N: int) -> np.ndarray:
-    """The sums of up to two differences e_j - e_k; for a large N of one."""
+    """Return the sums of up to two differences e_j - e_k; for a large N of one."""
     unit = np.eye(N, dtype=int)
     roots = [0 * unit[0], *(x - z for x, z in permutations(unit, 2))]
     count = 2 if N <= _LARGEST_FOR_TWO else 1
     return np.unique([sum(chosen) for chosen in combinations_with_replacement(roots, count)], axis=0)
 
 
-def followed(exact: complex, i: int, a: np.ndarray, Pi: np.ndarray, hbar: float, slack: float) -> Cycle | None:
-    """The simplest that comes within `slack`, the accuracy of the sums, of the exact period. None if none does."""
-    N, own = len(a), np.eye(len(a), dtype=int)[i]
-    if (missed := abs(exact - a[i])) <= min(slack, hbar * _CLEARLY):
-        return Cycle.own(i, N)
+def _candidates(i: int, N: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the vectors n and the vectors m that are tried for the exponent i."""
     m = _differences(N)
-    n = np.vstack([m + c * own for c in (-1, 0, 1, 2)])
-    n -= np.sort(n)[:, [(N - 1) // 2]] if N > 2 else n[:, [1 - i]]  # the a_j sum to zero, so take the shortest form
-    if N == 2:  # Pi_1 alone is a period, being half of Pi_1 - Pi_2
-        m = np.arange(-4, 5)[:, None] * [1, 0]
-    duals, rests = m @ np.array(Pi) / (2j * np.pi), exact - n @ np.array(a)
+    n = np.vstack([m + c * np.eye(N, dtype=int)[i] for c in (-1, 0, 1, 2)])
+    if N == 2:  # a_2 is -a_1, and Pi_1 alone is a period, being half of Pi_1 - Pi_2
+        return n - n[:, [1 - i]], np.arange(-4, 5)[:, None] * [1, 0]
+    return n - np.sort(n)[:, [(N - 1) // 2]], m  # the a_j sum to zero, so take the shortest form
+
+
+def followed(exact: complex, i: int, a: np.ndarray, Pi: np.ndarray, hbar: float, slack: float) -> Cycle | None:
+    """Return the simplest cycle that comes within `slack`, the accuracy of the sums, of the exact period."""
+    missed = abs(exact - a[i])
+    if missed <= min(slack, hbar * _CLEARLY):
+        return Cycle.own(i, len(a))
+    n, m = _candidates(i, len(a))
+    duals, rests = m @ Pi / (2j * np.pi), exact - n @ a
     tree = KDTree(np.c_[duals.real, duals.imag])
     near = tree.query_ball_point(np.c_[rests.real, rests.imag], min(slack, _CLEARLY * min(missed, hbar)))
     fits = [Cycle(tuple(n[j].tolist()), tuple(m[k].tolist())) for j, found in enumerate(near) for k in found]

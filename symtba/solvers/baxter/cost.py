@@ -4,8 +4,7 @@ from math import exp, inf, log, pi
 
 import numpy as np
 
-from symtba.balls import bits_for
-from symtba.number import GUARD_DIGITS
+from symtba.balls.precision import GUARD_DIGITS, bits_for
 from symtba.solvers.baxter.minimal import term_count
 from symtba.solvers.inputs import Inputs, Theta
 
@@ -19,40 +18,44 @@ def series_size(inputs: Inputs, theta: Theta) -> float:
     return max(1, inputs.root_size, exp(min(theta.rough.real, _FARTHEST)))
 
 
+def _log_chi(roots: np.ndarray, points: np.ndarray) -> float:
+    """Return log |chi| summed over the points, without the factors that vanish."""
+    factors = abs(points[:, None] - roots)
+    return float(np.log(factors[factors > _SAME]).sum())
+
+
 def _resonance(inputs: Inputs, theta: Theta) -> float:
-    """What roots an integer apart lose at least, as a logarithm. Only L parts their multipliers, the less the
-    larger chi is between them, and each member of such a cluster costs that much."""
-    roots, log_L, worst = np.array(inputs.sharp_roots), inputs.N * theta.rough.real - log(2), 0.0
+    """Return the logarithm of what roots an integer apart lose at least.
 
-    def log_chi(x: np.ndarray) -> float:
-        """Summed over the points, without the factors that vanish."""
-        factors = abs(x[:, None] - roots)
-        return float(np.log(factors[factors > _SAME]).sum())
-
+    Only L parts their multipliers, the less the larger chi is between them. Each member of a cluster costs that much.
+    """
+    roots = np.array(inputs.sharp_roots)
+    log_L = inputs.N * theta.rough.real - log(2)
+    worst = 0.0
     for i, root in enumerate(roots):
         gaps = np.delete(roots, i) - root
         if whole := [round(gap.real) for gap in gaps if abs(gap - round(gap.real)) < _SAME]:
             gap = min(whole, key=abs)
             path = root + np.sign(gap) * np.arange(max(1, abs(gap)))
-            worst = max(worst, len(whole) * (log_chi(path) - len(path) * log_L))
+            worst = max(worst, len(whole) * (_log_chi(roots, path) - len(path) * log_L))
     return worst
 
 
 def first_bits(inputs: Inputs, theta: Theta, digits: float) -> int:
-    """With a guess at the loss: the multipliers span e^(2 pi |Im sigma|), and Im sigma grows as e^theta."""
-    from_theta = (1 + 4 * log(inputs.N)) * inputs.N * exp(min(theta.rough.real, _FARTHEST))
+    """Add a guess at the loss. The multipliers span e^(2 pi |Im sigma|), and Im sigma grows as e^theta."""
+    from_theta = (1 + 4 * log(inputs.N)) * inputs.N * exp(min(theta.rough.real, _FARTHEST))  # fitted to measured losses
     from_roots = pi * sum(abs(root.imag) for root in inputs.rough_roots)
-    return (
-        bits_for(digits + GUARD_DIGITS + (from_theta + from_roots + _resonance(inputs, theta)) / log(10)) + SPARE_BITS
-    )
+    lost = (from_theta + from_roots + _resonance(inputs, theta)) / log(10)
+    return bits_for(digits + GUARD_DIGITS + lost) + SPARE_BITS
 
 
 def seconds_at(inputs: Inputs, theta: Theta, bits: int) -> float:
-    """Of one run, fitted to measured ones."""
+    """Estimate the time of one run. The coefficients are fitted to measured ones."""
     N, size = inputs.N, series_size(inputs, theta)
     terms = term_count(bits, N, size)
-    steps, product = 2 * terms + 4 * size, 3e-7 * (1 + (bits / 600) ** 1.6)
-    return (4 * N * steps * (2 + N / 16) + 60 * terms + 2 * N**3) * product + 2e-3
+    steps = 2 * terms + 4 * size  # of one recurrence, which runs 4N times
+    products = 4 * N * steps * (2 + N / 16) + 60 * terms + 2 * N**3  # the recurrences, the series and the determinants
+    return products * 3e-7 * (1 + (bits / 600) ** 1.6) + 2e-3
 
 
 def estimated_seconds(inputs: Inputs, theta: Theta, digits: float) -> float:

@@ -15,7 +15,7 @@ from operator import mul
 
 from flint import acb, acb_poly, arb, arb_poly
 
-from symtba.balls import precision, working_bits
+from symtba.balls.precision import precision, working_bits
 
 _BITS_A_TERM = 5  # more terms shorten the recurrence; this many bits for each is the fastest, by trial
 _BOUND_BITS = 64
@@ -28,7 +28,7 @@ def term_count(bits: float, N: int, size: float) -> int:
 
 
 def series(c: Sequence[acb], z: acb, count: int) -> list[acb]:
-    """h_0..h_(count-1) of h = sum h_j x^-j. The order x^-(j+1) of the equation gives
+    """Return h_0..h_(count-1) of h = sum h_j x^-j. The order x^-(j+1) of the equation gives
 
         j h_j = sum_a c_a h_(j+1-a) - j! sum_{0<i<j} h_i/((i-1)! (j+1-i)!) - z (j-N)! sum_i h_i (-1)^d/((i+N-1)! d!),
 
@@ -43,7 +43,7 @@ def series(c: Sequence[acb], z: acb, count: int) -> list[acb]:
     h, below, above = [acb(1)], [acb(0)], [acb(inverses[N - 1])]
 
     def extend(first: int, size: int, down: acb_poly, up: acb_poly) -> None:
-        """`down` and `up` hold what the terms before `first` add to the two convolutions from there on."""
+        """Add terms. `down` and `up` hold what those before `first` add to the two convolutions from there on."""
         if size > _DIRECTLY:
             half = size // 2
             extend(first, half, down.truncate(half), up.truncate(half))
@@ -80,12 +80,14 @@ class Bound:
         self.K = self._residual(self.R)
 
     def _residual(self, R: int) -> arb:
-        """K such that the residual is at most K/|x|^(J+1) for |x| >= R: Schwarz's lemma, from its size on |x| = R."""
+        """Return K such that the residual is at most K/|x|^(J+1) for |x| >= R: Schwarz's lemma, from its size on
+        |x| = R.
+        """
         A, B = arb_poly(self.c)(1 / arb(R)), self.z / arb(R * (R - 1)) ** self.N
         return self.majorant(1 / arb(R - 1)) * (1 + A + B) * arb(R) ** (self.J + 1)
 
     def at(self, X: int) -> arb:
-        """For X >= R. Each sum over x + 1, x + 2, ... is bounded by its integral from X."""
+        """Return the bound for X >= R. Each sum over x + 1, x + 2, ... is bounded by its integral from X."""
         x, N = arb(X), self.N
         growth = sum(self.c[a] * x ** (1 - a) / (a - 1) for a in range(2, N + 1))
         growth += self.z * x ** (1 - 2 * N) / (2 * N - 1)
@@ -94,7 +96,7 @@ class Bound:
 
 @lru_cache(maxsize=16)
 def _whole_numbers(top: int) -> list[acb]:
-    """From the top down to 1. Converting each anew would take a third of the recurrence's time."""
+    """Return the integers from the top down to 1. Converting each anew would take a third of the recurrence's time."""
     return [*map(acb, range(top, 0, -1))]
 
 
@@ -112,7 +114,7 @@ class Minimal:
         return self.h(1 / x) + acb(error, 0 if self.real and x.imag.is_zero() else error)
 
     def at(self, x: acb) -> tuple[acb, acb]:
-        """F(x) and F(x+1)."""
+        """Return F(x) and F(x+1)."""
         steps = max(0, int((self.start - x.real).upper().ceil().unique_fmpz()))
         far = x + steps
         here, above = self._h(far), self._h(far + 1) / (far + 1) ** self.N
@@ -124,7 +126,7 @@ class Minimal:
 
 
 def starting_point(c: Sequence[acb], z: acb, h: Sequence[acb]) -> tuple[int, arb]:
-    """An X from which on the series is as good as the working precision, and the bound on its error there."""
+    """Return an X from which on the series is as good as the working precision, and the bound on its error there."""
     tolerance = arb(2) ** -working_bits()
     with precision(_BOUND_BITS):
         bound = Bound(c, z, h)

@@ -15,17 +15,20 @@ from math import inf, prod
 from flint import acb, acb_mat, acb_poly, arb
 
 from symtba import limits
-from symtba.balls import bits_for, log_off_the_cut, precision, working_bits
-from symtba.balls.labels import Mirrored, nearest
+from symtba.balls.enclosures import log_off_the_cut
 from symtba.balls.polynomials import Unresolved, partners, simple_roots
+from symtba.balls.precision import bits_for, missing_digits, precision, working_bits
+from symtba.balls.signs import SymmetricBalls, nearest
 from symtba.errors import ConvergenceError, quote
 from symtba.progress import advance
-from symtba.solvers.baxter.cost import SPARE_BITS, seconds_at, series_size
+from symtba.solvers.baxter.branches import Branch, first_choice
+from symtba.solvers.baxter.cost import SPARE_BITS, first_bits, seconds_at, series_size
 from symtba.solvers.baxter.minimal import Minimal
-from symtba.solvers.branch.matching import Branch, first_choice
 from symtba.solvers.inputs import Inputs, Theta
 
 _MOST_GROWTH = 256  # of the precision, over the first guess
+_WIDEST_EXPONENT = 1e-3  # a wider ball could not tell one branch from the next
+_BLIND_GROWTH = 8 / 5  # of the precision, after a run that gave no digit
 
 
 class OutOfReach(ConvergenceError):
@@ -38,52 +41,61 @@ class Monodromy:
     def __init__(self, inputs: Inputs, theta: Theta) -> None:
         self.inputs, self.N = inputs, inputs.N
         self.log_L = self.N * theta.ball() - arb(2).log()
-        self.z, c, size = (2 * self.log_L).exp(), inputs.c(), series_size(inputs, theta)
+        self.z = (2 * self.log_L).exp()
         # The multipliers depend on z alone. If it is real, they have the symmetries of the roots.
         if real_z := theta.real_square(self.N):
             self.z = acb(self.z.real)
-        self.real, self.alternating = real_z and inputs.real_moduli, real_z and inputs.alternating
-        self.right = Minimal(c, self.z, size)
+        self.real = real_z and inputs.real_moduli
+        self.alternating = real_z and inputs.alternating
+        c, size = inputs.c(), series_size(inputs, theta)
         mirrored = [-c_a if a % 2 else c_a for a, c_a in enumerate(c)]
+        self.right = Minimal(c, self.z, size)
         self.left = self.right if inputs.symmetric else Minimal(mirrored, self.z, size)
 
     def _solutions(self, x: acb, done: float) -> tuple[acb, acb, acb, acb]:
-        """f and g at x and at x + 1, without their powers of L."""
+        """Return f and g at x and at x + 1, without their powers of L."""
         advance("Baxter's equation", done)
         (f, f_next), (g_next, g) = self.right.at(x), self.left.at(-x - 1)
         return f, f_next, g, g_next
 
     @cached_property
     def T(self) -> list[acb]:
-        """T_0..T_N, where prod (w - mu_i) = sum (-1)^a T_a w^(N-a) = (-2 pi i)^N e^(i pi N x) W(x) at w = e^(2 pi i x).
+        """Return T_0..T_N, the coefficients in prod (w - mu_i) = sum (-1)^a T_a w^(N-a).
 
-        It is sampled where w^N = (-1)^N. There T_0 and T_N add up, so T_N = 1 tests the normalisation.
+        At w = e^(2 pi i x) that polynomial is (-2 pi i)^N e^(i pi N x) W(x). It is sampled where w^N = (-1)^N.
+        There T_0 and T_N add up, so T_N = 1 tests the normalisation.
         """
-        N, offset, values = self.N, acb(self.N % 2) / 2, []
+        N, offset, samples = self.N, acb(self.N % 2) / 2, []
         for j in range(N):
             f, f_next, g, g_next = self._solutions((j + offset) / N, j / (2 * N))
             W = f * g_next - (-1) ** N * self.z * f_next * g
-            values.append(acb(0, -2 * arb.pi()) ** N * (j + offset).exp_pi_i() * W)
-        powers = [x * (-2 * k * offset / N).exp_pi_i() / N for k, x in enumerate(acb.dft(values))]
-        powers[0] -= (-1) ** N
-        T = [acb(1), *((-1) ** a * powers[N - a] for a in range(1, N + 1))]
-        return [acb(x.real) if self.alternating or (self.real and 2 * a == N) else x for a, x in enumerate(T)]
+            samples.append(acb(0, -2 * arb.pi()) ** N * (j + offset).exp_pi_i() * W)
+        by_power = [x * (-2 * k * offset / N).exp_pi_i() / N for k, x in enumerate(acb.dft(samples))]
+        by_power[0] -= (-1) ** N
+        T = [acb(1)]
+        for a in range(1, N + 1):
+            T_a = (-1) ** a * by_power[N - a]
+            is_real = self.alternating or (self.real and 2 * a == N)
+            T.append(acb(T_a.real) if is_real else T_a)
+        return T
 
     @cached_property
-    def logarithms(self) -> Mirrored:
-        """The exponents up to integers, in any order."""
+    def logarithms(self) -> SymmetricBalls:
+        """Return the exponents up to integers, in any order."""
         mu = simple_roots(acb_poly([(-1) ** a * T for a, T in enumerate(self.T)][::-1]))
         logarithms = [log_off_the_cut(x) / acb(0, 2 * arb.pi()) for x in mu]
-        if not all(x.rad() < 1e-3 for x in logarithms):
+        if not all(x.rad() < _WIDEST_EXPONENT for x in logarithms):
             raise Unresolved
-        for i, k in enumerate(partners(mu, (lambda x: 1 / x) if self.inputs.symmetric else None)):
-            logarithms[i] = acb(nearest(logarithms[i].real)) if i == k else logarithms[i]  # the multiplier 1 of odd N
+        for i, inverse in enumerate(partners(mu, (lambda x: 1 / x) if self.inputs.symmetric else None)):
+            if inverse == i:  # the multiplier 1 of odd N
+                logarithms[i] = acb(nearest(logarithms[i].real))
         conjugate = partners(mu, (lambda x: 1 / x.conjugate()) if self.real else None)
-        return Mirrored(logarithms, conjugate, partners(mu, acb.conjugate if self.alternating else None))
+        opposite = partners(mu, acb.conjugate if self.alternating else None)
+        return SymmetricBalls(logarithms, conjugate, opposite)
 
     @cached_property
     def choice(self) -> list[Branch]:
-        """Good enough for Q_a. Whoever shows the exponents sets the best one before reading them."""
+        """This choice is good enough for Q_a. Whoever shows the exponents sets the best one before reading them."""
         return first_choice(self.logarithms.balls, self.inputs.sharp_roots)
 
     @cached_property
@@ -92,18 +104,16 @@ class Monodromy:
 
     @cached_property
     def eta(self) -> list[acb]:
-        eta = []
+        etas = []
         for i, sigma in enumerate(self.sigma):
             with precision(self._bits_left):
                 f, f_next, g, g_next = self._solutions(sigma, (self.N + i) / (2 * self.N))
                 # f and g are proportional on sigma + Z, and may both vanish at one of its points.
                 ratios = g / f, (-1) ** self.N * g_next / (self.z * f_next)
-                eta.append(max(ratios, key=acb.rel_accuracy_bits) * (-2 * sigma * self.log_L).exp())
-            if (
-                self.inputs.symmetric and sigma.is_exact() and eta[i].rad() < 0.5
-            ):  # that of the multiplier 1 is its own inverse
-                eta[i] = acb(nearest(eta[i].real))
-        return eta
+                eta = max(ratios, key=acb.rel_accuracy_bits) * (-2 * sigma * self.log_L).exp()
+            is_own_inverse = self.inputs.symmetric and sigma.is_exact()  # that of the multiplier 1, which is then +-1
+            etas.append(acb(nearest(eta.real)) if is_own_inverse and eta.rad() < 0.5 else eta)
+        return etas
 
     @cached_property
     def _bits_left(self) -> int:
@@ -121,7 +131,7 @@ class Monodromy:
         return acb(Q.real) if self.inputs.real_Q(a) and self.log_L.imag.is_zero() else Q
 
     def shifted(self, k: int) -> "Monodromy":
-        """The run at theta + i pi k/N. It has the same z, so only the eta_i change."""
+        """Return the run at theta + i pi k/N. It has the same z, so only the eta_i change."""
         eta, run = self.eta, copy(self)
         run.log_L = self.log_L + acb(0, k * arb.pi())
         run.eta = [x * (-2 * k * sigma).exp_pi_i() for x, sigma in zip(eta, self.sigma)]
@@ -136,7 +146,7 @@ class Monodromy:
 
     @cached_property
     def _newton_basis(self) -> tuple[list[acb], list[acb], list[list[acb]]]:
-        """mu_i, w_i, and p_j(mu_i) for monic p_j of degree j.
+        """Return mu_i, w_i, and p_j(mu_i) for monic p_j of degree j.
 
         p_j vanishes at the j multipliers that weigh most, so their terms never enter only to cancel.
         """
@@ -158,10 +168,11 @@ def converged(
     bits: int,
     read: Callable[[Monodromy], Sequence[acb]],
     shortfall: Callable[[Sequence[acb]], float],
+    *,
     seconds: float = limits.SECONDS,
     guarded: bool = True,
 ) -> tuple[Sequence[acb], int]:
-    """What `read` takes from a run, and its precision, which rises from `bits` until no digit is short.
+    """Return what `read` takes from a run, and its precision, which rises from `bits` until no digit is short.
 
     No run is started that would take longer than `seconds`. Only the check, which shows T_N and Q_N, is not `guarded`.
     """
@@ -178,8 +189,39 @@ def converged(
                 missing = inf
         if missing <= 0:
             return values, bits
-        bits = bits + bits_for(missing) + SPARE_BITS // 2 if missing < inf else bits * 8 // 5
+        if missing < inf:
+            bits += bits_for(missing) + SPARE_BITS // 2
+        else:
+            bits = int(bits * _BLIND_GROWTH)
     raise OutOfReach(
         f"at theta={quote(theta.exact)} two exponents meet, or Baxter's equation cancels beyond the precision cap; "
         "move theta a little, or choose a smaller |theta|"
     )
+
+
+def to_digits(
+    inputs: Inputs,
+    theta: Theta,
+    digits: int,
+    read: Callable[[Monodromy], Sequence[acb]],
+    *,
+    seconds: float = limits.SECONDS,
+    guarded: bool = True,
+) -> Sequence[acb]:
+    """Return what `read` takes from a run, each to `digits` significant digits."""
+
+    def shortfall(values: Sequence[acb]) -> float:
+        return max(missing_digits(z, digits) for z in values)
+
+    bits = first_bits(inputs, theta, digits)
+    values, _ = converged(inputs, theta, bits, read, shortfall, seconds=seconds, guarded=guarded)
+    return values
+
+
+def q_functions(inputs: Inputs, theta: Theta, digits: int, *, seconds: float, guarded: bool) -> Sequence[acb]:
+    """Return Q_1..Q_N and T_N, to `digits` significant digits. The last two must come out as 1."""
+
+    def read(run: Monodromy) -> list[acb]:
+        return [*map(run.Q, range(1, inputs.N + 1)), run.T[inputs.N]]
+
+    return to_digits(inputs, theta, digits, read, seconds=seconds, guarded=guarded)

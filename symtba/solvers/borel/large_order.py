@@ -15,7 +15,10 @@ from symtba.solvers.inputs import Inputs, as_ball
 
 
 def _terms(n: int) -> int:
-    """K. More would gain nothing, as Y_a^2 and the growth of the y_ak then matter, at 2^-n."""
+    """Return the number K of terms.
+
+    More would gain nothing, as Y_a^2 and the growth of the y_ak then matter, at 2^-n.
+    """
     return max(1, 3 * n // 8)
 
 
@@ -24,20 +27,27 @@ def masses(inputs: Inputs) -> list[arb]:
 
 
 def singularities(inputs: Inputs) -> list[acb]:
-    """Of the Borel transform: m_a e^(+-i pi a/N), node by node."""
+    """Return the singularities of the Borel transform, m_a e^(+-i pi a/N), node by node."""
     return [m * (acb(sign * a) / inputs.N).exp_pi_i() for a, m in enumerate(masses(inputs), 1) for sign in (1, -1)]
 
 
+def _exponential_series(m: Mapping[int, acb], count: int) -> list[acb]:
+    """Return the first y_k, from the derivative of exp(-sum m_j x^j)."""
+    y = [acb(1)]
+    for k in range(1, count):
+        y.append(-sum(j * m[j] * y[k - j] for j in range(1, k + 1)) / k)
+    return y
+
+
 def predictions(inputs: Inputs, q: Mapping[int, acb]) -> dict[int, acb]:
-    """For each q_1^(n) that does not vanish."""
+    """Predict each q_1^(n) that does not vanish."""
     N, K = inputs.N, _terms(len(q))
     m_1 = {j: q[j] * as_ball(mass_factor(j, N, inputs.coupling.exact)) for j in range(1, K)}
     total = {n: acb(0) for n, x in q.items() if not x.is_zero()}
     for a, mass in enumerate(masses(inputs), 1):
-        m, y = {j: x * as_ball(node_factor(j, a, N)) for j, x in m_1.items()}, [acb(1)]
-        for k in range(1, K):
-            y.append(-sum(j * m[j] * y[k - j] for j in range(1, k + 1)) / k)
-        moments = {n: factorial(n - 1) / mass**n for n in q}
+        y = _exponential_series({j: x * as_ball(node_factor(j, a, N)) for j, x in m_1.items()}, K)
+        euler = {n: factorial(n - 1) / mass**n for n in q}
         for n in total:
-            total[n] -= (arb(a * n) / N).sin_pi() / arb.pi() * sum(y[k] * moments[n - k] for k in range(_terms(n)))
+            moment = sum(y[k] * euler[n - k] for k in range(_terms(n)))
+            total[n] -= (arb(a * n) / N).sin_pi() / arb.pi() * moment
     return total

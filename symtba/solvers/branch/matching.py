@@ -1,58 +1,35 @@
 """Which logarithm of each multiplier is called sigma_i: the choice with sum zero that lies nearest to some targets.
 
-Doubles make a first choice, which is all that Q_a needs, as every choice with sum zero gives the same Q_a. Then balls
+Doubles make a first choice. Then balls
 look at each pair of exponents, and shift them or trade their multipliers while that lowers the sum of the
 squared distances. Choices that differ in more places and are about as near are compared as wholes.
 In an exact tie the earlier exponent gets the larger real part, or else the larger imaginary part.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, permutations
+from itertools import combinations
 from math import floor
-from typing import NamedTuple
 
 import numpy as np
 from flint import acb
 
-from symtba.balls.labels import Judge, Mirrored
 from symtba.balls.polynomials import partners
+from symtba.balls.signs import SignTest, SymmetricBalls
+from symtba.solvers.baxter.branches import Branch, cheapest, first_choice
 
 Symmetry = Callable[[acb], acb]
 _ROUNDING = 1e-14  # of the doubles, relative to the numbers
-
-
-class Branch(NamedTuple):
-    multiplier: int  # its index
-    shift: int  # the integer added to its logarithm
-
-
-def cheapest(costs: np.ndarray) -> np.ndarray:
-    """The column for each row."""
-    if len(costs) <= 3:
-        return np.array(min(permutations(range(len(costs))), key=lambda order: costs[:, order].trace()))
-    from scipy.optimize import linear_sum_assignment  # only here, as each worker of a scan would wait for it
-
-    return linear_sum_assignment(costs)[1]
-
-
-def first_choice(logarithms: Sequence[acb], targets: Sequence[complex] | np.ndarray) -> list[Branch]:
-    """`logarithms` are the exponents up to integers, in any order."""
-    rough = np.array([complex(x) for x in logarithms])
-    gaps = np.array(targets)[:, None] - rough
-    shifts = np.round(gaps.real).astype(int)
-    costs = abs(gaps - shifts) ** 2
-    rows, columns = np.arange(len(rough)), cheapest(costs)
-    shifts, left_over = shifts[rows, columns], (gaps - shifts).real[rows, columns]
-    excess = round(rough.real.sum() + shifts.sum())
-    shifts[np.argsort(np.sign(excess) * left_over)[: abs(excess)]] -= np.sign(excess)  # where that costs least
-    return [*map(Branch, columns.tolist(), shifts.tolist())]
 
 
 class Matching:
     """The search for the best choice. With `shifts` the integers are settled, and only the labels are left."""
 
     def __init__(
-        self, logarithms: Mirrored, targets: Mirrored, symmetries: Sequence[Symmetry], shifts: Sequence[int] = ()
+        self,
+        logarithms: SymmetricBalls,
+        targets: SymmetricBalls,
+        symmetries: Sequence[Symmetry],
+        shifts: Sequence[int] = (),
     ) -> None:
         self.logarithms, self.targets, self.symmetries, self.shifts = logarithms, targets, symmetries, shifts
         self.N = len(targets.balls)
@@ -69,14 +46,14 @@ class Matching:
         """Return the squared distances, by target and exponent."""
         return abs(self.rough_targets[:, None] - np.array(self._values(choice), complex)) ** 2
 
-    def _better_pair(self, first: Branch, second: Branch, wanted: acb, judge: Judge) -> tuple[Branch, Branch] | None:
+    def _better_pair(self, first: Branch, second: Branch, wanted: acb, signs: SignTest) -> tuple[Branch, Branch] | None:
         """Return a better choice for two exponents whose targets differ by `wanted`, if there is one."""
         gap = self._gap(first, second)
 
         def better(move: acb, halfway: acb) -> bool:
             """Tell whether the first should move so and the second the other way. Midway their gap is `halfway`."""
-            change = judge.sign((move.conjugate() * (halfway - wanted)).real)
-            return change < 0 or (change == 0 and judge.direction(move) > 0)
+            change = signs.of((move.conjugate() * (halfway - wanted)).real)
+            return change < 0 or (change == 0 and signs.direction(move) > 0)
 
         if self.shifts:
             return (second, first) if better(-gap, acb(0)) else None
@@ -93,12 +70,12 @@ class Matching:
         """Improve pairs until none can be. Returns the choice, and whether a pair was left open."""
         choice = list(choice)
         for _ in range(self.N**2):
-            before, judge = list(choice), Judge()
+            before, signs = list(choice), SignTest()
             for (i, k), wanted in self.wanted.items():
-                if pair := self._better_pair(choice[i], choice[k], wanted, judge):
+                if pair := self._better_pair(choice[i], choice[k], wanted, signs):
                     choice[i], choice[k] = pair
             if choice == before:
-                return choice, judge.open
+                return choice, signs.open
         return choice, True
 
     def _rivals(self, choice: Sequence[Branch]) -> Iterator[list[Branch]]:
@@ -123,18 +100,18 @@ class Matching:
                 return True
         return False
 
-    def _beats(self, rival: Sequence[Branch], choice: Sequence[Branch], judge: Judge) -> bool:
+    def _beats(self, rival: Sequence[Branch], choice: Sequence[Branch], signs: SignTest) -> bool:
         places = [i for i in range(self.N) if rival[i] != choice[i]]
         if not places:
             return False
         moves = [self._gap(rival[i], choice[i]) for i in places]
         before, targets = self._values(choice), self.targets.balls
         change = sum((move.conjugate() * (before[i] + move / 2 - targets[i])).real for i, move in zip(places, moves))
-        sign = 0 if self._is_mirror_image(rival, choice, places) else judge.sign(change)
-        return sign < 0 or (sign == 0 and judge.direction(moves[0]) > 0)
+        sign = 0 if self._is_mirror_image(rival, choice, places) else signs.of(change)
+        return sign < 0 or (sign == 0 and signs.direction(moves[0]) > 0)
 
-    def best(self, judge: Judge) -> list[Branch]:
-        """Return the best choice. `judge` tells afterwards whether this precision has left it open."""
+    def best(self, signs: SignTest) -> list[Branch]:
+        """Return the best choice. `signs` tells afterwards whether this precision has left it open."""
         if self.shifts:
             settled = [*map(Branch, range(self.N), self.shifts)]
             start = [settled[k] for k in cheapest(self._costs(settled))]
@@ -143,7 +120,7 @@ class Matching:
         choice, pair_open = self._by_pairs(start)
         for rival in list(self._rivals(choice)) if self.N > 2 else ():
             polished, its_pair_open = self._by_pairs(rival)
-            if self._beats(polished, choice, judge):
+            if self._beats(polished, choice, signs):
                 choice, pair_open = polished, its_pair_open
-        judge.open |= pair_open
+        signs.open |= pair_open
         return choice

@@ -8,9 +8,9 @@ series, as on a wall or next to a band edge, the two differ, and are of no use.
 import sympy as sp
 from flint import acb
 
-from symtba.balls import precision, working_bits
-from symtba.balls.labels import nearest
 from symtba.balls.polynomials import Unresolved
+from symtba.balls.precision import precision, working_bits
+from symtba.balls.signs import nearest
 from symtba.solvers.baxter.monodromy import Monodromy
 from symtba.solvers.inputs import Inputs, Theta
 
@@ -20,7 +20,7 @@ _AGREE, _STEADY = 0.2, 0.75  # how near to a branch the first derivative must co
 
 
 def _moved(run: Monodromy, theta: Theta, factor: sp.Rational) -> list[acb]:
-    """The change of each logarithm when hbar is divided by the factor."""
+    """Return the change of each logarithm when hbar is divided by the factor."""
     inputs = Inputs(tuple(c * factor**a for a, c in enumerate(run.inputs.exact_c)), sp.S.One)
     others = Monodromy(inputs, Theta(theta.exact + sp.log(factor, evaluate=False))).logarithms.balls
     changes = ([z - x - nearest((z - x).real) for z in others] for x in run.logarithms.balls)
@@ -28,18 +28,22 @@ def _moved(run: Monodromy, theta: Theta, factor: sp.Rational) -> list[acb]:
 
 
 def shifts_by_slope(run: Monodromy, theta: Theta) -> list[int] | None:
-    """For each logarithm the integer to add, if the derivatives settle them all."""
+    """Return for each logarithm the integer to add, if the derivatives settle them all."""
     s, logarithms = acb(1 + float(_STEP)).log(), run.logarithms.balls
     spare = min(x.rel_one_accuracy_bits() for x in logarithms) - _BITS
     try:
         with precision(max(_BITS, working_bits() - spare)):
             up = _moved(run, theta, 1 + _STEP)
-            shifts = [nearest((change / s - x).real) for change, x in zip(up, logarithms)]
+            slopes = [rise / s for rise in up]
+            shifts = [nearest((slope - x).real) for slope, x in zip(slopes, logarithms)]
             sigma = [x + shift for x, shift in zip(logarithms, shifts)]
-            if not (abs(sum(sigma)) < _AGREE and all(abs(change / s - x) < _AGREE for change, x in zip(up, sigma))):
+            misfits = [sum(sigma), *(slope - x for slope, x in zip(slopes, sigma))]
+            if not all(abs(misfit) < _AGREE for misfit in misfits):
                 return None
             down = _moved(run, theta, 1 / (1 + _STEP))
     except Unresolved:
         return None
-    settled = all(abs((rise + fall) / s**2 - x) < _STEADY for rise, fall, x in zip(up, down, sigma))
-    return [int(shift.unique_fmpz()) for shift in shifts] if settled else None
+    curvatures = [(rise + fall) / s**2 for rise, fall in zip(up, down)]
+    if not all(abs(curvature - x) < _STEADY for curvature, x in zip(curvatures, sigma)):
+        return None
+    return [int(shift.unique_fmpz()) for shift in shifts]

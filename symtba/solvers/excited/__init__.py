@@ -1,1 +1,1 @@
-"""The TBA with the zeros of Q_a, on the grid, kernels and tail of `tba/`."""
+"""The TBA with the zeros of Q_a, for non-real roots. It works on the grid, kernels and tail of `solvers/tba`."""

@@ -16,7 +16,7 @@ import numpy as np
 from flint import acb, arb
 from numpy.typing import NDArray
 
-from symtba.solvers.excited.sources import Balls, PlainSum, balls, cartan, factors_of, middle, neighbours
+from symtba.solvers.excited.sources import Balls, PlainSum, balls, cartan, factors_of, midpoints, neighbours
 from symtba.solvers.excited.strip import MARGIN
 from symtba.solvers.inputs import Inputs
 from symtba.solvers.tba.grid import Grid
@@ -75,7 +75,7 @@ class Bethe:
                         self.combinations[leader, i], self.signs[i] = -1, k
 
     def move(self, steps: Balls) -> None:
-        self.z = middle(self.z + steps)
+        self.z = midpoints(self.z + steps)
         for i, (leader, k) in self.ties.items():
             self.z[i] = (self.z[leader] + acb(0, k * arb.pi() / self.N)).mid()
         self.of_unknown = factors_of(self.unknown())
@@ -97,7 +97,7 @@ class Bethe:
         """The slope is left zero unless it is asked for."""
         z = self.z + (arb(2) ** -self.grid.bits if self.ties else 0)  # on a string, both sides are limits
         p = z - self.signs.astype(object) * acb(0, arb.pi() / self.N)
-        factors = self.of_known(x := middle(np.exp(-np.concatenate([z, p])))).times(self.of_unknown(x))
+        factors = self.of_known(x := midpoints(np.exp(-np.concatenate([z, p])))).times(self.of_unknown(x))
         sides, C, count = neighbours(factors.Z), cartan(self.N - 1), len(z)
         phases = {i: self._foreseen(C[self.nodes[i]] @ rough_L, complex(z[i])) for i in np.flatnonzero(self.near_grid)}
 
@@ -105,13 +105,13 @@ class Bethe:
             """With the points and all zeros shifted together, which leaves every Z_a as it is."""
             sums = plain([*zip(z + shift, p + shift)]).T.reshape(self.N - 1, -1)
             drive = np.outer(masses, np.exp(np.concatenate([z, p]) + shift))
-            Y = middle(factors.Z**2 * np.exp(sums - drive) / sides)
+            Y = midpoints(factors.Z**2 * np.exp(sums - drive) / sides)
             residual, omega = np.log(-Y[self.nodes, count + np.arange(count)]), z * 0
             for i, phase in phases.items():
                 omega[i] = 1 / ((-2 * int(self.signs[i]) * (z[i] + shift) / self.grid.step).exp_pi_i() - 1)
-                L_at = np.log(middle((Y[:, i] + 1) * sides[:, i] / factors.shifted[:, i]))
+                L_at = np.log(midpoints((Y[:, i] + 1) * sides[:, i] / factors.shifted[:, i]))
                 residual[i] -= omega[i] * on_branch(C[self.nodes[i]].astype(object) @ L_at, phase)
-            return middle(residual), omega, Y[:, :count]
+            return midpoints(residual), omega, Y[:, :count]
 
         plain, small = self.sum.of(L), arb(2) ** -44
         residual, omega, Y = shifted(arb(0))

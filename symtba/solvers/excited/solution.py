@@ -8,15 +8,15 @@ from math import ceil, log, pi
 import numpy as np
 from flint import acb, acb_poly, arb, fmpz
 
-from symtba.balls import log_off_the_cut, precision
-from symtba.balls.labels import Judge
-from symtba.number import GUARD_DIGITS
+from symtba.balls.enclosures import log_off_the_cut
+from symtba.balls.precision import GUARD_DIGITS, precision
+from symtba.balls.signs import SignTest
 from symtba.solvers.excited.bethe import has_strings, on_branch
 from symtba.solvers.excited.sources import Balls, Zeros, balls, cartan
 from symtba.solvers.excited.start import Guide
 from symtba.solvers.excited.strip import LISTED
 from symtba.solvers.inputs import Inputs, Theta
-from symtba.solvers.tba.convolution import fixed
+from symtba.solvers.tba.fixed_point import fixed
 from symtba.solvers.tba.kernels import sine_transform
 from symtba.solvers.tba.solution import OnGrid, Quantities, Request, integrated
 from symtba.solvers.tba.tail import CUT, Ball, geometric
@@ -143,12 +143,12 @@ def _principal(x: acb, real: bool, digits: int) -> Ball:
     return x + acb(0, 2 * arb.pi()) if on_the_cut else x
 
 
-def _falling(inputs: Inputs, a: int, judge: Judge, x: acb, z: acb) -> int:
+def _falling(inputs: Inputs, a: int, signs: SignTest, x: acb, z: acb) -> int:
     """Compare two zeros of Q_a by their real parts, and if a symmetry makes these equal by their imaginary parts."""
     gap = z - x
     conjugate = inputs.real_Q(a) and x.conjugate().overlaps(z)
     on_a_string = has_strings(inputs) and gap.real.contains(0) and abs(inputs.N * gap.imag).overlaps(arb.pi())
-    return judge.sign(gap.imag) if conjugate or on_a_string else judge.direction(gap)
+    return signs.of(gap.imag) if conjugate or on_a_string else signs.direction(gap)
 
 
 def listed_zeros(values: Quantities, inputs: Inputs) -> tuple[list[list[acb]], bool]:
@@ -156,14 +156,14 @@ def listed_zeros(values: Quantities, inputs: Inputs) -> tuple[list[list[acb]], b
 
     A zero that is on the border within its error counts as inside.
     """
-    judge = Judge()
+    signs = SignTest()
     listed = []
     with precision(max(z.bits() for z in values.values()) + 64):
         for a in range(1, inputs.N):
             found = [z for key, z in values.items() if key[:2] == ("zero", a)]
             inside = [z for z in found if not (z.real < LISTED or inputs.N * abs(z.imag) > arb.pi())]
-            inside.sort(key=cmp_to_key(partial(_falling, inputs, a, Judge())))
+            inside.sort(key=cmp_to_key(partial(_falling, inputs, a, SignTest())))
             for pair in pairwise(inside):
-                _falling(inputs, a, judge, *pair)
+                _falling(inputs, a, signs, *pair)
             listed.append(inside)
-    return listed, judge.open
+    return listed, signs.open

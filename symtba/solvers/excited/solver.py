@@ -6,6 +6,7 @@ further one gains five to ten digits.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from math import ceil, pi
 
 import numpy as np
@@ -13,16 +14,17 @@ from flint import acb, arb, fmpz_poly
 from numpy.typing import NDArray
 from scipy import linalg
 
-from symtba.balls import precision
+from symtba.balls.precision import precision
 from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError
 from symtba.progress import advance
 from symtba.solvers.excited.bethe import Bethe, has_strings, on_branch
 from symtba.solvers.excited.jacobian import factorised
 from symtba.solvers.excited.solution import Excited, stored
-from symtba.solvers.excited.sources import Balls, Factors, balls, continuous, exponentials, middle, neighbours
-from symtba.solvers.excited.start import REMEDY, Start, polished
-from symtba.solvers.tba.convolution import Convolution, fixed
+from symtba.solvers.excited.sources import Balls, Factors, balls, continuous, exponentials, midpoints, neighbours
+from symtba.solvers.excited.start import REMEDY, Start, polished, tail_function
+from symtba.solvers.tba.convolution import Convolution
+from symtba.solvers.tba.fixed_point import fixed
 from symtba.solvers.tba.grid import Grid
 from symtba.solvers.tba.kernels import leading_terms
 from symtba.solvers.tba.tail import Tail
@@ -49,7 +51,7 @@ class _Equations:
         found = [start.zeros(a, grid.theta(-grid.reach) - 1) for a in range(1, inputs.N)]
         known = [
             [polished(f, acb(z), grid.bits + 32, start.spacing) for z in node if z.real < grid.theta(0)]
-            for node, f in zip(found, map(tail.function, range(1, inputs.N)))
+            for node, f in zip(found, map(partial(tail_function, tail), range(1, inputs.N)))
         ]
         self.bethe = Bethe(inputs, grid, known, [[z for z in node if z.real >= grid.theta(0)] for node in found])
         self.x = exponentials(grid, -1)
@@ -67,7 +69,7 @@ class _Equations:
         Q = balls([start.line(a, grid.theta(0), grid.step, count) for a in range(1, start.inputs.N)])
         Q *= np.exp(-np.outer(start.rates, balls([arb(grid.theta(j)) for j in range(count)])))
         Z = self._factors(slice(grid.reach, grid.reach + count)).Z
-        return np.hstack([np.log(middle(neighbours(Q / Z) * (Z / Q) ** 2)), self.drive[:, count:]])
+        return np.hstack([np.log(midpoints(neighbours(Q / Z) * (Z / Q) ** 2)), self.drive[:, count:]])
 
     def _factors(self, points: slice = slice(None)) -> Factors:
         return Factors(*(x[:, points] for x in self.known)).times(self.bethe.of_unknown(self.x[points]))
@@ -83,9 +85,9 @@ class _Equations:
         """It sets L~ and Y anew. Only e^(-eps~) matters, so multiples of 2 pi i do not count."""
         Z, shifted = self._factors()
         sides = neighbours(Z)
-        self.Y = middle(Z[:, self.window] ** 2 * np.exp(-self.epsilon) / sides[:, self.window])
+        self.Y = midpoints(Z[:, self.window] ** 2 * np.exp(-self.epsilon) / sides[:, self.window])
         sides[:, : self.window.stop] *= np.hstack([self.tail_Y[:, :-1], self.Y]) + 1
-        self.L, self.rough_L = continuous(middle(np.log(middle(sides / shifted))))
+        self.L, self.rough_L = continuous(midpoints(np.log(midpoints(sides / shifted))))
         return np.array([*map(on_branch, (self.epsilon + self._convolved() - self.drive).ravel())], complex)
 
     def _step(self, anew: bool) -> tuple[NDArray, NDArray, NDArray]:
@@ -109,7 +111,7 @@ class _Equations:
             if not (last < 10 and abs(moves).max(initial=0) < _LONGEST_MOVE):
                 break
             advance("TBA with zeros", min(1, np.log(min(last, 1) + tolerance) / np.log(tolerance)))
-            self.epsilon = middle(self.epsilon + rise.astype(object))
+            self.epsilon = midpoints(self.epsilon + rise.astype(object))
             self.bethe.move(moves.astype(object))
         cause = "Newton's method failed on the TBA's zeros, as two conditions may nearly coincide"
         raise ConvergenceError(f"{cause}; {REMEDY}")

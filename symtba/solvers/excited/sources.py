@@ -22,7 +22,7 @@ from symtba.solvers.tba.tail import geometric
 Balls = NDArray[np.object_]
 Zeros = Sequence[Sequence[acb]]  # for each node
 
-middle = np.frompyfunc(acb.mid, 1, 1)
+midpoints = np.frompyfunc(acb.mid, 1, 1)
 
 
 def balls(values: Sequence) -> Balls:
@@ -36,7 +36,7 @@ def cartan(r: int) -> NDArray:
 def exponentials(grid: Grid, rate: int) -> Balls:
     """e^(rate theta) on the tail, the window, and half a reach beyond it, over which L~ falls only as e^-theta."""
     first, ratio = acb(rate * grid.theta(-grid.reach)).exp(), acb(rate * grid.step).exp()
-    return middle(balls(geometric(first, ratio, grid.reach + grid.size + grid.reach // 2)))
+    return midpoints(balls(geometric(first, ratio, grid.reach + grid.size + grid.reach // 2)))
 
 
 class Factors(NamedTuple):
@@ -103,4 +103,4 @@ class PlainSum:
             powers = (balls(geometric(s, s, N - 1)) for s in map(acb.exp, group))
             return [self.sines @ ((first * u / s_k - second * s_k) * self.norms) for s_k in powers]
 
-        return lambda groups: middle(balls([*map(at, groups)]))
+        return lambda groups: midpoints(balls([*map(at, groups)]))

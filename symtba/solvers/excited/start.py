@@ -13,12 +13,13 @@ import sympy as sp
 from flint import acb, arb
 from numpy.typing import NDArray
 
-from symtba.balls import precision
-from symtba.balls.zeros import Circle, Entire, bits_between
+from symtba.balls.enclosures import midpoint
+from symtba.balls.precision import bits_between, precision
+from symtba.balls.zeros import Circle, Entire
 from symtba.errors import ConvergenceError
 from symtba.progress import advance
 from symtba.solvers.excited.strip import MARGIN, search_ends, tail_holds_until
-from symtba.solvers.inputs import Inputs, midpoint
+from symtba.solvers.inputs import Inputs
 from symtba.solvers.tba.kernels import leading_terms
 from symtba.solvers.tba.tail import Tail
 
@@ -50,6 +51,20 @@ def polished(f: Callable[[acb], acb], z: acb, bits: int, stride: float, found: S
     raise ConvergenceError(f"a zero of Q_a did not converge; {REMEDY}")
 
 
+def tail_function(tail: Tail, a: int) -> Callable[[acb], acb]:
+    """Q_a over its leading exponential at b = 1, for the search for its zeros."""
+    with precision(tail.scale + 64):
+        sizes = [float(abs(weight).log_base(2)) for weight, _ in tail.terms(a)]
+    with precision(bits := tail.bits_needed(a) + int(max(0, *sizes))):  # large terms are poles, which cancel
+        terms = [(weight, 2 * tail.N * deficit) for weight, deficit in tail.terms(a)]
+
+    def value(theta: acb) -> acb:
+        with precision(bits):
+            return sum((weight * (rate * theta).exp() for weight, rate in terms), acb(0)).mid()
+
+    return value
+
+
 def _turns(phases: NDArray, axis: int = -1) -> NDArray:
     """From each point to the next, in whole turns from -1/2 to 1/2."""
     return (np.diff(phases, axis=axis) / (2 * pi) + 0.5) % 1 - 0.5
@@ -72,7 +87,7 @@ class Start:
         with precision(_BITS):
             self.q = [q for q, _ in leading_terms(inputs)]
             self.rates = [2 * inputs.N * self.tail.top(a) for a in range(1, inputs.N)]
-        self._from_tail = [self.tail.function(a) for a in range(1, inputs.N)]
+        self._from_tail = [tail_function(self.tail, a) for a in range(1, inputs.N)]
         self._guided, self._disc = cache(partial(guide, inputs)), cache(self._taylor)
         self._zeros: list[list[complex]] = [[] for _ in self.q]
         self._searched = [self.end] * inputs.r
@@ -91,7 +106,9 @@ class Start:
         try:
             left, right = (abs(sample(0, on_axis + x, _FIRST_BITS)).log() for x in (-radius, radius))
             slope = float((left - right) / (2 * radius))
-            circle = Circle(Entire(partial(sample, slope), False, "The TBA's start"), on_axis, radius, hidden=1)
+            circle = Circle(
+                Entire(partial(sample, slope), real=False, task="The TBA's start"), on_axis, radius, hidden=1
+            )
             p, error = circle.polynomial(_SHARPNESS, 16, _FIRST_BITS)
         except ConvergenceError:
             raise ConvergenceError(f"the search for the zeros of Q_{a} did not converge; {REMEDY}") from None
@@ -132,7 +149,7 @@ class Start:
         """Left of this the first term of the tail outweighs all others, so that there is no zero."""
         with precision(self.tail.bits_needed(a)):
             (first, _), *others = self.tail.terms(a)
-            sizes = [float(abs(2 * len(others) * weight / first).log()) for weight, _ in others]
+            sizes = [float(abs(acb(2 * len(others) * weight / first)).log()) for weight, _ in others]
         rates = [2 * self.inputs.N * complex(deficit) for _, deficit in others]
         height = (1 + MARGIN) * self.side
         ends = (-(size + abs(rate.imag) * height) / max(rate.real, 1e-9) for size, rate in zip(sizes, rates))

@@ -11,11 +11,12 @@ from symtba.solvers.inputs import Inputs, Theta
 class Classical:
     def __init__(self, inputs: Inputs, theta: Theta, node: int) -> None:
         N, b = inputs.N, inputs.rough_b
+        self.N, self.size = N, inputs.root_size
         self.chi = (-1) ** node * np.polynomial.Polynomial([c.rough for c in inputs.moduli[::-1]])
         self.ray = np.exp(1j * pi * node / N)  # along which (-1)^a x^N is positive
-        self.N, self.size = N, inputs.root_size
-        self.weight = (b + 1 / b) * sin(pi * node / N) / (2 * pi)
-        least_V = (b ** (-2 * b * b / (1 + b * b)) + b ** (2 / (1 + b * b))) / 2
+        self.weight = (b + 1 / b) * sin(pi * node / N) / (2 * pi)  # of the area in phase space
+        share = b * b / (1 + b * b)
+        least_V = (b ** (-2 * share) + b ** (2 / (1 + b * b))) / 2
         self.log_well = N * theta.rough.real + log(least_V)
         self.stationary = self.chi(self.chi.deriv().roots())
         self.least_kinetic = min(self._least_along(ray) for ray in (self.ray, self.ray.conjugate()))
@@ -23,10 +24,11 @@ class Classical:
 
     def _least_along(self, ray: complex) -> float:
         along = np.polynomial.Polynomial((self.chi.coef * ray ** np.arange(self.N + 1)).real)
-        return float(along(np.append(np.maximum(along.deriv().roots().real, 0), 0)).min())
+        candidates = np.append(np.maximum(along.deriv().roots().real, 0), 0)
+        return float(along(candidates).min())
 
     def count(self, height: float) -> float:
-        """Weyl's estimate of the number of levels up to `height` above the bottom."""
+        """Return Weyl's estimate of the number of levels up to `height` above the bottom."""
         p, step = np.linspace(0, 2 * self.size + (2 * height) ** (1 / self.N), 4000, retstep=True)
         kinetic = np.concatenate([self.chi(p * ray).real for ray in (self.ray, self.ray.conjugate())])
         # The potential may rise by `room` above its well, on a stretch of y of half-width arccosh(1 + room/well).
@@ -39,9 +41,8 @@ class Classical:
         return exp(brentq(lambda x: self.count(exp(x)) - count, -600, 600, xtol=1e-3))
 
     def guesses(self, low: float, high: float) -> list[float]:
-        """Weyl's estimates of the levels between two energies."""
-        heights = (
-            np.linspace(max(low - self.bottom, 0) ** (1 / self.N), (high - self.bottom) ** (1 / self.N), 8) ** self.N
-        )
+        """Return Weyl's estimates of the levels between two energies."""
+        momenta = np.linspace(max(low - self.bottom, 0) ** (1 / self.N), (high - self.bottom) ** (1 / self.N), 8)
+        heights = momenta**self.N
         counts = [self.count(height) for height in heights]
         return list(self.bottom + np.interp(np.arange(counts[0] + 0.5, counts[-1]), counts, heights))

@@ -6,14 +6,15 @@ import sympy as sp
 from flint import acb, acb_poly, arb_poly
 
 from symtba import limits
-from symtba.balls import bits_for, doubling, precision, real_sign
+from symtba.balls.decisions import real_sign
+from symtba.balls.precision import bits_for, doubling, precision
 from symtba.errors import InputError
 from symtba.solvers.inputs import Constant, Inputs
 from symtba.solvers.levels.order import Order
 
 
 def _lowest_steps(inputs: Inputs, s: Constant, order: Order, count: int) -> list[int]:
-    """Every k whose level could be among the first `count`."""
+    """Return every k whose level could be among the first `count`."""
     chi = acb_poly(inputs.c()[::-1])(acb_poly([s.ball(), 1]))
     # Both Re chi (for even N) and |chi| exceed this polynomial in |k|, which rises once it is positive.
     least = arb_poly([*(-abs(c) for c in chi.coeffs()[:-1]), 1])

@@ -1,5 +1,6 @@
 """The levels on the line: the zeros of Q_a as a function of the last modulus, E = -(-1)^a c_N."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from math import ceil, log10, pi
@@ -9,13 +10,14 @@ from flint import acb, arb
 from symtba import limits
 from symtba.balls.zeros import Entire, Refinement, zeros_in
 from symtba.errors import ConvergenceError, quote
-from symtba.numeric.ode import Choice
 from symtba.solvers import taylor
-from symtba.solvers.baxter import monodromy as baxter
 from symtba.solvers.baxter.cost import first_bits
+from symtba.solvers.baxter.monodromy import converged
 from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.levels.classical import Classical
+from symtba.solvers.levels.found import Found
 from symtba.solvers.levels.order import Order
+from symtba.solvers.ode import RouteChoice
 
 _SHARPNESS = 56  # bits of the starting values
 _IN_A_DISC = 12  # levels, when discs follow one another along the real axis
@@ -31,10 +33,11 @@ _MOST_WIDENINGS = 12
 
 class Line:
     def __init__(self, inputs: Inputs, theta: Theta, node: int, count: int, digits: int) -> None:
-        """`inputs` has c_N = 0. Refuses at once what would take too long."""
+        """`inputs` has c_N = 0. What would take too long is refused at once."""
         self.inputs, self.theta, self.node, self.count, self.digits = inputs, theta, node, count, digits
         self.self_adjoint = 2 * node == inputs.N and inputs.self_adjoint
-        self.order, self.lost_bits = Order(conjugate=inputs.real_Q(node)), 0
+        self.order = Order(conjugate=inputs.real_Q(node))
+        self.lost_bits = 0  # in the last value of Q_a
         limits.require_levels(count)
         task = f"the spectrum at theta={quote(theta.exact)}"
         remedy = "ask for fewer levels or digits, or choose a smaller |theta| or smaller moduli"
@@ -42,20 +45,19 @@ class Line:
         limits.require_time(self._seconds(self._at_level(acb(1 / pi)), digits), task, remedy)
         self.classical = Classical(inputs, theta, node)
         top = self._at_level(acb(self.classical.bottom + self._reach))
-        self.by_baxter = Choice(top, theta, digits, node).takes_baxter
-        searched = count + 1 if self.self_adjoint else max(count + 1, self.classical.count(self._reach))
-        search_digits = 30 if self.self_adjoint else 30 + 2 * searched
-        seconds = searched * self._seconds(top, search_digits) + count * self._seconds(top, digits)
-        for_roots = 0 if self.self_adjoint else _CUBED_SECONDS * searched**3
-        self.seconds = _EVALUATIONS * seconds + for_roots
+        self.by_baxter = RouteChoice(top, theta, digits, node).takes_baxter
+        self.seconds = self._total_seconds(top)
         limits.require_time(self.seconds, task, remedy)
 
     def _seconds(self, inputs: Inputs, digits: float) -> float:
-        return Choice(inputs, self.theta, ceil(digits), self.node).seconds
+        return RouteChoice(inputs, self.theta, ceil(digits), self.node).seconds
 
     @cached_property
     def _reach(self) -> float:
-        """How far from the bottom the search must look. Complex levels gather at the stationary values of chi."""
+        """Return how far from the bottom the search must look.
+
+        Complex levels gather at the stationary values of chi.
+        """
         wanted = self.classical.height(1.05 * self.count + 1)
         if self.self_adjoint:
             return wanted
@@ -70,7 +72,7 @@ class Line:
         if not self.by_baxter:
             Q = taylor.q_functions(inputs, self.theta, ceil(bits * log10(2)), self.node)[-1]
             return acb(Q.real) if inputs.real_Q(self.node) else Q
-        (Q,), working = baxter.converged(
+        (Q,), working = converged(
             inputs,
             self.theta,
             bits + hidden + (self.lost_bits or first_bits(inputs, self.theta, 0)),
@@ -90,24 +92,31 @@ class Line:
         found = zeros_in(self.f, acb(centre), arb(radius), _SHARPNESS, guesses=guesses)
         return sorted(found, key=lambda z: z.real.mid())
 
+    def _total_seconds(self, top: Inputs) -> float:
+        """Estimate the search and the refinement, from the cost of Q_a at the highest level."""
+        searched, search_digits, for_roots = self.count + 1.0, 30.0, 0.0
+        if not self.self_adjoint:  # one disc holds them all, and its polynomial needs more digits
+            searched = max(searched, self.classical.count(self._reach))
+            search_digits += 2 * searched
+            for_roots = _CUBED_SECONDS * searched**3
+        one_each = searched * self._seconds(top, search_digits) + self.count * self._seconds(top, self.digits)
+        return _EVALUATIONS * one_each + for_roots
+
     def _along_the_axis(self) -> list[acb]:
         """All levels of a self-adjoint H are real and above the bottom, so a chain of discs holds them."""
-        classical, found, left = self.classical, list[acb](), self.classical.bottom
+        classical, found = self.classical, list[acb]()
+        left = classical.bottom
         while len(found) < self.count:
             expected = min(_IN_A_DISC, self.count - len(found) + 1)
             below = classical.count(left - classical.bottom + 1e-300)
             right = classical.bottom + classical.height(below + expected)
             inside = self._disc((left + right) / 2, (right - left) / (2 * _TRUSTED))
-            # End this stretch in the widest gap near its end, so that no level is counted in two discs.
-            marks = [left + _CUT_FROM * (right - left), right]
-            marks[1:1] = [float(z.real) for z in inside if marks[0] < z.real < right]
-            end = sum(max(pairwise(marks), key=lambda gap: gap[1] - gap[0])) / 2
-            kept = [z for z in inside if left <= z.real.mid() < end]
-            beyond = [z for z in inside if z.real.mid() >= end]
-            found, left = found + kept, end
+            end = _widest_gap(inside, left + _CUT_FROM * (right - left), right)  # so that no level is in two discs
+            found += [z for z in inside if left <= z.real.mid() < end]
+            left = end
             if below > 2 * len(found) + 2 * _IN_A_DISC:  # or the chain would never end
                 raise ConvergenceError("far fewer levels were found than Weyl's law gives; please report this")
-        return found + beyond
+        return found + [z for z in inside if z.real.mid() >= left]
 
     def _in_one_disc(self) -> list[acb]:
         """Levels may lie anywhere. The disc grows until it reaches well beyond those asked for."""
@@ -120,15 +129,20 @@ class Line:
             radius = self.classical.height(expected + max(2, expected / 4, self.count - len(found)))
         raise ConvergenceError("the search cannot show that no level is missing; ask for fewer levels")
 
-    def levels(self) -> tuple[list[acb], int, bool]:
-        """At least `count` of the lowest, the 0 that are left out below them, and whether they are proved."""
+    def levels(self) -> Found:
         starts = self._along_the_axis() if self.self_adjoint else self._in_one_disc()
         provable = self.self_adjoint and self.by_baxter
         spacing = arb(self.classical.height(2) - self.classical.height(1))
         refinement = Refinement(self.f, self.digits, spacing, _PARTING_BITS if provable else 0)
         zeros = refinement.first(*self.order.contenders(starts, self.count))
-        return [zero.ball for zero in zeros], 0, provable and all(zero.changes_sign for zero in zeros)
+        return Found([zero.ball for zero in zeros], proved=provable and all(zero.changes_sign for zero in zeros))
 
 
 def _digits_short(z: acb, bits: int) -> float:
     return float("inf") if z.contains(0) else (bits - z.rel_accuracy_bits()) * log10(2)
+
+
+def _widest_gap(levels: Sequence[acb], low: float, high: float) -> float:
+    """Return the middle of the widest stretch from low to high that has no level."""
+    marks = [low, *(float(z.real) for z in levels if low < z.real < high), high]
+    return sum(max(pairwise(marks), key=lambda gap: gap[1] - gap[0])) / 2

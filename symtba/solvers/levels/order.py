@@ -1,14 +1,14 @@
 """The order of the levels: by real part and then imaginary part, and before both by modulus if none is lowest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cmp_to_key, partial, reduce
 from itertools import pairwise
 
 from flint import acb, arb
 
-from symtba.balls.labels import Judge
 from symtba.balls.polynomials import groups
+from symtba.balls.signs import SignTest
 
 
 @dataclass(frozen=True)
@@ -24,32 +24,34 @@ class Order:
         return abs(E) if self.by_modulus else E.real
 
     def contenders(self, starts: Sequence[acb], count: int) -> tuple[list[acb], int]:
-        """The balls in a rough order, and how many of the first could hold one of the `count` lowest levels."""
+        """Return the balls in a rough order, and how many of the first could hold one of the `count` lowest levels."""
         starts = sorted(starts, key=lambda E: self.key(E).lower())
         highest = max(self.key(E).upper() for E in starts[:count])
         return starts, sum(self.key(E).lower() <= highest for E in starts)
 
-    def _compare(self, judge: Judge, x: acb, z: acb) -> int:
-        maps: list[tuple[bool, Callable[[acb], acb]]] = [
-            (self.conjugate, acb.conjugate),
-            (self.negative, lambda E: -E),
-            (self.opposite, lambda E: -E.conjugate()),
-        ]
-        conjugate, negative, opposite = (holds and image(x).overlaps(z) for holds, image in maps)
-        gaps = [abs(x) - abs(z)] * (self.by_modulus and not (conjugate or negative or opposite))
-        gaps += [x.real - z.real] * (not conjugate) + [x.imag - z.imag]
-        return next(filter(None, map(judge.sign, gaps)), 0)
+    def _compare(self, signs: SignTest, x: acb, z: acb) -> int:
+        """Compare by the first key in which no symmetry makes the two equal."""
+        conjugate = self.conjugate and x.conjugate().overlaps(z)
+        negative = self.negative and (-x).overlaps(z)
+        opposite = self.opposite and (-x.conjugate()).overlaps(z)
+        gaps = []
+        if self.by_modulus and not (conjugate or negative or opposite):
+            gaps.append(abs(x) - abs(z))
+        if not conjugate:
+            gaps.append(x.real - z.real)
+        gaps.append(x.imag - z.imag)
+        return next(filter(None, map(signs.of, gaps)), 0)
 
     def lowest(self, balls: Sequence[acb], count: int) -> tuple[list[acb], bool]:
-        """The first `count`, and whether these balls leave their order open.
+        """Return the first `count`, and whether these balls leave their order open.
 
         Levels whose balls overlap all get the one ball that holds them, which is right in either order.
         """
         merged = [(reduce(acb.union, (balls[i] for i in group)), len(group)) for group in groups(balls)]
-        key = cmp_to_key(partial(self._compare, Judge()))
+        key = cmp_to_key(partial(self._compare, SignTest()))
         levels = [ball for ball, size in sorted(merged, key=lambda pair: key(pair[0])) for _ in range(size)]
-        judge = Judge()
+        signs = SignTest()
         for x, z in pairwise(levels[: count + 1]):
             if x is not z:
-                self._compare(judge, x, z)
-        return levels[:count], judge.open
+                self._compare(signs, x, z)
+        return levels[:count], signs.open

@@ -14,12 +14,15 @@ from flint import acb, acb_poly, arb
 from scipy.linalg import eigvalsh_tridiagonal
 
 from symtba import limits
-from symtba.balls import doubling, precision, working_bits
-from symtba.balls.polynomials import disc, groups, roots_of
+from symtba.balls.decisions import proved_zero
+from symtba.balls.enclosures import disc
+from symtba.balls.polynomials import groups, roots_of
+from symtba.balls.precision import doubling, precision, working_bits
 from symtba.balls.tridiagonal import count_below, pivots
 from symtba.balls.zeros import TINY, Entire, Refinement, Zero
 from symtba.errors import ConvergenceError, InputError
-from symtba.solvers.inputs import Constant, Inputs, Theta, proved_zero
+from symtba.solvers.inputs import Constant, Inputs, Theta
+from symtba.solvers.levels.found import Found
 from symtba.solvers.levels.order import Order
 
 _START_DIGITS = 18  # of the starting values, where doubles will not do
@@ -32,7 +35,7 @@ class Periodic:
     def __init__(self, inputs: Inputs, theta: Theta, exponent: sp.Expr, first: int, count: int, digits: int) -> None:
         """`inputs` has c_N = 0. Of the `count` lowest levels, those from `first` on are wanted.
 
-        Refuses at once what would take too long.
+        What would take too long is refused at once.
         """
         self.inputs, self.count, self.digits, self.N = inputs, count, digits, inputs.N
         self.s = Constant(exponent - Constant(exponent).nearest_integer())
@@ -44,25 +47,31 @@ class Periodic:
         self.order = self._order()
         self.first = first if self.self_adjoint and self.N % 2 == 0 else 0  # only there does a count give the index
         limits.require_levels(count - self.first)
-        size = max(exp(min(theta.rough.real, log(_HUGE))), abs(self.s.rough), inputs.root_size)
-        self._require_rows(size)
+        scale = exp(min(theta.rough.real, log(_HUGE)))
+        self._require_rows(max(scale, abs(self.s.rough), inputs.root_size))
         self.L = np.exp(self.N * theta.rough) / 2
         self.chi = np.polynomial.Polynomial([c.rough for c in inputs.moduli[::-1]])
-        # The levels lie within 2|L| of the d_k, so those that are wanted are smaller than this.
-        reach = count + ceil(inputs.root_size + abs(self.s.rough))
-        self.largest = float(abs(np.array(sorted(self._diagonal(reach), key=self.key)[: count + 2])).max()) + 2 * abs(
-            self.L
-        )
+        self.largest = self._largest_level()
         self._require_rows(self._half_size(2 * (digits + TINY)))
         self._entries = cache(self._entries_now)
 
+    def _largest_level(self) -> float:
+        """Return a bound on the levels that are wanted. They lie within 2|L| of the d_k."""
+        reach = self.count + ceil(self.inputs.root_size + abs(self.s.rough))
+        lowest = sorted(self._diagonal(reach), key=self.key)[: self.count + 2]
+        return float(np.abs(lowest).max()) + 2 * abs(self.L)
+
     def _order(self) -> Order:
         """Each symmetry comes from a map of the diagonal onto itself: k -> k, or k -> -k - 2 Re s."""
-        inputs, odd, twice = self.inputs, self.N % 2 == 1, 2 * self.s.exact
-        reflected = any(proved_zero(twice - k, sp.re) for k in (-1, 0, 1))
+        inputs, odd = self.inputs, self.N % 2 == 1
+        reflected = any(proved_zero(2 * self.s.exact - k, sp.re) for k in (-1, 0, 1))
         mirror = reflected and self.z.real and inputs.alternating  # conj(d_k) is (-1)^N times another entry
-        negative = reflected and self.s.real and inputs.symmetric and odd
-        return Order(odd, self.real or (mirror and not odd), negative, mirror and odd)
+        return Order(
+            by_modulus=odd,
+            conjugate=self.real or (mirror and not odd),
+            negative=reflected and self.s.real and inputs.symmetric and odd,
+            opposite=mirror and odd,
+        )
 
     def key(self, E: complex) -> float:
         """For odd N there is no lowest level."""
@@ -70,18 +79,18 @@ class Periodic:
 
     def _require_rows(self, half_size: float) -> None:
         most = limits.REAL_ROWS if self.self_adjoint else limits.COMPLEX_ROWS
-        if not (2 * half_size <= most and self.N * log(2 + half_size) < 600):
+        if not (2 * half_size <= most and self.N * log(2 + half_size) < 600):  # the entries must be doubles
             raise InputError(
                 f"the matrix would be over the limit of {most} rows; ask for fewer levels, or choose a smaller theta"
             )
-        self.seconds = 3e-5 * (self.count - self.first) * half_size * (1 + (self.digits / 100) ** 1.6)
+        self.seconds = 3e-5 * (self.count - self.first) * half_size * (1 + (self.digits / 100) ** 1.6)  # a fit
         limits.require_time(self.seconds, "the spectrum", "ask for fewer levels or digits")
 
     def _diagonal(self, K: int) -> np.ndarray:
         return self.chi(self.s.rough + np.arange(-K, K + 1))
 
     def _half_size(self, digits: float) -> int:
-        """A K such that the rows beyond |k| = K move the wanted levels by about 10^-digits."""
+        """Return a K such that the rows beyond |k| = K move the wanted levels by about 10^-digits."""
         edge = self.largest + 4 * abs(self.L) + 1
         K = ceil(max(abs((self.chi + sign * edge).roots()).max() for sign in (1, -1)) + abs(self.s.rough))
         gained = 0.0
@@ -118,6 +127,13 @@ class Periodic:
         floor = abs(self.L) + self.inputs.root_size**self.N + 1e-3
         return [disc(acb(E), arb(_DOUBLE_ERROR * (abs(E) + floor))) for E in sorted(levels, key=self.key)]
 
+    def _characteristic_polynomial(self, K: int, bits: int) -> acb_poly:
+        diagonal, z = self._entries(K, bits)
+        before, minor = acb_poly(), acb_poly([1])
+        for d in diagonal:
+            before, minor = minor, acb_poly([d, -1]) * minor - z * before
+        return minor
+
     def _complex_starts(self) -> list[acb]:
         """Doubles can be far off for a matrix that is not normal, so they only start the search for its roots."""
         K = self._half_size(2 * _START_DIGITS + 4)
@@ -127,17 +143,13 @@ class Periodic:
         error = arb(abs(self.L) + 1) / 10**_START_DIGITS
         for bits in doubling(256 + 8 * K, _MOST_BITS):
             with precision(bits):
-                diagonal, z = self._entries(K, bits)
-                before, minor = acb_poly(), acb_poly([1])
-                for d in diagonal:
-                    before, minor = minor, acb_poly([d, -1]) * minor - z * before
-                roots = roots_of(minor, error / (100 * K), start)
+                roots = roots_of(self._characteristic_polynomial(K, bits), error / (100 * K), start)
                 if all(E.rad() < error for E in roots):
                     return sorted((disc(E, error) for E in roots), key=lambda E: self.key(complex(E)))
         raise ConvergenceError("the search cannot show that no level is missing; ask for fewer levels")
 
     def _below(self, K: int, E: arb) -> int:
-        """Sturm's count of the levels below E, for the infinite matrix; for odd N, up to a constant."""
+        """Return Sturm's count of the levels below E, for the infinite matrix; for odd N, up to a constant."""
         chi, s, L = acb_poly(self.inputs.c()[::-1]), self.s.ball(), self.z.ball().real.sqrt()
         for side in (1, -1):
             outside = side**self.N * (chi(acb_poly([s + side * (K + 1), side])) - E) - 2 * L
@@ -149,20 +161,25 @@ class Periodic:
 
     def _prove(self, K: int, balls: Sequence[acb], skipped: int) -> None:
         """Each ball, or chain of balls, holds as many levels as it stands for, and no wanted level lies elsewhere."""
-        chains = [[balls[i].real for i in group] for group in groups(balls)]
-        spans = sorted((min(x.lower() for x in chain), max(x.upper() for x in chain), len(chain)) for chain in chains)
+        spans = []  # the two ends of each chain, and its number of levels
+        for group in groups(balls):
+            members = [balls[i].real for i in group]
+            spans.append((min(map(arb.lower, members)), max(map(arb.upper, members)), len(members)))
+        spans.sort()
+        expected = skipped
         if self.N % 2:  # nothing may lie outside them, yet closer to zero than the last one wanted
             R = sorted(x.abs_upper() for x in balls)[self.count - 1]
-            spans = [(-R, -R, 0)] * (spans[0][0] > -R) + spans + [(R, R, 0)] * (spans[-1][1] < R)
-        expected = self._below(K, spans[0][0]) if self.N % 2 else skipped
+            if spans[0][0] > -R:
+                spans.insert(0, (-R, -R, 0))
+            if spans[-1][1] < R:
+                spans.append((R, R, 0))
+            expected = self._below(K, spans[0][0])
         for low, high, size in spans:
             if (self._below(K, low), self._below(K, high)) != (expected, expected + size):
                 raise ConvergenceError("a count shows that a level is missing from the list; please report this")
             expected += size
 
-    def levels(self) -> tuple[list[acb], int, bool]:
-        """At least those that are wanted, how many below them are left out, and whether their balls are proved."""
-
+    def levels(self) -> Found:
         def refined(K: int, starts: Sequence[acb]) -> list[Zero]:
             f = Entire(partial(self._determinant, K), self.real)
             return Refinement(f, self.digits, spacing).first(*self.order.contenders(starts, self.count - skipped))
@@ -179,9 +196,9 @@ class Periodic:
             if self.self_adjoint:
                 balls = [acb(disc(zero.ball, zero.ball.rad()).real) for zero in zeros]
                 self._prove(K, balls, skipped)
-                return balls, skipped, True
+                return Found(balls, proved=True, skipped=skipped)
             # The error of cutting the matrix: a larger one must have its levels in the same places.
             again = refined(K + 2 + K // 8, [zero.ball for zero in zeros])
             if not all(any(x.ball.overlaps(z.ball) for z in zeros) for x in again):
                 raise ConvergenceError("the levels move with the size of the matrix; please report this")
-        return [zero.ball for zero in again], 0, False
+        return Found([zero.ball for zero in again], proved=False)

@@ -1,4 +1,9 @@
-"""The a_i and Pi_i at each order in hbar, as balls, at a precision that rises until they are sharp."""
+"""The a_i and Pi_i at each order in hbar, as balls, at a precision that rises until they are sharp.
+
+`curve.py` has the branch points and the labels of the sheets. `path.py` puts the paths together from the walks of
+`quadrature.py` and the end in `infinity.py`, which both use `series.py`. The corrections in hbar come from
+`reduction.py`, or on the discriminant from `integrands.py`.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -11,14 +16,14 @@ import numpy as np
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls import bits_for, doubling, precision
-from symtba.balls.labels import Judge
 from symtba.balls.polynomials import Unresolved
+from symtba.balls.precision import bits_for, doubling, missing_digits, precision
+from symtba.balls.signs import SignTest
 from symtba.errors import ConvergenceError
-from symtba.number import missing_digits
 from symtba.solvers.sheets.curve import Curve, detours
 from symtba.solvers.sheets.integrands import applied
-from symtba.solvers.sheets.quadrature import Integrals, Integrands, Walk, integrals
+from symtba.solvers.sheets.path import integrals
+from symtba.solvers.sheets.quadrature import Integrals, Integrands, Walk
 from symtba.solvers.sheets.reduction import Operator, Reduction
 
 _MOST_GROWTH = 16  # of the precision
@@ -43,17 +48,17 @@ def _columns(integrals: Integrals, orders: Iterable[int]) -> Table:
     return {k: [row[j] if row else None for row in integrals] for j, k in enumerate(orders)}
 
 
-def values_now(curve: Curve, operators: Mapping[int, Operator], goal: int, dual: bool = True) -> Values:
+def values_now(curve: Curve, operators: Mapping[int, Operator], goal: int, *, dual: bool = True) -> Values:
     """Integrate at the working precision, with series summed to `goal` bits. Without `dual` there are only the a_i."""
-    judge = Judge()
-    points = curve.branch_points(judge)
-    c, x = curve.start(points, judge)
+    signs = SignTest()
+    points = curve.branch_points(signs)
+    c, x = curve.start(points, signs)
     reduced = bool(operators) and not curve.pinched
     if reduced:
         integrands = Integrands(powers=2 * curve.N - 1)
     else:
         integrands = Integrands(fractions=[applied(O, curve.W()) for O in operators.values()])
-    means, duals, ends = integrals(curve, points, Walk(curve, points, c, x, integrands, goal), dual)
+    means, duals, ends = integrals(Walk(curve, points, c, x, integrands, goal), dual=dual)
     orders = [0] if reduced else [0, *operators]
     a, Pi = _columns(means, orders), _columns(duals, orders)
     if reduced:
@@ -66,7 +71,7 @@ def values_now(curve: Curve, operators: Mapping[int, Operator], goal: int, dual:
         real = [c.is_zero() and curve.stays_real(root, low, high) for root in x]
         for row in table.values():
             row[:] = [acb(z.real) if is_real and z is not None else z for z, is_real in zip(row, real)]
-    return Values(a, Pi, ends, judge.open)
+    return Values(a, Pi, ends, signs.open)
 
 
 def _size(curve: Curve) -> arb:
@@ -83,7 +88,7 @@ def floor_of(curve: Curve, k: int, row: Sequence[acb | None]) -> arb:
     return max((natural / arb(10) ** _NEGLIGIBLE).mid(), *entries).min(1)
 
 
-def estimated_seconds(curve: Curve, goal: int, corrections: bool) -> float:
+def estimated_seconds(curve: Curve, goal: int, *, corrections: bool) -> float:
     """This is fitted to measured runs. The steps grow in number with the distance to the branch points.
 
     Only the classical periods are integrated into a pinch, which takes many more.
@@ -138,9 +143,9 @@ def values(curve: Curve, operators: Mapping[int, Operator], digits: int) -> Valu
 
 
 def paths(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
-    """For a picture: the branch points in c, and the corners of the path."""
+    """Return the branch points in c and the corners of the path, for a picture."""
     for bits in doubling(256, _MOST_SPARE_BITS):
         with precision(bits), suppress(Unresolved):
-            points = curve.branch_points(Judge())
+            points = curve.branch_points(SignTest())
             return np.array(points, complex), np.array(detours(points, -1, inf), complex)
     raise ConvergenceError("the branch points cannot be told apart; leave the plot out")

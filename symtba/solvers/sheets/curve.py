@@ -11,17 +11,21 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, acb_poly, arb
 
-from symtba.balls import log_off_the_cut
-from symtba.balls.labels import Judge, Roots, with_mirrors
+from symtba.balls.decisions import proved_zero
+from symtba.balls.enclosures import log_off_the_cut
 from symtba.balls.polynomials import Unresolved, groups, partners, simple_roots
 from symtba.balls.roots import distinct_roots, multiple_root
-from symtba.solvers.inputs import Constant, Inputs, proved_zero
+from symtba.balls.signs import SignTest, with_symmetries
+from symtba.solvers.inputs import Constant, Inputs
+from symtba.solvers.roots import Roots
 
 _MOST_SHRINKINGS = 200
+_CLEARLY = 8  # a sheet is recognised if it is this many times nearer to its expected place than the next
 
 
-def detours(points: Sequence[acb], low: float, high: float, other_side: bool = False) -> list[acb]:
-    """The corners of a path along the real axis, from left to right, which leaves it only around the points near it.
+def detours(points: Sequence[acb], low: float, high: float, *, other_side: bool = False) -> list[acb]:
+    """Return the corners of a path along the real axis, from left to right, which leaves it only around the points
+    near it.
 
     It passes above those on the axis. Each detour keeps clear of all other points, and of -1, 0 and 1.
     With `other_side`, those beyond c = 1 go round their points the other way.
@@ -53,7 +57,7 @@ class Parting(NamedTuple):
 class Curve:
     """W is the chi of `inputs`. The exact part is kept; each method works at the precision at which it is called."""
 
-    def __init__(self, inputs: Inputs, scale: sp.Expr, other_side: bool = False) -> None:
+    def __init__(self, inputs: Inputs, scale: sp.Expr, *, other_side: bool = False) -> None:
         self.other_side = other_side  # see `detours`
         self.inputs, self.N, self.scale = inputs, inputs.N, Constant(scale)
         self.real = inputs.real_moduli and self.scale.real
@@ -63,44 +67,57 @@ class Curve:
 
     @cached_property
     def _discriminant(self) -> sp.Poly:
-        """Monic in c; its roots are the branch points."""
+        """Return the monic polynomial in c whose roots are the branch points."""
         x, c = sp.symbols("x c", cls=sp.Dummy)
-        names = {w: sp.Dummy() for w in self.inputs.exact_c if not w.is_Rational}
+        names = {w: sp.Dummy() for w in self.inputs.exact_c if not w.is_Rational}  # sympy is slow with radicals
         general = (sp.Poly([names.get(w, w) for w in self.inputs.exact_c], x) - c).discriminant()
         top, *rest = sp.Poly(general, c).all_coeffs()
         back = {name: w for w, name in names.items()}
-        return sp.Poly(
-            [1, *(sp.expand((f / top).xreplace(back) / self.scale.exact**j) for j, f in enumerate(rest, 1))], c
-        )
+        scaled = [sp.expand((f / top).xreplace(back) / self.scale.exact**j) for j, f in enumerate(rest, 1)]
+        return sp.Poly([1, *scaled], c)
 
     @cached_property
     def special(self) -> set[int]:
-        """Those of c = -1, 0, 1 that are branch points. At -1 and 1 the path is pinched: that is the discriminant."""
+        """Return those of c = -1, 0, 1 that are branch points.
+
+        At -1 and 1 the path is pinched: that is the discriminant.
+        """
         return {c for c in (-1, 0, 1) if proved_zero(self._discriminant.as_expr().subs(self._discriminant.gen, c))}
 
     @property
     def pinched(self) -> bool:
         return bool(self.special - {0})
 
-    def branch_points(self, judge: Judge) -> list[acb]:
-        """Distinct. One that is proved to be real has no imaginary part, and a special one is exact."""
+    def _onto_the_axis(self, points: Sequence[acb]) -> list[acb]:
+        """Make each point real that is proved to be its own conjugate, as a root of a real polynomial."""
         exact = self._discriminant
-        points = [z for z, _ in distinct_roots(tuple(exact.all_coeffs()))]
-        if len(groups(points)) < len(points) or any(
-            sum(z.contains(c) for z in points) != (c in self.special) for c in (-1, 0, 1)
-        ):
+        conjugate = sp.Poly([c.conjugate() for c in exact.all_coeffs()], exact.gen)
+        real = exact if self.real else exact * conjugate
+        roots = [z for z, _ in distinct_roots(tuple(map(sp.expand, real.all_coeffs())))]
+        images = partners(roots, acb.conjugate)
+
+        def is_on_axis(z: acb) -> bool:
+            met = [i for i, root in enumerate(roots) if z.overlaps(root)]
+            return len(met) == 1 and images[met[0]] == met[0]
+
+        return [acb(z.real) if is_on_axis(z) else z for z in points]
+
+    def branch_points(self, signs: SignTest) -> list[acb]:
+        """Return the distinct ones. One that is proved to be real has no imaginary part, and a special one is exact."""
+        points = [z for z, _ in distinct_roots(tuple(self._discriminant.all_coeffs()))]
+        if len(groups(points)) < len(points):
             raise Unresolved
-        points = [next((acb(c) for c in self.special if z.contains(c)), z) for z in points]
+        for c in (-1, 0, 1):
+            met = [i for i, z in enumerate(points) if z.contains(c)]
+            if len(met) != (1 if c in self.special else 0):
+                raise Unresolved
+            for i in met:
+                points[i] = acb(c)
         if any(z.imag.contains(0) and not z.imag.is_zero() for z in points):
-            mirrored = sp.Poly([c.conjugate() for c in exact.all_coeffs()], exact.gen)
-            real = exact if self.real else exact * mirrored
-            both = [z for z, _ in distinct_roots(tuple(map(sp.expand, real.all_coeffs())))]
-            on_axis = [both[i] for i, k in enumerate(partners(both, acb.conjugate)) if k == i]
-            alone = [sum(z.overlaps(other) for other in both) == 1 for z in points]
-            points = [acb(z.real) if only and any(map(z.overlaps, on_axis)) else z for z, only in zip(points, alone)]
+            points = self._onto_the_axis(points)
         for z in points:
             if not z.real < -1:
-                judge.sign(z.imag)
+                signs.of(z.imag)  # its side of the path
         return points
 
     def _parts_symmetrically(self, near: acb, multiplicity: int) -> bool:
@@ -112,36 +129,38 @@ class Curve:
         derivative = sp.Poly(self.inputs.exact_c, x).as_expr().diff(x, multiplicity).subs(x, root)
         return proved_zero(sp.expand(self.scale.exact * derivative.conjugate()), sp.re)
 
-    def _moves(self, roots: Roots, members: list[int], judge: Judge) -> list[acb]:
+    def _moves(self, roots: Roots, members: list[int], signs: SignTest) -> list[acb]:
         """Return the directions in which equal roots part, by falling real and then imaginary part."""
         first, count = members[0], len(members)
         others = prod((roots.gap(first, k) for k in range(self.N) if k not in members), start=acb(1))
         power = acb(0, 1) * self.scale.ball() / others  # of every move
         real = power.imag.is_zero() or (power.imag.contains(0) and self._parts_symmetrically(roots.balls[first], count))
         step = (log_off_the_cut(power) / count).exp()
-        moves = with_mirrors([step * acb(arb(2 * j) / count).exp_pi_i() for j in range(count)], real, False)
-        return [moves.balls[i] for i in moves.falling(judge)]
+        moves = with_symmetries(
+            [step * acb(arb(2 * j) / count).exp_pi_i() for j in range(count)], real=real, alternating=False
+        )
+        return [moves.balls[i] for i in moves.falling(signs)]
 
-    def parting(self, roots: Roots, judge: Judge) -> list[Parting]:
+    def parting(self, roots: Roots, signs: SignTest) -> list[Parting]:
         """Return the sheets next to c = 0, in their order."""
         sheets = []
         for members in roots.runs():
-            moves = self._moves(roots, members, judge) if len(members) > 1 else [acb(0)]
+            moves = self._moves(roots, members, signs) if len(members) > 1 else [acb(0)]
             sheets += [Parting(roots.balls[members[0]], move, len(members)) for move in moves]
         return sheets
 
-    def start(self, points: Sequence[acb], judge: Judge) -> tuple[acb, list[acb]]:
-        """c = 0, or if roots meet there a point just above it; and there the sheets, in their order."""
-        roots = Roots(self.inputs, judge)
+    def start(self, points: Sequence[acb], signs: SignTest) -> tuple[acb, list[acb]]:
+        """Return c = 0, or if roots meet there a point just above it; and there the sheets, in their order."""
+        roots = Roots(self.inputs, signs)
         if 0 not in self.special:
             return acb(0), roots.balls
         c = acb(0, min([arb(1), *(z.abs_lower() for z in points if not z.is_zero())]) / 4)
-        sheets = self.parting(roots, judge)
+        sheets = self.parting(roots, signs)
         for _ in range(_MOST_SHRINKINGS):
             found = simple_roots(self.W() - self.scale.ball() * c)
             expected = [sheet.at(c.imag) for sheet in sheets]
             nearest = [sorted((abs(x - guess).mid(), i) for i, x in enumerate(found)) for guess in expected]
-            if all(8 * row[0][0] < row[1][0] for row in nearest):
+            if all(_CLEARLY * row[0][0] < row[1][0] for row in nearest):
                 return c, [found[row[0][1]] for row in nearest]
             c /= 4
         raise Unresolved
@@ -154,7 +173,9 @@ class Curve:
         return [found[i][0] for i in alone if found[i][1] == 1]
 
     def stays_real(self, x: acb, low: float, high: float) -> bool:
-        """Whether the sheet that is x at c = 0 is real for all low <= c <= high: no turning point of W stops it."""
+        """Tell whether the sheet that is x at c = 0 is real for all low <= c <= high: no turning point of W stops
+        it.
+        """
         if not (self.real and x.imag.is_zero()):
             return False
         slope = tuple(sp.Rational(self.N - a, self.N) * w for a, w in enumerate(self.inputs.exact_c[:-1]))

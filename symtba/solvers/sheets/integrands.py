@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly
 
-from symtba.solvers.sheets.reduction import Operator
+from symtba.solvers.sheets.reduction import Operator, all_derivatives
 
 
 class Fraction(NamedTuple):
@@ -29,9 +29,7 @@ def _d_dC(f: Fraction, slope: acb_poly) -> Fraction:
 
 
 def applied(operator: Operator, W: acb_poly) -> Fraction:
-    derivatives = [W]
-    while derivatives[-1].degree() > 0:
-        derivatives.append(derivatives[-1].derivative())
+    derivatives = all_derivatives(W)
     slope, zero = derivatives[1], Fraction(acb_poly(), 0)
     by_power_of_theta = [zero] * max(len(in_theta) for in_theta in operator.values())
     for product, in_theta in operator.items():

@@ -30,35 +30,45 @@ def _power_of_z(m: int) -> int:
 
 @cache
 def _derivative(m: int, j: int) -> fmpq_poly:
-    """Theta^j (d/dW)^(m-1) (1/z) is this polynomial in Lambda^2/z^2, times 1/z^m, or for even m W/z^(m+1)."""
+    """Return Theta^j (d/dW)^(m-1) (1/z) as a polynomial in Lambda^2/z^2, which multiplies 1/z^m, or for even m
+    W/z^(m+1).
+    """
     if (m, j) == (1, 0):
         return fmpq_poly([1])
-    g, p = (_derivative(m, j - 1), _power_of_z(m)) if j else (_derivative(m - 1, 0), _power_of_z(m - 1))
+    if j:  # apply Theta
+        g = _derivative(m, j - 1)
+        return _power_of_z(m) * _V * g + (1 + _V) * 2 * _V * g.derivative()
+    g, p = _derivative(m - 1, 0), _power_of_z(m - 1)
     euler = 2 * _V * g.derivative()
-    if j:
-        return p * _V * g + (1 + _V) * euler
     return g - (1 + _V) * (p * g + euler) if m % 2 else -(p * g + euler)
+
+
+def all_derivatives(W: acb_poly) -> list[acb_poly]:
+    derivatives = [W]
+    while derivatives[-1].degree() > 0:
+        derivatives.append(derivatives[-1].derivative())
+    return derivatives
 
 
 class Reduction:
     """At the working precision."""
 
     def __init__(self, W: acb_poly, scale: acb) -> None:
-        self.derivatives, self.scale, self.f = [W], scale, W * W - scale**2
-        while self.derivatives[-1].degree() > 0:
-            self.derivatives.append(self.derivatives[-1].derivative())
+        self.derivatives, self.scale = all_derivatives(W), scale
+        self.f = W * W - scale**2
         size, self.slope = self.f.degree(), self.f.derivative()
         columns = [self.slope.left_shift(j) % self.f for j in range(size)]
+        times_slope = acb_mat([[c[i] for c in columns] for i in range(size)])
+        one = acb_mat(size, 1)
+        one[0, 0] = 1
         try:
-            inverse = acb_mat([[c[i] for c in columns] for i in range(size)]).solve(
-                acb_mat([[int(i == 0)] for i in range(size)])
-            )
+            inverse = times_slope.solve(one)
         except ZeroDivisionError:
             raise Unresolved from None
         self.inverse = acb_poly(inverse.entries())  # of f', modulo f
 
     def __call__(self, operator: Operator) -> tuple[list[acb], acb]:
-        """The coefficients of the 2N - 1 integrals, and the term from the ends for Pi."""
+        """Return the coefficients of the 2N - 1 integrals, and the term from the ends for Pi."""
         W, numerators = self.derivatives[0], defaultdict[int, acb_poly](acb_poly)
         for product, in_theta in operator.items():
             m = len(product)

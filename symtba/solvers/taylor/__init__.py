@@ -12,9 +12,8 @@ from math import exp, log
 from flint import acb, acb_mat, arb
 
 from symtba import limits
-from symtba.balls import bits_for, precision
+from symtba.balls.precision import GUARD_DIGITS, bits_for, missing_digits, precision
 from symtba.errors import ConvergenceError, quote
-from symtba.number import GUARD_DIGITS, missing_digits
 from symtba.progress import advance
 from symtba.solvers.inputs import Inputs, Theta, edge, require_affordable
 from symtba.solvers.taylor.subdominant import Pace, State, Subdominant, seconds
@@ -28,19 +27,25 @@ _FARTHEST = 50  # no walk could finish beyond this Re theta
 Minor = Callable[[int, int], acb]  # (a, s) -> Q_a(theta + i pi s alpha/N)
 
 
+_STEP_LOSS = 1.15  # the terms of a step are larger than their sum, by about this power
+_BLIND_GROWTH = 1.6  # of the digits, after two runs that agree in none
+
+
 def _paces(inputs: Inputs, theta: Theta, digits: float) -> list[Pace]:
-    """For the solution at b and, unless it is the same, the one at 1/b."""
+    """Return the pace of the solution at b and, unless it is the same, that of the one at 1/b."""
     A = inputs.N * theta.rough.real - log(2)
     couplings = [1.0] if inputs.unit_coupling else [inputs.rough_b, 1 / inputs.rough_b]
     return [Pace(inputs.N, b, inputs.unit_coupling, A, inputs.root_size, digits * log(10)) for b in couplings]
 
 
 def _cancellation(inputs: Inputs, theta: Theta, span: int) -> float:
-    """A first guess at the digits that a determinant loses: its entries' product over its value, on either side."""
+    """Guess the digits that a determinant loses: its entries' product over its value, on either side."""
     if not span:
         return 0
-    x, N, b, roots = min(theta.rough.real, _FARTHEST), inputs.N, inputs.rough_b, inputs.rough_roots
-    on_the_left = N * (b + 1 / b) * max(-x, 0) * sum((roots[0] - z).real for z in roots[: span + 1])
+    N, b, roots = inputs.N, inputs.rough_b, inputs.rough_roots
+    x = min(theta.rough.real, _FARTHEST)
+    deficit = sum((roots[0] - z).real for z in roots[: span + 1])
+    on_the_left = N * (b + 1 / b) * max(-x, 0) * deficit
     on_the_right = 2 * N * exp(x)
     return (on_the_left + on_the_right) / log(10) + span
 
@@ -57,40 +62,51 @@ def _first_digits(inputs: Inputs, theta: Theta, digits: int, span: int) -> float
 
 
 def estimated_seconds(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> float:
-    """For Q_1..Q_nodes at one point."""
+    """Estimate the time for Q_1..Q_nodes at one point."""
     return _seconds(inputs, theta, _first_digits(inputs, theta, digits, nodes - 1), nodes - 1)
 
 
-def _minors(inputs: Inputs, theta: Theta, digits: float, span: int) -> Minor:
-    """One run, with the shifts |k| <= span."""
-    N, c, b = inputs.N, [edge(c_a) for c_a in inputs.c()], inputs.b().upper()
-    real = theta.real and inputs.real_moduli  # then the solution for -k is the conjugate of that for k
-    A = N * edge(theta.ball()) - arb(2).log()
-    shifts, paces = range(0 if real else -span, span + 1), _paces(inputs, theta, digits)
-    sides: list[dict[int, State]] = []
+def _states(inputs: Inputs, theta: Theta, digits: float, span: int, real: bool) -> list[acb_mat]:
+    """Return the solution at b, and then that at 1/b unless it is the same, by shift k and derivative at y = 0."""
+    c, b = [edge(c_a) for c_a in inputs.c()], inputs.b().upper()
+    A = inputs.N * edge(theta.ball()) - arb(2).log()
+    shifts = range(0 if real else -span, span + 1)
+    paces, sides = _paces(inputs, theta, digits), list[acb_mat]()
     for pace, coupling in zip(paces, (b, 1 / b)):
-        sides.append({})
+        states: dict[int, State] = {}
         for k, state in Subdominant(c, coupling, A, pace).at_zero(shifts):
-            advance(f"ODE at {digits:.0f} digits", sum(map(len, sides)) / (len(paces) * len(shifts)))
-            sides[-1][k] = state
-        for k in range(1, span + 1) if real else ():
-            sides[-1][-k] = [x.conjugate() for x in sides[-1][k]]
+            advance(f"ODE at {digits:.0f} digits", (len(sides) + len(states) / len(shifts)) / len(paces))
+            states[k] = state
+        if real:  # then the solution for -k is the conjugate of that for k
+            states |= {-k: [x.conjugate() for x in states[k]] for k in range(1, span + 1)}
+        sides.append(acb_mat([states[k] for k in range(-span, span + 1)]))
+    return sides
+
+
+def _minors(inputs: Inputs, theta: Theta, digits: float, span: int) -> Minor:
+    """Make one run, with the shifts |k| <= span."""
+    N, c = inputs.N, [edge(c_a) for c_a in inputs.c()]
+    real = theta.real and inputs.real_moduli
+    sides = _states(inputs, theta, digits, span, real)
     # Lagrange's identity: sum_k chi_k sum_{i+j=k-1} psi^(i) psi^(j) does not depend on y.
-    form = acb_mat([[c[N - 1 - i - j] / N if i + j < N else 0 for j in range(N)] for i in range(N)])
-    left, right = (acb_mat([side[k] for k in range(-span, span + 1)]) for side in (sides[0], sides[-1]))
-    Q_1 = left * form * right.transpose()
+    form = acb_mat(N, N)
+    for i in range(N):
+        for j in range(N - i):
+            form[i, j] = c[N - 1 - i - j] / N
+    Q_1 = sides[0] * form * sides[-1].transpose()
 
     @cache  # at b = 1, Y_a takes the same minor as Q_a, twice
     def minor(a: int, s: int) -> acb:
         places = range(span + 1 - a, span + a, 2)
-        value = acb_mat([[Q_1[k - s, l + s].mid() for l in places] for k in places]).det() if a else acb(1)
+        entries = [[Q_1[k - s, l + s].mid() for l in places] for k in places]
+        value = acb_mat(entries).det() if a else acb(1)
         return acb(value.real) if real and not s else value
 
     return minor
 
 
 def _widened(now: acb, before: acb) -> acb:
-    """The value of one run, with its distance from another as the error."""
+    """Return the value of one run, with its distance from another as the error."""
     spread = arb(0, (now - before).abs_upper())
     return now + (acb(spread) if now.imag.is_zero() else acb(spread, spread))
 
@@ -98,12 +114,14 @@ def _widened(now: acb, before: acb) -> acb:
 def _converged(
     inputs: Inputs, theta: Theta, digits: int, span: int, read: Callable[[Minor], Sequence[acb]]
 ) -> list[acb]:
-    """What `read` takes from the minors, to `digits` significant digits; the error is the change between two runs."""
+    """Return what `read` takes from the minors, to `digits` significant digits; the error is the change between two
+    runs.
+    """
     require_affordable("the ODE", [theta], lambda x: estimated_seconds(inputs, x, digits, span + 1))
     working = _first_digits(inputs, theta, digits, span)
     before: Sequence[acb] = ()
     for _ in range(_MOST_RUNS):
-        with precision(bits_for(1.15 * working) + 64):  # the terms of a step are larger than their sum
+        with precision(bits_for(_STEP_LOSS * working) + 64):
             now = read(_minors(inputs, theta, working, span))
             values = list(map(_widened, now, before))
             shortfall = max((missing_digits(z, digits) for z in values), default=0)
@@ -114,7 +132,7 @@ def _converged(
         elif shortfall < digits + 1:  # the loss is measured: start a new pair of runs that covers it
             before, working = (), working + shortfall - _FINER + 3
         else:  # no digit agreed, so the loss can only be outrun
-            before, working = (), 1.6 * working
+            before, working = (), _BLIND_GROWTH * working
         if not _seconds(inputs, theta, working, span) <= limits.SECONDS:
             break
     raise ConvergenceError(
@@ -124,7 +142,7 @@ def _converged(
 
 
 def q_functions(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> list[acb]:
-    """Q_1..Q_nodes. At nodes = N the last is the determinant that must come out as 1."""
+    """Return Q_1..Q_nodes. At nodes = N the last is the determinant that must come out as 1."""
     return _converged(inputs, theta, digits, nodes - 1, lambda Q: [Q(a, 0) for a in range(1, nodes + 1)])
 
 

@@ -10,7 +10,7 @@ Read it in this order.
 | `tail.py` | Q_a as theta -> -infinity, which is where the moduli enter |
 | `grid.py` | the step, and the window of theta in which eps_a is unknown |
 | `newton.py` | Newton's method in double precision |
-| `solver.py` | the steps from there to the full precision; `convolution.py` applies the kernel for them |
+| `solver.py` | the steps from there to the full precision; `convolution.py` and `fixed_point.py` do their arithmetic |
 | `solution.py` | c_eff, the moments and the functions, from the solution on one grid |
 | `refinement.py` | the errors, from a second grid |
 | `boundary.py` | the paper's h_a and C_a, which are the first term of the tail |

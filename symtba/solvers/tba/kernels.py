@@ -13,42 +13,49 @@ from symtba.solvers.tba.tail import Ball
 
 
 def sine_transform(N: int) -> list[list[arb]]:
-    """The orthogonal, symmetric matrix between nodes and modes."""
+    """Return the orthogonal, symmetric matrix between nodes and modes."""
     return [[(arb(2) / N).sqrt() * (arb(a * k) / N).sin_pi() for k in range(1, N)] for a in range(1, N)]
 
 
 def _hyperbolic(rate: int, first: arb, step: float, count: int) -> Iterator[tuple[arb, arb]]:
-    """sinh and cosh of rate x at x = first + j step, from two geometric progressions."""
-    up, down, rise, fall = (
-        (rate * first).exp() / 2,
-        (-rate * first).exp() / 2,
-        arb(rate * step).exp(),
-        arb(-rate * step).exp(),
-    )
-    nearest = -float(first) / step
+    """Yield sinh and cosh of rate x at x = first + j step, from two geometric progressions."""
+    up, rise = (rate * first).exp() / 2, arb(rate * step).exp()
+    down, fall = (-rate * first).exp() / 2, arb(-rate * step).exp()
+    origin = -float(first) / step
     for j in range(count):
-        # Next to zero their difference would cancel.
-        yield (rate * (first + j * step)).sinh_cosh() if abs(j - nearest) < 2 else (up - down, up + down)
-        up, down = up * rise, down * fall
+        if abs(j - origin) < 2:  # here their difference would cancel
+            yield (rate * (first + j * step)).sinh_cosh()
+        else:
+            yield up - down, up + down
+        up *= rise
+        down *= fall
 
 
 def mode_kernels(
     N: int, k: int, alpha: arb, first: arb, step: float, count: int, weight: float = 1
 ) -> tuple[list[arb], list[arb]]:
-    """varphi_k and phi_k, times a weight, at x = first + j step, which must be exact. Both decay as e^(-k|x|)."""
+    """Return varphi_k and phi_k, times a weight, at x = first + j step, which must be exact.
+
+    Both decay as e^(-k|x|). The two shifted terms of phi_k are put over one denominator, so that all is real.
+    """
     sine, cosine = (arb(k) / N).sin_cos_pi()
     norm = weight * N / (2 * arb.pi() * sine)
-    (sin_top, cos_top), (sin_bottom, cos_bottom) = (alpha * (N - k) / N).sin_cos_pi(), alpha.sin_cos_pi()
-    even, odd, lift = 2 * norm * cos_top * cos_bottom, 2 * norm * sin_top * sin_bottom, sin_bottom**2
-    at_zero, unshifted, twice_cosine = norm * (N - k) / N, alpha.is_zero(), 2 * cosine
+    sin_top, cos_top = (alpha * (N - k) / N).sin_cos_pi()
+    sin_bottom, cos_bottom = alpha.sin_cos_pi()
+    of_sinh = 2 * norm * cos_top * cos_bottom
+    of_cosh = 2 * norm * sin_top * sin_bottom
+    lift = sin_bottom**2
+    at_origin, twice_cosine = norm * (N - k) / N, 2 * cosine
+    unshifted = alpha.is_zero()
     varphi, phi = [], []
     tops, bottoms = _hyperbolic(N - k, first, step, count), _hyperbolic(N, first, step, count)
     for (sinh_top, cosh_top), (sinh_bottom, cosh_bottom) in zip(tops, bottoms):
-        value = at_zero if sinh_bottom.is_zero() else norm * sinh_top / sinh_bottom
+        value = at_origin if sinh_bottom.is_zero() else norm * sinh_top / sinh_bottom
         if unshifted:
             pair = value + value
         else:
-            pair = (even * sinh_top * sinh_bottom + odd * cosh_top * cosh_bottom) / (sinh_bottom * sinh_bottom + lift)
+            pair = of_sinh * sinh_top * sinh_bottom + of_cosh * cosh_top * cosh_bottom
+            pair /= sinh_bottom * sinh_bottom + lift
         varphi.append(value)
         phi.append(pair - twice_cosine * value)
     return varphi, phi

@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from symtba.balls import precision
+from symtba.balls.precision import GUARD_DIGITS, missing_digits, precision
 from symtba.errors import InputError
-from symtba.number import GUARD_DIGITS, missing_digits
-from symtba.solvers.inputs import Inputs
-from symtba.solvers.tba.grid import Grid, choose_grid
+from symtba.solvers.tba.grid import Grid
 from symtba.solvers.tba.solution import OnGrid, Quantities, Request
 
 _FINER = 4  # digits by which each grid is to beat the one before
 _MOST_GRIDS = 5
 _CAUTION = 1.2  # a grid may gain somewhat fewer digits than it is built for
+
+
+Chooser = Callable[[float, int], Grid]  # from the digits and the highest order
 
 
 class Refined(NamedTuple):
@@ -30,9 +31,9 @@ def first_target(digits: int) -> float:
     return float(max(digits, 4) + GUARD_DIGITS + 2)
 
 
-def require_grid(inputs: Inputs, digits: int, order: int) -> Grid:
+def second_grid(choose: Chooser, digits: int, order: int) -> Grid:
     """Return the second grid, so that one over the limit is refused before the first is solved."""
-    return choose_grid(inputs, first_target(digits) + _FINER, order)
+    return choose(first_target(digits) + _FINER, order)
 
 
 def compared(coarse: Quantities, fine: Quantities, digits: int) -> Quantities:
@@ -52,11 +53,11 @@ def shortfall(values: Quantities, digits: int) -> float:
     return max(missing_digits(z, digits, floor=1) for z in values.values())
 
 
-def refined(solve: Callable[[Grid], OnGrid], inputs: Inputs, request: Request) -> Refined:
+def refined(choose: Chooser, solve: Callable[[Grid], OnGrid], request: Request) -> Refined:
     """Solve on ever finer grids, until the last two agree or there is a reason to give up."""
-    grid = require_grid(inputs, request.digits, request.order)
+    grid = second_grid(choose, request.digits, request.order)
     target = first_target(request.digits)
-    fine = solve(choose_grid(inputs, target, request.order))
+    fine = solve(choose(target, request.order))
     now = fine.quantities(request)
     for _ in range(_MOST_GRIDS - 1):
         target += _FINER
@@ -70,7 +71,7 @@ def refined(solve: Callable[[Grid], OnGrid], inputs: Inputs, request: Request) -
         # The fine grid has gained _FINER of the missing digits already, and the next makes up the rest.
         target += min(_CAUTION * max(missing - _FINER, 0), target)
         try:
-            grid = choose_grid(inputs, target + _FINER, request.order)
+            grid = choose(target + _FINER, request.order)
         except InputError:
             break
     doubt = f"the TBA fell {missing:.1f} digits short on its finest grid; lower digits or order"

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from operator import mul
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from flint import arb, arb_poly, fmpz, fmpz_poly
 
-from symtba.balls import precision
+from symtba.balls.precision import precision
 from symtba.equation import Mathieu
 from symtba.progress import advance
 from symtba.solvers.inputs import Inputs, Theta, inputs_of
-from symtba.solvers.tba.convolution import fixed
+from symtba.solvers.tba.fixed_point import fixed
 from symtba.solvers.tba.grid import Grid
 from symtba.solvers.tba.kernels import large_theta_terms, leading_terms, mode_kernels, sine_transform
 from symtba.solvers.tba.tail import Ball, Tail
@@ -98,27 +98,28 @@ class Solution(OnGrid):
 
     @cached_property
     def _modes(self) -> list[list[fmpz]]:
-        """L on the sine modes, times 2^(2 bits)."""
+        """Return L on the sine modes, times 2^(2 bits)."""
         L = [fmpz_poly(list(row)) for row in self.L]
         sines = (fixed(row, self.grid.bits) for row in sine_transform(self.equation.N))
         return [sum(map(mul, L, row), fmpz_poly()).coeffs() for row in sines]
 
     def moments(self, order: int) -> dict[int, list[arb]]:
-        """int e^(n theta) L_a dtheta for n = 1..order and each a."""
         grid, unit = self.grid, arb(2) ** -self.grid.bits
-        L = []
+        L = []  # as polynomials, so that the trapezoid sum is their value at e^(n step)
         for row, epsilon in zip(self.L, self.epsilon):
             # L is tiny where high moments peak, so there it is taken from epsilon, in floating point.
-            first = grid.reach + next(j for j, x in enumerate(epsilon) if x > 0)
-            peak = ((-x * unit).exp().log1p() for x in epsilon[first - grid.reach :])
-            L.append(arb_poly([*(x * unit for x in row[:first]), *peak]))
-        start = arb(grid.theta(-grid.reach))
-        return {
-            n: [grid.step * (n * start).exp() * L_a(arb(n * grid.step).exp()) for L_a in L] for n in range(1, order + 1)
-        }
+            turn = next(j for j, x in enumerate(epsilon) if x > 0)
+            large = [x * unit for x in row[: grid.reach + turn]]
+            small = [(-x * unit).exp().log1p() for x in epsilon[turn:]]
+            L.append(arb_poly(large + small))
+        start, moments = arb(grid.theta(-grid.reach)), {}
+        for n in range(1, order + 1):
+            weight, ratio = grid.step * (n * start).exp(), arb(n * grid.step).exp()
+            moments[n] = [weight * L_a(ratio) for L_a in L]
+        return moments
 
     def at(self, theta: Theta) -> tuple[list[arb], list[arb]]:
-        """log Q_a and epsilon_a: from the tail, or from the equations themselves by the same trapezoid rule."""
+        """Left of the window they come from the tail, and else from the equations by the same trapezoid rule."""
         x = theta.ball().real.upper()
         if x < self.grid.theta(0):
             columns = self.tail.evaluate(x)
@@ -126,17 +127,22 @@ class Solution(OnGrid):
         return integrated(self.inputs, self.grid, self._modes, arb(4) ** -self.grid.bits, x)
 
 
-def integrated(inputs: Inputs, grid: Grid, modes: Iterable[Any], unit: arb, x: arb) -> tuple[list[Ball], list[Ball]]:
-    """log Q_a and epsilon_a at a real x, from L on the sine modes, which starts with the tail and comes in `unit`s."""
-    N, shift, start = inputs.N, inputs.alpha(), x - grid.theta(-grid.reach)
-    centre, sums = round(float(start) / grid.step), []
+def integrated(
+    inputs: Inputs, grid: Grid, modes: Iterable[Sequence[Ball]], unit: arb, x: arb
+) -> tuple[list[Ball], list[Ball]]:
+    """Return log Q_a and epsilon_a at a real x. `modes` is L on the sine modes in `unit`s, from the tail's start on."""
+    N, alpha = inputs.N, inputs.alpha()
+    distance = x - grid.theta(-grid.reach)
+    centre = round(float(distance) / grid.step)
+    varphi_L, phi_L = [], []  # by mode
     for k, mode in enumerate(modes, 1):
-        near = range(max(0, centre - grid.reach // k), min(len(mode), centre + grid.reach // k))
-        kernels = mode_kernels(N, k, shift, (start - near.start * grid.step).mid(), -grid.step, len(near))
-        sums.append([sum(map(mul, kernel, mode[near.start :]), arb(0)) for kernel in kernels])
+        first = max(0, centre - grid.reach // k)
+        near = mode[first : centre + grid.reach // k]
+        varphi, phi = mode_kernels(N, k, alpha, (distance - first * grid.step).mid(), -grid.step, len(near))
+        varphi_L.append(sum(map(mul, varphi, near), arb(0)))
+        phi_L.append(sum(map(mul, phi, near), arb(0)))
     log_Q, epsilon = [], []
-    for (q, m), row in zip(leading_terms(inputs), sine_transform(N)):
-        varphi_L, phi_L = (grid.step * unit * sum(map(mul, row, column)) for column in zip(*sums))
-        log_Q.append(varphi_L - q * x.exp())
-        epsilon.append(m * x.exp() - phi_L)
+    for (q, m), sines in zip(leading_terms(inputs), sine_transform(N)):
+        log_Q.append(grid.step * unit * sum(map(mul, sines, varphi_L)) - q * x.exp())
+        epsilon.append(m * x.exp() - grid.step * unit * sum(map(mul, sines, phi_L)))
     return log_Q, epsilon

@@ -13,12 +13,13 @@ from operator import mul
 import numpy as np
 from flint import arb, fmpz, fmpz_poly
 
-from symtba.balls import precision
+from symtba.balls.precision import precision
 from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError
 from symtba.progress import advance
 from symtba.solvers.inputs import Inputs
-from symtba.solvers.tba.convolution import Convolution, Vectors, fixed, floats, mantissas, shifted
+from symtba.solvers.tba.convolution import Convolution
+from symtba.solvers.tba.fixed_point import Vectors, fixed, floats, height, mantissas, shifted
 from symtba.solvers.tba.grid import Grid
 from symtba.solvers.tba.kernels import leading_terms
 from symtba.solvers.tba.newton import Array, Window
@@ -31,20 +32,29 @@ _FIRST_BITS = 112  # the precision of a step that starts from doubles
 _MOST_STEPS = 20
 
 
+_LINEAR_TOLERANCE = 1e-13  # about all that doubles give
+_STALLED = "the TBA's refinement stalled; try the ODE for these moduli"
+
+
 def _first_guess(grid: Grid, masses: list[arb], Y: list[list[arb]]) -> Array:
-    """The tail's epsilon carried on as a straight line, which gives way to m e^theta where it nears zero."""
+    """Carry the tail's epsilon on as a straight line, which gives way to m e^theta where it changes sign."""
     before, last = (np.array([[float(row[j].log())] for row in Y]) for j in (-2, -1))
     j = np.arange(grid.size)
+    line = last + (last - before) * (j + 1)
     drive = np.outer([float(m) for m in masses], exp(grid.theta(0)) * np.exp(j * grid.step))
-    return drive - np.logaddexp(0, last + (last - before) * (j + 1))
+    return drive - np.logaddexp(0, line)
 
 
-def _height(vectors: Vectors) -> int:
-    return int(max(row.height_bits() for row in vectors))
+def _ladder(bits: int) -> list[int]:
+    """Return rising precisions, such that a step at each leaves enough digits for a step at the next."""
+    rungs = [bits]
+    while rungs[0] > _FIRST_BITS:
+        rungs.insert(0, (rungs[0] + _NOISE) // 2 + _AMPLIFICATION + 2)
+    return rungs
 
 
 class _Refinement:
-    """epsilon and L on the window, times 2^bits."""
+    """This holds epsilon and L on the window, times 2^bits, and `rough`, which is epsilon in doubles."""
 
     def __init__(self, convolution: Convolution, source: Vectors, guess: Array) -> None:
         self.convolution, self.source, self.grid = convolution, source, convolution.grid
@@ -52,55 +62,64 @@ class _Refinement:
         self.rough = self.window.solve(floats(source, self.grid.size, self.grid.bits), guess)
         self.bits = 64
         rows, shift = mantissas(self.rough, self.bits)
-        self.epsilon, self.L = [shifted(fmpz_poly(row), shift) for row in rows], Vectors()
+        self.epsilon = [shifted(fmpz_poly(row), shift) for row in rows]
+        self.L: Vectors = []
 
     def _linearise(self, bits: int) -> tuple[Vectors, list[list[fmpz]]]:
-        """L anew at this precision. Returns the residual, and -dL/d epsilon to as many bits as that has."""
-        self.epsilon, self.bits = [shifted(row, bits - self.bits) for row in self.epsilon], bits
+        """Compute L anew at this precision. Return the residual, and Y/(1 + Y) to as many bits as that has."""
+        self.epsilon = [shifted(row, bits - self.bits) for row in self.epsilon]
+        self.bits = bits
         with precision(bits + 16):
             unit = -(arb(2) ** -bits)
             Y = [[(row[j] * unit).exp() for j in range(self.grid.size)] for row in self.epsilon]
-            self.L = [fmpz_poly(fixed((x.log1p() for x in row), bits)) for row in Y]
-        parts = zip(self.source, self.epsilon, self.convolution.on_window(self.L))
-        residual = [shifted(source, bits - self.grid.bits) - epsilon - phi_L for source, epsilon, phi_L in parts]
-        slope_bits = _height(residual) + _NOISE
+            self.L = [fmpz_poly(fixed(map(arb.log1p, row), bits)) for row in Y]
+        residual = []
+        for source, epsilon, phi_L in zip(self.source, self.epsilon, self.convolution.on_window(self.L)):
+            residual.append(shifted(source, bits - self.grid.bits) - epsilon - phi_L)
+        slope_bits = height(residual) + _NOISE
         with precision(slope_bits + 16):
             return residual, [fixed((x / (1 + x) for x in row), slope_bits) for row in Y]
 
+    def _round(self, residual: Vectors, slopes: list[list[fmpz]], slope_bits: int) -> tuple[Vectors, Vectors]:
+        """Solve the linear equation in doubles, and apply that. Return the new residual and the rise of epsilon."""
+        scale = height(residual)
+        correction = self.window.correction(self.rough, floats(residual, self.grid.size, scale), _LINEAR_TOLERANCE)
+        self.rough = self.rough + np.ldexp(correction, scale - self.bits)
+        rows, shift = mantissas(correction, scale)
+        rise = [shifted(fmpz_poly(row), shift) for row in rows]
+        fall = [shifted(fmpz_poly([*map(mul, n, row)]), shift - slope_bits) for n, row in zip(slopes, rows)]
+        self.epsilon = [x + change for x, change in zip(self.epsilon, rise)]
+        self.L = [x - change for x, change in zip(self.L, fall)]
+        convolved = self.convolution.on_window(fall)
+        return [x - up + down for x, up, down in zip(residual, rise, convolved)], rise
+
     def step(self, bits: int) -> int:
-        """One step of Newton's method. Returns the height in bits of the residual that it leaves."""
+        """Take one step of Newton's method, and return the height in bits of the residual that it leaves."""
         residual, slopes = self._linearise(bits)
-        height = _height(residual)
-        slope_bits, neglected = height + _NOISE, 0
-        while height > max(_NOISE, neglected):
-            advance("TBA refinement", ((bits - height) / self.grid.bits) ** 2)
-            correction = self.window.correction(self.rough, floats(residual, self.grid.size, height), 1e-13)
-            self.rough = self.rough + np.ldexp(correction, height - bits)
-            rows, shift = mantissas(correction, height)
-            rise = [shifted(fmpz_poly(row), shift) for row in rows]
-            fall = [shifted(fmpz_poly([*map(mul, n, row)]), shift - slope_bits) for n, row in zip(slopes, rows)]
-            self.epsilon = [x + change for x, change in zip(self.epsilon, rise)]
-            self.L = [x - change for x, change in zip(self.L, fall)]
-            residual = [x - up + down for x, up, down in zip(residual, rise, self.convolution.on_window(fall))]
-            neglected = max(neglected, 2 * _height(rise) - bits)  # the term of second order
-            before, height = height, _height(residual)
-            if height > before - 2:
-                raise ConvergenceError("the TBA's refinement stalled; try the ODE for these moduli")
-        return max(height, neglected)
+        left = height(residual)
+        slope_bits = left + _NOISE
+        second_order = 0  # the height of what the linear equation neglects
+        while left > max(_NOISE, second_order):
+            advance("TBA refinement", ((bits - left) / self.grid.bits) ** 2)
+            residual, rise = self._round(residual, slopes, slope_bits)
+            second_order = max(second_order, 2 * height(rise) - bits)
+            before, left = left, height(residual)
+            if left > before - 2:
+                raise ConvergenceError(_STALLED)
+        return max(left, second_order)
 
     def run(self) -> None:
-        ladder = [self.grid.bits]  # a step at each precision leaves enough for one at the precision above it
-        while ladder[-1] > _FIRST_BITS:
-            ladder.append((ladder[-1] + _NOISE) // 2 + _AMPLIFICATION + 2)
-        bits = ladder[-1]
+        """Climb the ladder of precisions, and skip a rung where a step has done better than expected."""
+        ladder = _ladder(self.grid.bits)
+        bits = ladder[0]
         for _ in range(_MOST_STEPS):
             left = self.step(bits)
             if bits == self.grid.bits and left <= _NOISE:
                 return
             correct = bits - left - _AMPLIFICATION
             above = [rung for rung in ladder if rung > bits] or [bits]
-            bits = max([above[-1], *(rung for rung in above if rung <= 2 * correct + _NOISE)])
-        raise ConvergenceError("the TBA's refinement stalled; try the ODE for these moduli")
+            bits = max((rung for rung in above if rung <= 2 * correct + _NOISE), default=above[0])
+        raise ConvergenceError(_STALLED)
 
 
 def _rows(vectors: Vectors, length: int) -> list[list[fmpz]]:
@@ -108,6 +127,7 @@ def _rows(vectors: Vectors, length: int) -> list[list[fmpz]]:
 
 
 def solve(equation: Mathieu, inputs: Inputs, grid: Grid) -> Solution:
+    """The tail is known, so its part of the convolution joins the driving term in the source."""
     bits, size = grid.bits, grid.size
     with precision(bits + 32):
         tail = Tail(inputs, bits)
@@ -122,7 +142,8 @@ def solve(equation: Mathieu, inputs: Inputs, grid: Grid) -> Solution:
         growth = geometric(arb(grid.theta(0)).exp(), arb(grid.step).exp(), size)
         drives = [fmpz_poly(fixed((m * x for x in growth), bits)) for m in masses]
     from_tail = convolution.from_tail([fmpz_poly(row) for row in L_tail])
-    refinement = _Refinement(convolution, [drive - part for drive, part in zip(drives, from_tail)], guess)
+    source = [drive - part for drive, part in zip(drives, from_tail)]
+    refinement = _Refinement(convolution, source, guess)
     refinement.run()
     L = tuple((*left, *right) for left, right in zip(L_tail, _rows(refinement.L, size)))
     solution = Solution(equation, grid, L, tuple(map(tuple, _rows(refinement.epsilon, size))))

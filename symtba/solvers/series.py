@@ -1,0 +1,55 @@
+"""The WKB coefficients as balls, at orders where exact formulas would cost too much."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import sympy as sp
+from flint import acb, acb_poly
+
+from symtba.equation import beta
+from symtba.exact.averages import polynomials
+from symtba.exact.integrals import potential_integral
+from symtba.exact.linear import InBalls, linear_terms
+from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
+from symtba.solvers.inputs import Inputs, as_ball
+
+_SHORT = 1000  # a numerator or denominator, for each power of a root
+_LINEAR_FROM = 4  # on balls the linear recursion is the faster above this many times N orders
+
+
+def _riccati_in_balls(N: int, c: list[acb], delta: acb, order: int) -> Iterator[tuple[acb, acb]]:
+    slope = acb_poly([1, delta, -1])
+    calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, 1]) * (1 / acb(N)), 1 / acb(N))
+    constants = [acb_poly([c_a]) for c_a in c]
+    for n, T in enumerate(riccati_terms(FixedRank(calculus, N, constants[0]), constants, order)):
+        if n:
+            yield average(T.coeffs(), n, N, delta)
+
+
+@lru_cache(maxsize=1)  # callers come back for more precision
+def _rational_averages(c: tuple[sp.Expr, ...], b: sp.Expr, order: int) -> dict[int, sp.Expr]:
+    return polynomials(len(c) - 1, list(c), beta(b) ** 2, order)
+
+
+def _averages(inputs: Inputs, order: int) -> Iterator[acb]:
+    """Return R_1..R_order, the fastest way. Short fractions beat balls; other moduli cost far more than balls do."""
+    N, b, c = inputs.N, inputs.coupling.exact, inputs.exact_c
+    if all(x.is_Rational and max(abs(x.p), x.q) < _SHORT**a for a, x in enumerate((b, *c), 1)):
+        return map(as_ball, _rational_averages(c, b, order).values())
+    arguments = N, inputs.c(), as_ball(b - 1 / b), order
+    if order > _LINEAR_FROM * N:
+        terms = linear_terms(InBalls(), *arguments)
+    else:
+        terms = _riccati_in_balls(*arguments)
+    return (top / bottom for top, bottom in terms)
+
+
+def ball_coefficients(inputs: Inputs, order: int) -> dict[int, acb]:
+    """Return q_1^(n) for n = 1..order at the working precision, at a cost that does not grow with the kind of
+    moduli.
+    """
+    N, b, q = inputs.N, inputs.coupling.exact, {}
+    for n, R in enumerate(_averages(inputs, order), 1):
+        vanishes = n % N == 0 or (n % 2 == 0 and inputs.symmetric)  # balls alone would never show it
+        q[n] = acb(0) if vanishes else -R * as_ball(potential_integral(sp.Rational(n, N), b))
+    return q
