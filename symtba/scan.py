@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import islice, product, repeat
 from math import prod
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 
@@ -24,8 +24,13 @@ from symtba.reading.values import Scalars, listed, read_number
 from symtba.result import Frozen, Result
 
 _SECONDS_A_BATCH = 0.1
+_SECONDS_TO_SEND = 1e-4  # a point
+_ATTEMPTS = 2  # of a point alone in a worker
+_KILLED = "this point killed its worker twice, perhaps for want of memory; lower the order or the digits"
 _IN_FLIGHT = 500  # batches that an executor holds at a time: enough for a cluster, and a bound on the memory
 _POLL = 0.2  # seconds; on Windows a wait without an end would not hear Ctrl-C
+
+Batch: TypeAlias = dict[int, dict[str, Any]]  # the arguments of some points, by their place in the grid
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,13 @@ def is_scanned(name: str, value: object) -> bool:
     return is_range(value) if isinstance(value, str) else isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
 
 
+def stand_in(values: Mapping[str, object]) -> Mathieu | None:
+    """Return the equation with a 1 for each scanned value, so that a wrong name shows before any work."""
+    if is_scanned("r", values.get("r")):
+        return None
+    return Mathieu(**{name: 1 if is_scanned(name, x) else x for name, x in values.items()})  # type: ignore[arg-type]
+
+
 class Grid:
     """The arguments of each point. It is refused at once if it is too large."""
 
@@ -123,54 +135,122 @@ def _timed(function: Callable[..., Any], batch: list[dict[str, Any]]) -> tuple[l
     return [outcome(function, arguments) for arguments in batch], (time.perf_counter() - start) / len(batch)
 
 
+Rehearsal: TypeAlias = Callable[[Scan], object]
+
+
 class _Work:
-    """Fills `done` as the points finish. Quick ones travel in batches, as sending each would cost too much."""
+    """This fills `done` as the points finish. Quick ones travel in batches, as sending each would cost too much."""
 
-    def __init__(self, function: Callable[..., Any], grid: Grid) -> None:
-        self.function, self.grid, self.batch_size = function, grid, 1
+    def __init__(self, function: Callable[..., Any], grid: Grid, rehearse: Rehearsal | None) -> None:
+        self.function, self.grid, self.rehearse = function, grid, rehearse
+        self.equation = grid.equation()
+        self.batch_size = 1
         self.done: dict[int, Outcome] = {}
-        self.pending: dict[Future, range] = {}
+        self.pending: dict[Future, Batch] = {}
         self.finished: SimpleQueue[Future] = SimpleQueue()
+        self.orphans: list[Batch] = []  # those that were under way when a worker died
 
-    def _keep(self, places: range, outcomes: Iterable[Outcome]) -> None:
-        self.done.update(zip(places, outcomes))
+    def gathered(self) -> Scan:
+        points = []
+        for place, (_, exact) in enumerate(self.grid.points()):
+            if place in self.done:
+                points.append(ScanPoint(exact, self.done[place].result, self.done[place].error))
+        return Scan(self.equation, tuple(self.grid.axes), tuple(points))
+
+    def _keep(self, batch: Batch, outcomes: Iterable[Outcome]) -> None:
+        self.done.update(zip(batch, outcomes))
         advance("Scan", len(self.done) / self.grid.size)
+        if self.rehearse and any(self.done[place].error is None for place in batch):
+            rehearse, self.rehearse = self.rehearse, None
+            rehearse(self.gathered())
 
     def _take(self, future: Future) -> None:
-        if error := CancelledError() if future.cancelled() else future.exception():
-            self._keep(self.pending.pop(future), repeat(_failure(error)))
+        batch = self.pending.pop(future)
+        error = CancelledError() if future.cancelled() else future.exception()
+        if isinstance(error, BrokenExecutor):
+            self.orphans.append(batch)
+        elif error:
+            self._keep(batch, repeat(_failure(error)))
         else:
             outcomes, seconds = future.result()
-            self.batch_size = min(2 * self.batch_size, 1 + int(_SECONDS_A_BATCH / (seconds + 1e-4)))
-            self._keep(self.pending.pop(future), outcomes)
+            self.batch_size = min(2 * self.batch_size, 1 + int(_SECONDS_A_BATCH / (seconds + _SECONDS_TO_SEND)))
+            self._keep(batch, outcomes)
+
+    def _send(self, executor: Executor, batch: Batch) -> None:
+        try:
+            future = executor.submit(_timed, self.function, list(batch.values()))
+        except BrokenExecutor as error:  # it does not replace its workers
+            self._keep(batch, repeat(_failure(error)))
+            return
+        self.pending[future] = batch
+        future.add_done_callback(self.finished.put)
 
     def _collect(self, most_pending: int) -> None:
         while len(self.pending) > most_pending or not self.finished.empty():
             with suppress(Empty):
                 self._take(self.finished.get(timeout=_POLL))
 
+    def _try_alone(self, executor: Executor, point: Batch) -> None:
+        for _ in range(_ATTEMPTS):
+            self._send(executor, point)
+            self._collect(0)
+            if point.keys() <= self.done.keys():
+                return
+            self.orphans.remove(point)
+        self._keep(point, [Outcome(error=_KILLED)])
+
+    def _recover(self, executor: Executor) -> None:
+        """Send again what a dead worker took with it.
+
+        If a point killed it, that is among the earliest. So those go one by one, and no other point gets the blame.
+        """
+        self._collect(0)
+        earliest, *others = sorted(self.orphans, key=min)
+        self.orphans = []
+        for place, arguments in earliest.items():
+            self._try_alone(executor, {place: arguments})
+        for batch in others:
+            self._send(executor, batch)
+
     def here(self) -> None:
-        for index, (arguments, _) in enumerate(self.grid.points()):
-            self._keep(range(index, index + 1), [outcome(self.function, arguments)])
+        for place, (arguments, _) in enumerate(self.grid.points()):
+            self._keep({place: arguments}, [outcome(self.function, arguments)])
 
     def on(self, executor: Executor) -> None:
-        points, places = (arguments for arguments, _ in self.grid.points()), range(0)
+        points = enumerate(arguments for arguments, _ in self.grid.points())
         try:
-            while batch := list(islice(points, self.batch_size)):
-                places = range(places.stop, places.stop + len(batch))
-                try:
-                    future = executor.submit(_timed, self.function, batch)
-                except BrokenExecutor as error:  # a worker has died
-                    self._keep(places, repeat(_failure(error)))
-                    continue
-                self.pending[future] = places
-                future.add_done_callback(self.finished.put)
-                self._collect(_IN_FLIGHT)
-            self._collect(0)
+            while len(self.done) < self.grid.size:
+                if self.orphans:
+                    self._recover(executor)
+                elif batch := dict(islice(points, self.batch_size)):
+                    self._send(executor, batch)
+                    self._collect(_IN_FLIGHT)
+                else:
+                    self._collect(0)
         finally:
+            self.rehearse = None
             for future in list(self.pending):
                 if not future.cancel() and future.done() and not future.exception():
                     self._take(future)
+
+
+def run_grid(
+    function: Callable[..., Any], grid: Grid, executor: Executor | None, rehearse: Rehearsal | None = None
+) -> Scan:
+    """Run a scan. `rehearse` gets it as soon as one point has a result, and may refuse it before the rest is done."""
+    _require_options(function, grid)
+    work = _Work(function, grid, rehearse)
+    try:
+        if executor is None:
+            work.here()
+        else:
+            work.on(executor)
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt).update(done=work.gathered(), size=grid.size)
+        raise
+    if all(x.refused and x.error == work.done[0].error for x in work.done.values()):
+        raise InputError(work.done[0].error)
+    return work.gathered()
 
 
 def _require_options(function: Callable[..., Any], grid: Grid) -> None:
@@ -201,20 +281,4 @@ def scan(
     >>> [round(point.result.c_eff) for point in scan(symtba.tba, 1, P="0:1:1/2", digits=4).points]
     [1, 7, 25]
     """
-    grid = Grid({"r": r, **values})
-    _require_options(function, grid)
-    equation, work = grid.equation(), _Work(function, grid)
-    done = work.done
-
-    def gathered() -> Scan:
-        points = (ScanPoint(exact, *done[i][:2]) for i, (_, exact) in enumerate(grid.points()) if i in done)
-        return Scan(equation, tuple(grid.axes), tuple(points))
-
-    try:
-        work.here() if executor is None else work.on(executor)
-    except KeyboardInterrupt as interrupt:
-        vars(interrupt)["done"] = gathered()
-        raise
-    if all(x.refused and x.error == done[0].error for x in done.values()):
-        raise InputError(done[0].error)
-    return gathered()
+    return run_grid(function, Grid({"r": r, **values}), executor)

@@ -46,6 +46,8 @@ def assert_kept(old, new, key=None):
         assert_kept([old[0], old[-1]], [new[0], new[-1]])
     elif key == "notes":  # their wording is for people
         assert bool(new) >= bool(old) and all(isinstance(note, str) for note in new)
+    elif key == "text":  # so is that of a step's sentence
+        assert isinstance(new, str) and bool(new) >= bool(old)
     elif isinstance(old, list):
         for pair in zip(old, new, strict=True):
             assert_kept(*pair)

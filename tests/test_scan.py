@@ -106,24 +106,26 @@ def test_ctrl_c_keeps_the_points_that_are_done():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize(("jobs", "name", "status"), [(1, "SIGINT", 130), (2, "SIGINT", 130), (2, "SIGTERM", 143)])
 @pytest.mark.slow
-def test_ctrl_c_writes_them_and_leaves_no_worker(tmp_path, jobs):
+def test_a_signal_writes_them_and_leaves_no_worker(tmp_path, jobs, name, status):
     start = "import signal, symtba.cli; signal.signal(signal.SIGINT, signal.default_int_handler); symtba.cli.main()"
     words = ["floquet", "r=1", "P=0:1:1/10000", "--theta", "0", "--jobs", str(jobs), "-o", tmp_path / "s.csv"]
     with subprocess.Popen(
         [sys.executable, "-c", start, *words], stderr=subprocess.PIPE, start_new_session=True
     ) as child:
         process = psutil.Process(child.pid)
-        while child.poll() is None and max(x.cpu_times().user for x in process.children() or [process]) < 4:
+        while child.poll() is None and max(x.cpu_times().user for x in process.children() or [process]) < 2.5:
             time.sleep(0.1)
         workers = process.children()
-        os.killpg(child.pid, signal.SIGINT)  # as a terminal does
-        assert (child.stderr.read().strip(), child.wait()) == (b"symtba: interrupted", 130)
+        os.killpg(child.pid, getattr(signal, name))  # as a terminal or a batch system does
+        said = child.stderr.read().decode()
+        assert child.wait() == status and "Traceback" not in said
     assert len(workers) >= jobs - 1
     assert all(x.status() == psutil.STATUS_ZOMBIE for x in psutil.wait_procs(workers, timeout=2)[1])
     rows = pd.read_csv(tmp_path / "s.csv")
     assert 0 < len(rows) < 10001 and rows.P_re.is_monotonic_increasing and rows.T_1_re.notna().all()
+    assert f"{len(rows)} of 10001 points were done" in said
 
 
 def test_one_bar_for_the_whole_scan():
@@ -156,6 +158,63 @@ def test_a_worker_that_dies_loses_no_row():
         pool.submit(os._exit, 1)
         points = scan(symtba.tba, 1, P="0:2:1", executor=pool).points
     assert ["BrokenProcessPool" in point.error for point in points] == [True] * 3
+
+
+def dies_at(equation, fatal, once):
+    """Kill the worker at one value of P every time, and at another the first time."""
+    P = sp.sqrt(equation.moduli["P^2"])
+    if P == 5 and not once.exists():
+        once.touch()
+        os._exit(1)
+    if fatal == P:
+        os._exit(1)
+    return int(P)
+
+
+@pytest.mark.slow
+def test_only_a_point_that_kills_its_worker_twice_is_lost(tmp_path):
+    from symtba.cli.workers import Workers
+
+    with Workers(2, 40) as workers:
+        points = scan(dies_at, 1, P=range(40), fatal=17, once=tmp_path / "died", executor=workers).points
+    assert [x.result for x in points] == [None if P == 17 else P for P in range(40)]
+    assert "killed its worker twice" in points[17].error and (tmp_path / "died").exists()
+
+
+def test_a_refusal_comes_after_the_first_point(refusal, monkeypatch, tmp_path):
+    calls, right = [], symtba.tba
+    monkeypatch.setattr(symtba, "tba", lambda equation, **options: calls.append(1) or right(equation, **options))
+    assert "one or two values" in refusal(
+        ["tba", "r=1", "P=0:9:1", "b=1:2:1", "--theta", "0", "1", "--plot", tmp_path / "x.png"]
+    )
+    assert len(calls) == 1
+
+
+def test_the_zeros_can_be_scanned(cli, tmp_path):
+    words = ["tba", "r=1", "P^2=1/4:-1/2:-1/4", "--only", "zeros", "--digits", "4", "--jobs", "1"]
+    status, out, _ = cli([*words, "-o", tmp_path / "z.csv", "-o", "-", "--plot", tmp_path / "z.png"])
+    rows, alone = pd.read_csv(tmp_path / "z.csv"), symtba.tba(Mathieu(1, PN="-1/2"), digits=4).zeros[0]
+    assert status == 0 and "z_(1,1)" in out and list(rows.zeros) == [0, 0, 1, len(alone)]
+    assert rows.zeros_1_1_re[3] == float(alone[0]) and (tmp_path / "z.png").exists()
+    plane = plot(scan(symtba.tba, 1, PN=["-1/4", "-1/2"], digits=4), only="zeros").axes[0]
+    assert len(plane.collections[0].get_offsets()) == 1 + len(alone)
+
+
+def test_a_map_with_one_row_is_not_blank():
+    mesh = plot(scan(symtba.floquet, 1, hbar=2, u2="-2:6:1", Lambda=[-2], digits=3)).axes[0].collections[0]
+    assert (mesh.get_array() > 0).sum() == 5 and np.ptp(mesh.get_coordinates()[..., 1]) > 0
+
+
+@pytest.mark.parametrize(("values", "scale"), [([1, 2, 4, 8], "log"), ([1, 2, 3, 4], "linear"), ([1, 2], "linear")])
+def test_geometric_values_get_a_logarithmic_axis(values, scale):
+    assert plot(scan(symtba.ode, 1, u2=1, Lambda=1, hbar=values, digits=3)).axes[0].get_xscale() == scale
+
+
+def test_no_curve_is_joined_across_a_swap_of_labels_or_hides_another():
+    # The real root passes the real part of the pair at P = 0, so that all three change their places in the order.
+    imaginary = plot(scan(symtba.floquet, 2, p2=-1, PN="-3/10:3/10:1/5", theta=-3, digits=3)).axes[1]
+    assert all(np.isnan(line.get_ydata()[2]) for line in imaginary.lines)
+    assert len({(line.get_linestyle(), line.get_linewidth()) for line in imaginary.lines}) == 3
 
 
 @pytest.mark.slow

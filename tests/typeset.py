@@ -12,7 +12,8 @@ def assert_compiles(source, folder):
     done = subprocess.run(command, cwd=folder, capture_output=True, check=False)
     log = (folder / "main.log").read_text(errors="replace")
     assert done.returncode == 0, log[-1500:]
-    assert not re.findall(r"Overfull .*|.*multiply.defined.*|Missing character.*|Float too large.*", log)
+    faults = re.findall(r"Overfull .*|.*multiply.defined.*|Missing character.*|Float too large.*", log)
+    assert not faults, faults
 
 
 def document(body, size=11):

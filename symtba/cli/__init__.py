@@ -1,5 +1,6 @@
 """The command line: read the arguments, call one library function, print."""
 
+import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -11,9 +12,20 @@ from symtba.cli.output import silence_stdout
 from symtba.errors import ConvergenceError, InputError
 
 
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which ends the work as Ctrl-C does."""
+
+
+def _terminate(*_: object) -> NoReturn:
+    raise _Terminated
+
+
 def run(arguments: Sequence[str] | None = None) -> int:
-    """Return the exit status: 0 for success, 1 if a check or a solver fell short, 2 for bad input, 130 for Ctrl-C,
-    141 for a closed pipe."""
+    """Return the exit status.
+
+    It is 0 for success, 1 if a check or a solver fell short, 2 for bad input, 130 for Ctrl-C, 141 for a closed pipe,
+    and 143 for SIGTERM.
+    """
     try:
         return commands.main(arguments, prog_name="symtba", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
@@ -27,7 +39,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return _complain(str(error), 1)
     except MemoryError:
         return _complain("out of memory; lower the order or the digits", 1)
-    except (click.Abort, KeyboardInterrupt):
+    except (click.Abort, KeyboardInterrupt) as error:
+        if isinstance(error.__cause__ or error, _Terminated):
+            return _complain("terminated", 143)
         return _complain("interrupted", 130)
     except OSError as error:  # a full disk or the like
         silence_stdout()
@@ -40,4 +54,5 @@ def _complain(message: str, status: int) -> int:
 
 
 def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, _terminate)
     sys.exit(run())

@@ -13,7 +13,7 @@ from symtba.cli.output import closed_pipe_exits
 from symtba.cli.words import arranged
 from symtba.errors import InputError, quote
 
-_FORMATS = ("text", "latex", "mathematica", "python", "json", "csv")
+_FORMATS = ("text", "latex", "tabular", "mathematica", "python", "json", "csv")
 _EQUATION = """\b
 The equation is given as NAME=VALUE words:
   r=3 p2=-2 p3=-1 P=1/2     the paper's moduli; P^4=1/16 may stand for P
@@ -99,6 +99,12 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
     "check": ("The WKB formulas against the TBA and the ODE.", "r=5 --order 6", [_digits(12), _ORDER, _THETA, _PLOT]),
     "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_ORDER, _digits(12)]),
 }
+_TASKS = {
+    "Derive formulas, and check them": ("wkb", "riccati", "derive", "check", "report"),
+    "More formulas": ("charges", "periods", "instantons"),
+    "Compute Q-functions and exponents": ("tba", "ode", "floquet"),
+    "Levels and large orders": ("spectrum", "borel"),
+}
 _TOPICS = (
     "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, baxter, "
     "periods or zeros."
@@ -106,7 +112,13 @@ _TOPICS = (
 
 
 class _Group(click.Group):
-    """Left to click, a closed pipe would exit with 1, the status of a failed check."""
+    """It lists the commands by task. Left to click, a closed pipe would exit with 1, the status of a failed check."""
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        widest = max(map(len, _COMMANDS))
+        for task, names in _TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(name.ljust(widest), _COMMANDS[name][0]) for name in names])
 
     @closed_pipe_exits()
     def make_context(self, *given: Any, **named: Any) -> click.Context:
@@ -139,7 +151,7 @@ def _no_such_option(command: str | None, known: Collection[str], typed: str) -> 
     cls=_Group,
     context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100},
     epilog="\b\nExamples:\n"
-    + "\n".join(f"  symtba {name} {c[1]}" for name, c in _COMMANDS.items())
+    + "\n".join(f"  symtba {name} {_COMMANDS[name][1]}" for names in _TASKS.values() for name in names)
     + f"\n\n{_EQUATION}",
 )
 @click.version_option(symtba.__version__, message="symtba %(version)s")

@@ -1,7 +1,7 @@
 """One command from its arguments to its files. Nothing heavy is imported until it runs."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -11,59 +11,68 @@ from symtba.cli.output import deliver, formats_of, is_closed_pipe, require_place
 from symtba.cli.words import pairs, take_topic
 from symtba.errors import InputError
 
+if TYPE_CHECKING:
+    from symtba.result import Result
 
-def _scan(name: str, arguments: dict[str, Any], jobs: str | None, rehearse: Callable[[Any], object] | None) -> Any:
+
+class _Output(NamedTuple):
+    """What the user wants to be written and drawn."""
+
+    formats: dict[str, str]  # of each file
+    plots: Sequence[str]
+    only: Sequence[str] | None
+    style: dict[str, str | None]
+
+    def texts(self, result: "Result") -> dict[str, str]:
+        from symtba.export.documents.style import OPTIONS
+
+        found = {}
+        for path, form in self.formats.items():
+            style = {key: self.style[key] for key in OPTIONS.get(form, ())}
+            found[path] = symtba.render(result, form, only=self.only, **style)
+        return found
+
+    def draw(self, result: "Result") -> None:
+        for path in self.plots:
+            symtba.plot(result, path, only=self.only)
+
+    def rehearse(self, result: "Result") -> None:
+        """Try the first point of a scan, so that what would be refused is refused before the work."""
+        self.texts(result)
+        if self.plots:
+            symtba.plot(result, only=self.only)
+
+
+def _scan(name: str, arguments: dict[str, Any], jobs: str | None, output: _Output) -> "Result":
     from symtba import limits
     from symtba.cli.workers import Workers
     from symtba.reading.values import whole
-    from symtba.scan import Grid, outcome
+    from symtba.scan import Grid, run_grid
 
-    grid, function = Grid(arguments), getattr(symtba, name)
-    if rehearse and (trial := outcome(function, next(grid.points())[0]).result) is not None:
-        rehearse(trial)
+    grid = Grid(arguments)
     with Workers(None if jobs is None else whole(jobs, "jobs", 1, limits.JOBS), grid.size) as workers:
-        return symtba.scan(function, executor=workers, **arguments)
+        return run_grid(getattr(symtba, name), grid, workers, output.rehearse)
 
 
-def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple[str, ...], **options: Any) -> int:
-    plots, style = options.pop("plot", ()), {key: options.pop(key) for key in ("width", "label")}
-    can_scan, only, jobs = "jobs" in options, options.pop("only") or None, options.pop("jobs", None)
-    if name == "derive":
-        options["topic"], words = take_topic(words)
-    if len(options.get("exponent", "..")) < 2:  # several are a scan
-        options["exponent"] = next(iter(options["exponent"]), None)
-    typed, options = pairs(words), {key: value for key, value in options.items() if value is not None}
-    from symtba.reading.settings import by_name
-    from symtba.scan import is_scanned
+def _save_what_is_done(interrupt: KeyboardInterrupt, output: _Output) -> None:
+    done, size = getattr(interrupt, "done", None), getattr(interrupt, "size", 0)
+    if done is not None:
+        if done.points:
+            deliver(output.texts(done))
+        click.echo(f"symtba: {len(done.points)} of {size} points were done, and are written", err=True)
 
-    values = by_name(typed)
-    scanned = [key for key, value in (values | options).items() if is_scanned(key, value)]
-    if scanned and not can_scan:
-        raise InputError(f"{name} gives formulas, and cannot scan; leave {scanned[0]} out to keep it a symbol")
-    # With a 1 for each scanned value, so that a wrong name shows here.
-    equation = None if "r" in scanned else symtba.Mathieu(**values | dict.fromkeys(values.keys() & scanned, 1))
-    require_places(output, plots)
-    if plots and len(scanned) > 2:
-        raise InputError("a picture can show one or two scanned values; scan fewer, or leave --plot out")
-    formats = formats_of(output, format, "latex" if name == "report" else "text")
-    require_style(formats.values(), **style)
-    taken = {"latex": style, "mathematica": {"label": style["label"]}}
 
-    def rendered(result: Any) -> dict[str, str]:
-        return {path: symtba.render(result, form, only=only, **taken.get(form, {})) for path, form in formats.items()}
+def _complaint(result: Any) -> str:
+    if causes := [point.error for point in getattr(result, "points", ()) if getattr(point, "error", None)]:
+        return f"{len(causes)} of {len(result.points)} points have no result; the first cause: {causes[0]}"
+    if getattr(result, "passed", True) is False:
+        return "the check failed: the routes disagree; please report this"
+    return ""
 
-    try:
-        with progress_bar():
-            if scanned:  # a wrong name for --only must show before the work
-                result = _scan(name, values | options, jobs, rendered if only else None)
-            else:
-                result = getattr(symtba, name)(equation, **options)
-            texts = rendered(result)
-    except KeyboardInterrupt as interrupt:
-        if (done := getattr(interrupt, "done", None)) and done.points:
-            deliver(rendered(done))
-        raise
-    complaint = _complaint(result.check if name == "report" else result)
+
+def _finish(result: "Result", texts: dict[str, str], output: _Output) -> int:
+    """Write and draw, and return the exit status. A closed pipe neither loses a picture nor hides a failed check."""
+    complaint = _complaint(getattr(result, "check", result))
     try:
         deliver(texts)
     except OSError as error:
@@ -72,14 +81,45 @@ def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple
         silence_stdout()
     finally:
         with progress_bar():
-            for path in plots:
-                symtba.plot(result, path)
+            output.draw(result)
     if complaint:
         click.echo(f"symtba: {complaint}", err=True)
-    return int(bool(complaint))
+        return 1
+    return 0
 
 
-def _complaint(result: Any) -> str:
-    if causes := [point.error for point in getattr(result, "points", ()) if getattr(point, "error", None)]:
-        return f"{len(causes)} of {len(result.points)} points have no result; the first cause: {causes[0]}"
-    return "" if getattr(result, "passed", True) else "the check failed: the routes disagree; please report this"
+def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple[str, ...], **options: Any) -> int:
+    can_scan, jobs = "jobs" in options, options.pop("jobs", None)
+    plots, only = options.pop("plot", ()), options.pop("only") or None
+    style = {key: options.pop(key) for key in ("width", "label")}
+    if name == "derive":
+        options["topic"], words = take_topic(words)
+    if "exponent" in options and len(options["exponent"]) < 2:  # several are a scan
+        options["exponent"] = next(iter(options["exponent"]), None)
+    options = {key: value for key, value in options.items() if value is not None}
+    typed = pairs(words)
+
+    from symtba.reading.settings import by_name
+    from symtba.scan import is_scanned, stand_in
+
+    values = by_name(typed)
+    scanned = [key for key, value in (values | options).items() if is_scanned(key, value)]
+    if scanned and not can_scan:
+        raise InputError(f"{name} gives formulas, and cannot scan; leave {scanned[0]} out to keep it a symbol")
+    equation = stand_in(values)
+    require_places(output, plots)
+    if plots and len(scanned) > 2:
+        raise InputError("a picture can show one or two scanned values; scan fewer, or leave --plot out")
+    wanted = _Output(formats_of(output, format, "latex" if name == "report" else "text"), plots, only, style)
+    require_style(wanted.formats.values(), **style)
+    try:
+        with progress_bar():
+            if scanned:
+                result = _scan(name, values | options, jobs, wanted)
+            else:
+                result = getattr(symtba, name)(equation, **options)
+            texts = wanted.texts(result)
+    except KeyboardInterrupt as interrupt:
+        _save_what_is_done(interrupt, wanted)
+        raise
+    return _finish(result, texts, wanted)

@@ -39,6 +39,8 @@ def formats_of(paths: Sequence[str], chosen: str | None, default: str) -> dict[s
                 "or use --plot for a picture"
             )
         by_suffix = _BY_SUFFIX.get(suffix)
+        if by_suffix == "latex" and chosen == "tabular":
+            by_suffix = chosen
         formats[path] = (by_suffix or chosen or default) if len(paths) > 1 else (chosen or by_suffix or default)
     return formats
 
@@ -63,10 +65,9 @@ def require_places(paths: Sequence[str], plots: Sequence[str]) -> None:
 
 def require_style(formats: Collection[str], width: str | None, label: str | None) -> None:
     if width is not None or label is not None:
-        from symtba.export.documents.style import read_style, require_formats
+        from symtba.export.documents.style import read_style
 
-        read_style(width, label)
-        require_formats(formats, width, label)
+        read_style(formats, width, label)
 
 
 def deliver(texts: dict[str, str]) -> None:

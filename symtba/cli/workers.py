@@ -7,6 +7,8 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from typing import Any
 
 _SECONDS_ALONE = 1.0  # about what it costs to start workers
@@ -26,16 +28,22 @@ def _serve() -> None:
 
 
 class Workers(Executor):
-    """With `jobs` not given, it works in this process for the first second."""
+    """A pool that starts anew when a worker dies. Unless `jobs` is given, the first second's work is done here."""
 
     def __init__(self, jobs: int | None, points: int) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        self.jobs = min(jobs or cores, points, _MOST_ON_WINDOWS if os.name == "nt" else points)
+        self.jobs = min(jobs or cores, points)
+        if os.name == "nt":
+            self.jobs = min(self.jobs, _MOST_ON_WINDOWS)
         self.takes_a_share = points >= _MANY_POINTS * self.jobs  # its results need not be sent
-        self.workers, self.sent = self.jobs - self.takes_a_share, list[Future]()
+        self.sent: list[Future] = []
         self.alone_until = time.monotonic() + (0 if jobs else _SECONDS_ALONE)
         self.pool: ProcessPoolExecutor | None = None
         self.others = set(multiprocessing.active_children())
+
+    @property
+    def workers(self) -> int:
+        return self.jobs - 1 if self.takes_a_share else self.jobs
 
     def _start(self) -> ProcessPoolExecutor:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every core has its own worker
@@ -48,12 +56,23 @@ class Workers(Executor):
             signal.signal(signal.SIGINT, handler)
         return pool
 
+    def _send(self, task: Callable[[], object]) -> Future:
+        while True:
+            try:
+                self.pool = self.pool or self._start()
+                return self.pool.submit(task)
+            except BrokenProcessPool:
+                self.shutdown()
+                self.takes_a_share = False  # what killed a worker must not be tried in this process
+                if self.pool is None:  # it could not even start
+                    raise
+                self.pool = None
+
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future:
         if self.jobs > 1 and time.monotonic() >= self.alone_until:
-            self.pool = self.pool or self._start()
             self.sent = [future for future in self.sent if not future.done()]
             if not self.takes_a_share or len(self.sent) < _QUEUED * self.workers:
-                self.sent.append(self.pool.submit(function, *arguments, **named))
+                self.sent.append(self._send(partial(function, *arguments, **named)))
                 return self.sent[-1]
         here: Future = Future()
         here.set_result(function(*arguments, **named))

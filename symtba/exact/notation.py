@@ -7,11 +7,19 @@ from symtba import limits
 # name -> (text, LaTeX). For a function these are templates of its arguments; below, LaTeX's are written <0>, <1>...
 SPELLINGS: dict[str, tuple[str, str]] = {}
 SYMBOL_SPELLINGS: dict[str, tuple[str, str]] = {}
+_BARE: dict[sp.FunctionClass, sp.FunctionClass] = {}
 
 
 def _function(name: str, text: str, latex: str) -> sp.FunctionClass:
     SPELLINGS[name] = text, latex.replace("{", "{{").replace("}", "}}").replace("<", "{").replace(">", "}")
     return sp.Function(name)
+
+
+def _at_theta(name: str, text: str, latex: str) -> sp.FunctionClass:
+    """Make a function of an index and theta, and its name alone for the head of a column."""
+    function = _function(name, f"{text}({{1}})", f"{latex}(<1>)")
+    _BARE[function] = _function(f"{name}bare", text, latex)
+    return function
 
 
 def _symbol(name: str, text: str, latex: str) -> sp.Symbol:
@@ -42,19 +50,19 @@ q_n = _function("qn", "q_{0}^({1})", "q_{<0>}^{(<1>)}")
 m_n = _function("mn", "m_{0}^({1})", "m_{<0>}^{(<1>)}")
 Q_shifted = _function("Qshift", "Q_{0}^[{1}]", "Q_{<0>}^{[<1>]}")
 Y_shifted = _function("Yshift", "Y_{0}^[{1}]", "Y_{<0>}^{[<1>]}")
-Q_at = _function("Qa", "Q_{0}({1})", "Q_{<0>}(<1>)")
+Q_at = _at_theta("Qa", "Q_{0}", "Q_{<0>}")
 Q_node = _function("Qnode", "Q_{0}", "Q_{<0>}")
-Y_at = _function("Ya", "Y_{0}({1})", "Y_{<0>}(<1>)")
-T_at = _function("Ta", "T_{0}({1})", "T_{<0>}(<1>)")
-sigma_at = _function("sigmaat", "sigma_{0}({1})", r"\sigma_{<0>}(<1>)")
-eta_at = _function("etaat", "eta_{0}({1})", r"\eta_{<0>}(<1>)")
-period_at = _function("period", "a_{0}({1})", "a_{<0>}(<1>)")
-dual_period_at = _function("dualperiod", "aD_{0}({1})", "a_{D,<0>}(<1>)")
-level_at = _function("level", "E_{0}({1})", "E_{<0>}(<1>)")
-PN_at = _function("PNat", "P^N_{0}({1})", "P^{N}_{<0>}(<1>)")
-uN_at = _function("uNat", "u_(N,{0})({1})", "u_{N,<0>}(<1>)")
+Y_at = _at_theta("Ya", "Y_{0}", "Y_{<0>}")
+T_at = _at_theta("Ta", "T_{0}", "T_{<0>}")
+sigma_at = _at_theta("sigmaat", "sigma_{0}", r"\sigma_{<0>}")
+eta_at = _at_theta("etaat", "eta_{0}", r"\eta_{<0>}")
+period_at = _at_theta("period", "a_{0}", "a_{<0>}")
+dual_period_at = _at_theta("dualperiod", "aD_{0}", "a_{D,<0>}")
+level_at = _at_theta("level", "E_{0}", "E_{<0>}")
+PN_at = _at_theta("PNat", "P^N_{0}", "P^{N}_{<0>}")
+uN_at = _at_theta("uNat", "u_(N,{0})", "u_{N,<0>}")
 L_at = _function("La", "L_{0}({1})", "L_{<0>}(<1>)")
-epsilon_at = _function("eps", "eps_{0}({1})", r"\varepsilon_{<0>}(<1>)")
+epsilon_at = _at_theta("eps", "eps_{0}", r"\varepsilon_{<0>}")
 psi = _function("psi", "psi", r"\psi")
 psi_minus = _function("psiminus", "psi_-", r"\psi_{-}")
 psi_plus = _function("psiplus", "psi_+", r"\psi_{+}")
@@ -94,10 +102,6 @@ D_m = _function("Dm", "D_{0}", "D_{<0>}")
 P_of = _function("chifree", "Pi({0})", r"\Pi(<0>)")
 G_k = _function("Gk", "G_{0}({1})", "G_{<0>}(<1>)")
 rho = _function("rhok", "rho_{0}({1})", r"\rho_{<0>}(<1>)")
-dual_period = _function("dualperiodj", "aD_{0}", "a_{D,<0>}")
-PN_n = _function("PNn", "P^N_{0}", "P^{N}_{<0>}")
-uN_n = _function("uNn", "u_(N,{0})", "u_{N,<0>}")
-epsilon_a = _function("epsa", "eps_{0}", r"\varepsilon_{<0>}")
 d_du_at = _function("ddu", "d_u({0})", r"\partial_{u_{<0>}}")
 p_l = _function("pl", "w_{0}", "w_{<0>}")
 O_k = _function("Ok", "O_{0}", "O_{<0>}")
@@ -115,7 +119,7 @@ L_tilde = _function("Ltilde", "L~_{0}({1})", r"\tilde{L}_{<0>}(<1>)")
 epsilon_tilde = _function("epstilde", "eps~_{0}({1})", r"\tilde{\varepsilon}_{<0>}(<1>)")
 zero = _function("zaj", "z_({0},{1})", "z_{<0>,<1>}")
 zero_count = _function("na", "n_{0}", "n_{<0>}")
-power_sum = _function("pak", "p_({0},{1})", "p_{<0>,<1>}")
+power_sum = _function("pak", "tau_({0},{1})", r"\tau_{<0>,<1>}")
 alpha_ak = _function("alphaak", "alpha_({0},{1})", r"\alpha_{<0>,<1>}")
 moment_an = _function("Man", "M_{0}^({1})", "M_{<0>}^{(<1>)}")
 entry = _function("entry", "M_({0},{1})", "M_{<0>,<1>}")
@@ -131,3 +135,8 @@ def d_du(a: int) -> sp.Symbol:
 
 def log_Q_at(a: sp.Expr | int, theta: sp.Expr) -> sp.Expr:
     return sp.log(Q_at(a, theta))
+
+
+def without_argument(name: sp.Expr) -> sp.Expr:
+    """Write Q_2(theta) as Q_2, and so on."""
+    return name.replace(lambda f: f.func in _BARE, lambda f: _BARE[f.func](f.args[0]))

@@ -1,16 +1,19 @@
 """The pieces of a page, which views make and the text, LaTeX and Jupyter writers set."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
 from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.number import Number
+from symtba.result import Frozen
 
-Path = tuple[Any, ...]  # a name for --only, as the keys that lead to it in JSON: ("q", 3) is q[3]
+Path: TypeAlias = tuple[str | int, ...]  # a name for --only, as the keys that lead to it in JSON: ("q", 3) is q[3]
+ROWS, COLUMNS = sp.Dummy("rows"), sp.Dummy("columns")  # in a caption, these mention what the table still shows
+_MOST_NAMED, _MANY = 4, {ROWS: "each quantity", COLUMNS: "independent routes"}
 
 
 class Heading(NamedTuple):
@@ -20,7 +23,7 @@ class Heading(NamedTuple):
 class Prose(NamedTuple):
     text: str  # each {} stands for one of the mentions
     mentions: tuple[sp.Basic, ...] = ()
-    essential: bool = False  # without it the numbers would be misread, so it stays in any selection
+    aside: bool = False  # it is the program that speaks, so a fragment for a paper has it as a comment
 
 
 class Formula(NamedTuple):
@@ -41,42 +44,82 @@ class Short(NamedTuple):
     rounded: bool
 
 
+Cell: TypeAlias = str | sp.Basic | Short | Number
+Row: TypeAlias = tuple[Cell, ...]
+
+
 class Table(NamedTuple):
-    """Cells are words, formulas, Shorts or Numbers. The columns of Numbers lie next to one another.
+    """The columns of Numbers lie next to one another.
 
     In LaTeX, tables that follow one another with one label are the parts of one float.
     """
 
     label: str
     caption: Prose
-    headers: tuple[Any, ...]
-    rows: list[tuple[Any, ...]]
+    headers: Row
+    rows: list[Row]
     errors: bool = True
     announced: bool = False  # text shows the caption too
     column_names: tuple[str, ...] = ()  # for --only, of the columns of Numbers
     row_paths: tuple[Path, ...] = ()
     compares: bool = False  # the Numbers of a row are one quantity, by several routes
+    phrases: Mapping[str, Prose] = Frozen()  # what the caption calls each name of a row or a column
+    values: tuple[Prose, ...] = ()  # what its numbers are for, beyond the moduli; each reads on from "Here"
 
     def number_columns(self) -> list[int]:
         return [i for i in range(len(self.headers)) if any(isinstance(row[i], Number) for row in self.rows)]
 
     def stacked(self) -> "Table":
         """Return the same with one Number to a line, for when they do not fit side by side."""
-        if len(columns := self.number_columns()) < 2:
+        columns = self.number_columns()
+        if len(columns) < 2:
             return self
+        headers = (*self.headers[: columns[0]], "", "value", *self.headers[columns[-1] + 1 :])
         rows = [line for row in self.rows for line in self.lines_of(row, columns)]
-        return self._replace(
-            headers=(*self.headers[: columns[0]], "", "value", *self.headers[columns[-1] + 1 :]), rows=rows
-        )
+        return self._replace(headers=headers, rows=rows)
 
-    def lines_of(self, row: tuple[Any, ...], columns: list[int]) -> list[tuple[Any, ...]]:
-        """Return one row, stacked."""
+    def lines_of(self, row: Row, columns: list[int]) -> list[Row]:
+        """Stack one row. Its other cells stand in the first line alone."""
         before, after = row[: columns[0]], row[columns[-1] + 1 :]
-        first, *rest = [(self.headers[i], row[i]) for i in columns if not isinstance(row[i], str)] or [("", "")]
-        return [(*before, *first, *after), *(("",) * len(before) + pair + ("",) * len(after) for pair in rest)]
+        pairs = [(self.headers[i], row[i]) for i in columns if row[i] != ""]
+        first, *rest = pairs or [("", "")]
+        later = [("",) * len(before) + pair + ("",) * len(after) for pair in rest]
+        return [(*before, *first, *after), *later]
 
 
-Block = Heading | Prose | Formula | Table
+Block: TypeAlias = Heading | Prose | Formula | Table
+
+
+def joined(parts: Sequence[Prose]) -> Prose:
+    """Join phrases as in "a, b and c"."""
+    *others, last = (part.text for part in parts)
+    text = f"{', '.join(others)} and {last}" if others else last
+    return Prose(text, tuple(mention for part in parts for mention in part.mentions))
+
+
+def caption_of(tables: Sequence[Table]) -> Prose:
+    """Return the caption of the parts of one float, which names the rows and columns that they have."""
+    caption, phrases = tables[0].caption, tables[0].phrases
+    present: dict[sp.Basic, set] = {
+        ROWS: {path[0] for table in tables for path in table.row_paths},
+        COLUMNS: {name for table in tables for name in table.column_names},
+    }
+    text, *pieces = caption.text.split("{}")
+    mentions: list[sp.Basic] = []
+    for mention, piece in zip(caption.mentions, pieces):
+        inserted = Prose("{}", (mention,))
+        if mention in (ROWS, COLUMNS):
+            named = [phrase for name, phrase in phrases.items() if name in present[mention]]
+            inserted = joined(named) if len(named) <= _MOST_NAMED else Prose(_MANY[mention])
+        text += inserted.text + piece
+        mentions += inserted.mentions
+    return Prose(text[0].upper() + text[1:], tuple(mentions))
+
+
+def here(values: Sequence[Prose]) -> Prose:
+    """Return the sentence that states these values."""
+    text = ", ".join(value.text for value in values)
+    return Prose(f"Here {text}.", tuple(mention for value in values for mention in value.mentions))
 
 
 def is_kernel(formula: Formula) -> bool:
@@ -100,9 +143,13 @@ def entries(formula: Formula) -> tuple[Formula, list[Formula]]:
     def entry(i: int, j: int) -> sp.Expr:
         return getattr(nt, name)(i, j, theta) if kernel else nt.entry(i, j)
 
+    def definition(i: int, j: int) -> Formula:
+        label = f"{formula.label}-{i}-{j}" if formula.label else ""
+        return Formula(label, entry(i, j), matrix[i - 1, j - 1])
+
     places = sorted({place(i + 1, j + 1) for i in range(matrix.rows) for j in range(matrix.cols)})
-    named = formula._replace(right=sp.ImmutableMatrix(*matrix.shape, lambda i, j: entry(*place(i + 1, j + 1))))
-    return named, [Formula(f"{formula.label}-{i}-{j}", entry(i, j), matrix[i - 1, j - 1]) for i, j in places]
+    names = sp.ImmutableMatrix(*matrix.shape, lambda i, j: entry(*place(i + 1, j + 1)))
+    return formula._replace(right=names), [definition(i, j) for i, j in places]
 
 
 def sentence(prose: Prose, write: Callable[[sp.Basic], str], escape: Callable[[str], str] = str) -> str:
@@ -119,11 +166,16 @@ def shown(blocks: Iterable[Block]) -> Iterator[Block]:
             yield block._replace(right=block.unasked)
 
 
-def announced(blocks: Iterable[Block]) -> Iterator[Block]:
-    """Put each caption before its table, for the writers that have no captions."""
-    labels = set()
+def announced(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Put what a caption says before its table, for the writers that have no captions."""
+    tables: dict[str, list[Table]] = {}
     for block in blocks:
-        if isinstance(block, Table) and block.announced and block.label not in labels:
-            labels.add(block.label)
-            yield block.caption
+        if isinstance(block, Table):
+            tables.setdefault(block.label, []).append(block)
+    for block in blocks:
+        if isinstance(block, Table) and (parts := tables.pop(block.label, None)):
+            if block.values:
+                yield here(block.values)
+            if block.announced:
+                yield caption_of(parts)
         yield block

@@ -2,15 +2,18 @@
 
 import io
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from symtba.balls.precision import isolated
 from symtba.errors import InputError
 from symtba.export.files import require_writable, write_file
+from symtba.export.selection import selected
 from symtba.export.views import view_of
 from symtba.export.views.equation import short_settings
 from symtba.result import Result
+from symtba.scan import Scan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,14 +36,17 @@ def require_plotting(path: str | os.PathLike[str] | None) -> None:
 
 
 @isolated
-def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
+def plot(
+    result: Result, path: str | os.PathLike[str] | None = None, *, only: str | Iterable[str] | None = None
+) -> "Figure":
     """Return the picture of a result, as a matplotlib figure.
 
     Args:
         result: of a command that has the option --plot.
         path: where to save it too; the suffix gives the format.
+        only: for a scan, the name of the quantity to draw, such as "zeros".
     """
-    view = view_of(result)
+    view = selected(view_of(result), only if isinstance(result, Scan) else None)
     require_plotting(path)
     from matplotlib import rc_context
     from matplotlib.figure import Figure

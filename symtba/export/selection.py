@@ -1,69 +1,74 @@
 """--only: one filter on the blocks, the data and the table of any view.
 
 Everything that can be named has a path, the keys that lead to it in JSON. A name selects the paths that hold its parts
-in a row: q and q[3] both select ("q", 3). In a check, the routes are names too, and choose columns.
+in a row: q and q[3] both select ("q", 3). In a check, the routes are names too, and choose columns. What else stays is
+declared by the view: its context, and the caveats and definitions of what is named.
 """
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from symtba.errors import InputError, quote
-from symtba.export.blocks import Block, Formula, Path, Prose, Table
-from symtba.export.views import Named, Tree, View, column_parts
+from symtba.export.blocks import Block, Cell, Formula, Path, Table
+from symtba.export.notes import Caveat, Definition
+from symtba.export.tree import Named, Tree, column_parts
+from symtba.export.views import View
 
-# These say what the numbers are of, and how far to trust them, so they stay.
-_CONTEXT = {
-    "equation",
-    "order",
-    "digits",
-    "node",
-    "explicit",
-    "exponent",
-    "first",
-    "theta",
-    "n",
-    "k",
-    "proved",
-    "labels_open",
-    "quoted",
-}
-_CONTEXT |= {"passed", "samples", "fits", "misses", "digits_agreed", "left_of_zero"}
-_CONTAINERS = {"points", "rows", "formulas", "topics"}
+if TYPE_CHECKING:
+    from matplotlib.figure import FigureBase
+
+    from symtba.export.pictures import Sweep
+
+Name: TypeAlias = tuple[str, ...]
 _NAME = re.compile(r"\s*([A-Za-z][\w/-]*)\s*((?:\[[-\d\s,]+\]\s*)*)")
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
 
-def _parsed(only: str | Iterable[str]) -> dict[str, tuple[str, ...]]:
-    """Each name as it was typed, with its path."""
+def _parsed(only: str | Iterable[str]) -> dict[str, Name]:
+    """Return each name as it was typed, with its parts."""
     texts = [only] if isinstance(only, str) or not isinstance(only, Iterable) else only
-    names = [name.strip() for text in texts for name in re.split(r",(?![^\[]*\])", str(text)) if name.strip()]
+    names: dict[str, Name] = {}
+    for text in texts:
+        for typed in map(str.strip, _COMMA_OUTSIDE_BRACKETS.split(str(text))):
+            if match := _NAME.fullmatch(typed):
+                names[typed] = (match[1], *re.findall(r"-?\d+", match[2]))
+            elif typed:
+                names[typed] = (typed,)
     if not names:
-        raise InputError("only needs a name; give some, as in --only q,m[2]")
-    return {x: (m[1], *re.findall(r"-?\d+", m[2])) if (m := _NAME.fullmatch(x)) else (x,) for x in names}
+        raise InputError("--only needs a name; give some, as in --only q,m[2]")
+    return names
 
 
-def _holds(path: Path, name: tuple[str, ...]) -> bool:
-    keys = tuple(map(str, path))
-    return any(keys[i : i + len(name)] == name for i in range(len(keys)))
+def _holds(path: Path, part: Path) -> bool:
+    keys, wanted = [*map(str, path)], [*map(str, part)]
+    return any(keys[i : i + len(wanted)] == wanted for i in range(len(keys)))
 
 
-def _column_path(column: str, record: Tree) -> Path:
-    """Q_2 of a table is in Q, and the q of its row for n = 3 is q[3]."""
-    name, *node = column_parts(column)
-    return "charges" if name == "I" else name, *node, *(record[key] for key in "nk" if key in record)
-
-
-def _paths(branch: Any, path: Path = ()) -> Iterator[Path]:
+def _paths(view: View, branch: object, path: Path = ()) -> Iterator[Path]:
+    """Yield the path of each leaf of the data."""
     if isinstance(branch, Named):
         yield branch.path
     elif isinstance(branch, Mapping) and "exact" not in branch:
         for key, twig in branch.items():
-            yield from () if key in _CONTEXT else _paths(twig, path if key in _CONTAINERS else (*path, key))
+            if key not in view.context:
+                yield from _paths(view, twig, path if key in view.containers else (*path, key))
     elif isinstance(branch, list) and branch and isinstance(branch[0], Mapping):
         for twig in branch:
-            yield from _paths(twig, path)
+            yield from _paths(view, twig, path)
     elif path:
         yield path
+
+
+def _choices(paths: list[Path], routes: Iterable[str]) -> str:
+    names = [key for path in paths for key in path if isinstance(key, str)]
+    advice = f"choose from {', '.join(dict.fromkeys([*names, *routes]))}"
+    for path in paths:
+        match path:
+            case (*_, str(name), int(index)):
+                return f"{advice}, or one entry, as in {name}[{index}]"
+    return advice
 
 
 class Selected(View[Any]):
@@ -72,101 +77,163 @@ class Selected(View[Any]):
     selected = True
 
     def __init__(self, view: View, only: str | Iterable[str]) -> None:
-        self.view, self.result, self._blocks = view, view.result, list(view.blocks())
-        self.drawn = view.drawn
-        formulas = [block for block in self._blocks if isinstance(block, Formula)]
-        by_label = {x.label: tuple(map(str, x.path or [x.label])) for x in formulas}
-        known = [*_paths(view.data()), *(x.path or (x.label,) for x in formulas)]
-        self._routes, self._names = set[str](), list[tuple[str, ...]]()
+        self.view, self.result = view, view.result
+        self.row_keys, self.drawn = view.row_keys, view.drawn
+        self._routes: set[str] = set()
+        self._names: list[Name] = []
+        in_data = list(_paths(view, view.data()))
         for typed, name in _parsed(only).items():
             if typed in view.routes:
                 self._routes.add(typed)
-            elif any(_holds(path, name) for path in known):
+            elif any(_holds(path, name) for path in in_data):
                 self._names.append(name)
-            elif name[0] == "I" and any(_holds(path, ("charges", *name[1:])) for path in known):  # as in their labels
-                self._names.append(("charges", *name[1:]))
-            elif typed in by_label:
-                self._names.append(by_label[typed])
             else:
-                raise InputError(f"this result has nothing named {quote(typed)}; {_listed(known, view.routes)}")
+                self._names.append(self._on_the_page(typed, name, in_data))
+        self.unasked = tuple(column for column in view.unasked if (column,) not in self._names)
 
-    def _wanted(self, path: Path) -> bool:
+    @cached_property
+    def _blocks(self) -> list[Block]:
+        return list(self.view.blocks())
+
+    def _on_the_page(self, typed: str, name: Name, in_data: list[Path]) -> Name:
+        """Find a name that the data lack among the formulas: by its path, its label, or the letter of its label."""
+        paths = {x.label: x.path or (x.label,) for x in self._blocks if isinstance(x, Formula)}
+        if any(_holds(path, name) for path in paths.values()):
+            return name
+        for label, path in paths.items():
+            if label in (typed, "-".join(name)):
+                return tuple(map(str, path))
+            if label.startswith(f"{typed}-") and len(path) == 2:  # I is the charges, whose labels are I-1, I-2, ...
+                return (str(path[0]),)
+        choices = _choices([*in_data, *paths.values()], self.view.routes)
+        raise InputError(f"this result has nothing named {quote(typed)}; {choices}")
+
+    def shows(self, path: Path) -> bool:
         return not self._names or any(_holds(path, name) for name in self._names)
 
+    def _concerns(self, about: tuple[Path, ...]) -> bool:
+        """Tell whether anything is named of what a caveat or a definition is about."""
+        if not about:
+            return True
+        return any(self.shows(path) or any(_holds(name, path) for name in self._names) for path in about)
+
+    def caveats(self) -> Iterator[Caveat]:
+        return (x for x in self.view.caveats() if self._concerns(x.about))
+
+    def definitions(self) -> Iterator[Definition]:
+        for definition in self.view.definitions():
+            if self._concerns(definition.about):
+                block = definition.block
+                named = isinstance(block, Formula) and self.shows(block.path or (block.label,))
+                yield definition._replace(on_the_page=named and definition.on_the_page)
+
+    def header(self, column: str) -> Cell:
+        return self.view.header(column)
+
+    def draw_scan(self, figure: "FigureBase", sweep: "Sweep") -> None:
+        self.view.draw_scan(figure, sweep)
+
+    def _shows_route(self, name: str) -> bool:
+        return not self._routes or name in self._routes
+
     def _by_route(self, values: Mapping[str, Any]) -> Tree:
-        return {
-            key: x
-            for key, x in values.items()
-            if not self._routes or key in self._routes or key not in self.view.routes
-        }
+        return {key: x for key, x in values.items() if key not in self.view.routes or self._shows_route(key)}
 
-    def _table(self, table: Table) -> Iterator[Table]:
-        def keeps(name: str) -> bool:
-            return (not self._routes or name in self._routes) if name in self.view.routes else self._wanted((name,))
+    def _table(self, table: Table) -> Table | None:
+        """Return the table with the rows and columns that are named, or None if it has none."""
 
-        dropped = [i for i, name in zip(table.number_columns(), table.column_names) if not keeps(name)]
-        rows = [row for row, path in zip(table.rows, table.row_paths) if self._wanted(path)]
-        if table.column_names and len(dropped) == len(table.column_names):
-            return
-        if rows := rows if table.row_paths else table.rows:
-            headers, *rows = (tuple(x for i, x in enumerate(row) if i not in dropped) for row in (table.headers, *rows))
-            yield table._replace(headers=headers, rows=rows)
+        def shows_column(name: str) -> bool:
+            return self._shows_route(name) if name in self.view.routes else self.shows((name,))
+
+        names = tuple(filter(shows_column, table.column_names))
+        paths = tuple(filter(self.shows, table.row_paths))
+        if (table.column_names and not names) or (table.row_paths and not paths):
+            return None
+        rows = table.rows
+        if table.row_paths:
+            rows = [row for row, path in zip(rows, table.row_paths) if path in paths]
+        dropped = {i for i, name in zip(table.number_columns(), table.column_names) if name not in names}
+        kept = [i for i in range(len(table.headers)) if i not in dropped]
+        headers, *rows = (tuple(row[i] for i in kept) for row in (table.headers, *rows))
+        return table._replace(headers=headers, rows=rows, column_names=names, row_paths=paths)
 
     def blocks(self) -> Iterator[Block]:
         kept: list[Block] = []
+        named = False
         for block in self._blocks:
-            if isinstance(block, Table):
-                kept += self._table(block)
-            elif isinstance(block, Formula) and self._wanted(block.path or (block.label,)):
-                kept.append(block._replace(unasked=True))
-            elif isinstance(block, Prose) and block.essential:
-                kept.append(block)
-        if all(isinstance(block, Prose) for block in kept):
-            raise InputError("what only names is not on the page; choose the format json, or name something else")
+            if isinstance(block, Table) and (table := self._table(block)):
+                kept.append(table)
+                named = True
+            elif isinstance(block, Formula):
+                path = block.path or (block.label,)
+                named = named or self.shows(path)
+                if self.shows(path) or path[0] in self.view.context:
+                    kept.append(block._replace(unasked=True))
+        if not named:
+            raise InputError("the page has nothing of what --only names; choose the format json, or another name")
         return iter(kept)
 
     def _pruned(self, branch: Any, path: Path = ()) -> Any:
-        """None if nothing in it is named."""
+        """Return the branch with what is named and its context, or None if nothing in it is named."""
         if isinstance(branch, Named):
-            routes = {"routes": self._by_route(branch["routes"])} if "routes" in branch else {}
-            return branch | routes if self._wanted(branch.path) and all(routes.values()) else None
-        if path and self._wanted(path):
+            return self._pruned_item(branch)
+        if path and self.shows(path):
             return branch
         if isinstance(branch, list):
-            return [x for twig in branch if (x := self._pruned(twig, path)) is not None] or None
+            twigs = [self._pruned(twig, path) for twig in branch]
+            return [twig for twig in twigs if twig is not None] or None
         if not isinstance(branch, Mapping):
             return None
-        twigs = {
-            key: twig if key in _CONTEXT else self._pruned(twig, path if key in _CONTAINERS else (*path, key))
-            for key, twig in branch.items()
-        }
-        kept = {key: twig for key, twig in twigs.items() if twig is not None}
-        return kept if kept.keys() - _CONTEXT else None
+        kept, named = {}, False
+        for key, twig in branch.items():
+            pruned = self._pruned(twig, path if key in self.view.containers else (*path, key))
+            if key in self.view.context:
+                kept[key] = twig
+                named = named or (key,) in self._names
+            elif pruned is not None:
+                kept[key] = pruned
+                named = True
+        return kept if named else None
+
+    def _pruned_item(self, item: Named) -> Tree | None:
+        if not self.shows(item.path):
+            return None
+        if "routes" not in item:
+            return item
+        routes = self._by_route(item["routes"])
+        return item | {"routes": routes} if routes else None
 
     def data(self) -> Tree:
-        if (tree := self._pruned(self.view.data())) is None:
-            raise InputError("what only names is not in the data; choose the format text or latex")
+        tree = self._pruned(self.view.data())
+        if tree is None:
+            raise InputError("the data have nothing of what --only names; choose the format text or latex")
         return dict(tree)
 
+    def _record(self, record: Tree) -> Tree | None:
+        """Return the cells that are named and their context, or None if none is named."""
+        if isinstance(record, Named):
+            cells = self._by_route(record)
+            return cells if self.shows(record.path) and cells.keys() & self.view.routes else None
+        context = {*self.view.context, *self.row_keys}
+        named = {key for key in record.keys() - context if self.shows(self.view.path_of(key, record))}
+        return {key: x for key, x in record.items() if key in named or key in context} if named else None
+
+    def shared(self) -> Tree:
+        shared = self.view.shared()
+        context = {key: x for key, x in shared.items() if column_parts(key)[0] in self.view.context}
+        return context | (self._record(shared) or {})
+
     def records(self) -> Iterator[Tree]:
-        kept = []
-        for record in self.view.records():
-            if isinstance(record, Named):
-                cells = self._by_route(record) if self._wanted(record.path) else {}
-                kept += [cells] * bool(cells.keys() & self.view.routes)
-            else:
-                cells = {
-                    key: x for key, x in record.items() if key in _CONTEXT or self._wanted(_column_path(key, record))
-                }
-                kept += [cells] * bool(cells.keys() - _CONTEXT)
+        kept = [cells for record in self.view.records() if (cells := self._record(record))]
+        if not kept and self._record(self.view.shared()):
+            return iter([{}])
         if not kept:
-            raise InputError("what only names is not in the table of numbers; choose another format")
+            raise InputError("the table of numbers has nothing of what --only names; choose another format")
         return iter(kept)
 
 
-def _listed(paths: Iterable[Path], routes: Iterable[str]) -> str:
-    names = dict.fromkeys(key for path in paths for key in path if isinstance(key, str))
-    indexed = next((f"{path[-2]}[{path[-1]}]" for path in paths if [*map(type, path[-2:])] == [str, int]), "")
-    return f"choose from {', '.join(dict.fromkeys([*names, *routes]))}" + f", or one entry, as in {indexed}" * bool(
-        indexed
-    )
+def selected(view: View, only: str | Iterable[str] | None) -> View:
+    if only is None:
+        return view
+    names = list(only) if isinstance(only, Iterator) else only  # each point of a scan needs them
+    return view.narrowed(lambda part: Selected(part, names))

@@ -200,6 +200,11 @@ def without_error(number: Number) -> str:
     return str(number) if number or not number._error else "<" + strings(number)["error"]
 
 
+def last_place(number: Number) -> int:
+    """Return the power of ten of the last digit that is shown."""
+    return place_of(number._re)
+
+
 def as_rational(number: Number) -> sp.Expr:
     """Return the decimal that a Number prints, exactly."""
     re, im = (sp.Rational(*x.as_integer_ratio()) if x else sp.S.Zero for x in (number._re, number._im))

@@ -166,7 +166,7 @@ def test_at_non_real_roots_a_wrong_term_in_either_route_fails(cli, monkeypatch, 
     """The wrong modulus keeps Q_N = 1, so only the other route can tell."""
     module = import_module(f"symtba.solvers.{route}")
     right, other = module.q_functions, inputs_of(equation("r=2 p2=1e-9 P=1"))
-    monkeypatch.setattr(module, "q_functions", lambda _, *rest: right(other, *rest))
+    monkeypatch.setattr(module, "q_functions", lambda _, *rest, **named: right(other, *rest, **named))
     assert {"log Q_1(0)", "log Q_2(0)"} <= failed_rows(cli, "r=2 p2=0 P=1")
 
 

@@ -195,3 +195,15 @@ def test_a_misread_command_is_refused(refusal, words, cause, tmp_path, monkeypat
 )
 def test_a_sign_that_cannot_stand_alone_belongs_to_its_value(cli, words):
     assert cli(f"wkb r=1 {words}") == cli("wkb r=1 P=-1/2")
+
+
+def test_the_help_lists_every_command_by_task(cli):
+    from symtba.cli.commands import commands
+
+    listed = [
+        line.split()[0]
+        for line in cli("--help").out.partition("Examples")[0].splitlines()
+        if line[:2] == "  " and line.strip()
+    ]
+    names = [name for name in listed if name in commands.commands]
+    assert names[:4] == ["wkb", "riccati", "derive", "check"] and sorted(names) == sorted(commands.commands)

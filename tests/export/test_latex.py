@@ -154,17 +154,66 @@ def test_the_papers_second_table(cli):
     assert rows[0] == ["quantity", "WKB", "TBA", r"digits \\"]
     assert [row[:3] for row in rows[2:]] == [
         ["$q_{1}^{(2)}$", "$-1.3110287771461$", "$-1.3110287771461$"],
-        ["$q_{1}^{(3)}$", "$-0.61790806820889$", "$-0.6179080682089$"],
+        ["$q_{1}^{(3)}$", "$-0.6179080682089$", "$-0.6179080682089$"],
     ]
-    assert latex.count(r"\begin{table}") == 1 and latex.endswith("digits.}\\label{tab:r3-check}\n\\end{table}\n")
-    assert "Here $r = 3$, $p_{2} = -2$, $p_{3} = -1$, $P = 1/2$. Passed" in latex
+    caption = " ".join(re.search(r"\\caption\{(.*)\}\\label\{tab:r3-check\}", latex, re.DOTALL)[1].split())
+    assert caption == (
+        "The coefficients $q_{a}^{(n)}$ from the WKB series and the TBA, with the number of digits that agree. "
+        "Here $r = 3$, $p_{2} = -2$, $p_{3} = -1$, $P = 1/2$."
+    )
+    assert latex.endswith("\\end{table}\n% Passed: all routes agree to 12 digits.\n")
 
 
-def test_a_wide_check_gives_shared_digits_once():
-    latex = render(symtba.check(equation("r=3 p2=-2 p3=-1 P=1/2")), "latex", width="column", only="q")
-    assert latex.count(r"\begin{tabular}") == latex.count("1.31102877714") == 1
-    (row,) = (line for line in latex.splitlines() if "q_{1}^{(3)}" in line)
-    assert row.replace(" ", "").split("&")[1:4] == [r"$-0.6179080682\,0889$", r"$\ldots0889$", r"$\ldots089$"]
+@pytest.mark.parametrize(("digits", "lines"), [(12, 3), (30, 6)])
+def test_each_route_is_whole_and_rounded_to_one_place(digits, lines, tmp_path):
+    check = symtba.check(Mathieu(2), digits=digits)
+    latex = render(check, "latex", width="column", only="q[1],q[2],m[1],wkb,tba").replace("m_{2}", "other")
+    rows = [row for row in latex.partition("other")[0].splitlines() if re.search(r"\d\.\d{12}", row)]
+    numbers = re.findall(r"\$(\\phantom\{-\}|-)(\d)\.(\d+)\$", "".join(rows))
+    assert len(rows) == lines and len(numbers) == 6 and "dots" not in latex
+    for (*_, first), (*_, second) in zip(numbers[::2], numbers[1::2]):
+        assert len(first) == len(second) > digits and abs(int(first) - int(second)) <= 1
+    assert re.search(r"\$p_\{2\} =\s0\.\d+\$", latex)
+    assert_compiles(two_columns(latex.replace("other", "m_{2}")), tmp_path)
+
+
+def test_a_bare_tabular_fits_a_minipage(cli, refusal, tmp_path):
+    latex = cli("check r=3 p2=-2 p3=-1 P=1/2 --only q,wkb,tba --format tabular --width 170").out
+    assert latex.count(r"\begin{tabular}") == 1 and not re.search(r"\\(caption|label|begin\{table\})", latex)
+    assert "% Passed" in latex and "$P = 1/2$" in latex
+    assert_compiles(document(f"\\noindent\\begin{{minipage}}{{170pt}}\n{latex}\\end{{minipage}}\n", 10), tmp_path)
+    assert "has no table" in refusal("wkb r=1 --format tabular")
+
+
+@pytest.mark.parametrize("digits", [40, 120])
+def test_a_number_that_is_broken_keeps_its_digits(digits, tmp_path):
+    result = symtba.ode(Mathieu(1, P="1/5"), ["1+i", -20], digits=digits)
+    latex = render(result, "latex", width="column", only="Q")
+    bare = re.sub(r"\\phantom\{(?:[^{}]|\{.\})*\}|estimated|proved|[^0-9]", "", latex)
+    for point in result.points:
+        for part in (point.Q[0].real, point.Q[0].imag):
+            assert re.sub(r"e.*|\D", "", str(part)) in bare
+    assert_compiles(two_columns(latex), tmp_path)
+
+
+@pytest.mark.parametrize("words", ["r=any", "r=any b=any", "r=5", "r=3 hbar=any"])
+def test_a_left_side_never_stands_alone(words):
+    for result in (symtba.wkb(equation(words), 5), symtba.riccati(equation(words), 3)):
+        assert not [line for line in displayed_lines(render(result, "latex", width="column")) if r"\quad =" in line]
+
+
+def test_a_fragment_of_one_topic():
+    latex = render(symtba.derive(Mathieu(2), "zeros"), "latex", width="column")
+    assert r"\section" not in latex and r"\tau_{1,k}" in latex and "p_{1,k}" not in latex
+    assert r"\belowdisplayshortskip" in latex
+    assert r"\section" in render(symtba.derive(Mathieu(1)), "latex")
+
+
+def test_two_unlabelled_matrices_share_no_label():
+    x = sp.Symbol("x")
+    matrix = sp.Matrix(4, 4, lambda i, j: sp.sqrt(sp.expand((x + i + 2) ** (j + 2))))
+    assert r"\label" not in render(matrix, "latex", width="column")
+    assert "M_{4,4} " in render(matrix, "latex", width="column")
 
 
 def test_a_long_table_is_split_between_records(tmp_path):

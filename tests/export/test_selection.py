@@ -46,7 +46,8 @@ def test_one_family_in_every_format(cli):
     ],
 )
 def test_single_formulas(name, only, lefts, keys):
-    assert re.findall(r"^  (\S+) = ", render(result(name), only=only), re.MULTILINE) == lefts
+    named, _, _ = render(result(name), only=only).partition("\nwhere\n")
+    assert re.findall(r"^  (\S+) = ", named, re.MULTILINE) == lefts
     tree = json.loads(render(result(name), "json", only=only))
     assert {
         key: list(x) for key, x in tree.items() if isinstance(x, dict) and key not in ("equation", "topics")
@@ -74,17 +75,18 @@ def test_columns_of_numbers(name, only, kept, dropped):
     assert render(result(name), "latex", only=only).count(r"\begin{tabular}") == 1
 
 
-def test_one_equation_of_a_derivation_has_no_prose(cli):
+def test_one_equation_of_a_derivation_has_its_abbreviation_and_no_prose(cli):
     latex = cli("derive kernels r=4 --only phi --format latex").out
     assert re.findall(r"\\label\{(.*?)\}", latex) == ["eq:r4-phi"]
-    assert latex.startswith("% r = 4\n\\begingroup") and latex.endswith("\\endgroup\n")
+    assert latex.startswith("% r = 4\n\\begingroup") and "\nwhere\n\\begin{equation}\nK_{j} = " in latex
+    assert "kernel" not in latex
 
 
 def test_the_verdict_covers_the_rows_that_are_not_shown(cli, monkeypatch):
     monkeypatch.setattr(import_module("symtba.check.coefficients"), "effective_central_charge", lambda _: sp.S(3))
     for form in ("text", "latex"):
         status, out, _ = cli(f"check r=1 P=1/5 --only q,wkb,tba --format {form}")
-        assert status == 1 and "FAILED: the routes disagree in 1 of" in out and "eff" not in out
+        assert status == 1 and "FAILED: the routes disagree in 1 of" in out and not re.search(r"\beff\b|_eff", out)
     tree = json.loads(cli("check r=1 P=1/5 --only q[1],log_Q,tba --format json").out)
     assert not tree["passed"]
     assert [(row["quantity"], *row["routes"]) for row in tree["rows"]] == [("q_1^(1)", "tba"), ("log Q_1(0)", "tba")]
@@ -98,7 +100,7 @@ def test_the_verdict_covers_the_rows_that_are_not_shown(cli, monkeypatch):
         ("wkb r=2 --only q[9]", "nothing named 'q[9]'"),
         ("check r=1 P=1 --only eta", "c_eff, q, m, R, log_Q, epsilon, Y, Q, T, notes, formula, wkb"),
         ("wkb r=2 --only ,", "needs a name"),
-        ("wkb r=1 P=1 --only R --format csv", "not in the table of numbers"),
+        ("wkb r=1 P=1 --only R --format csv", "table of numbers has nothing of what --only names"),
         ("wkb r=1 --label su2", "label is for LaTeX and Mathematica"),
         ("wkb r=1 --label System --format mathematica", "no context of its own"),
     ],
@@ -155,8 +157,9 @@ def test_the_head_of_a_file_explains_every_name(name):
 
 def test_any_rank_defines_its_coefficients():
     series = symtba.wkb(Mathieu("any"))
-    for form in ("text", "python", "mathematica"):
-        assert "c_a = -(-1)^r" in " ".join(render(series, form).split())
+    for form in ("text", "python", "mathematica", "json", "latex"):
+        assert "c_a = -(-1)^r" in " ".join(render(series, form).replace("%", "").split())
+    assert "$c_{a} = -(-1)^{r} p_{a}$" in series._repr_latex_()
     assert "u[y]: S_(-1), the leading term" in render(symtba.riccati(Mathieu(2)), "mathematica")
 
 

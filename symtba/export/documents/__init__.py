@@ -1,6 +1,6 @@
 """One writer a format."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 import sympy as sp
 
@@ -8,22 +8,26 @@ from symtba.balls.precision import isolated
 from symtba.errors import InputError, quote
 from symtba.export.documents.csv import write_csv
 from symtba.export.documents.json import write_json
-from symtba.export.documents.latex import write_jupyter, write_latex
+from symtba.export.documents.latex import write_jupyter, write_latex, write_tabular
 from symtba.export.documents.mathematica import write_mathematica
 from symtba.export.documents.names import require_distinct_names
 from symtba.export.documents.python import write_python
-from symtba.export.documents.style import read_style, require_formats
+from symtba.export.documents.style import Style, read_style
 from symtba.export.documents.text import write_text
-from symtba.export.selection import Selected
+from symtba.export.selection import Selected as Selected
+from symtba.export.selection import selected
 from symtba.export.views import View, view_of
 from symtba.export.views.expression import ExpressionView
 from symtba.reading.values import Scalar
 from symtba.result import Result
 
+_STYLED: dict[str, Callable[[View, Style], str]] = {
+    "latex": write_latex,
+    "tabular": write_tabular,
+    "mathematica": write_mathematica,
+}
 _WRITERS: dict[str, Callable[[View], str]] = {
     "text": write_text,
-    "latex": write_latex,
-    "mathematica": write_mathematica,
     "python": write_python,
     "json": write_json,
     "csv": write_csv,
@@ -44,7 +48,7 @@ def render(
 
     Args:
         result: what a function of this package returned, or a sympy expression, equation or matrix.
-        format: text, latex, mathematica, python, json or csv.
+        format: text, latex, tabular (the tables alone, without a float), mathematica, python, json or csv.
         width: for LaTeX, that of a line in points, or "column" for one of a two-column page.
         label: for LaTeX, what the labels start with, in place of eq:r3 and the like; for Mathematica, the context.
         only: the names of what to show, such as ["q[3]", "m"].
@@ -56,13 +60,10 @@ def render(
       m_1 = -2 * sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
     """
     view = ExpressionView(result) if isinstance(result, sp.Basic | sp.MatrixBase | sp.NDimArray) else view_of(result)
-    if format not in _WRITERS:
-        raise InputError(f"there is no format {quote(format)}; choose text, latex, mathematica, python, json or csv")
+    if format not in _WRITERS and format not in _STYLED:
+        choices = "text, latex, tabular, mathematica, python, json or csv"
+        raise InputError(f"there is no format {quote(format)}; choose {choices}")
     require_distinct_names(view, format)
-    style = read_style(width, label)
-    require_formats([format], width, label)
-    only = [*only] if isinstance(only, Iterator) else only
-    view = view if only is None else view.narrowed(lambda part: Selected(part, only))
-    if format in ("latex", "mathematica"):
-        return (write_latex if format == "latex" else write_mathematica)(view, style)
-    return _WRITERS[format](view)
+    style = read_style([format], width, label)
+    view = selected(view, only)
+    return _STYLED[format](view, style) if format in _STYLED else _WRITERS[format](view)

@@ -42,11 +42,16 @@ def _rows(view: View) -> tuple[list[str], list[dict[str, object]]]:
     """Return the columns, and the cells that each row has."""
     results = [view.result, *(getattr(point, "result", None) for point in getattr(view.result, "points", ()))]
     digits = max(_LEAST_DIGITS, *((getattr(result, "digits", None) or 0) + 1 for result in results))
-    rows = [
-        {column: cell for name, x in record.items() for column, cell in _cells(name, x, digits).items()}
-        for record in view.records()
-    ]
-    return sorted(dict.fromkeys(column for row in rows for column in row), key="error".__eq__), rows
+    rows: list[dict[str, object]] = []
+    flags: dict[str, object] = {}
+    for record, caveats in view.rows():
+        raised = {x.short.replace(" ", "_"): 1 for x in caveats if x.flag is None}
+        flags |= dict.fromkeys(raised, 0)
+        cells = {column: cell for name, x in record.items() for column, cell in _cells(name, x, digits).items()}
+        rows.append(cells | raised)
+    columns = dict.fromkeys(column for row in rows for column in row)
+    in_order = sorted(columns, key=lambda column: (column == "error", column in flags))
+    return in_order, [row if "error" in row else flags | row for row in rows]
 
 
 def write_csv(view: View) -> str:

@@ -7,16 +7,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 import symtba
-from symtba.equation import ANY_R, in_curve_variables, typed_values
+from symtba.equation import typed_values
 from symtba.exact import notation as nt
 from symtba.export.formulas.line import Exact
 from symtba.export.formulas.spelling import is_spelt, names_in
 from symtba.export.views import View
-
-COEFFICIENTS = (
-    "c2, c3, ... are the coefficients c_a of chi(x) = x^(r+1) + c2*x^(r-1) + c3*x^(r-2) + ...: "
-    "c_a = -(-1)^r*p_a for a <= r, c_(r+1) = (-1)^r*P^(r+1), and c_a = 0 beyond."
-)
 
 _VARIABLES = {
     "equation": "r and the values that were given",
@@ -71,6 +66,8 @@ _VARIABLES = {
     "passed": "whether all routes agree in all rows",
     "rows": "each quantity by each route",
     "notes": "remarks",
+    "caveats": "what one must know to read the numbers rightly",
+    "definitions": "what the symbols of the formulas stand for, as equations or in words",
     "samples": "the values put in for the symbols",
 }
 _SYMBOLS = {
@@ -185,5 +182,3 @@ def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic]
     credit = f"Written by symtba {symtba.__version__}."
     yield f"{credit} The names mean:" if meanings else credit
     yield from (f"  {name}: {meaning}" for name, meaning in meanings.items())
-    if view.equation and view.equation.r == ANY_R and not in_curve_variables(view.equation):
-        yield from COEFFICIENTS.replace("*", " ").split(": ")

@@ -5,35 +5,55 @@ Only amsmath is needed. By default, lines fit the standard article class at any 
 
 import re
 import textwrap
-from collections.abc import Callable, Iterator
-from itertools import takewhile
+from collections.abc import Iterator
+from itertools import groupby
+from math import inf
 from typing import Any
 
 import sympy as sp
 
 import symtba
-from symtba.equation import ANY_R
-from symtba.export.blocks import Block, Formula, Heading, Prose, Table, announced, entries, sentence, shown
+from symtba.equation import ANY_R, Mathieu
+from symtba.errors import InputError
+from symtba.export.blocks import (
+    Block,
+    Formula,
+    Heading,
+    Prose,
+    Table,
+    announced,
+    caption_of,
+    entries,
+    here,
+    sentence,
+)
+from symtba.export.documents.cells import escaped
 from symtba.export.documents.displays import abbreviations, aligned_lines, display_fits, environment
 from symtba.export.documents.style import DEFAULT_STYLE, Style
-from symtba.export.documents.tables import array, escaped, tabulars
+from symtba.export.documents.tables import array, tabulars
 from symtba.export.formulas.boxes import Boxes
+from symtba.export.formulas.line import Text
 from symtba.export.formulas.widths import width
 from symtba.export.views import View
-from symtba.export.views.equation import describe, settings, short_settings
+from symtba.export.views.equation import describe, settings, short_setting
 
 _SAFETY = 0.985  # the share of a line that is filled, as the widths are good to about a per cent
 _WAITING_FLOATS = 10  # LaTeX can hold only so many
+# REVTeX leaves no room below a display that follows a short line, so that a fraction would touch what comes next.
+_ROOM_BELOW = r"\begingroup\setlength{\belowdisplayshortskip}{\belowdisplayskip}"
 _SOURCE = (
     r"F.~Peng and H.~Shu, \emph{TBA equations for $SU(r+1)$ quantum Seiberg--Witten curve: "
     r"higher-order Mathieu equation} (2026)"
 )
 
 
-def _taken(blocks: list[Block], belongs: Callable[..., bool]) -> list[Any]:
-    run = list(takewhile(belongs, blocks))
-    del blocks[: len(run)]
-    return run
+def _with_tables_joined(blocks: list[Block]) -> Iterator[Block | list[Table]]:
+    """Yield the blocks, with the parts of each float as one list."""
+    for label, run in groupby(blocks, lambda block: block.label if isinstance(block, Table) else None):
+        if label is None:
+            yield from run
+        else:
+            yield [block for block in run if isinstance(block, Table)]
 
 
 class _Writer:
@@ -45,16 +65,26 @@ class _Writer:
         self.labels: set[str] = set()
 
     def inline(self, x: Any) -> str:
+        """Write a mention. A value is written as print would have it."""
+        if isinstance(x, sp.Eq) and x.rhs.is_number:
+            return f"${short_setting(*x.args)}$"
         return f"${self.latex(x)}$"
 
+    def comment(self, prose: Prose) -> str:
+        return textwrap.fill(sentence(prose, Text()), 100, initial_indent="% ", subsequent_indent="% ")
+
     def paragraph(self, prose: Prose) -> str:
+        if prose.aside and not self.view.whole_document:
+            return self.comment(prose)
         return textwrap.fill(sentence(prose, self.inline, escaped), 100, break_long_words=False, break_on_hyphens=False)
 
     def label(self, kind: str, name: str) -> str:
         """Return eq:r3-name or tab:r3-name; with a prefix of the user's, prefix-name or prefix-tab-name."""
         name = re.sub(r"[^\w-]", "", name.replace("--", "-m"))
-        if self.own_prefix:
-            name = "-".join(filter(None, [self.own_prefix, "tab" * (kind == "tab"), name]))
+        if self.own_prefix and not name and self.view.equation is None and not self.labels:
+            name = self.own_prefix  # a bare formula has no name of its own
+        elif self.own_prefix and name:
+            name = f"{self.own_prefix}-tab-{name}" if kind == "tab" else f"{self.own_prefix}-{name}"
         elif name:
             name = f"{kind}:{self.rank}-{name}"
         while name and name in self.labels:
@@ -82,44 +112,47 @@ class _Writer:
             labels = "".join(self.label("eq", entry.label) for entry in entries(formula)[1])
             yield rf"{{\addtocounter{{equation}}{{-1}}\refstepcounter{{equation}}{labels}}}%"
 
-    def floats(self, tables: list[Table], notes: list[Prose]) -> Iterator[str]:
-        caption, remarks = tables[0].caption, [*map(self.paragraph, notes)]
-        bodies = tabulars(tables, self.latex, self.line, sum(map(len, remarks)))
-        values = ", ".join(f"${x}$" for x in short_settings(self.view.equation)) if self.view.equation else ""
-        sentences = [re.sub(":$", ".", self.paragraph(caption)), f"Here {values}." * bool(values)]
-        if any(r"\ldots" in body for body in bodies):
-            sentences.append("Dots stand for the digits before the gap in the first number of their row.")
-        for index, body in enumerate(bodies):
-            text = " ".join(filter(None, [*sentences, *remarks])) if index == 0 else "Continued."
-            label = self.label("tab", tables[0].label + f"-{index + 1}" * bool(index))
-            yield f"\n\\begin{{table}}[tbp]\n{body}\n\\caption{{{text}}}{label}\n\\end{{table}}"
+    def caption(self, tables: list[Table]) -> str:
+        """Say what the table shows, and at which values."""
+        moduli = settings(self.view.equation) if self.view.equation else []
+        values = [Prose("{}", (x,)) for x in moduli]
+        if tables[0].values:
+            first, *rest = tables[0].values
+            values += [first._replace(text=f"and {first.text}") if moduli else first, *rest]
+        shows = re.sub(":$", ".", self.paragraph(caption_of(tables)))
+        return f"{shows}\n{self.paragraph(here(values))}" if values else shows
+
+    def floats(self, tables: list[Table]) -> Iterator[str]:
+        for index, body in enumerate(tabulars(tables, self.latex, self.line)):
+            caption, name = self.caption(tables), tables[0].label
+            if index:
+                caption, name = "Continued.", f"{name}-{index + 1}"
+            end = f"\\caption{{{caption}}}{self.label('tab', name)}"
+            yield f"\n\\begin{{table}}[tbp]\n\\centering{body}\n{end}\n\\end{{table}}"
             if index % _WAITING_FLOATS == _WAITING_FLOATS - 1:
                 yield r"\clearpage"
 
     def body(self) -> Iterator[str]:
-        blocks = list(shown(self.view.blocks()))
-        if self.view.selected:  # the little prose that is left then all goes into a caption
-            blocks.sort(key=lambda block: isinstance(block, Prose))
-        while blocks:
-            match blocks[0]:
-                case Table(label):  # a float moves, so the prose that follows it goes along
-                    tables = _taken(blocks, lambda x, label=label: isinstance(x, Table) and x.label == label)
-                    yield from self.floats(tables, _taken(blocks, lambda x: isinstance(x, Prose)))
-                    continue
+        blocks = self.view.page()
+        if sum(isinstance(block, Heading) for block in blocks) == 1:  # one topic goes into a section of the user's
+            blocks = [block for block in blocks if not isinstance(block, Heading)]
+        for part in _with_tables_joined(blocks):
+            match part:
+                case list():
+                    yield from self.floats(part)
                 case Heading(text):
                     yield f"\n\\section{{{text}}}"
-                case Prose() as prose:
-                    yield self.paragraph(prose)
-                case Formula() as formula:
-                    yield from self.display(formula)
-            del blocks[0]
+                case Prose():
+                    yield self.paragraph(part)
+                case Formula():
+                    yield from self.display(part)
 
     def for_jupyter(self, block: Block) -> str:
         match block:
             case Heading(text):
                 return f"\n$$\\textbf{{{text}}}$$"
             case Prose():
-                return sentence(block, self.inline)
+                return f"\n{sentence(block, self.inline)}"
             case Table():
                 return array(block, self.latex)
             case Formula():
@@ -128,18 +161,32 @@ class _Writer:
 
 
 def write_jupyter(view: View) -> str:
-    return "\n".join(map(_Writer(view).for_jupyter, announced(shown(view.blocks())))).lstrip() + "\n"
+    writer, blocks = _Writer(view), list(announced(view.page()))
+    if view.equation is not None and (moduli := settings(view.equation)):
+        blocks.insert(0, here([Prose("{}", (x,)) for x in moduli]))
+    return "\n".join(map(writer.for_jupyter, blocks)).lstrip() + "\n"
 
 
-def write_latex(view: View, style: Style = DEFAULT_STYLE) -> str:
-    equation, writer = view.equation, _Writer(view, style)
-    body = "\n".join(writer.body())
-    if equation is None:
-        return body + "\n"
-    if not view.whole_document:
-        return f"% {describe(equation)}\n{body}\n"
+def write_tabular(view: View, style: Style) -> str:
+    """Write the tables alone, for a float, a minipage or a slide of the user's. All else becomes a comment."""
+    writer, lines = _Writer(view, style), []
+    parts = list(_with_tables_joined(view.page()))
+    if not any(isinstance(part, list) for part in parts):
+        raise InputError("this result has no table; choose the format latex")
+    for part in parts:
+        if isinstance(part, list):
+            (body,) = tabulars(part, writer.latex, writer.line, length=inf)
+            lines += [textwrap.indent(writer.caption(part), "% "), f"{{{body}}}"]
+        elif isinstance(part, Prose) and part.aside:
+            lines.append(writer.comment(part))
+    return "\n".join([*lines, ""])
+
+
+def _document(writer: _Writer, equation: Mathieu) -> str:
     rank = "any $r$" if equation.r == ANY_R else f"$r = {equation.r}$"
+    body = list(writer.body())
     values = [Formula(f"value-{i}", *x.args) for i, x in enumerate(settings(equation), 1) if x.lhs != ANY_R]
+    credit = rf"\noindent The notation follows {_SOURCE}."
     opening = [
         r"\documentclass[11pt]{article}",
         r"\usepackage{amsmath}",
@@ -149,7 +196,19 @@ def write_latex(view: View, style: Style = DEFAULT_STYLE) -> str:
         r"\date{}",
         r"\begin{document}",
         r"\maketitle",
-        rf"\noindent The notation follows {_SOURCE}." + " The values are" * bool(values),
+        f"{credit} The values are" if values else credit,
         *(text for value in values for text in writer.display(value)),
     ]
-    return "\n".join([*opening, body, r"\end{document}", ""])
+    return "\n".join([*opening, *body, r"\end{document}", ""])
+
+
+def write_latex(view: View, style: Style = DEFAULT_STYLE) -> str:
+    equation, writer = view.equation, _Writer(view, style)
+    if equation is None:
+        return "\n".join([*writer.body(), ""])
+    if view.whole_document:
+        return _document(writer, equation)
+    body = list(writer.body())
+    if any(part.startswith(r"\begin{equation}") and r"\frac" in part for part in body[:-1]):
+        body = [_ROOM_BELOW, *body, r"\endgroup"]
+    return "\n".join([f"% {describe(equation)}", *body, ""])

@@ -13,8 +13,9 @@ from symtba.errors import InputError, quote
 from symtba.exact.notation import SPELLINGS, SYMBOL_SPELLINGS
 from symtba.export.documents.glossary import glossary
 from symtba.export.documents.style import DEFAULT_STYLE, Style
-from symtba.export.documents.variables import camel_case, formulas_in, significant, variables
+from symtba.export.documents.variables import camel_case, significant, variables
 from symtba.export.formulas.mathematica import Mathematica
+from symtba.export.tree import formulas_in
 from symtba.export.views import View
 from symtba.number import Number, strings
 

@@ -37,6 +37,8 @@ def _require_distinct_parts(formula: sp.Basic, format: str) -> None:
 def require_distinct_names(view: View, format: str) -> None:
     if format == "csv":
         return
+    if format == "tabular":
+        format = "latex"
     if isinstance(view, ExpressionView):
         _require_distinct_parts(view.result, format)
     if (equation := view.equation) is None:

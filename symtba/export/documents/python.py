@@ -10,9 +10,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symtba.export.documents.glossary import glossary
-from symtba.export.documents.variables import formulas_in, significant, variables
+from symtba.export.documents.variables import significant, variables
 from symtba.export.formulas.line import Python, python_integer
 from symtba.export.formulas.spelling import names_in
+from symtba.export.tree import formulas_in
 from symtba.export.views import View
 from symtba.number import Number, strings
 

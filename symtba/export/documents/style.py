@@ -10,6 +10,8 @@ from symtba.reading.values import Scalar, read
 
 ARTICLE_WIDTH = 328.0  # the article class's line at 11 points, its narrowest in letters, scaled to 10 points
 _COLUMN_WIDTH = 246.0  # of REVTeX's two columns
+_NARROWEST_TABULAR = 140  # as in half of an article's line
+OPTIONS = {"latex": ("width", "label"), "tabular": ("width",), "mathematica": ("label",)}  # that each format takes
 
 
 class Style(NamedTuple):
@@ -20,11 +22,11 @@ class Style(NamedTuple):
 DEFAULT_STYLE = Style()
 
 
-def _points(width: Scalar) -> float:
+def _points(width: Scalar, least: int) -> float:
     text = width.strip().lower().removesuffix("pt") if isinstance(width, str) else width
     if text == "column":
         return _COLUMN_WIDTH
-    least, most = limits.WIDTHS
+    _, most = limits.WIDTHS
     remedy = f"give points from {least} to {most}, or column"
     try:
         points = read(text, "width").exact
@@ -35,15 +37,14 @@ def _points(width: Scalar) -> float:
     return float(points)
 
 
-def read_style(width: Scalar | None, label: str | None) -> Style:
+def read_style(formats: Collection[str], width: Scalar | None, label: str | None) -> Style:
+    """Read the options for these formats. One that none of them takes would be dropped in silence, and is refused."""
     if label is not None and not (isinstance(label, str) and re.fullmatch(r"[A-Za-z0-9:._-]{1,100}", label)):
         raise InputError(f"label={quote(label)} is no safe name in LaTeX; use letters, digits and : . _ - alone")
-    return Style(ARTICLE_WIDTH if width is None else _points(width), label)
-
-
-def require_formats(formats: Collection[str], width: Scalar | None, label: str | None) -> None:
-    """An option that none of these formats takes would be dropped in silence."""
-    if width is not None and "latex" not in formats:
+    least = limits.WIDTHS[0] if "latex" in formats else _NARROWEST_TABULAR
+    points = ARTICLE_WIDTH if width is None else _points(width, least)
+    if width is not None and not any("width" in OPTIONS.get(name, ()) for name in formats):
         raise InputError("width is for LaTeX; choose that format, or leave it out")
-    if label is not None and not {"latex", "mathematica"} & set(formats):
+    if label is not None and not any("label" in OPTIONS.get(name, ()) for name in formats):
         raise InputError("label is for LaTeX and Mathematica; choose one of these formats, or leave it out")
+    return Style(points, label)

@@ -1,12 +1,8 @@
 """Results as plain ASCII text."""
 
-import re
 import textwrap
 from typing import Any
 
-import sympy as sp
-
-from symtba.equation import ANY_R
 from symtba.export.blocks import (
     Block,
     Formula,
@@ -18,9 +14,7 @@ from symtba.export.blocks import (
     entries,
     is_kernel,
     sentence,
-    shown,
 )
-from symtba.export.documents.glossary import COEFFICIENTS
 from symtba.export.formulas.line import Text
 from symtba.export.views import View
 from symtba.export.views.equation import describe
@@ -38,7 +32,7 @@ def _table(table: Table) -> str:
             text = repr(x) if table.errors and x.error else without_error(x)
             return text if text[0] == "-" else " " + text
         if isinstance(x, Short):
-            return "~" * x.rounded + x.text
+            return f"~{x.text}" if x.rounded else x.text
         return x if isinstance(x, str) else Text()(x)
 
     rows = [[*map(cell, row)] for row in (table.headers, *table.rows)]
@@ -73,15 +67,12 @@ def _block(block: Block) -> str:
             return line
 
 
-def _mentions_coefficients(block: Block) -> bool:
-    return isinstance(block, Formula) and any(re.fullmatch(r"c\d+", x.name) for x in block.right.atoms(sp.Symbol))
-
-
 def write_text(view: View) -> str:
-    equation, blocks = view.equation, list(announced(shown(view.blocks())))
-    lines = [describe(equation)] if equation else []
-    if equation and equation.r == ANY_R and any(map(_mentions_coefficients, blocks)):
-        lines.append(textwrap.fill(COEFFICIENTS, _COLUMNS))
-    for before, block in zip([None, *blocks], blocks):
-        lines.append("\n" * (isinstance(before, Table) and isinstance(block, Prose)) + _block(block))
+    lines = [describe(view.equation)] if view.equation else []
+    before = None
+    for block in announced(view.page()):
+        if isinstance(before, Table) and not isinstance(block, Table | Heading):
+            lines.append("")
+        lines.append(_block(block))
+        before = block
     return "\n".join(lines).lstrip("\n") + "\n"

@@ -1,10 +1,8 @@
 """A result's data as the variables of a program, for the Python and Mathematica writers."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
-
-import sympy as sp
 
 from symtba.export.views import View
 
@@ -39,14 +37,6 @@ def _branches(view: View) -> Iterator[tuple[str, Any]]:
 
 def variables(view: View) -> dict[str, Any]:
     return dict(_branches(view))
-
-
-def formulas_in(branch: Any) -> Iterator[sp.Basic]:
-    if isinstance(branch, sp.Basic):
-        yield branch
-    elif isinstance(branch, Mapping | list | tuple):
-        for twig in branch.values() if isinstance(branch, Mapping) else branch:
-            yield from formulas_in(twig)
 
 
 def camel_case(name: str) -> str:

@@ -86,15 +86,21 @@ def _best_breaks(leaves: list[Box], room: float, hang: float, tag: float) -> lis
     return best
 
 
-def set_lines(boxes: list[Box], room: float, hang: float = 0, tag: float = 0) -> tuple[float, list[str]]:
-    """Return the penalty and the lines. Later ones start `hang` further in, and the last leaves room for a `tag`."""
-    leaves = list(_leaves(boxes, room - _INDENT))
+def set_lines(
+    boxes: list[Box], room: float, hang: float = 0, tag: float = 0, lead: str = ""
+) -> tuple[float, list[str]]:
+    """Return the penalty and the lines.
+
+    The first starts with `lead`, later ones start `hang` further in, and the last leaves room for a `tag`.
+    """
+    opening, *leaves = _leaves(boxes, room - _INDENT, lead=max(0, width(f"{lead}{{}}") - _INDENT))
+    leaves.insert(0, opening._replace(latex=lead + opening.latex))
     best = _best_breaks(leaves, room, hang, tag)
     lines, end = [], len(leaves)
     while end:
         _, start = best[end]
         first, *rest = leaves[start:end]
-        opening = f"{first.resume} " if start else ""
-        lines.append(opening + first.latex + "".join(box.glue + box.latex for box in rest))
+        indent = f"{first.resume} " if start else ""
+        lines.append(indent + first.latex + "".join(box.glue + box.latex for box in rest))
         end = start
     return best[-1][0], lines[::-1]

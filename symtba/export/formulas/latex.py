@@ -14,11 +14,13 @@ from symtba.equation import y
 from symtba.exact import notation
 from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, digits, is_natural, layout
 from symtba.export.formulas.spelling import GREEK, in_latex, is_spelt, primes, takes_primes
+from symtba.export.formulas.widths import depth
 
 FUNCTIONS = {f: "\\" + f.__name__ for f in (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.log, sp.exp)}
 FUNCTIONS[sp.gamma] = r"\Gamma"
 _LARGE_SIGNS = {sp.Sum: r"\sum", sp.Product: r"\prod", sp.Integral: r"\int"}
 _SELF_CONTAINED = LARGE | sp.Derivative | sp.Order | sp.Indexed | sp.Max | sp.Min | sp.CRootOf
+_BETWEEN_ROWS = 0.2  # em
 _SHORT_SUM = 4  # terms, up to which a linear sum is made to start with a positive one
 
 
@@ -166,7 +168,10 @@ class Latex(LatexPrinter):
     def _print_MatrixBase(self, x: sp.MatrixBase) -> str:
         rows = [[*map(self, row)] for row in x.tolist()]
         has_fractions = any(r"\frac" in entry for row in rows for entry in row)
-        style, gap = (r"\displaystyle ", "[2ex]") if has_fractions else ("", "")
+        style, gap = "", ""
+        if has_fractions:  # an array puts no space between rows that are higher than its own struts
+            deepest = max(depth(entry) for row in rows for entry in row)
+            style, gap = r"\displaystyle ", f"[{deepest + _BETWEEN_ROWS:.1f}em]"
         lines = (" & ".join(style + entry for entry in row) for row in rows)
         body = f" \\\\{gap}\n".join(lines)
         return f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"

@@ -141,6 +141,8 @@ def _atom(tokens: list[str], style: int) -> _Atom:
     token = tokens.pop()
     if token == "{":
         return _row(tokens, style, "}")
+    if token == r"\phantom":
+        return _atom(tokens, style)
     if token == r"\frac":
         return _fraction(tokens, style)
     if token == r"\left":
@@ -158,6 +160,11 @@ def _atom(tokens: list[str], style: int) -> _Atom:
     return _character(token, style)
 
 
+def depth(latex: str) -> float:
+    """Return how far a displayed formula reaches below its line."""
+    return _row(_TOKEN.findall(latex)[::-1], 0).depth
+
+
 def width(latex: str, *, display: bool = True) -> float:
     return _width(latex.translate(_ZEROS), display)  # all digits are equally wide, so most widths come again
 
@@ -165,7 +172,7 @@ def width(latex: str, *, display: bool = True) -> float:
 @lru_cache(maxsize=4096)
 def _width(latex: str, display: bool) -> float:
     if matrix := _INNERMOST_ARRAY.search(latex):
-        rows = (row.split("&") for row in re.split(r"\\\\(?:\[\w+\])?", matrix[1]))
+        rows = (row.split("&") for row in re.split(r"\\\\(?:\[[\w.]+\])?", matrix[1]))
         cells = ([width(x.replace(r"\displaystyle", ""), display=r"\displaystyle" in x) for x in row] for row in rows)
         columns = [max(column) + 1 for column in zip_longest(*cells, fillvalue=0)]
         return sum(columns) + 0.6 + width(latex[: matrix.start()] + "{}" + latex[matrix.end() :], display=display)

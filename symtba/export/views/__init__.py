@@ -4,42 +4,45 @@ The view of a result lives in the module of this folder that is named as the one
 imported when first needed, so that printing a formula loads no solver.
 """
 
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, get_args
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar, get_args
 
 import sympy as sp
 
+from symtba import limits
 from symtba.equation import ANY_R, Mathieu, given
 from symtba.errors import InputError, quote
-from symtba.export.blocks import Block, Path
-from symtba.number import Number
+from symtba.exact import notation as nt
+from symtba.export.blocks import Block, Cell, Formula, Path, Prose, sentence, shown
+from symtba.export.formulas.line import Text
+from symtba.export.notes import Caveat, Definition, needed
+from symtba.export.tree import Tree, column_parts, formulas_in
 from symtba.result import Result
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, FigureBase
 
-Tree = dict[str, Any]
+    from symtba.export.pictures import Sweep
+
 R = TypeVar("R", bound=Result)
 _VIEWS: dict[type, type["View"]] = {}
 
 
-class Named(Tree):
-    """An item of a list, or a record, that `--only` knows by this path."""
-
-    def __init__(self, path: Path, items: Tree) -> None:
-        super().__init__(items)
-        self.path = path
-
-
 class View(Generic[R]):
-    """Deriving from View[Kind] makes a class the view of the results of that kind."""
+    """Deriving from View[Kind] makes a class the view of the results of that kind.
+
+    A view gives `blocks`, `data` and `records`, and declares its `caveats` and `definitions`. The writers read `page`,
+    `tree` and `rows`, which put these together.
+    """
 
     whole_document: ClassVar[bool] = False  # in LaTeX; otherwise a fragment
     selected: ClassVar[bool] = False  # whether the user has named what to show
-    routes: tuple[str, ...] = ()  # names that choose among the ways to one quantity
+    context: tuple[str, ...] = ()  # the keys that say what the numbers are of, and so stay in any selection
+    containers: tuple[str, ...] = ()  # the keys that are no part of a name for --only
+    routes: tuple[str, ...] = ()  # the names that choose among the ways to one quantity
+    row_keys: tuple[str, ...] = ()  # the columns that tell its records apart
+    unasked: tuple[str, ...] = ()  # the columns that the page of a scan shows only if they are named
     drawn: tuple[str, ...] = ()  # the picture of a scan shows the first of these that its records have
 
     def __init_subclass__(cls) -> None:
@@ -54,6 +57,11 @@ class View(Generic[R]):
     def equation(self) -> Mathieu | None:
         return self.result if isinstance(self.result, Mathieu) else getattr(self.result, "equation", None)
 
+    def fields(self, *names: str) -> Tree:
+        return {name: getattr(self.result, name) for name in names}
+
+    # What a view declares.
+
     def blocks(self) -> Iterator[Block]:
         raise NotImplementedError
 
@@ -61,25 +69,103 @@ class View(Generic[R]):
         raise NotImplementedError
 
     def records(self) -> Iterator[Tree]:
-        """Return the rows of its table of numbers."""
+        """Yield the rows of its table of numbers."""
         raise InputError("this result is no table of numbers; choose another format than csv")
+
+    def shared(self) -> Tree:
+        """Return the columns that end every record. Named alone, they make one record."""
+        return {}
+
+    def caveats(self) -> Iterator[Caveat]:
+        return iter(())
+
+    def definitions(self) -> Iterator[Definition]:
+        if self.equation is not None and self.equation.r == ANY_R:
+            yield coefficients_of_chi()
+
+    def path_of(self, column: str, record: Tree) -> Path:
+        """Return the name for --only of a column: Q_2 is in Q, and the q of the row for n = 3 is q[3]."""
+        orders = [record[key] for key in self.row_keys if isinstance(record.get(key), int)]
+        return *column_parts(column), *orders
+
+    def header(self, column: str) -> Cell:
+        """Return what stands over a column in the table of a scan."""
+        name, *indices = column_parts(column)
+        if indices or len(name) == 1:
+            return sp.Symbol(column)
+        return name.replace("_", " ")
 
     def draw(self, figure: "Figure") -> None:
         raise InputError("this result has no plot; pass that of a command with the option --plot")
+
+    def draw_scan(self, figure: "FigureBase", sweep: "Sweep") -> None:
+        """Draw a scan of results like this one."""
+        sweep.draw(figure, sweep.first_present(self.drawn))
+
+    # What the writers read.
 
     def narrowed(self, select: Callable[["View"], "View"]) -> "View":
         """Return the view with only what `select` leaves."""
         return select(self)
 
-    def tree(self) -> Tree:
-        """Return the data, after the equation."""
-        if self.equation is None:
-            return self.data()
-        rank = "any" if self.equation.r == ANY_R else self.equation.r
-        return {"equation": {"r": rank, **given(self.equation)}} | self.data()
+    def shows(self, path: Path) -> bool:
+        return True
 
-    def fields(self, *names: str) -> Tree:
-        return {name: getattr(self.result, name) for name in names}
+    def page(self) -> list[Block]:
+        """Return the blocks that are shown, with the definitions and caveats that are not among them."""
+        blocks = list(shown(self.blocks()))
+        sides = [side for x in blocks if isinstance(x, Formula) for side in (x.left, x.right)]
+        absent = [x for x in self.definitions() if not x.on_the_page]
+        definitions = [x.block for x in needed(absent, sides)]
+        in_words = [x._replace(aside=True) for x in definitions if isinstance(x, Prose)]
+        # They get no labels, as two fragments in one paper may bring the same.
+        abbreviations: list[Block] = [x._replace(label="") for x in definitions if isinstance(x, Formula)]
+        if abbreviations:
+            abbreviations.insert(0, Prose("where"))
+        caveats = dict.fromkeys(x.block for x in self.caveats() if x.block not in blocks)
+        return [*in_words, *blocks, *abbreviations, *caveats]
+
+    def tree(self) -> Tree:
+        """Return the data, after the equation and before what the result says about itself."""
+        tree = self.data()
+        absent = [x for x in self.definitions() if not self._has(x.block)]
+        if definitions := needed(absent, formulas_in(tree)):
+            tree["definitions"] = [_as_data(x.block) for x in definitions]
+        if caveats := [sentence(x.prose, Text()) for x in self.caveats() if x.short]:
+            tree["caveats"] = tuple(dict.fromkeys(caveats))
+        if self.equation is None:
+            return tree
+        rank = "any" if self.equation.r == ANY_R else self.equation.r
+        return {"equation": {"r": rank, **given(self.equation)}} | tree
+
+    def rows(self) -> Iterator[tuple[Tree, list[Caveat]]]:
+        """Yield each record with the caveats that hold for it."""
+        caveats = [x for x in self.caveats() if x.short]
+        shared = self.shared()
+        for record in self.records():
+            yield record | shared, [x for x in caveats if x.holds_for(record)]
+
+    def _has(self, block: Formula | Prose) -> bool:
+        return isinstance(block, Formula) and bool(block.path) and self.shows(block.path)
+
+
+def _as_data(block: Formula | Prose) -> Tree:
+    if isinstance(block, Prose):
+        return {"text": sentence(block, Text())}
+    return {"exact": sp.Eq(block.left, block.right, evaluate=False)}
+
+
+def coefficients_of_chi() -> Definition:
+    """Define the c_a, in which formulas for any rank are written."""
+    a, r, x, c2, c3, P = sp.symbols("a r x c2 c3 P")
+    c_a, p_a = nt.c_a(a), nt.p_a(a)
+    sign = sp.Pow(-1, r, evaluate=False)
+    text = "The {} are the coefficients of the polynomial {} + {} + {} + ...: {} for {}, {}, and 0 beyond."
+    start = x ** (r + 1), c2 * x ** (r - 1), c3 * x ** (r - 2)
+    last = sp.Eq(nt.c_a(r + 1), sign * P ** (r + 1), evaluate=False)
+    mentions = c_a, *start, sp.Eq(c_a, -sign * p_a, evaluate=False), sp.Le(a, r), last
+    names = frozenset(f"c{i}" for i in range(2, limits.ORDER + 3))
+    return Definition(names, Prose(text, mentions), on_the_page=False)
 
 
 def view_of(result: Result) -> View:
@@ -91,28 +177,3 @@ def view_of(result: Result) -> View:
     raise InputError(
         f"cannot show a value of type {name}; pass an equation, a sympy formula, or what wkb, tba, check... return"
     )
-
-
-def formulas(exact: Mapping[Any, sp.Basic], numbers: Mapping[Any, Number] | None = None) -> dict[Any, Tree]:
-    """Return the FORMULA of the JSON format, for each key."""
-    return {n: {"exact": x, **({"number": numbers[n]} if numbers and n in numbers else {})} for n, x in exact.items()}
-
-
-def column_parts(column: str) -> list[str]:
-    """Return the name of a record's column, and its index if it has one: Q and 2 for Q_2."""
-    return re.split(r"_(?=\d+$)", column)
-
-
-def numbered(tree: Tree, first: int = 1) -> Tree:
-    """Return the tree with a column for each entry of a tuple."""
-    record = Tree()
-    for key, x in tree.items():
-        record |= {f"{key}_{i}": n for i, n in enumerate(x, first)} if isinstance(x, tuple) else {key: x}
-    return record
-
-
-def legend(figure: "Figure", axes: "Axes") -> None:
-    """Put a legend beside the picture, for the curves of these axes."""
-    curves, labels = axes.get_legend_handles_labels()
-    columns = 1 + len(labels) // 20
-    figure.legend(curves, labels, loc="outside right center", frameon=False, fontsize="small", ncols=columns)

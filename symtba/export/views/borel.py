@@ -5,11 +5,15 @@ from math import ceil
 from typing import TYPE_CHECKING
 
 import numpy as np
+import sympy as sp
 
 from symtba.equation import theta
 from symtba.exact import notation as nt
-from symtba.export.blocks import Block, Prose, Table
-from symtba.export.views import Tree, View, legend
+from symtba.export.blocks import Block, Cell, Path, Prose, Row, Table
+from symtba.export.notes import Caveat
+from symtba.export.pictures import legend
+from symtba.export.tree import Tree
+from symtba.export.views import View
 from symtba.export.views.points import PointsView, theta_cells
 from symtba.numeric.borel import BorelPoint, BorelSum
 
@@ -19,14 +23,20 @@ if TYPE_CHECKING:
 _ORDERS_SHOWN = 8
 
 
-def _sums(points: Sequence[BorelPoint]) -> Iterator[Block]:
-    verdicts = [f"{x.digits_agreed}{' left of a zero' * x.left_of_zero}" for x in points]
-    rows = [(cell, x.sum, x.log_Q, verdict) for cell, x, verdict in zip(theta_cells(points), points, verdicts)]
+def _sums(points: Sequence[BorelPoint]) -> Table:
+    rows: list[Row] = []
+    for cell, x in zip(theta_cells(points), points):
+        verdict = f"{x.digits_agreed} left of a zero" if x.left_of_zero else str(x.digits_agreed)
+        rows.append((cell, x.sum, x.log_Q, verdict))
     caption = Prose("The Borel-Pade sum, which is good only to the digits that agree with the ODE:")
     headers = theta, "sum", nt.log_Q_at(1, theta), "digits"
-    yield Table("sum", caption, headers, rows, errors=False, announced=True, column_names=("sum", "log_Q"))
+    return Table("sum", caption, headers, rows, errors=False, announced=True, column_names=("sum", "log_Q"))
+
+
+def _left_of_zero(points: Sequence[BorelPoint]) -> Iterator[Caveat]:
     if any(point.left_of_zero for point in points):
-        yield Prose("Left of the last real zero of {} the sum means nothing.", (nt.Q_node(1),), essential=True)
+        prose = Prose("Left of the last real zero of {} the sum means nothing.", (nt.Q_node(1),))
+        yield Caveat("left of a zero", prose, about=(("sum",),), flag=("left_of_zero", True))
 
 
 def _table(name: str, caption: str, headers: tuple[str, ...], rows: list[tuple]) -> Table:
@@ -34,8 +44,13 @@ def _table(name: str, caption: str, headers: tuple[str, ...], rows: list[tuple])
 
 
 class BorelPointView(View[BorelPoint]):
+    context, row_keys = ("theta", "digits_agreed", "left_of_zero"), ("theta",)
+
     def blocks(self) -> Iterator[Block]:
-        return _sums([self.result])
+        yield _sums([self.result])
+
+    def caveats(self) -> Iterator[Caveat]:
+        return _left_of_zero([self.result])
 
     def data(self) -> Tree:
         return self.fields("theta", "sum", "log_Q", "digits_agreed", "left_of_zero")
@@ -45,7 +60,8 @@ class BorelPointView(View[BorelPoint]):
 
 
 class BorelView(PointsView[BorelSum]):
-    drawn = ("sum",)
+    context = "order", "digits", *BorelPointView.context
+    drawn = "sum", "log_Q"
 
     def blocks(self) -> Iterator[Block]:
         result = self.result
@@ -64,10 +80,19 @@ class BorelView(PointsView[BorelSum]):
         table = _table("coefficients", text, ("quantity", "WKB", "predicted", "digits"), cells)
         yield table._replace(compares=True, row_paths=tuple(("coefficients", n) for n in orders))
         if result.points:
-            yield from _sums(result.points)
-        for pole in result.poles_on_ray:
+            yield _sums(result.points)
+
+    def caveats(self) -> Iterator[Caveat]:
+        yield from _left_of_zero(self.result.points)
+        for pole in self.result.poles_on_ray:
             text = f"The pole at {pole} lies on the ray of the Laplace integral; the sum takes the principal value."
-            yield Prose(text, essential=True)
+            yield Caveat("principal value", Prose(text), about=(("sum",), ("poles",), ("poles_on_ray",)))
+
+    def header(self, column: str) -> Cell:
+        return {"theta": theta, "log_Q": sp.log(nt.Q_node(1))}.get(column) or column.replace("_", " ")
+
+    def path_of(self, column: str, record: Tree) -> Path:
+        return ("poles",) if column == "pole" else (column,)
 
     def data(self) -> Tree:
         result = self.result

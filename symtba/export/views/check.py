@@ -11,10 +11,14 @@ from symtba.check import Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
 from symtba.exact import notation as nt
-from symtba.export.blocks import Block, Path, Prose, Table
+from symtba.export.blocks import COLUMNS, ROWS, Block, Path, Prose, Table
 from symtba.export.formulas.decimals import is_long
-from symtba.export.views import Named, Tree, View, legend
-from symtba.export.views.points import named
+from symtba.export.notes import Caveat
+from symtba.export.pictures import legend
+from symtba.export.tree import Named, Tree
+from symtba.export.views import View
+from symtba.export.views.points import values_of
+from symtba.export.views.quantities import QUANTITIES
 from symtba.numeric.wkb import exact_series
 
 if TYPE_CHECKING:
@@ -29,6 +33,16 @@ _ROUTES = {
     "tba": "TBA",
     "ode": "ODE",
     "floquet": "Floquet",
+}
+_IN_A_CAPTION = {
+    "formula": Prose("the closed formula"),
+    "wkb": Prose("the WKB series"),
+    "recursion": Prose("a second recursion"),
+    "operators": Prose("the operators of the periods"),
+    "kernel": Prose("the kernels of the TBA"),
+    "tba": Prose("the TBA"),
+    "ode": Prose("the ODE"),
+    "floquet": Prose("Baxter's equation"),
 }
 _AT_A_POINT = nt.Q_at, nt.T_at, nt.Y_at, nt.epsilon_at
 _KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
@@ -50,7 +64,11 @@ def _path(row: Row) -> Path:
 
 
 class CheckView(View[Check]):
-    routes, drawn = tuple(_ROUTES), ("digits_agreed",)
+    context = "passed", "digits", "order", "samples"
+    containers, row_keys = ("rows",), ("quantity",)
+    routes = tuple(_ROUTES)
+    unasked = "digits_required", "sample"
+    drawn = ("digits_agreed",)
 
     @cached_property
     def _names(self) -> dict[sp.Expr, sp.Symbol]:
@@ -58,42 +76,54 @@ class CheckView(View[Check]):
         points = dict.fromkeys(f.args[1] for row in self.result.rows for f in row._label.atoms(*_AT_A_POINT))
         return {x: sp.Symbol(f"theta_{i}") for i, x in enumerate(filter(is_long, points), 1)}
 
-    def _tables(self, rows: list[Row], label: str, caption: Prose) -> Iterator[Block]:
+    def _tables(self, rows: list[Row], label: str, values: tuple[Prose, ...]) -> Iterator[Table]:
         """Yield one table for each set of routes."""
+        caption = Prose("{} from {}, with the number of digits that agree.", (ROWS, COLUMNS))
+        empty = Table(label, caption, (), [], errors=False, compares=True, phrases=QUANTITIES | _IN_A_CAPTION)
         for routes in dict.fromkeys(tuple(row.routes) for row in rows):
             its_rows = [row for row in rows if tuple(row.routes) == routes]
-            headers, cells = (
-                ("quantity", *map(_ROUTES.get, routes), "digits"),
-                [_cells(x, self._names) for x in its_rows],
+            yield empty._replace(
+                headers=("quantity", *(_ROUTES[route] for route in routes), "digits"),
+                rows=[_cells(row, self._names) for row in its_rows],
+                column_names=routes,
+                row_paths=tuple(map(_path, its_rows)),
+                values=values + values_of(self._names),
             )
-            table = Table(label, caption, headers, cells, errors=False, announced=bool(caption.mentions))
-            yield table._replace(column_names=routes, row_paths=tuple(map(_path, its_rows)), compares=True)
 
     def blocks(self) -> Iterator[Block]:
         check = self.result
         for index, sample in enumerate(check.samples):
             values = tuple(sp.Eq(sp.Symbol(name), value, evaluate=False) for name, value in sample.items())
-            caption = Prose(f"The formulas are checked at the sample values {', '.join(['{}'] * len(values))}.", values)
-            yield from self._tables([row for row in check.rows if row.sample == index], f"check-{index + 1}", caption)
+            said = Prose(f"the symbols have the sample values {', '.join(['{}'] * len(values))}", values)
+            yield from self._tables([row for row in check.rows if row.sample == index], f"check-{index + 1}", (said,))
         if not check.samples:
-            caption = Prose("Independent routes to the same quantities, and the number of digits to which all agree.")
-            yield from self._tables(list(check.rows), "check", caption)
-        yield from named(self._names)
-        yield from map(Prose, check.notes)
+            yield from self._tables(list(check.rows), "check", ())
+
+    def caveats(self) -> Iterator[Caveat]:
+        check = self.result
+        for note in check.notes:
+            if "The last row" in note:
+                yield Caveat("", Prose(note), about=(_path(check.rows[-1]),))
+            else:
+                yield Caveat("route left out", Prose(note))
         if failed := sum(not row.passed for row in check.rows):
-            yield Prose(f"FAILED: the routes disagree in {failed} of {len(check.rows)} rows.", essential=True)
+            yield Caveat("check FAILED", Prose(f"FAILED: the routes disagree in {failed} of {len(check.rows)} rows."))
         else:
-            yield Prose(f"Passed: all routes agree to {check.digits} digits.", essential=True)
+            yield Caveat("", Prose(f"Passed: all routes agree to {check.digits} digits."))
 
     def data(self) -> Tree:
-        keys = _KEYS + ("sample",) * bool(self.result.samples)
-        rows = [Named(_path(row), {key: getattr(row, key) for key in keys}) for row in self.result.rows]
-        samples = {"samples": list(self.result.samples)} if self.result.samples else {}
-        return self.fields("passed", "digits", "order") | {"rows": rows} | self.fields("notes") | samples
+        check = self.result
+        keys = (*_KEYS, "sample") if check.samples else _KEYS
+        rows = [Named(_path(row), {key: getattr(row, key) for key in keys}) for row in check.rows]
+        tree = self.fields("passed", "digits", "order") | {"rows": rows} | self.fields("notes")
+        if check.samples:
+            tree["samples"] = list(check.samples)
+        return tree
 
     def records(self) -> Iterator[Tree]:
         for row in self.data()["rows"]:
-            yield Named(row.path, {key: x for key, x in row.items() if key != "routes"} | dict(row["routes"]))
+            cells = {key: x for key, x in row.items() if key != "routes"}
+            yield Named(row.path, cells | dict(row["routes"]))
 
     def draw(self, figure: "Figure") -> None:
         check = self.result

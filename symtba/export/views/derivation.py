@@ -1,16 +1,25 @@
 """The steps of the derivations."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
+import sympy as sp
+
+from symtba.equation import alpha
 from symtba.exact.derivation import TOPICS, Derivation
-from symtba.exact.derivation.steps import Step
+from symtba.exact.derivation.steps import ALPHA, Step
 from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
 from symtba.export.formulas.line import Text
-from symtba.export.views import Named, Tree, View, formulas
+from symtba.export.notes import Caveat, Definition, defining, names_used
+from symtba.export.tree import Named, Tree, formulas
+from symtba.export.views import View
 from symtba.export.views.boundary import boundary_table, undefined
+from symtba.number import Number
 
 
 class DerivationView(View[Derivation]):
+    context, containers = ("quoted",), ("formulas", "topics")
+
     def blocks(self) -> Iterator[Block]:
         for topic in self.result.topics:
             yield from self.section(topic)
@@ -20,16 +29,33 @@ class DerivationView(View[Derivation]):
         for step in self.result.topics[topic]:
             if step.text:
                 yield Prose(step.text, step.mentions)
-            right = step.right if step._short is None else step._short
-            relation = step.relation.replace("==", "=")
-            number = self.result.numbers.get(step.name)
-            label, remark = step.name.replace("_", "-"), "quoted" if step.quoted else ""
-            yield Formula(label, step.left, right, relation, number, path=(step.name,), remark=remark)
-        if any(step.quoted for step in self.result.topics[topic]):
-            yield Prose("A formula that is marked as quoted is not derived here; it is tested against the solvers.")
-        if topic == "boundary" and (roots := self.result.roots):
-            yield boundary_table(roots)
-            yield from undefined([a for a in range(1, len(roots)) if f"C_{a}" not in self.result.numbers])
+            yield _formula(step, self.result.numbers.get(step.name))
+        if topic == "boundary" and self.result.roots:
+            yield boundary_table(self.result.roots)
+        yield from (caveat.block for caveat in self._caveats_of(topic))
+
+    def _caveats_of(self, topic: str) -> Iterator[Caveat]:
+        if quoted := tuple((step.name,) for step in self.result.topics[topic] if step.quoted):
+            text = "A formula that is marked as quoted is not derived here; it is tested against the solvers."
+            yield Caveat("quoted", Prose(text), about=quoted)
+        if topic == "boundary":
+            yield from undefined([a for a in range(1, len(self.result.roots)) if f"C_{a}" not in self.result.numbers])
+
+    def caveats(self) -> Iterator[Caveat]:
+        for topic in self.result.topics:
+            yield from self._caveats_of(topic)
+
+    def definitions(self) -> Iterator[Definition]:
+        """Yield them topic by topic, as a letter such as g has its own meaning in each."""
+        yield from super().definitions()
+        shift = Formula("", ALPHA, alpha(self.result.equation.b))
+        yield defining(shift)._replace(on_the_page="systems" in self.result.topics)
+        for steps in self.result.topics.values():
+            about = tuple((step.name,) for step in steps)
+            names = names_used(side for step in steps for side in (step.left, _formula(step).right))
+            for name in sorted(names - _KNOWN - {ALPHA.name}):
+                if not re.fullmatch(r"(p|u|c|h|lambda)\d+", name):
+                    yield from (Definition(frozenset([name]), block, about) for block in _explanations(name, steps))
 
     def data(self) -> Tree:
         topics = {topic: [*map(_record, steps)] for topic, steps in self.result.topics.items()}
@@ -37,6 +63,42 @@ class DerivationView(View[Derivation]):
         quoted = tuple(step.name for steps in self.result.topics.values() for step in steps if step.quoted)
         found = formulas(self.result.formulas, self.result.numbers)
         return {"topics": topics, "formulas": found, "quoted": quoted} | roots
+
+
+# The notation of the paper, which a selection need not define, and the letters of indices and variables.
+_KNOWN = {"Qa", "Ya", "Qshift", "Yshift", "eps", "La", "qa", "ma", "qn", "mn", "Sn", "u", "phi", "varphi", "Ca", "ceff"}
+_KNOWN |= {"psi", "psiminus", "psiplus", "chi", "h", "lam", "pa", "ua", "P", "hbar", "Lambdabar", "sigmaj", "Ok", "Fk"}
+_KNOWN |= {"theta", "thetaprime", "aprime", "omega", *"abjklnprxy"}
+
+
+def _formula(step: Step, number: Number | None = None) -> Formula:
+    right = step.right if step._short is None else step._short
+    label, relation = step.name.replace("_", "-"), step.relation.replace("==", "=")
+    remark = "quoted" if step.quoted else ""
+    return Formula(label, step.left, right, relation, number, path=(step.name,), remark=remark)
+
+
+def _explanations(name: str, steps: Sequence[Step]) -> list[Formula | Prose]:
+    """Find what a name means in one topic: the steps that define it, or else the sentence that brings it in."""
+    of_name = [x for x in steps if x.relation == "=" and getattr(x.left, "name", None) == name]
+    if of_name:  # later steps with the same left side only rewrite it
+        if not any(index.is_Integer for index in of_name[0].left.args):  # it holds for every index
+            return [_formula(of_name[0])]
+        first: dict[sp.Basic, Step] = {}
+        for step in of_name:
+            first.setdefault(step.left, step)
+        return [_formula(step) for step in first.values()]
+    for step in steps:
+        for mention in step.mentions:
+            if isinstance(mention, sp.Eq) and getattr(mention.lhs, "name", None) == name:
+                return [Formula("", *mention.args)]
+    for step in steps:
+        mentions = list(step.mentions)
+        for text in re.split(r"(?<=\.) (?=[A-Z{])", step.text):
+            own = tuple(mentions.pop(0) for _ in range(text.count("{}")))
+            if name in names_used(own):
+                return [Prose(text if text.endswith(".") else f"{text} ...", own)]
+    return []
 
 
 def _record(step: Step) -> Tree:

@@ -11,8 +11,11 @@ from symtba.export.blocks import Block, Formula
 from symtba.export.formulas.decimals import is_long, shortened
 from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.line import Text
-from symtba.export.views import Tree, View
+from symtba.export.tree import Tree
+from symtba.export.views import View
 from symtba.number import latex_decimal
+
+_MOST_PLACES = 6
 
 
 class EquationView(View[Mathieu]):
@@ -45,10 +48,17 @@ def settings(equation: Mathieu) -> list[sp.Basic]:
     return [sp.Eq(left, right, evaluate=False) for left, right in pairs if left != right]
 
 
+def _is_a_decimal(value: sp.Expr) -> bool:
+    """Tell whether print would have it as a decimal, as it has 0.3 and 0.845, but 1/2 and 1/16."""
+    if not value.is_Rational or value.q in (1, 2, 4, 5, 8, 16, 32):
+        return False
+    return 10**_MOST_PLACES % value.q == 0
+
+
 def short_setting(left: sp.Expr, value: sp.Expr) -> str:
     """Write a value in LaTeX for a caption or a title."""
     relation, text = "=", str(value) if value.is_Rational else Latex()(value)
-    if value.is_number and is_long(value):
+    if value.is_number and (is_long(value) or _is_a_decimal(value)):
         ((decimal, rounded),) = shortened([value])
         relation, text = r"\approx" if rounded else "=", " ".join(map(latex_decimal, decimal.split()))
     return f"{Latex()(left)} {relation} {text}"

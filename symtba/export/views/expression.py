@@ -8,7 +8,8 @@ import sympy as sp
 from symtba.errors import InputError, quote
 from symtba.export.blocks import Block, Formula
 from symtba.export.formulas.spelling import is_safe, names_in
-from symtba.export.views import Tree, View
+from symtba.export.tree import Tree
+from symtba.export.views import View
 
 
 class ExpressionView(View[Any]):

@@ -1,5 +1,6 @@
 """The Floquet exponents, and what follows from them."""
 
+import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
@@ -8,12 +9,16 @@ import numpy as np
 from symtba.equation import without_scale
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose
-from symtba.export.views import Tree, legend
-from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis, unbroken
+from symtba.export.notes import Caveat
+from symtba.export.pictures import Sweep, gaps, legend, line_style, resize, unbroken
+from symtba.export.tree import Tree
+from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis
 from symtba.numeric.floquet import FloquetPoint, FloquetSolution, floquet
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, FigureBase
+
+_LEAST_SCALE = 1e-3  # of the colours, for a chart that is stable throughout
 
 
 class FloquetPointView(PointView[FloquetPoint]):
@@ -22,19 +27,24 @@ class FloquetPointView(PointView[FloquetPoint]):
         "a": {"T": nt.T_at, "Q": nt.Q_at},
     }
     captions: ClassVar = {
-        "j": "The Floquet exponents, and what belongs to each.",
-        "a": "The traces of the monodromy and the Q-functions, from Baxter's equation.",
+        "j": "The values of {} for each Floquet solution.",
+        "a": "The values of {} from Baxter's equation.",
     }
     logarithms = "Q", "eta"
     if_open = "the digits hold, but another order or branch of the exponents or logarithms may be the right one"
 
 
 class FloquetView(PointsView[FloquetSolution]):
-    drawn = ("exponents",)
+    point_view = FloquetPointView
+    unasked = "log_Q", "log_eta"
+    drawn = "exponents", "eta", "T", "Q", "periods", "dual_periods"
 
     def blocks(self) -> Iterator[Block]:
-        yield from FloquetPointView.tables(self.result.points)
-        yield Prose("All errors are proved.")
+        return FloquetPointView.tables(self.result.points)
+
+    def caveats(self) -> Iterator[Caveat]:
+        yield from super().caveats()
+        yield Caveat("", Prose("All errors are proved."))
 
     def data(self) -> Tree:
         return self.fields("digits") | self.points_data()
@@ -45,10 +55,25 @@ class FloquetView(PointsView[FloquetSolution]):
             points = floquet(without_scale(self.result.equation), thetas, digits=4).points
         theta, label = theta_axis(points)
         sigma = np.array([point.exponents for point in points], complex).T
+        breaks = gaps(sigma, labelled_by_order=True)
         figure.set_size_inches(9, 3.8)
         for axes, name, part in zip(figure.subplots(1, 2), ("Re", "Im"), (sigma.real, sigma.imag)):
-            for j, row in enumerate(part, 1):
-                axes.plot(*unbroken(theta, row), linestyle=("-", "--", "-.")[(j - 1) % 3], label=f"$j = {j}$")
+            for j, row in enumerate(part):
+                style = line_style(j, len(sigma), len(points))
+                axes.plot(*unbroken(theta, row, breaks[j]), label=f"$j = {j + 1}$", **style)
             axes.set(xlabel=label, title=rf"{name} $\sigma_j$")
             axes.grid(alpha=0.3)
         legend(figure, axes)
+
+    def draw_scan(self, figure: "FigureBase", sweep: Sweep) -> None:
+        """Draw the exponents. On two axes that is the chart of stability."""
+        name = sweep.first_present(self.drawn)
+        if name != "exponents" or len(sweep.axes) == 1:
+            sweep.draw(figure, name, labelled_by_order=name not in ("T", "Q"))
+            return
+        sigma = np.array(list(sweep.series(name).values()))
+        growth = np.where(np.isnan(sigma), np.nan, abs(sigma.imag)).max(axis=0)
+        resize(figure, 6.5, 4.5)
+        title = r"$\max_j\,|\mathrm{Im}\,\sigma_j|$ (white: stable)"
+        scale = {"vmin": sys.float_info.min, "vmax": max(_LEAST_SCALE, np.nanmax(growth))}  # only 0 lies below it
+        sweep.draw_map(figure.subplots(), growth, title, "viridis_r", **scale)

@@ -4,16 +4,21 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symtba import limits
 from symtba.equation import ANY_R, theta
 from symtba.exact import notation as nt
 from symtba.exact.instantons import Instantons, free_energy
-from symtba.export.blocks import Block, Formula, Prose
-from symtba.export.views import Tree, View, formulas
+from symtba.export.blocks import Block, Cell, Formula, Prose
+from symtba.export.notes import Definition, defining
+from symtba.export.tree import Tree, formulas, numbered
+from symtba.export.views import View
 
 a, j, k, l, m, x = sp.symbols("a j k l m x")
 
 
 class InstantonsView(View[Instantons]):
+    context, row_keys = ("order", "exponents"), ("k",)
+
     def blocks(self) -> Iterator[Block]:
         series, N = self.result, self.result.equation.N
         for i, exponent in enumerate(series.exponents or (), 1):
@@ -27,7 +32,7 @@ class InstantonsView(View[Instantons]):
         for node, terms in series._printed.items():
             for order, c in terms.items():
                 yield Formula(f"c{node}-{order}", nt.c_k(node, order), c, path=("c", node, order), unasked=node > 2)
-        if definitions := list(self._definitions()):
+        if definitions := list(self._abbreviations()):
             yield Prose("Here the exponents {} sum to zero, and", (nt.sigma_j(j),))
             yield from definitions
         text = "The exponent next to a root {} of {} is that root plus the sum of the terms {}, where"
@@ -37,7 +42,23 @@ class InstantonsView(View[Instantons]):
         if len(series.sigma) < series.order:
             yield Prose("The mirror map is the same for every rank; r=any gives its higher orders.")
 
-    def _definitions(self) -> Iterator[Formula]:
+    def definitions(self) -> Iterator[Definition]:
+        for formula in self._abbreviations():
+            yield defining(formula, nt.rho.name if formula.path else None)
+        exponents = [f"sigma{i}" for i in range(1, limits.RANK + 2)]
+        text = "The {} are the Floquet exponents, which sum to zero."
+        yield Definition(frozenset(["sigmaj", *exponents]), Prose(text, (nt.sigma_j(j),)))
+        yield Definition(frozenset(["sigma"]), Prose("The Floquet exponents are {} and {}.", (nt.sigma, -nt.sigma)))
+        text = "{} is a root of {}, the characteristic polynomial of the equation."
+        yield Definition(frozenset(["lamda"]), Prose(text, (nt.lamda, nt.chi(x))))
+
+    def shared(self) -> Tree:
+        return numbered(self.fields("exponents")) if self.result.exponents else {}
+
+    def header(self, column: str) -> Cell:
+        return super().header(column.replace("exponents", "sigma"))
+
+    def _abbreviations(self) -> Iterator[Formula]:
         series, N, sigma = self.result, self.result.equation.N, nt.sigma_j(j)
         used = sp.Tuple(*(c for terms in series._printed.values() for c in terms.values()))
         if used.has(nt.s_a):

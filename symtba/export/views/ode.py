@@ -10,8 +10,9 @@ from symtba.equation import without_scale
 from symtba.errors import InputError
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block
-from symtba.export.views import Tree, legend
-from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis, unbroken
+from symtba.export.pictures import legend, line_style, unbroken
+from symtba.export.tree import Tree
+from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis
 from symtba.number import enclosure
 from symtba.numeric.ode import ODEPoint, ODESolution, ode
 
@@ -23,13 +24,14 @@ _ENOUGH = 81  # points for a smooth curve
 
 class ODEPointView(PointView[ODEPoint]):
     columns: ClassVar = {"a": {"Q": nt.Q_at, "Y": nt.Y_at}}
-    captions: ClassVar = {"a": "The Q- and Y-functions from the differential equation."}
-    says_if_proved = True
+    captions: ClassVar = {"a": "The values of {} from the differential equation."}
+    if_estimated = "An error that is not marked as proved is estimated, from the difference between two runs."
     logarithms = ("Q",)
 
 
 class ODEView(PointsView[ODESolution]):
-    drawn = ("log_Q",)
+    point_view = ODEPointView
+    unasked = drawn = ("log_Q",)
 
     def blocks(self) -> Iterator[Block]:
         return ODEPointView.tables(self.result.points)
@@ -48,7 +50,7 @@ class ODEView(PointsView[ODESolution]):
         size, phase = figure.subplots(1, 2)
         for a, row in enumerate(zip(*(point.Q for point in points)), 1):
             logarithms = np.array([enclosure(Q).mid().log() for Q in row], complex)
-            style = {"linestyle": ("-", "--", "-.")[(a - 1) % 3], "marker": "." * (len(points) < _ENOUGH)}
+            style = line_style(a - 1, self.result.equation.r, len(points))
             size.plot(theta, logarithms.real / np.log(10), label=f"$a = {a}$", **style)
             phase.plot(*unbroken(theta, logarithms.imag / np.pi), **style)
         size.set(xlabel=label, title=r"$\log_{10} |Q_a|$")

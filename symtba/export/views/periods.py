@@ -6,13 +6,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import sympy as sp
 
+from symtba import limits
 from symtba.equation import ANY_R, HBAR
 from symtba.errors import InputError
 from symtba.exact import notation as nt
 from symtba.exact.derivation.periods import CREDIT, changes
-from symtba.export.blocks import Block, Formula, Prose, Table
+from symtba.export.blocks import ROWS, Block, Cell, Formula, Path, Prose, Row, Table
 from symtba.export.formulas.latex import Latex
-from symtba.export.views import Tree, View, formulas, numbered
+from symtba.export.formulas.line import Text
+from symtba.export.notes import Caveat, Definition, defining
+from symtba.export.tree import Tree, column_parts, formulas, numbered
+from symtba.export.views import View
 from symtba.numeric.periods import Periods, curve_of
 from symtba.numeric.periods.comparison import Comparison
 from symtba.solvers.sheets import paths
@@ -22,6 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 j, k = sp.symbols("j k")
+_THETA = sp.Eq(nt.Theta, nt.Lambda * nt.d_dLambda, evaluate=False)
+_ORDERING = "In a product, all derivatives stand to the right of all moduli."
 _KEYS = "series", "sum", "exact", "digits_agreed", "fits", "misses"
 
 
@@ -30,28 +36,37 @@ def _record(comparison: Comparison) -> Tree:
 
 
 class PeriodsView(View[Periods]):
-    drawn = ("a",)
+    context = "order", "digits", "proved", "labels_open", "series", "digits_agreed", "fits", "misses"
+    row_keys = ("k",)
+    drawn = "a", "Pi"
 
     def blocks(self) -> Iterator[Block]:
         yield from self.operators()
         if self.result.a:
             yield from self._numbers()
         if self.result.log_Q:
-            yield from self._sums(self.result.log_Q)
-        if self.result.labels_open:
-            yield Prose(
-                "The labels are open: the digits hold, but the order or branch could not be decided.", essential=True
-            )
-        yield from (Prose(note, essential=True) for note in self.result.notes)
+            yield self._sums(self.result.log_Q)
+
+    def _changes(self) -> list[Formula]:
+        return [Formula(name.replace("_", "-"), *sides) for name, *sides in changes(self.result.equation)]
+
+    def definitions(self) -> Iterator[Definition]:
+        on_the_page = not self.result.a
+        for formula in (Formula("Theta", *_THETA.args), *self._changes()):
+            yield defining(formula)._replace(on_the_page=on_the_page)
+        if len(changes := self._changes()) == 1 and changes[0].left == nt.D_m(sp.Symbol("l")):
+            yield Definition(frozenset(f"D{i}" for i in range(2, limits.ORDER)), changes[0])
+        names = ["Theta", "DLambda", *(f"{letter}{i}" for letter in ("D", "Du") for i in range(2, limits.RANK + 2))]
+        yield Definition(frozenset(names), Prose(_ORDERING))
 
     def operators(self, known: int = 0) -> Iterator[Block]:
         """Those up to the order `known` have been introduced already."""
         result, equation, alone = self.result, self.result.equation, not self.result.a
         if not known and result.operators and alone:
             text = "A period is the sum of the terms {} applied to its classical value, with {} and"
-            yield Prose(text, (HBAR**k * nt.O_k(k), sp.Eq(nt.Theta, nt.Lambda * nt.d_dLambda, evaluate=False)))
-            yield from (Formula(name.replace("_", "-"), *sides) for name, *sides in changes(equation))
-            yield Prose("In a product, all derivatives stand to the right of all moduli. " + CREDIT)
+            yield Prose(text, (HBAR**k * nt.O_k(k), _THETA))
+            yield from self._changes()
+            yield Prose(f"{_ORDERING} {CREDIT}")
         for order, O in result.operators.items():
             yield Formula(f"O-{order}", nt.O_k(order), O, path=("operators", order), unasked=alone and order > known)
         if result.written and alone:
@@ -65,32 +80,65 @@ class PeriodsView(View[Periods]):
         for name, coefficient, period in (("a", nt.a_k, nt.a_i), ("Pi", nt.Pi_k, nt.Pi_i)):
             entries = [(order, *x) for order, row in getattr(self.result, name).items() for x in enumerate(row, 1)]
             caption = Prose("The coefficients of {} in the periods {}, with proved errors:", (HBAR**k, period(j)))
-            rows = [(str(order), str(n), "singular" if x is None else x) for order, n, x in entries]
+            rows: list[Row] = [(str(order), str(n), "singular" if x is None else x) for order, n, x in entries]
             names = [(name, order) for order, _, _ in entries]
             yield Table(name, caption, (k, j, coefficient(j, k)), rows, announced=True, row_paths=tuple(names))
 
-    def _sums(self, log_Q: Comparison) -> Iterator[Block]:
-        exponents = self.result.exponents
-        names = [*(nt.a_i(n) for n in range(1, len(exponents) + 1)), sp.log(nt.Q_node(1))]
-        rows = [(name, x.sum, x.exact, str(x.digits_agreed)) for name, x in zip(names, (*exponents, log_Q))]
-        text = "The sums up to {}, beside the exact {} and {} from Baxter's equation. The last is the sum for {}:"
-        caption = Prose(text, (HBAR ** max(*self.result.a, *self.result.Pi), HBAR * nt.sigma, names[-1], log_Q.series))
-        table = Table("sums", caption, ("quantity", "sum", "exact", "digits"), rows, errors=False, announced=True)
-        yield table._replace(compares=True, row_paths=(*[("exponents",)] * len(exponents), ("log_Q",)))
-        for name, x in zip(names, exponents):
-            if not x.fits:
-                text = "The exact {} follows no series closely: the moduli lie on or near a wall, or {} is too large."
-                yield Prose(text, (name, HBAR), essential=True)
-            elif x.series != name:
-                text = "A wall has been crossed: the exact value in the row {} follows {}, and that is what is summed."
-                yield Prose(text, (name, x.series), essential=True)
-        if log_Q.series.has(nt.Pi_bar):
-            text = "A branch point lies next to the path of the {}, and the path of the {} passes it on the other side."
-            yield Prose(text, (nt.Pi_i(j), nt.Pi_bar(j)), essential=True)
-        for name, x in zip(names, (*exponents, log_Q)):
+    def _compared(self) -> list[tuple[str, sp.Expr, Comparison]]:
+        """Return each comparison after the end of its columns' names and its symbol."""
+        found = [(str(i), nt.a_i(i), x) for i, x in enumerate(self.result.exponents, 1)]
+        if self.result.log_Q:
+            found.append(("log_Q", sp.log(nt.Q_node(1)), self.result.log_Q))
+        return found
+
+    def _sums(self, log_Q: Comparison) -> Table:
+        rows: list[Row] = [(name, x.series, x.sum, x.exact, str(x.digits_agreed)) for _, name, x in self._compared()]
+        paths = *[("exponents",)] * len(self.result.exponents), ("log_Q",)
+        phrases = {"exponents": Prose("{}", (HBAR * nt.sigma_j(j),)), "log_Q": Prose("{}", (rows[-1][0],))}
+        highest = HBAR ** max(*self.result.a, *self.result.Pi)
+        caption = Prose("The series summed up to {}, beside the exact {} from Baxter's equation:", (highest, ROWS))
+        headers = "quantity", "series", "sum", "exact", "digits"
+        table = Table("sums", caption, headers, rows, errors=False, announced=True)
+        return table._replace(compares=True, row_paths=paths, phrases=phrases)
+
+    def caveats(self) -> Iterator[Caveat]:
+        for ending, name, x in self._compared():
+            key = "log_Q" if ending == "log_Q" else "exponents"
+            words, about = "log Q" if ending == "log_Q" else f"a_{ending}", ((key, "sum"), (key, "exact_value"))
+            if key == "exponents" and not x.fits:
+                text = "The exact {} follows no series closely: its cycle is changing, or {} is too large."
+                yield Caveat(f"no series for {words}", Prose(text, (name, HBAR)), about)
+            elif key == "exponents" and x.series != name:
+                text = "The cycle has changed: the exact value in the row {} follows {}, and that is what is summed."
+                yield Caveat(f"other cycle for {words}", Prose(text, (name, x.series)), about)
+            if x.series.has(nt.Pi_bar):
+                text = "A branch point lies next to the path of the {}; that of the {} passes it on the other side."
+                yield Caveat("other path", Prose(text, (nt.Pi_i(j), nt.Pi_bar(j))), about)
             if x.misses:
                 text = "The sum for {} misses by far more than its last term: the exact value has terms that it lacks."
-                yield Prose(text, (name,), essential=True)
+                yield Caveat(f"sum misses {words}", Prose(text, (name,)), about)
+        if self.result.labels_open:
+            text = "The labels are open: the digits hold, but the order or branch could not be decided."
+            yield Caveat("labels open", Prose(text), (("a",), ("Pi",), ("exponents", "sum"), ("log_Q", "sum")))
+        for note in self.result.notes:
+            yield Caveat("on the discriminant" if "discriminant" in note else "no exact values", Prose(note))
+
+    def path_of(self, column: str, record: Tree) -> Path:
+        name, *_ = column_parts(column)
+        if name in ("a", "Pi"):
+            return name, record["k"]
+        part = "sum" if name.startswith(("sum", "series")) else "exact_value"
+        return "log_Q" if "log_Q" in name else "exponents", part, name
+
+    def header(self, column: str) -> Cell:
+        match column_parts(column):
+            case ["Pi", i]:
+                return nt.Pi_i(int(i))
+            case ["log_Q", _]:
+                return sp.log(nt.Q_node(1))
+            case ["sum" | "exact" | "series", *_]:
+                return column.replace("_", " ")
+        return super().header(column)
 
     def data(self) -> Tree:
         result = self.result
@@ -112,16 +160,16 @@ class PeriodsView(View[Periods]):
         rows = [numbered({"k": n, "a": result.a.get(n, missing), "Pi": result.Pi.get(n, missing)}) for n in orders]
         if result.log_Q:
             sums, exact = zip(*((x.sum, x.exact) for x in result.exponents))
-            rows[-1] |= numbered(
-                {"sum": sums, "exact": exact, "sum_log_Q": result.log_Q.sum, "log_Q": (result.log_Q.exact,)}
-            )
+            rows[-1] |= numbered({"sum": sums, "exact": exact})
+            rows[-1] |= {"sum_log_Q": result.log_Q.sum, "log_Q_1": result.log_Q.exact}
+            rows[-1] |= {f"series_{ending}": Text()(x.series) for ending, _, x in self._compared()}
         return iter(rows)
 
     def draw(self, figure: "Figure") -> None:
         if not (curve := curve_of(self.result.equation)):
             raise InputError("the picture needs numbers for the u_a and Lambda; give them, or leave the plot out")
         figure.set_size_inches(10.5 if self.result.log_Q else 6.5, 4.2)
-        left, *right = figure.subplots(1, 1 + bool(self.result.log_Q), squeeze=False)[0]
+        left, *right = figure.subplots(1, 2 if self.result.log_Q else 1, squeeze=False)[0]
         _draw_paths(left, *paths(curve))
         if self.result.log_Q:
             for x in (*self.result.exponents, self.result.log_Q):

@@ -9,14 +9,16 @@ import sympy as sp
 from symtba.balls.enclosures import rough
 from symtba.equation import theta
 from symtba.errors import InputError
-from symtba.export.blocks import Block, Prose, Short, Table
+from symtba.exact import notation as nt
+from symtba.export.blocks import COLUMNS, Block, Cell, Prose, Row, Short, Table
 from symtba.export.formulas.decimals import is_long, shortened
-from symtba.export.formulas.latex import Latex
-from symtba.export.views import R, Tree, View, numbered, view_of
+from symtba.export.notes import Caveat
+from symtba.export.pictures import abscissa
+from symtba.export.tree import Tree, column_parts, numbered
+from symtba.export.views import R, View, view_of
 from symtba.number.agreement import logarithm_shown
 
 _ENOUGH_FOR_A_RANGE = 3
-_JUMP = 4  # times the steps on either side
 
 
 class Point(Protocol):
@@ -25,41 +27,69 @@ class Point(Protocol):
 
 
 class PointView(View[R]):
-    """Of the values at one theta."""
+    """The view of the values at one theta."""
 
     # For each table the index that it runs over, and for each of its columns the attribute and its name.
     columns: ClassVar[Mapping[str, Mapping[str, Callable[..., sp.Expr]]]]
-    captions: ClassVar[Mapping[str, str]]
-    says_if_proved: ClassVar[bool] = False
+    captions: ClassVar[Mapping[str, str]]  # the {} stands for the names of the columns
+    if_estimated: ClassVar[str] = ""  # what to say of errors that are not proved, for the kinds that may have such
     if_open: ClassVar[str] = ""  # what to say of points whose labels are open, for the kinds that have labels
     logarithms: ClassVar[tuple[str, ...]] = ()  # attributes that can leave a double's range; a table adds their logs
+    context = "theta", "proved", "labels_open"
+    row_keys = ("theta",)
 
     @classmethod
-    def tables(cls, points: Sequence[Any]) -> Iterator[Block]:
+    def tables(cls, points: Sequence[Any]) -> Iterator[Table]:
         """One theta stands in the headers, or if it is long above them. Several get a column."""
-        in_headers = len(points) == 1 and not is_long(points[0].theta)
-        if len(points) == 1 and not in_headers:
-            yield from named({points[0].theta: theta})
-        shown = slice(int(len(points) == 1), None if cls.says_if_proved else -1)
-        for index, columns in cls.columns.items() if points else ():
-            names = {key: name for key, name in columns.items() if getattr(points[0], key)}
-            at = points[0].theta if in_headers else theta
-            headers = [theta, sp.Symbol(index), *(name(sp.Symbol(index), at) for name in names.values()), "errors"]
-            rows = [(cell, *row) for point, cell in zip(points, theta_cells(points)) for row in cls._rows(point, names)]
-            caption = Prose(cls.captions[index])
-            cells = [row[shown] for row in rows]
-            yield Table(
-                next(iter(names)).replace("_", "-"), caption, tuple(headers[shown]), cells, column_names=tuple(names)
-            )
-        if undecided := tuple(point.theta for point in points if cls.if_open and point.labels_open):
-            where = ", ".join(["{}"] * len(undecided))
-            yield Prose(f"The labels are open at {{}} = {where}: {cls.if_open}.", (theta, *undecided), essential=True)
+        if not points:
+            return
+        alone = len(points) == 1
+        at = points[0].theta if alone and not is_long(points[0].theta) else theta
+        values = values_of({points[0].theta: theta}) if alone and at == theta else ()
+        for index, columns in cls.columns.items():
+            names = {key: name(sp.Symbol(index), at) for key, name in columns.items() if getattr(points[0], key)}
+            headers: Row = (sp.Symbol(index), *names.values())
+            if cls.if_estimated:
+                headers += ("errors",)
+            if alone:
+                rows = list(cls._rows(points[0], names))
+            else:
+                headers = (theta, *headers)
+                rows = [(cell, *row) for x, cell in zip(points, theta_cells(points)) for row in cls._rows(x, names)]
+            label, caption = next(iter(names)).replace("_", "-"), Prose(cls.captions[index], (COLUMNS,))
+            phrases = {key: Prose("{}", (name,)) for key, name in names.items()}
+            yield Table(label, caption, headers, rows, column_names=tuple(names), phrases=phrases, values=values)
 
     @classmethod
-    def _rows(cls, point: Any, keys: Iterable[str]) -> Iterator[tuple]:
-        verdict = "proved" if getattr(point, "proved", False) else "estimated"
-        for index, numbers in enumerate(zip(*(getattr(point, key) for key in keys)), getattr(point, "first", 1)):
-            yield str(index), *numbers, verdict
+    def _rows(cls, point: Any, keys: Iterable[str]) -> Iterator[Row]:
+        columns = [getattr(point, key) for key in keys]
+        for index, numbers in enumerate(zip(*columns), getattr(point, "first", 1)):
+            if cls.if_estimated:
+                numbers += ("proved" if point.proved else "estimated",)
+            yield str(index), *numbers
+
+    @classmethod
+    def caveats_of(cls, points: Sequence[Any]) -> Iterator[Caveat]:
+        if cls.if_estimated and not all(point.proved for point in points):
+            yield Caveat("estimated", Prose(cls.if_estimated), flag=("proved", False))
+        if cls.if_open and (undecided := tuple(point.theta for point in points if point.labels_open)):
+            where = ", ".join(["{}"] * len(undecided))
+            prose = Prose(f"The labels are open at {{}} = {where}: {cls.if_open}.", (theta, *undecided))
+            yield Caveat("labels open", prose, flag=("labels_open", True))
+
+    @classmethod
+    def header_of(cls, column: str) -> Cell | None:
+        """Return the name of a column such as Q_2, without the theta of its argument."""
+        key, *indices = column_parts(column)
+        if key.removeprefix("log_") in cls.logarithms and key.startswith("log_"):
+            return sp.log(cls.header_of(column.removeprefix("log_")))
+        for columns in cls.columns.values():
+            if key in columns and indices:
+                return nt.without_argument(columns[key](int(indices[0]), theta))
+        return None
+
+    def caveats(self) -> Iterator[Caveat]:
+        return self.caveats_of([self.result])
 
     def records(self) -> Iterator[Tree]:
         logarithms = {f"log_{key}": tuple(map(logarithm_shown, getattr(self.result, key))) for key in self.logarithms}
@@ -70,15 +100,32 @@ class PointView(View[R]):
 
     def data(self) -> Tree:
         keys = [key for columns in self.columns.values() for key in columns if getattr(self.result, key)]
-        return self.fields("theta", *keys, *["proved"] * self.says_if_proved, *["labels_open"] * bool(self.if_open))
+        if self.if_estimated:
+            keys.append("proved")
+        if self.if_open:
+            keys.append("labels_open")
+        return self.fields("theta", *keys)
 
 
 class PointsView(View[R]):
-    """Of a result that has `points`."""
+    """The view of a result that has `points`."""
+
+    point_view: ClassVar[type[PointView]]
+    context: tuple[str, ...] = ("digits", *PointView.context)
+    containers = ("points",)
+    row_keys: tuple[str, ...] = PointView.row_keys
 
     @property
     def points(self) -> list[View]:
         return [view_of(point) for point in self.fields("points")["points"]]
+
+    def caveats(self) -> Iterator[Caveat]:
+        return self.point_view.caveats_of(self.fields("points")["points"])
+
+    def header(self, column: str) -> Cell:
+        if column == "theta":
+            return theta
+        return self.point_view.header_of(column) or super().header(column)
 
     def records(self) -> Iterator[Tree]:
         for point in self.points:
@@ -88,13 +135,18 @@ class PointsView(View[R]):
         return {"points": [point.data() for point in self.points]}
 
 
-def named(names: Mapping[sp.Expr, sp.Symbol]) -> Iterator[Block]:
-    """Say what the symbols for some long thetas stand for."""
-    for name, (text, rounded) in zip(names.values(), shortened(list(names))):
-        yield Prose(f"{{}} is {'about ' * rounded}{text}.", (name,), essential=True)
+def values_of(names: Mapping[sp.Expr, sp.Symbol]) -> tuple[Prose, ...]:
+    """Say what the symbols for some thetas stand for. A long one gets a few decimals."""
+    found = []
+    for (value, name), (text, rounded) in zip(names.items(), shortened(list(names))):
+        if is_long(value):
+            found.append(Prose(f"{{}} is about {text}" if rounded else f"{{}} is {text}", (name,)))
+        else:
+            found.append(Prose("{}", (sp.Eq(name, value, evaluate=False),)))
+    return tuple(found)
 
 
-def exact_cells(values: Sequence[Any]) -> list[Any]:
+def exact_cells(values: Sequence[object]) -> list[Cell]:
     """Return exact numbers as decimals if these are all exact, as in a scan; otherwise only one that is long."""
     exact = list(dict.fromkeys(x for x in values if isinstance(x, sp.Expr)))
     decimals = {x: Short(*pair) for x, pair in zip(exact, shortened(exact))}
@@ -103,7 +155,7 @@ def exact_cells(values: Sequence[Any]) -> list[Any]:
     return [decimals.get(x, x) if isinstance(x, sp.Expr) else str(x) for x in values]
 
 
-def theta_cells(points: Sequence[Point]) -> list[Any]:
+def theta_cells(points: Sequence[Point]) -> list[Cell]:
     return exact_cells([point.theta for point in points])
 
 
@@ -111,14 +163,6 @@ def _rough(point: Point) -> complex:
     if point.theta.is_infinite:
         raise InputError("Lambda=0 has no place on a picture against theta; choose another Lambda")
     return rough(point.theta)
-
-
-def abscissa(values: Sequence[complex], name: sp.Expr) -> tuple[list[float], str]:
-    """Return the part of the values that varies more, and its label."""
-    real, imaginary, label = [z.real for z in values], [z.imag for z in values], f"${Latex()(name)}$"
-    if max(imaginary) - min(imaginary) > max(real) - min(real):
-        return imaginary, f"Im {label}"
-    return real, "Re " * any(imaginary) + label
 
 
 def theta_axis(points: Sequence[Point]) -> tuple[list[float], str]:
@@ -138,20 +182,3 @@ def surroundings(points: Sequence[Point], count: int) -> list[sp.Expr]:
         ends = sp.Rational(round(4 * min(real)) - 8, 4), sp.Rational(round(4 * max(real)) + 2, 4)
         first, last = (x + sp.I * sp.im(points[0].theta) for x in ends)
     return [first + (last - first) * sp.Rational(j, count - 1) for j in range(count)]
-
-
-def unbroken(x: Sequence[float] | np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return a curve with a gap wherever it jumps, as an exponent or a phase does from one branch to the next."""
-    rises = abs(np.diff(values))
-    beside = np.maximum(np.append(rises[1:], 0), np.append(0, rises[:-1]))
-    jumps = np.flatnonzero((rises > _JUMP * beside) & (rises > 0.02 * (np.nanmax(values) - np.nanmin(values)))) + 1
-    return np.insert(np.array(x, float), jumps, np.nan), np.insert(values, jumps, np.nan)
-
-
-def smoothed(x: Sequence[float], values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return curves through points that were dear to compute, one in each column. They do not overshoot."""
-    from scipy.interpolate import Akima1DInterpolator
-
-    known, order = np.unique(x, return_index=True)
-    fine = np.linspace(known[0], known[-1], 200)
-    return fine, Akima1DInterpolator(known, values[order])(fine)

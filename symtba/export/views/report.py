@@ -8,7 +8,9 @@ from symtba.equation import theta, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation.periods import DERIVED_ORDER
 from symtba.export.blocks import Block, Heading, Prose
-from symtba.export.views import Tree, View, view_of
+from symtba.export.notes import Caveat, Definition
+from symtba.export.tree import Tree
+from symtba.export.views import View, view_of
 from symtba.export.views.derivation import DerivationView
 from symtba.export.views.periods import PeriodsView
 from symtba.report import Report
@@ -18,6 +20,25 @@ n, a = sp.symbols("n a")
 
 class ReportView(View[Report]):
     whole_document = True
+    context = "order", "node", "explicit", "digits", "passed", "samples", "quoted"
+    containers = "formulas", "topics", "rows"
+
+    def _parts(self) -> Iterator[View]:
+        report = self.result
+        parts = report.derivation, report.riccati, report.wkb, report.instantons, report.periods, report.check
+        return map(view_of, filter(None, parts))
+
+    def caveats(self) -> Iterator[Caveat]:
+        for part in self._parts():
+            yield from part.caveats()
+        if not self.result.check:
+            text = "These formulas were not checked here; the command check does that, or says why it cannot."
+            yield Caveat("not checked", Prose(text))
+
+    def definitions(self) -> Iterator[Definition]:
+        """The document introduces each symbol in its place, so only a selection needs them."""
+        for part in self._parts():
+            yield from (x._replace(on_the_page=True) for x in part.definitions())
 
     def blocks(self) -> Iterator[Block]:
         report = self.result
@@ -30,8 +51,6 @@ class ReportView(View[Report]):
         yield Heading("Numerical check")
         if report.check:
             yield from view_of(report.check).blocks()
-        else:
-            yield Prose("These formulas were not checked here; the command check does that, or says why it cannot.")
 
     def _riccati(self) -> Iterator[Block]:
         yield Heading("The Riccati recursion")

@@ -2,22 +2,39 @@
 
 from collections.abc import Iterator
 
+import sympy as sp
+
 from symtba.equation import potential, y
 from symtba.exact import notation as nt
 from symtba.exact.riccati import RiccatiSeries, t, terms_in
 from symtba.export.blocks import Block, Formula
-from symtba.export.views import Tree, View, formulas
+from symtba.export.notes import Definition, defining
+from symtba.export.tree import Tree, formulas
+from symtba.export.views import View
 
 
 class RiccatiView(View[RiccatiSeries]):
+    context = "order", "explicit"
+
+    def _abbreviations(self) -> list[Formula]:
+        """At a general b the page writes explicit terms in V and t."""
+        b = self.result.equation.b
+        if not self.result.explicit or b == 1:
+            return []
+        return [Formula("V", nt.V(y), potential(b)), Formula("t", t, nt.V(y).diff(y) / nt.V(y))]
+
     def blocks(self) -> Iterator[Block]:
-        series, b = self.result, self.result.equation.b
-        abbreviate = series.explicit and b != 1
-        if abbreviate:
-            yield Formula("V", nt.V(y), potential(b))
-            yield Formula("t", t, nt.V(y).diff(y) / nt.V(y))
-        for n, S in (terms_in(series, nt.V(y), t) if abbreviate else series.S).items():
+        abbreviations = self._abbreviations()
+        yield from abbreviations
+        for n, S in (terms_in(self.result, nt.V(y), t) if abbreviations else self.result.S).items():
             yield Formula(f"S-{n}", nt.S_n(n), S, path=("S", n))
+
+    def definitions(self) -> Iterator[Definition]:
+        yield from super().definitions()
+        yield from map(defining, self._abbreviations())
+        if not self.result.explicit:
+            leading = potential(self.result.equation.b) ** (sp.S.One / self.result.equation.N)
+            yield Definition(frozenset(["u"]), Formula("S--1", nt.u(y), leading, path=("S", -1)))
 
     def data(self) -> Tree:
         return self.fields("order", "explicit") | {"S": formulas(self.result.S)}

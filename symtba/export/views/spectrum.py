@@ -9,25 +9,28 @@ import sympy as sp
 from symtba.equation import theta as theta_symbol
 from symtba.equation import without_scale
 from symtba.exact import notation as nt
-from symtba.export.blocks import Block, Formula, Prose, Table
-from symtba.export.views import Tree, legend
+from symtba.export.blocks import Block, Formula, Prose
+from symtba.export.pictures import Sweep, legend, smoothed
+from symtba.export.tree import Tree
 from symtba.export.views.equation import short_setting
-from symtba.export.views.points import PointsView, PointView, smoothed, surroundings, theta_axis
+from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint, spectrum
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, FigureBase
 
 
 class SpectrumPointView(PointView[SpectrumPoint]):
     columns: ClassVar = {"n": {"levels": nt.level_at, "PN": nt.PN_at, "u": nt.uN_at}}
-    captions: ClassVar = {"n": "The lowest levels."}
-    says_if_proved = True
+    captions: ClassVar = {"n": "The levels, as {}."}
+    if_estimated = "An error that is not marked as proved is estimated, and so is the count of the levels."
     if_open = "the digits hold, but two levels are so near a tie that their order could not be decided"
 
 
 class SpectrumView(PointsView[Spectrum]):
-    drawn = "u", "levels"
+    point_view = SpectrumPointView
+    context = *PointsView.context, "node", "exponent", "first"
+    drawn = "u", "levels", "PN"
 
     def blocks(self) -> Iterator[Block]:
         result, N = self.result, self.result.equation.N
@@ -40,12 +43,13 @@ class SpectrumView(PointsView[Spectrum]):
             solutions, mentions = "the square-integrable solutions, where {} vanishes", (nt.Q_node(result.node),)
         else:
             solutions, mentions = "the solutions that make {} vanish", (nt.Q_node(result.node),)
-        caption = Prose(
-            f"The {'lowest ' * (not result.points[0].first)}levels of {{}}, by rising {order}, for {solutions}:",
-            (sp.Symbol("H"), *mentions),
-        )
-        for block in SpectrumPointView.tables(result.points):
-            yield block._replace(caption=caption, announced=True) if isinstance(block, Table) else block
+        which = "levels" if result.points[0].first else "lowest levels"
+        caption = Prose(f"The {which} of {{}}, by rising {order}, for {solutions}:", (sp.Symbol("H"), *mentions))
+        for table in SpectrumPointView.tables(result.points):
+            yield table._replace(caption=caption, announced=True)
+
+    def draw_scan(self, figure: "FigureBase", sweep: Sweep) -> None:
+        sweep.draw(figure, sweep.first_present(self.drawn), labelled_by_order=True)
 
     def data(self) -> Tree:
         problem = self.fields("exponent" if self.result.node is None else "node")

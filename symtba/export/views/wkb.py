@@ -7,14 +7,16 @@ import sympy as sp
 from symtba.exact import notation as nt
 from symtba.exact.integrals import mass_factor
 from symtba.export.blocks import Block, Formula
-from symtba.export.views import Tree, View, formulas
+from symtba.export.tree import Tree, formulas
+from symtba.export.views import View
 from symtba.numeric.wkb import WKBSeries
 
 _SHORT_TERMS, _SHORT_NUMBER = 2, 10**15
 
 
 class WKBView(View[WKBSeries]):
-    drawn = ("q",)
+    context, row_keys = ("order", "node"), ("n",)
+    drawn = "q", "m"
 
     def blocks(self) -> Iterator[Block]:
         series, a = self.result, self.result.node
