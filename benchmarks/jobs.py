@@ -16,6 +16,7 @@ from symtba import Mathieu
 RELEASES = {"0.1.0": "f28a3c5", "0.2.0": "a3bdbfb", "0.3.0": "a4eb0b5"}
 RELEASE = "0.3.0"
 R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
+R4 = Mathieu(4, p2=1, p3=-2, p4="1/3", P=1)
 R30 = Mathieu(roots=range(-15, 16))
 
 
@@ -53,10 +54,8 @@ def tba(equation, digits, **others):
 
 
 def with_zeros(equation, digits):
-    """No other program solves these, so the baseline is the same rank and digits with real roots."""
-    return tba(equation, digits)._replace(
-        baselines={"real roots": lambda: symtba.tba(spaced(equation.r), digits=digits)}
-    )
+    """The second baseline is the same rank and digits with real roots, which shows what the zeros cost."""
+    return tba(equation, digits, **{RELEASE: None, "real roots": lambda: symtba.tba(spaced(equation.r), digits=digits)})
 
 
 def ode(thetas, digits):
@@ -168,7 +167,11 @@ GROUPS = {
         "r = 2, p2 = 1, P = 1, 12 digits": with_zeros(Mathieu(2, p2=1, P=1), 12),
         "r = 2, p2 = 1, P = 1, 50 digits": with_zeros(Mathieu(2, p2=1, P=1), 50),
         "r = 1, P^2 = -2, 30 digits": with_zeros(Mathieu(1, c2=2), 30),
-        "r = 4, p2 = 1, p3 = -2, p4 = 1/3, P = 1, 12 digits": with_zeros(Mathieu(4, p2=1, p3=-2, p4="1/3", P=1), 12),
+        "r = 4, p2 = 1, p3 = -2, p4 = 1/3, P = 1, 12 digits": with_zeros(R4, 12),
+        "r = 2, u3 = 1, hbar = 1/10, 12 digits": tba(Mathieu(2, u2=0, u3=1, Lambda=1, hbar="1/10"), 12),
+        "check, r = 3, p2 = p3 = P = 1": released(lambda: symtba.check(Mathieu(3, p2=1, p3=1, P=1))),
+        "check, r = 4 as above, 20 digits": released(lambda: symtba.check(R4, digits=20)),
+        "r = 2, p2 = 1, P = 1, 100 digits": tba(Mathieu(2, p2=1, P=1), 100)._replace(baselines={}),
     },
     "ode": {
         "theta = 0, 100 digits": ode(0, 100),

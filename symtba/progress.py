@@ -1,7 +1,9 @@
 """Long loops say how far they are; whoever listens (the command line's bar) shows it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
+from math import ceil
 from typing import TypeVar
 
 _T = TypeVar("_T")
@@ -27,3 +29,18 @@ def each(stage: str, work: Callable[[_T], _R], items: Sequence[_T]) -> tuple[_R,
     finally:
         listener.reset(token)
     return tuple(results)
+
+
+@contextmanager
+def lasting(seconds: float) -> Iterator[None]:
+    """Let each stage say how long the whole work will take, if that is more than a minute."""
+    tell = listener.get()
+    if tell is None or seconds <= 60:
+        yield
+        return
+    minutes = ceil(seconds / 60)
+    token = listener.set(lambda stage, fraction: tell(f"{stage} (about {minutes} minutes in all)", fraction))
+    try:
+        yield
+    finally:
+        listener.reset(token)

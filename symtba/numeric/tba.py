@@ -5,7 +5,7 @@ For the latter, Baxter's equation gives Newton's method its start, and nothing e
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -18,17 +18,17 @@ from symtba.errors import ConvergenceError, InputError, quote
 from symtba.number import Number, rounded
 from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.numeric.boundary import boundary_data
+from symtba.progress import lasting
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Frozen, Result
 from symtba.solvers.baxter.cost import estimated_seconds
 from symtba.solvers.baxter.monodromy import Monodromy, to_digits
-from symtba.solvers.excited import solver as excited_solver
-from symtba.solvers.excited.grid import choose_wide_grid
+from symtba.solvers.excited.grid import choose_wide_grid, estimated_seconds_with_zeros
 from symtba.solvers.excited.solution import listed_zeros
-from symtba.solvers.excited.start import Start, guide_calls
-from symtba.solvers.excited.strip import search_ends, tail_holds_until
+from symtba.solvers.excited.solver import Solver
+from symtba.solvers.excited.strip import search_ends
 from symtba.solvers.inputs import Inputs, Theta
-from symtba.solvers.tba.grid import choose_grid
+from symtba.solvers.tba.grid import Grid, choose_grid
 from symtba.solvers.tba.refinement import Chooser, Refined, compared, refined, second_grid, shortfall
 from symtba.solvers.tba.solution import OnGrid, Quantities, Request
 from symtba.solvers.tba.solver import solve
@@ -123,8 +123,8 @@ def solved(equation: Mathieu, inputs: Inputs, request: Request) -> Refined:
     """Run the solver that suits the roots."""
     if inputs.has_real_roots:
         return refined(_chooser(inputs), partial(solve, equation, inputs), request)
-    start = Start(inputs, by_baxter)
-    return refined(_chooser(inputs), partial(excited_solver.solve, equation, start), request)
+    with lasting(_seconds_for_zeros(inputs, second_grid(_chooser(inputs), request.digits, request.order))):
+        return refined(_chooser(inputs), Solver(equation, inputs, by_baxter), request)
 
 
 def solution_of(equation: Mathieu, inputs: Inputs, request: Request) -> TBASolution:
@@ -144,22 +144,21 @@ def solution_of(equation: Mathieu, inputs: Inputs, request: Request) -> TBASolut
     )
 
 
-@lru_cache(maxsize=256)
 def by_baxter(inputs: Inputs, theta: sp.Expr, bits: int) -> Sequence[acb]:
     """Return Q_1..Q_r at theta - i pi/N, at theta and at theta + i pi/N, from one run.
 
     Stored solutions name this function.
     """
-    point, digits = Theta(theta), bits * 3 // 10
-    if inputs.real_moduli and point.rough.imag < 0:
-        Q, r = by_baxter(inputs, theta.conjugate(), bits), inputs.r
-        with precision(2 * bits):
-            return [z.conjugate() for z in (*Q[2 * r :], *Q[r : 2 * r], *Q[:r])]
 
     def read(run: Monodromy) -> list[acb]:
         return [x.Q(a) for x in map(run.shifted, (-1, 0, 1)) for a in range(1, inputs.N)]
 
-    return to_digits(inputs, point, digits, read, guarded=False)
+    return to_digits(inputs, Theta(theta), bits * 3 // 10, read, guarded=False)
+
+
+def _seconds_for_zeros(inputs: Inputs, grid: Grid) -> float:
+    dearest = Theta(sp.Rational(search_ends(inputs)))
+    return estimated_seconds_with_zeros(inputs, grid, estimated_seconds(inputs, dearest, 20))
 
 
 def require_tba(inputs: Inputs, digits: int, order: int) -> float:
@@ -171,9 +170,7 @@ def require_tba(inputs: Inputs, digits: int, order: int) -> float:
     grid = second_grid(_chooser(inputs), digits, order)
     if inputs.has_real_roots:
         return 0
-    ends = (Theta(sp.Rational(x)) for x in (tail_holds_until(inputs), search_ends(inputs)))
-    start = guide_calls(inputs) * sum(estimated_seconds(inputs, x, 20) for x in ends)
-    seconds = start + inputs.r * (grid.size + 1.5 * grid.reach) * grid.bits * 4e-6
+    seconds = _seconds_for_zeros(inputs, grid)
     limits.require_time(seconds, "the TBA's search for its zeros", "choose smaller moduli, or use the ODE")
     return seconds
 

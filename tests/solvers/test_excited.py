@@ -5,6 +5,7 @@ import pickle
 import random
 from importlib import import_module
 
+import numpy as np
 import pytest
 import sympy as sp
 from flint import arb
@@ -13,8 +14,7 @@ from support import REFERENCE, assert_close, assert_honest, big, equation, mp
 
 from symtba import ConvergenceError, Mathieu, check, derive, limits, ode, render, tba, wkb
 from symtba.exact import notation as nt
-from symtba.solvers.excited import solver
-from symtba.solvers.excited.sources import balls
+from symtba.solvers.excited import equations
 from symtba.solvers.excited.start import Start
 
 ZEROS = REFERENCE["computed"]["rightmost zeros in theta"]
@@ -45,8 +45,13 @@ def assert_solved(eq, digits=6, order=3, theta=("0", "-1.3", "-30")):
         "r=1 c2=1e-8",  # just past the point where two roots meet
         "roots=1/4+i/1000,1/4-i/1000,-1/2",
         "r=2 p2=-1/4 P=0",  # Q_1 = Q_2, so that the zeros form strings
-        pytest.param("r=2 p2=-1 P=1/20", marks=slow),  # and nearly so
-        pytest.param("r=2 c2=3 c3=0", marks=slow),  # its zeros lie where two discs of the start meet
+        "r=2 p2=-1 P=1/1000",  # and nearly so
+        *(pytest.param(f"r=2 p2=-1 P={P}", marks=slow) for P in ("1/10^9", "1/20", "1/5", "i/100")),
+        pytest.param("r=2 c2=1+i c3=1/10^6", marks=slow),  # the strings lie to one side
+        pytest.param("r=4 c2=2 c3=0 c4=1/2 c5=1/10^9", marks=slow),
+        "r=2 p2=-1.713130334975 P=1",  # two zeros of Q_1 are 3e-7 apart
+        pytest.param("r=3 c2=6 c3=0 c4=1", marks=slow),  # Q_2 has close pairs next to the lines of the start's mesh
+        pytest.param("r=2 c2=3 c3=0", marks=slow),
         pytest.param("r=4 c2=2 c3=0 c4=1/2 c5=0", marks=slow),
         pytest.param("roots=i,i,-i,-i", marks=slow),
         pytest.param("roots=i/2,i/2,-i", marks=slow),
@@ -56,7 +61,7 @@ def assert_solved(eq, digits=6, order=3, theta=("0", "-1.3", "-30")):
         pytest.param("r=4 p2=1 p3=-2 p4=1/3 P=1", marks=slow),
         pytest.param("r=3 p2=6 p3=0 P=0", marks=slow),  # two zeros of Q_2 lie in one cell of the start's mesh
         pytest.param("r=1 c2=25", marks=slow),
-        pytest.param("roots=8,-4+i,-4-i", marks=slow),  # Q_a spans more than 128 bits on a disc
+        pytest.param("roots=8,-4+i,-4-i", marks=slow),  # Q_a spans many decades in the strip
     ],
 )
 def test_hard_moduli(words):
@@ -131,14 +136,14 @@ def change_the_start(monkeypatch, change):
 @pytest.mark.parametrize("words", ["r=1 c2=2-3/2*i", "r=2 p2=1 P=1"])
 def test_the_start_leaves_no_trace(monkeypatch, words):
     expected = render(tba(equation(words), digits=8, theta=0), "json")
-    right = solver._Equations.solve
+    right = equations.Equations.solve
 
     def from_elsewhere(self):
-        self.epsilon += 0.01
-        self.bethe.move(balls([0.01 * 1j**j for j in range(len(self.bethe.z))]))
+        self.epsilon = self.epsilon + 0.01
+        self.bethe.move(0.01 * 1j ** np.arange(len(self.bethe.z)))
         right(self)
 
-    monkeypatch.setattr(solver._Equations, "solve", from_elsewhere)
+    monkeypatch.setattr(equations.Equations, "solve", from_elsewhere)
     assert render(tba(equation(words), digits=8, theta=0), "json") == expected
 
 
@@ -154,9 +159,9 @@ def test_a_withheld_or_doubled_zero_is_an_error(monkeypatch, change, message):
 
 def test_a_missing_zero_that_the_count_overlooks_is_an_error_too(monkeypatch):
     change_the_start(monkeypatch, lambda zeros: zeros[1:])
-    monkeypatch.setattr(Start, "counter", lambda *_: lambda _: 0)
+    monkeypatch.setattr(Start, "missing", lambda *_: 0)
     with pytest.raises(ConvergenceError):
-        tba(equation("r=1 P=1/2+i/2"), digits=6)
+        tba(equation("r=1 P=1/4+i/2"), digits=6)
 
 
 @slow
@@ -174,7 +179,7 @@ def test_a_start_that_miscounts_is_left_out_of_the_check(monkeypatch):
 
 def test_the_check_says_why_it_leaves_the_tba_out(monkeypatch):
     eq = equation("r=1 P=i")
-    monkeypatch.setattr(solver, "_MOST_STEPS", 1)
+    monkeypatch.setattr(equations, "_MOST_STEPS", 1)
     assert "left out, because Newton's method failed" in check(eq, digits=6).notes[0]
     monkeypatch.setattr(import_module("symtba.check"), "_SECONDS_FOR_ZEROS", 0)
     assert "its zeros would take long" in check(eq, digits=6).notes[0]
@@ -186,12 +191,23 @@ def test_the_check_says_why_it_leaves_the_tba_out(monkeypatch):
         ("r=2 p2=1 P=1 b=2", "only at b=1, and the roots here are 0.6624+0.5623i, 0.6624-0.5623i, -1.325; use ode"),
         ("r=1 P=100i", f"zeros, over the limit of {limits.TBA_ZEROS}"),
         ("r=1 P=1e300*i", "limit"),
-        ("r=2 p2=1 P=1 --digits 100", "limit of"),
+        ("r=2 p2=1 P=1 --digits 500", "limit of"),
         ("roots=" + ",".join(["i", "-i", *"0" * 11]), "the limit r = 11"),
     ],
 )
 def test_refusals(refusal, words, message):
     assert message in refusal(f"tba {words}")
+
+
+def test_a_long_solution_says_how_long_it_will_take(monkeypatch):
+    from symtba.progress import listener
+
+    monkeypatch.setattr(import_module("symtba.numeric.tba"), "_seconds_for_zeros", lambda *_: 170)
+    stages = []
+    token = listener.set(lambda stage, _: stages.append(stage))
+    tba(equation("r=1 P=i/2"), digits=3)
+    listener.reset(token)
+    assert "TBA with zeros (about 3 minutes in all)" in stages
 
 
 def test_the_zeros_in_each_format(cli, tmp_path):

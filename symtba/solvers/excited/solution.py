@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, cmp_to_key, partial
 from itertools import pairwise
 from math import ceil, log, pi
+from typing import Any
 
 import numpy as np
 from flint import acb, acb_poly, arb, fmpz
@@ -11,15 +12,23 @@ from flint import acb, acb_poly, arb, fmpz
 from symtba.balls.enclosures import log_off_the_cut
 from symtba.balls.precision import GUARD_DIGITS, precision
 from symtba.balls.signs import SignTest
-from symtba.solvers.excited.bethe import has_strings, on_branch
-from symtba.solvers.excited.sources import Balls, Zeros, balls, cartan
-from symtba.solvers.excited.start import Guide
+from symtba.solvers.excited.convolution import Core
+from symtba.solvers.excited.powers import Powers
+from symtba.solvers.excited.sources import (
+    Balls,
+    Zeros,
+    balls,
+    cartan,
+    expansion,
+    on_branch,
+    power_sums,
+)
 from symtba.solvers.excited.strip import LISTED
 from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.tba.fixed_point import fixed
-from symtba.solvers.tba.kernels import sine_transform
+from symtba.solvers.tba.kernels import large_theta_terms, sine_transform
 from symtba.solvers.tba.solution import OnGrid, Quantities, Request, integrated
-from symtba.solvers.tba.tail import CUT, Ball, geometric
+from symtba.solvers.tba.tail import CUT, Ball
 
 Stored = tuple[tuple[tuple[fmpz, fmpz], ...], ...]  # for each node, real and imaginary parts times 2^bits
 
@@ -33,12 +42,26 @@ def stored(rows: Zeros | Balls, bits: int) -> Stored:
 
 @dataclass(frozen=True)
 class Excited(OnGrid):
-    """L~ on the whole grid, log Y on the window, and the zeros. `guide` can start a finer grid."""
+    """It holds L~ on the core, its moments left of that, log Y on the window, and the zeros."""
 
-    guide: Guide
     _L: Stored
+    _left_moments: Stored
     _log_Y: Stored
     _zeros: Stored
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_left_moments" not in state:  # 0.3.0 stored L~ on the whole grid
+            vars(self)["grid"] = grid = state["grid"]
+            first = grid.reach - self._core.margin
+            with precision(grid.bits):
+                moments = self._core.moments(balls(self._read(state["_L"]))[:, first - 1 :: -1])
+                state = state | {"_left_moments": stored(moments, grid.bits)}
+            state["_L"] = tuple(row[first : first + len(self._core.theta)] for row in state["_L"])
+        super().__setstate__(state)
+
+    @cached_property
+    def _core(self) -> Core:
+        return Core(self.grid)
 
     def _read(self, rows: Stored) -> list[list[acb]]:
         with precision(self.grid.bits + 64):
@@ -51,38 +74,50 @@ class Excited(OnGrid):
 
     @cached_property
     def _modes(self) -> Balls:
-        return balls(sine_transform(self.equation.N)) @ balls(self._read(self._L))
+        """Return L~ on the sine modes, on the core and half a reach beyond, over which it falls only as e^-theta."""
+        core = self._core
+        alpha = expansion(power_sums(self.zeros, core.right, 1, core.terms))
+        beyond = Powers(core.step, core.step, self.grid.reach // 2).values([acb_poly([0, *row]) for row in alpha])
+        return balls(sine_transform(self.equation.N)) @ np.hstack([balls(self._read(self._L)), beyond])
 
     def moments(self, order: int) -> dict[int, list[Ball]]:
-        """What takes the place of int e^(n theta) L_a dtheta, in the sum over the nodes with sin(a n pi/N).
+        """Return what takes the place of int e^(n theta) L_a dtheta, in the sum over the nodes with sin(a n pi/N).
 
-        On the right L~_a = log(1 + Y_a) + sum_k alpha_ak e^(-k theta), with the power sums p_ak of the e^z in
-        k alpha_ak = 2 cos(k pi/N) p_ak - p_(a+1)k - p_(a-1)k. There the sum over the grid is continued as a
+        On the right L~_a = log(1 + Y_a) + sum_k alpha_ak e^(-k theta). There the sum over the grid is continued as a
         geometric series; the term k = n drops out of the sum over the nodes.
         """
-        grid, N, L, log_Y = self.grid, self.equation.N, self._read(self._L), self._read(self._log_Y)
-        last = max([grid.theta(0), *(float(node[0].real) for node in self.zeros if node)])
-        large = [j for row in log_Y for j, x in enumerate(row) if x.real > -1]
-        split = max([ceil((last + _CLEAR - grid.theta(0)) / grid.step), *(j + 1 for j in large)])
-        start, X = arb(grid.theta(-grid.reach)), arb(grid.theta(split))
-        k = np.arange(1, order + ceil(grid.bits * log(2) / (float(X) - last))).astype(object)
-        # The power sums in units of e^(k X).
-        p = np.full((N - 1, len(k)), acb(0))
-        for p_a, node in zip(p, self.zeros):
-            p_a += sum(balls(geometric(w, w, len(k))) for w in np.exp(balls(node) - X))
-        alpha = (cartan(N - 1).astype(object) @ p + p * balls([2 * (arb(x) / N).cos_pi() - 2 for x in k])) / k
-        rows = [
-            acb_poly(row[: grid.reach + split] + [x.exp().log1p() for x in logs[split:]]) for row, logs in zip(L, log_Y)
-        ]
+        grid, core, N = self.grid, self._core, self.equation.N
+        L, far_left, log_Y = self._read(self._L), self._read(self._left_moments), self._read(self._log_Y)
+        last_zero = max([grid.theta(0), *(float(z.real) for of_node in self.zeros for z in of_node)])
+        large_Y = [j + 1 for row in log_Y for j, x in enumerate(row) if x.real > -1]
+        split = max([ceil((last_zero + _CLEAR - grid.theta(0)) / grid.step), *large_Y])
+        X = grid.theta(split)
+        count = order + ceil(core.bits * log(2) / (X - last_zero))
+        tau = power_sums(self.zeros, X, 1, count)
+        alpha = expansion(tau)
+        rows = []  # as polynomials, so that the trapezoid sum is their value at e^(n step)
+        for row, logarithms in zip(L, log_Y):
+            rows.append(acb_poly(row[: core.margin + split] + [x.exp().log1p() for x in logarithms[split:]]))
         moments = {}
         for n in range(1, order + 1):
-            series = balls([-grid.step / arb((n - x) * grid.step).expm1() if x != n else arb(0) for x in k])
-            poles = p[:, n - 1] * (2 * arb.pi() * (arb(n) / N).sin_pi() / (N * n))
-            sums = balls([row(acb(n * grid.step).exp()) for row in rows]) * (grid.step * (n * start).exp())
-            moments[n] = [*(sums + (alpha @ series - poles) * (n * X).exp())]
+            near = balls([row(acb(n * grid.step).exp()) for row in rows]) * grid.step
+            if n <= core.terms:  # a later one is far below the error
+                near += [row[n - 1] for row in far_left]
+            sums = [-grid.step / arb((n - k) * grid.step).expm1() if k != n else arb(0) for k in range(1, count + 1)]
+            poles = tau[:, n - 1] * (2 * arb.pi() * (arb(n) / N).sin_pi() / (N * n))
+            moments[n] = list(near * arb(n * core.left).exp() + (alpha @ balls(sums) - poles) * arb(n * X).exp())
         if self.inputs.real_moduli:
             return {n: [I.real for I in row] for n, row in moments.items()}
         return moments
+
+    def _from_far_left(self, x: arb) -> tuple[Balls, Balls]:
+        """Return what L~ left of the core adds to log Q~_a and to eps~_a."""
+        log_Q = epsilon = np.full(self.equation.r, acb(0))
+        for n, moments in enumerate(zip(*self._read(self._left_moments)), 1):
+            q, m = large_theta_terms(self.equation.N, arb(0), n, moments)
+            decay = (n * (self._core.left - x)).exp()
+            log_Q, epsilon = log_Q - balls(q) * decay, epsilon + balls(m) * decay
+        return log_Q, epsilon
 
     def _from_tail(self, x: arb) -> Balls:
         """Return log Q_a left of the window, with each Q_a moved by about the error of the tail.
@@ -100,14 +135,16 @@ class Excited(OnGrid):
         return balls(log_Q)
 
     def at(self, theta: Theta) -> tuple[list[acb], list[acb]]:
-        """log Q_a and epsilon_a, up to multiples of 2 pi i."""
+        """Return log Q_a and epsilon_a, up to multiples of 2 pi i."""
         x = theta.ball().real.upper()
         if x < self.grid.theta(0):
             logarithms = self._from_tail(x)
             return [*logarithms], [*-(cartan(self.equation.r).astype(object) @ logarithms)]
-        log_Q, epsilon = integrated(self.inputs, self.grid, self._modes, arb(1), x)
+        near_log_Q, near_epsilon = integrated(self.inputs, self.grid, self._core.left, self._modes, arb(1), x)
+        far_log_Q, far_epsilon = self._from_far_left(x)
         log_Z = balls([sum((log_off_the_cut(-(z - x).expm1()) for z in node), acb(0)) for node in self.zeros])
-        return [*(log_Z + log_Q)], [*(balls(epsilon) - cartan(self.equation.r).astype(object) @ log_Z)]
+        sources = cartan(self.equation.r).astype(object) @ log_Z
+        return list(log_Z + near_log_Q + far_log_Q), list(far_epsilon + near_epsilon - sources)
 
     def quantities(self, request: Request) -> Quantities:
         """The logarithms are on the principal branch, and the keys ("zero", a, i) hold the zeros next to the strip."""
@@ -147,7 +184,8 @@ def _falling(inputs: Inputs, a: int, signs: SignTest, x: acb, z: acb) -> int:
     """Compare two zeros of Q_a by their real parts, and if a symmetry makes these equal by their imaginary parts."""
     gap = z - x
     conjugate = inputs.real_Q(a) and x.conjugate().overlaps(z)
-    on_a_string = has_strings(inputs) and gap.real.contains(0) and abs(inputs.N * gap.imag).overlaps(arb.pi())
+    has_strings = inputs.symmetric and inputs.N % 2 == 1  # the two middle Q_a are then equal
+    on_a_string = has_strings and gap.real.contains(0) and abs(inputs.N * gap.imag).overlaps(arb.pi())
     return signs.of(gap.imag) if conjugate or on_a_string else signs.direction(gap)
 
 

@@ -2,25 +2,24 @@
 
 With Q_a = Z_a Q~_a, the functions log Q~_a and eps~_a obey the equations of the ground state, for
 
-    L~_a = log[(Z_(a+1) Z_(a-1) + Z_a^2 e^(-eps~_a))/(Z_a^[+1] Z_a^[-1])].
+    L~_a = log(1 + Y_a) + S_a,      S_a = log[Z_(a+1) Z_(a-1)/(Z_a^[+1] Z_a^[-1])].
 
-Arrays here hold balls, by node and point.
+Unless a comment says otherwise, arrays hold balls, by node and point.
 """
 
-from collections.abc import Callable, Sequence
-from math import log, pi
-from typing import NamedTuple
+from collections.abc import Sequence
+from math import pi, prod
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from flint import acb, acb_mat, acb_poly, arb
+from flint import acb, acb_poly, arb
 from numpy.typing import NDArray
 
-from symtba.solvers.tba.grid import Grid
-from symtba.solvers.tba.kernels import sine_transform
+from symtba.solvers.excited.powers import Powers
 from symtba.solvers.tba.tail import geometric
 
-Balls = NDArray[np.object_]
-Zeros = Sequence[Sequence[acb]]  # for each node
+Balls: TypeAlias = NDArray[np.object_]
+Zeros: TypeAlias = Sequence[Sequence[acb]]  # for each node
 
 midpoints = np.frompyfunc(acb.mid, 1, 1)
 
@@ -33,10 +32,16 @@ def cartan(r: int) -> NDArray:
     return 2 * np.eye(r, dtype=int) - np.eye(r, k=1, dtype=int) - np.eye(r, k=-1, dtype=int)
 
 
-def exponentials(grid: Grid, rate: int) -> Balls:
-    """e^(rate theta) on the tail, the window, and half a reach beyond it, over which L~ falls only as e^-theta."""
-    first, ratio = acb(rate * grid.theta(-grid.reach)).exp(), acb(rate * grid.step).exp()
-    return midpoints(balls(geometric(first, ratio, grid.reach + grid.size + grid.reach // 2)))
+def on_branch(x: acb, near: float = 0) -> acb:
+    """Return x plus the multiple of 2 pi i that brings its imaginary part next to `near`."""
+    turns = round((near - float(x.imag)) / (2 * pi))
+    return x + acb(0, 2 * turns * arb.pi()) if turns else x
+
+
+def product_over(roots: Sequence[acb]) -> acb_poly:
+    """Return the product of 1 - w x over these w."""
+    product = prod((acb_poly([1, -w]) for w in roots), start=acb_poly([1]))
+    return acb_poly([c.mid() for c in product.coeffs()])
 
 
 class Factors(NamedTuple):
@@ -46,61 +51,60 @@ class Factors(NamedTuple):
     def times(self, other: "Factors") -> "Factors":
         return Factors(self.Z * other.Z, self.shifted * other.shifted)
 
-
-def neighbours(Z: Balls) -> Balls:
-    """Z_(a+1) Z_(a-1), with Z_0 = Z_N = 1."""
-    one = balls([[acb(1)] * Z.shape[1]])
-    return np.vstack([one, Z[:-1]]) * np.vstack([Z[1:], one])
-
-
-def factors_of(zeros: Zeros) -> Callable[[Balls], Factors]:
-    """As a function of the points x = e^-theta, in which they are polynomials."""
-    turn, nodes = (acb(1) / (len(zeros) + 1)).exp_pi_i(), [[z.exp() for z in node] for node in zeros]
-    turned = [[w * t for w in node for t in (turn, 1 / turn)] for node in nodes]
-    products = [acb_poly([c.mid() for c in acb_poly.from_roots(roots).coeffs()[::-1]]) for roots in nodes + turned]
-    return lambda x: Factors(*np.split(balls([[p(point).mid() for point in x] for p in products]), 2))
+    @property
+    def sides(self) -> Balls:
+        """Return Z_(a+1) Z_(a-1), with Z_0 = Z_N = 1."""
+        sides = np.full(self.Z.shape, acb(1))
+        sides[1:] = self.Z[:-1]
+        sides[:-1] *= self.Z[1:]
+        return sides
 
 
-def continuous(L: Balls) -> tuple[Balls, NDArray]:
-    """Logarithms on the branch that is continuous from the right, and the same in doubles.
+def factors(zeros: Zeros, points: Powers) -> Factors:
+    """Return them on a grid. They are polynomials in e^-theta."""
+    turn = (acb(1) / (len(zeros) + 1)).exp_pi_i()
+    plain, shifted = [product_over([z.exp() for z in of_node]) for of_node in zeros], []
+    for Z in plain:
+        turns = midpoints(balls(geometric(acb(1), turn, Z.length())))
+        up, down = (acb_poly(list(x * Z.coeffs())) for x in (turns, np.conjugate(turns)))
+        shifted.append(acb_poly([c.mid() for c in (up * down).coeffs()]))
+    return Factors(points.values(plain), points.values(shifted))
 
-    Their phase may turn by more than pi in a step, so it is followed by its second differences.
+
+def power_sums(zeros: Zeros, origin: float, sign: int, count: int) -> Balls:
+    """Return the sums of e^(sign k (z - origin)) over the zeros, by node and k = 1..count."""
+    sums = np.full((len(zeros), count), acb(0))
+    for row, of_node in zip(sums, zeros):
+        for z in of_node:
+            w = (sign * (z - origin)).exp()
+            row += geometric(w, w, count)
+    return midpoints(sums)
+
+
+def expansion(tau: Balls) -> Balls:
+    """Return the alpha_ak in S_a = sum_k alpha_ak e^(-k theta), right of all zeros, from their power sums tau_ak.
+
+        k alpha_ak = 2 cos(k pi/N) tau_ak - tau_(a+1)k - tau_(a-1)k
+
+    Left of all zeros S_a is a straight line plus the same series, with the signs of theta and z reversed.
     """
-    rough = L.astype(complex)
-    phases = rough.imag[:, ::-1]
-    rises = np.unwrap(np.diff(phases, prepend=0), axis=1)
-    turns = np.rint((np.cumsum(rises, axis=1) - phases) / (2 * pi)).astype(int)[:, ::-1]
-    return L + turns.astype(object) * acb(0, 2 * arb.pi()), rough + 2j * pi * turns
+    N, k = len(tau) + 1, np.arange(1, tau.shape[1] + 1).astype(object)
+    alpha = tau * balls([2 * (arb(x) / N).cos_pi() for x in k])
+    alpha[1:] -= tau[:-1]
+    alpha[:-1] -= tau[1:]
+    return alpha / k
 
 
-class PlainSum:
-    """h sum_j sum_b phi_ab(theta - theta_j) L_b(theta_j) at complex points. With s = e^theta and t = e^theta_j,
+def continuous_log(values: Balls, beyond: NDArray) -> tuple[Balls, NDArray]:
+    """Return the logarithms on the branch that is continuous from the right, and the same in doubles.
 
-        phi_k = N tan(k pi/2N)/pi (s^(2N-k) t^k - s^k t^(2N-k))/(s^2N - t^2N),
-
-    so that one row of denominators serves all modes, and all points that are i pi/N apart.
+    `beyond` holds their phases at the next two points to the right. As a phase may turn by more than pi in a step, it
+    is followed by its second differences.
     """
-
-    def __init__(self, grid: Grid, N: int) -> None:
-        self.grid, self.N, self.sines = grid, N, balls(sine_transform(N))
-        self.powers = balls([exponentials(grid, k) for k in (*range(1, N), *range(2 * N - 1, N, -1))])
-        self.poles = exponentials(grid, 2 * N)
-        self.norms = [grid.step * N * (arb(k) / (2 * N)).tan_pi() / arb.pi() for k in range(1, N)]
-
-    def of(self, L: Balls) -> Callable[[Sequence[Sequence[acb]]], Balls]:
-        """A function of groups of points that are i pi/N apart. Its values are by group, point and node."""
-        grid, N, one, modes = self.grid, self.N, acb(1), self.sines @ L
-        terms = (np.vstack([modes, modes]) * self.powers).T
-        # Far from theta one term of the denominator is all of it, and running sums will do.
-        left, right = np.cumsum(terms, axis=0), np.cumsum((terms / self.poles[:, None])[::-1], axis=0)[::-1]
-        near, rows = round((grid.tolerance + 24) * log(2) / ((2 * N + 1) * grid.step)), terms.tolist()
-
-        def at(group: Sequence[acb]) -> list[Balls]:
-            j = round((float(group[0].real) - grid.theta(-grid.reach)) / grid.step)
-            low, high, u = max(1, j - near), min(len(rows) - 1, j + near), (2 * N * group[0]).exp().mid()
-            product = acb_mat([[one / (u - pole) for pole in self.poles[low:high]]]) * acb_mat(rows[low:high])
-            first, second = (balls(product.entries()) + left[low - 1] / u - right[high]).reshape(2, -1)
-            powers = (balls(geometric(s, s, N - 1)) for s in map(acb.exp, group))
-            return [self.sines @ ((first * u / s_k - second * s_k) * self.norms) for s_k in powers]
-
-        return lambda groups: midpoints(balls([*map(at, groups)]))
+    logarithms = np.log(midpoints(values))
+    rough = logarithms.astype(complex)
+    phases = np.hstack([rough.imag, beyond])[:, ::-1]
+    rises = np.unwrap(np.diff(phases), axis=1)
+    followed = phases[:, :1] + np.cumsum(rises, axis=1)
+    turns = np.rint((followed - phases[:, 1:]) / (2 * pi)).astype(int)[:, :0:-1]
+    return logarithms + turns.astype(object) * acb(0, 2 * arb.pi()), rough + 2j * pi * turns

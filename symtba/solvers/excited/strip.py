@@ -17,12 +17,12 @@ from symtba.solvers.inputs import Inputs
 from symtba.solvers.tba.tail import CUT
 
 MARGIN = 0.5  # zeros are divided out up to |Im theta| = (1 + MARGIN) pi/N, so that L is analytic up to MARGIN pi/N
+SEARCHED = 1.6  # they are looked for a little farther, in units of pi/N, so that no cluster is cut
 LISTED = -3  # the result lists the zeros to the right of this
-_ROUGH = 14  # the tail gives Newton's method its start where its error is below e^-14
 
 
 def _terms(inputs: Inputs) -> Iterator[tuple[NDArray, NDArray]]:
-    """For each node and subset: 2N l_I, and the logarithm of the weight."""
+    """Yield for each node the rates 2N l_I and the logarithms of the weights, by subset."""
     if inputs.r > limits.TBA_COMPLEX_RANK:
         raise InputError(f"with non-real roots the TBA has the limit r = {limits.TBA_COMPLEX_RANK}; use the ODE")
     N, roots = inputs.N, np.array(inputs.rough_roots)
@@ -32,13 +32,13 @@ def _terms(inputs: Inputs) -> Iterator[tuple[NDArray, NDArray]]:
         yield 2 * N * chosen @ roots, -pi * ((chosen @ distances) * (1 - chosen)).sum(axis=1)
 
 
-def tail_holds_until(inputs: Inputs, D: float = _ROUGH, height: float = 1 + MARGIN) -> float:
-    """Left of this the tail has an error of e^-D for |Im theta| < height pi/N.
+def tail_holds_until(inputs: Inputs, D: float, height: float = 1 + MARGIN) -> float:
+    """Return the theta left of which the tail has an error of e^-D for |Im theta| < height pi/N.
 
     Off the real axis a subset with a large imaginary part can outweigh those that the cut keeps.
     """
     N = inputs.N
-    ends = [LISTED - 0.5, -D / (2 * N * CUT[0])]
+    ends = [-D / (2 * N * CUT[0])]
     for rates, weights in _terms(inputs):
         kept = rates.real > rates.real.max() - 2 * N * CUT[0]
         sizes = weights + np.outer(np.linspace(-1, 1, 9) * height * pi / N, rates.imag)
@@ -49,12 +49,16 @@ def tail_holds_until(inputs: Inputs, D: float = _ROUGH, height: float = 1 + MARG
 
 
 def search_ends(inputs: Inputs) -> float:
-    """No zero has been seen within 0.3 of this. One beyond it would keep the solution from meeting its tail."""
+    """Return a theta right of all zeros.
+
+    The formula is fitted, and no zero has been seen within 0.3 of it. One beyond it would keep the solution from
+    meeting its tail.
+    """
     return log(1 + 1.2 * inputs.root_size) + 0.6
 
 
 def zero_count(inputs: Inputs, left: float) -> int:
-    """Of all Q_a to the right of `left`, by the turning of the largest term along the two edges."""
+    """Estimate the zeros of all Q_a right of `left`, by the turning of the largest term along the two edges."""
     x, step = np.linspace(left, search_ends(inputs), 200, retstep=True)
     edge, turning = 1j * (1 + MARGIN) * pi / inputs.N, 0.0
     for rates, weights in _terms(inputs):

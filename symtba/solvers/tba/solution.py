@@ -124,15 +124,16 @@ class Solution(OnGrid):
         if x < self.grid.theta(0):
             columns = self.tail.evaluate(x)
             return [row[0] for row in columns.log_Q], [-row[0].log() for row in columns.Y]
-        return integrated(self.inputs, self.grid, self._modes, arb(4) ** -self.grid.bits, x)
+        origin = self.grid.theta(-self.grid.reach)
+        return integrated(self.inputs, self.grid, origin, self._modes, arb(4) ** -self.grid.bits, x)
 
 
 def integrated(
-    inputs: Inputs, grid: Grid, modes: Iterable[Sequence[Ball]], unit: arb, x: arb
+    inputs: Inputs, grid: Grid, origin: float, modes: Iterable[Sequence[Ball]], unit: arb, x: arb
 ) -> tuple[list[Ball], list[Ball]]:
-    """Return log Q_a and epsilon_a at a real x. `modes` is L on the sine modes in `unit`s, from the tail's start on."""
+    """Return log Q_a and epsilon_a at a real x. `modes` is L on the sine modes in `unit`s, from the `origin` on."""
     N, alpha = inputs.N, inputs.alpha()
-    distance = x - grid.theta(-grid.reach)
+    distance = x - origin
     centre = round(float(distance) / grid.step)
     varphi_L, phi_L = [], []  # by mode
     for k, mode in enumerate(modes, 1):
