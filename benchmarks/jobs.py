@@ -13,7 +13,7 @@ import sympy as sp
 import symtba
 from symtba import Mathieu
 
-RELEASES = {"0.1.0": "f28a3c5", "0.2.0": "a3bdbfb", "0.3.0": "a4eb0b5"}
+RELEASES = {"0.3.0": "a4eb0b5"}
 RELEASE = "0.3.0"
 R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
 R4 = Mathieu(4, p2=1, p3=-2, p4="1/3", P=1)
@@ -125,6 +125,24 @@ def periods(order, digits):
     return Job(run, by_quad, error)
 
 
+def states(digits, tba=False, **moduli):
+    """The error is the largest distance of the TBA's values, or else of the central charges, from a sharper run's."""
+    equation = Mathieu(len(moduli), Lambda=1, hbar="1/2", **moduli)
+
+    def error(result):
+        truth = symtba.bps(equation, digits=digits + 10).states
+        gaps = [(x.Z_from_tba or x.Z)[n].value - z.Z[n].value for x, z in zip(result.states, truth) for n in (2, 4)]
+        gaps += [(x.epsilon.tba or x.epsilon.exact).value - z.epsilon.exact.value for x, z in zip(result.states, truth)]
+        return max(map(abs, gaps))
+
+    return Job(lambda: symtba.bps(equation, digits=digits, tba=tba), error=error)
+
+
+def map_of_the_margin():
+    side = "-1.17:1.17:0.06"
+    return symtba.render(symtba.scan(symtba.bps, 1, Lambda=1, re_u2=side, im_u2=side), "csv", only="margin")
+
+
 def floquet_scan(equation, thetas):
     return released(lambda: symtba.floquet(equation, thetas))
 
@@ -212,6 +230,13 @@ GROUPS = {
         "floquet, r = 1, 1010 points of the chart": released(lambda: chart_by_a_loop(4)),
         "floquet, r = 2, 301 points in (-3, 0)": floquet_scan(R2, "-3:0:0.01"),
         "floquet, r = 3, 201 points in (-2, 2)": floquet_scan(R3, "-2:2:0.02"),
+    },
+    "bps": {
+        "r = 2, 15 digits": states(15, u2="-3i/10", u3="-1/4+i/10"),
+        "r = 2, with the TBA, 12 digits": states(12, tba=True, u2="-3i/10", u3="-1/4+i/10"),
+        "r = 3, with the TBA, real moduli, 12 digits": states(12, tba=True, u2="-1/5", u3="1/10", u4="1/4"),
+        "r = 3, with the TBA, complex moduli, 12 digits": states(12, tba=True, u2="-1/5", u3="1/10+i/20", u4="1/4"),
+        "r = 1, the margin at 40 by 40 points, one core": Job(map_of_the_margin),
     },
     "scan": {
         "the chart on one core": Job(lambda: chart(1), {"a plain loop": chart_by_a_loop}),

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from symtba.export.plots import plot
     from symtba.number import Number
     from symtba.numeric.borel import borel
+    from symtba.numeric.bps import bps
     from symtba.numeric.derive import derive
     from symtba.numeric.floquet import floquet
     from symtba.numeric.ode import ode
@@ -39,6 +40,7 @@ __all__ = [
     "Mathieu",
     "Number",
     "borel",
+    "bps",
     "charges",
     "check",
     "derive",
@@ -69,6 +71,7 @@ _HOMES = {
     "instantons": "exact.instantons",
     "spectrum": "numeric.spectrum",
     "borel": "numeric.borel",
+    "bps": "numeric.bps",
     "ode": "numeric.ode",
     "periods": "numeric.periods",
     "plot": "export.plots",

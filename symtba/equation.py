@@ -92,14 +92,14 @@ def paper_sign(r: Rank, a: Rank) -> sp.Expr:
     return sp.S.NegativeOne ** (r if a == r + 1 else r + 1)
 
 
-def _from_curve(u: sp.Expr, a: int, hbar: sp.Expr) -> sp.Expr:
+def from_curve(u: sp.Expr, a: Rank, hbar: sp.Expr) -> sp.Expr:
     """chi(x) is the curve's polynomial at p = -hbar x, made monic."""
     return -u / (-hbar) ** a
 
 
 def _left_out(equation: Mathieu, a: int) -> sp.Expr:
     if in_curve_variables(equation):
-        return _from_curve(sp.Symbol(f"u{a}"), a, HBAR)
+        return from_curve(sp.Symbol(f"u{a}"), a, HBAR)
     if equation.r == ANY_R:
         return sp.Symbol(f"c{a}")
     return paper_sign(equation.r, a) * (sp.Symbol("P") ** a if a == equation.N else sp.Symbol(f"p{a}"))
@@ -243,7 +243,7 @@ def _coefficients(r: Rank, given: dict[str, Any]) -> dict[int, sp.Expr]:
         if a in c:
             raise InputError(f"{source[a]} and {name} set the same modulus; keep one of them")
         if name[0] == "u":
-            value = _from_curve(value, a, _hbar(given, name))
+            value = from_curve(value, a, _hbar(given, name))
         elif name[0] != "c":
             value = paper_sign(r, a) * (value**a if name == "P" else value)
         c[a], source[a] = expanded(value), name

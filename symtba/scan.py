@@ -19,7 +19,7 @@ from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.progress import advance, listener
 from symtba.reading.lists import is_range, read_range, read_thetas
-from symtba.reading.settings import by_name, clean_name, is_setting
+from symtba.reading.settings import by_name, clean_name, is_setting, whole_of
 from symtba.reading.values import Scalars, listed, read_number
 from symtba.result import Frozen, Result
 
@@ -53,7 +53,7 @@ class Scan(Result):
     @property
     def passed(self) -> bool:
         """Tell whether every point has a result, and no check among them failed."""
-        return all(point.error is None and getattr(point.result, "passed", True) for point in self.points)
+        return all(point.error is None and getattr(point.result, "passed", None) is not False for point in self.points)
 
 
 class Outcome(NamedTuple):
@@ -99,7 +99,9 @@ class Grid:
     def __init__(self, arguments: Mapping[str, Any]) -> None:
         options = {name: x for name, x in arguments.items() if not is_setting(clean_name(name))}
         named = by_name(pair for pair in arguments.items() if pair[0] not in options) | options
-        self.axes = {name: self._axis(name, x) for name, x in named.items() if is_scanned(name, x)}
+        scanned = {whole_of(name) for name, x in named.items() if is_scanned(name, x)}
+        # If one part of a value is scanned, the other is listed with it, as neither is the value itself.
+        self.axes = {name: self._axis(name, x) for name, x in named.items() if whole_of(name) in scanned}
         self.fixed = {name: x for name, x in named.items() if name not in self.axes}
         if not self.axes:
             raise InputError('nothing is scanned; give some value as a list, or as in p2="0:1:1/10"')
@@ -112,7 +114,9 @@ class Grid:
     @staticmethod
     def _axis(name: str, value: Any) -> list[tuple[Any, sp.Expr]]:
         """Return each value as it was given, so that a rounded float stays one, and exactly."""
-        items = listed([value] if isinstance(value, str) else value, name, limits.SCAN_LENGTH)
+        items = listed(
+            [value] if isinstance(value, str) or not is_scanned(name, value) else value, name, limits.SCAN_LENGTH
+        )
         axis = []
         for item in items:
             axis += [(x, x) for x in read_range(item, name)] if is_range(item) else [(item, read_number(item, name, 1))]

@@ -24,6 +24,8 @@ RESULTS = {
     "spectrum": lambda: symtba.spectrum(Mathieu(1, hbar=2), [0, 1], levels=2, exponent="1/3"),
     "operators": lambda: symtba.periods(Mathieu(3)),
     "periods": lambda: symtba.periods(equation("r=1 u2=3 Lambda=1 hbar=1/4"), 2),
+    "states": lambda: symtba.bps(Mathieu(2)),
+    "bps": lambda: symtba.bps(equation("r=1 u2=1/2 Lambda=1 hbar=1/2"), digits=5, tba=True),
     "borel": lambda: symtba.borel(equation(NUMBERS), 10, theta=0),
     "sampled": lambda: symtba.check(Mathieu(2)),
     "check": lambda: symtba.check(equation(NUMBERS)),

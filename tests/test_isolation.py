@@ -34,6 +34,7 @@ JOBS = [
     partial(symtba.spectrum, Mathieu(1), 0, levels=1),
     partial(symtba.borel, EQUATION, 12, theta=0),
     partial(symtba.periods, Mathieu(1, u2="1/2", Lambda=1, hbar="1/3"), digits=8),
+    partial(symtba.bps, Mathieu(1, u2="i/2", Lambda=1, hbar=1), digits=4, tba=True),
     partial(symtba.charges, EQUATION),
     partial(symtba.derive, Mathieu(4), "kernels"),
 ]
@@ -101,7 +102,8 @@ def imports():
 
 LAYERS = [
     "errors", "limits", "progress", "result", "balls", "number", "reading", "equation", "exact", "solvers", "numeric",
-    "check", "report", "scan", "export.formulas", "export.blocks", "export.views", "export.selection",
+    "check", "report", "scan", "export.formulas", "export.blocks", "export.notes", "export.tree",
+    "export.pictures", "export.views", "export.selection",
     "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip
 
@@ -153,7 +155,7 @@ def test_the_routes_share_no_result():
     def reached_by(folder):
         return set().union(*(reached(name) for name in graph if f"{name}.".startswith(f"solvers.{folder}.")))
 
-    routes = {"tba", "excited", "taylor", "baxter", "branch", "sheets", "levels", "borel"}
+    routes = {"tba", "excited", "taylor", "baxter", "branch", "sheets", "levels", "borel", "states"}
     # The solver for zeros takes its start, and no more, from Baxter's equation: the front in numeric/ hands it over.
     for route, allowed in (("tba", []), ("excited", ["tba"]), ("taylor", []), ("baxter", [])):
         others = ("exact", *(f"solvers.{other}" for other in routes - {route, *allowed}))

@@ -401,3 +401,82 @@ def zeros_world(eq):
         "ma()": lambda a: number(series(a).m[-1]),
         "qn()": lambda a, n: number(series(a).q[n]),
     }
+
+
+def bps_world(eq):
+    """Small complex moduli, so that the real line lies between the same rays as each state's own.
+
+    Q is from the ODE, and the series from the periods of the curve, each with its own sheet.
+    """
+    r, N = eq.r, eq.N
+    u = {a: sp.Rational(1, 9 + 4 * a) + sp.I * sp.Rational((-1) ** a, 40) for a in range(2, N + 1)}
+    values = {f"u{a}": x for a, x in u.items()}
+    theta, k = mp.mpf(-3) / 10, 1
+    turn = mp.expjpi(mp.mpf(1) / N)
+
+    @cache
+    def all_Q(k, x):
+        c = {f"c{a}": exact(-number(u_a) * (-(turn**k) * mp.exp(x)) ** a) for a, u_a in u.items()}
+        return [1, *map(number, symtba.ode(Mathieu(r, **c), [exact(x)], digits=10).points[0].Q), 1]
+
+    def Y(a, k, x):
+        Q = all_Q(k, x)
+        return Q[a] ** 2 / (Q[a + 1] * Q[a - 1]) if 0 < a < N else mp.inf
+
+    def L(a, k, x):
+        return mp.log(1 + (Y(a, k, x) if k >= 0 else Y(N - a, k + N, x)))
+
+    curves = [symtba.periods(Mathieu(r, Lambda=sign, **values), 2) for sign in (1, -1)]
+
+    def period(j, order):
+        """At small moduli it is near that of u = 0, which is negative but for the phase of its sheet."""
+        Pi = curves[j % 2].Pi
+        sheet = min(range(N), key=lambda m: mp.re(number(Pi[0][m]) * turn**j))
+        return number(Pi[order][sheet])
+
+    def G(a, k, order=0):
+        return -mp.fsum(period(k + s, order) for s in range(1 - a, a, 2))
+
+    def Z(a, k, order=0):
+        return 2 * G(a, k, order) - G(a + 1, k, order) - G(a - 1, k, order)
+
+    def fusion(a, b, d):
+        """The rule of Clebsch and Gordan, cut off at the level."""
+        return int((a + b + d) % 2 == 1 and abs(a - b) < d < min(a + b, 2 * N - a - b))
+
+    def kernel(d, x):
+        return i / (2 * pi * mp.sinh(x + i * pi * d / N))
+
+    def on_mode(n, j, omega):
+        def wave(a, k, x):
+            return mp.sin(a * n * pi / N) * turn ** (j * k) * mp.exp(i * omega * x)
+
+        return (wave(1, -1, i * pi / N) + wave(1, 1, -i * pi / N) - wave(2, 0, 0)) / wave(1, 0, 0)
+
+    line = [mp.mpf(m) / 5 for m in range(-100, 16)]
+    world = {"r": r, "theta": theta, "omega": mp.mpf(1) / 3, "a": (r + 1) // 2, "aprime": r, "d": (r + 1) // 2}
+    world |= {"j": 2, "k": k, "l": 2, "n": 1, "hbar": mp.exp(-theta) / turn**k, "all theta": line}
+    return (
+        world
+        | {f"P{j}": period(j, 0) for j in range(2 * N)}
+        | by_node("u ua", map(number, u.values()), 2)
+        | {
+            "c2": -number(u[2]) * (turn**k * mp.exp(theta)) ** 2,
+            "ca()": lambda a: -number(u[a]) * (-(turn**k) * mp.exp(theta)) ** a,
+            "Qak()": lambda a, k, x: all_Q(k, x)[a],
+            "Yak()": Y,
+            "Lak()": L,
+            "epsak()": lambda a, k, x: -mp.log(Y(a, k, x)),
+            "Pj()": lambda j: period(j, 0),
+            "Gak()": G,
+            "Gakn()": G,
+            "Zak()": Z,
+            "Zakn()": Z,
+            "mak()": lambda a, k: turn**k * Z(a, k),
+            "Amode()": on_mode,
+            "Kd()": kernel,
+            "KL()": lambda d, a, k: mp.fsum(kernel(d, theta - x) * L(a, k, x) for x in line) / 5,
+            "fusion()": fusion,
+            "paired()": lambda a, b, d: 2 * fusion(a, b, d) - fusion(a + 1, b, d) - fusion(a - 1, b, d),
+        }
+    )

@@ -67,7 +67,7 @@ def _scattered(coefficients: Sequence[acb]) -> list[acb]:
 
 def _sweep(p: acb_poly, slope: acb_poly, z: list[acb], moving: list[int], tolerance: arb) -> list[int]:
     """Take one step of Aberth's iteration, in place, and return the points that have yet to settle."""
-    unsettled, one = [], acb(1)
+    unsettled, one, last_bit = [], acb(1), arb(2) ** -working_bits()
     for i in moving:
         x = z[i]
         value = p(x)
@@ -78,7 +78,7 @@ def _sweep(p: acb_poly, slope: acb_poly, z: list[acb], moving: list[int], tolera
         step = value.mid() / (slope(x) - value * repulsion).mid()
         if step.is_finite():
             z[i] = (x - step).mid()
-        if step.abs_upper() > tolerance:
+        if step.abs_upper() > tolerance and not step.abs_upper() < last_bit * x.abs_upper():
             unsettled.append(i)
     return unsettled
 

@@ -22,6 +22,7 @@ The equation is given as NAME=VALUE words:
   r=any   hbar=any          r as a symbol; formulas in the u_a and hbar
   b=2/3   b=any             the coupling (default 1)
   p2=0:2:1/4                a scan START:STOP:STEP; two make a grid
+  re_u2=-1:1:0.1 im_u2=0:1:0.1   a scan in the complex plane
 Moduli left out stay symbols."""
 
 
@@ -30,6 +31,7 @@ def _digits(default: int) -> click.Option:
 
 
 _ORDER = click.Option(["--order"], default="3", metavar="N", help="Highest order n.  [default: 3]")
+_HBAR_ORDER = click.Option(["--order"], metavar="K", help="Highest power of hbar.  [default: 4]")
 _NODE = click.Option(["--node"], metavar="A", help="The node a.  [default: 1]")
 _THETA = click.Option(["--theta"], multiple=True, metavar="X...", help="Points, or a scan START:STOP:STEP.")
 _PLOT = click.Option(["--plot"], multiple=True, metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
@@ -64,7 +66,17 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
     "periods": (
         "The quantum periods, order by order in hbar.",
         "r=1 u2=3 Lambda=1 hbar=1/10 --order 6",
-        [click.Option(["--order"], metavar="K", help="Highest power of hbar.  [default: 4]"), _digits(15), _PLOT],
+        [_HBAR_ORDER, _digits(15), _PLOT],
+    ),
+    "bps": (
+        "BPS states, central charges and the TBA at strong coupling.",
+        "r=2 u2=-1/5 u3=3/10 Lambda=1 hbar=1/2 --tba",
+        [
+            _HBAR_ORDER,
+            _digits(15),
+            click.Option(["--tba"], is_flag=True, help="Test the TBA, by putting the exact Y into it."),
+            _PLOT,
+        ],
     ),
     "instantons": (
         "The instanton series: F_k, the c_a and the mirror map.",
@@ -101,13 +113,13 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
 }
 _TASKS = {
     "Derive formulas, and check them": ("wkb", "riccati", "derive", "check", "report"),
-    "More formulas": ("charges", "periods", "instantons"),
+    "Periods, states and charges": ("periods", "bps", "instantons", "charges"),
     "Compute Q-functions and exponents": ("tba", "ode", "floquet"),
     "Levels and large orders": ("spectrum", "borel"),
 }
 _TOPICS = (
     "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, baxter, "
-    "periods or zeros."
+    "periods, zeros or bps."
 )
 
 

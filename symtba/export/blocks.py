@@ -62,6 +62,7 @@ class Table(NamedTuple):
     announced: bool = False  # text shows the caption too
     column_names: tuple[str, ...] = ()  # for --only, of the columns of Numbers
     row_paths: tuple[Path, ...] = ()
+    within: Path = ()  # the path that leads to the names of its columns
     compares: bool = False  # the Numbers of a row are one quantity, by several routes
     phrases: Mapping[str, Prose] = Frozen()  # what the caption calls each name of a row or a column
     values: tuple[Prose, ...] = ()  # what its numbers are for, beyond the moduli; each reads on from "Here"

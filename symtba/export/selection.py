@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from symtba.errors import InputError, quote
 from symtba.export.blocks import Block, Cell, Formula, Path, Table
 from symtba.export.notes import Caveat, Definition
-from symtba.export.tree import Named, Tree, column_parts
+from symtba.export.tree import Named, Tree, column_parts, is_formula
 from symtba.export.views import View
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def _paths(view: View, branch: object, path: Path = ()) -> Iterator[Path]:
     """Yield the path of each leaf of the data."""
     if isinstance(branch, Named):
         yield branch.path
-    elif isinstance(branch, Mapping) and "exact" not in branch:
+    elif isinstance(branch, Mapping) and not is_formula(branch):
         for key, twig in branch.items():
             if key not in view.context:
                 yield from _paths(view, twig, path if key in view.containers else (*path, key))
@@ -143,7 +143,7 @@ class Selected(View[Any]):
         """Return the table with the rows and columns that are named, or None if it has none."""
 
         def shows_column(name: str) -> bool:
-            return self._shows_route(name) if name in self.view.routes else self.shows((name,))
+            return self._shows_route(name) if name in self.view.routes else self.shows((*table.within, name))
 
         names = tuple(filter(shows_column, table.column_names))
         paths = tuple(filter(self.shows, table.row_paths))

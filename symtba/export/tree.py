@@ -30,6 +30,10 @@ def formulas(exact: Mapping[_K, sp.Basic], numbers: Mapping[_K, Number] | None =
     return found
 
 
+def is_formula(branch: Mapping) -> bool:
+    return "exact" in branch and not isinstance(branch["exact"], Number)
+
+
 def formulas_in(branch: object) -> Iterator[sp.Basic]:
     if isinstance(branch, sp.Basic):
         yield branch

@@ -11,7 +11,7 @@ from symtba.number.decimals import decade, length, to_decimal
 _WHOLE_DIGITS = 12  # more than a logarithm has before its decimal point
 
 
-def digits_agreed(numbers: list[Number], most: int, floor: int = 1) -> int:
+def digits_agreed(numbers: list[Number], most: int, floor: int | arb = 1) -> int:
     """Count the digits that agree from max(floor, |value|), with the errors against them."""
     with precision(bits_for(most) + 128):
         balls = [enclosure(number) for number in numbers]

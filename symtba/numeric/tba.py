@@ -157,7 +157,7 @@ def by_baxter(inputs: Inputs, theta: sp.Expr, bits: int) -> Sequence[acb]:
 
 
 def _seconds_for_zeros(inputs: Inputs, grid: Grid) -> float:
-    dearest = Theta(sp.Rational(search_ends(inputs)))
+    dearest = Theta(sp.Rational(round(64 * search_ends(inputs)), 64))
     return estimated_seconds_with_zeros(inputs, grid, estimated_seconds(inputs, dearest, 20))
 
 

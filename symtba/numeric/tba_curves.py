@@ -71,7 +71,7 @@ def curves(solution: TBASolution) -> tuple[Array, list[Panel]]:
         if len(ends) < 2:
             ends = sorted([_LEFT_END, np.log((_LAST_EPSILON + 4 * inputs.root_size) / m[0]), *ends])
         theta, step = np.linspace(ends[0], min(ends[-1], _FARTHEST), count, retstep=True)
-        at_points = np.array([rough.at(Theta(sp.Rational(x))) for x in theta], complex)
+        at_points = np.array([rough.at(Theta(sp.Rational(*float(x).as_integer_ratio()))) for x in theta], complex)
         log_Q, epsilon = at_points.transpose(1, 2, 0)
         near = rough.tail.evaluate(arb(theta[0]), step, len(theta))
         far = rough.tail.evaluate(arb(_FAR_LEFT), 1, 2)

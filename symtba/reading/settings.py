@@ -9,12 +9,14 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls.decisions import real_sign
+from symtba.balls.enclosures import is_real
 from symtba.errors import InputError, quote
 from symtba.reading.lists import centred
 from symtba.reading.text import plain
 from symtba.reading.values import Value, read, read_many, trusted_digits, whole
 
 ANY_R, HBAR = sp.symbols("r hbar")
+_COMPLEX = r"[puc]\d+|P|Lambda|hbar"  # the names whose real and imaginary parts may be given apart
 _ALIASES = {
     "ħ": "hbar",
     "ℏ": "hbar",
@@ -36,7 +38,10 @@ def read_settings(r: object, values: Mapping[str, object]) -> Settings:
     typed = by_name(values.items())
     roots = read_many(typed.pop("roots"), "roots") if "roots" in typed else None
     rank = _rank(r, roots)
-    read_in = {name: _read_or_symbol(value, name) for name, value in _for_rank(typed, rank).items()}
+    from_parts = _from_parts(typed)
+    read_in = {}
+    for name, value in _for_rank(typed | from_parts, rank).items():
+        read_in[name] = from_parts.get(name) or _read_or_symbol(value, name)
     given = {name: value.exact for name, value in read_in.items()}
     if any(name[0] in "uL" for name in given):
         given.setdefault("hbar", HBAR)
@@ -49,12 +54,19 @@ def read_settings(r: object, values: Mapping[str, object]) -> Settings:
 
 def clean_name(typed: str) -> str:
     name = re.sub(r"[\s_{}()]", "", plain(typed))
+    if part := re.fullmatch(rf"(?i:(re|im))({_COMPLEX})|({_COMPLEX})(?i:(re|im))", name):
+        return f"{(part[1] or part[4]).lower()}_{part[2] or part[3]}"
     return _ALIASES.get(name, name)
+
+
+def whole_of(name: str) -> str:
+    """Return u2 for the clean names re_u2 and im_u2 of its parts, and any other name as it is."""
+    return re.sub("^(re|im)_", "", name)
 
 
 def is_setting(name: str) -> bool:
     """Tell whether a clean name is one of an equation's, at some rank."""
-    return bool(re.fullmatch(r"r|roots|b|hbar|Lambda|[puc]\d+|PN?|P\^.*", name))
+    return bool(re.fullmatch(r"r|roots|b|hbar|Lambda|[puc]\d+|PN?|P\^.*", whole_of(name)))
 
 
 def by_name(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
@@ -65,6 +77,19 @@ def by_name(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
         if value is not None:
             named[name] = value
     return named
+
+
+def _from_parts(typed: dict[str, Any]) -> dict[str, Value]:
+    """Take the real and imaginary parts out of the settings, and return the values that they make."""
+    found = {}
+    for name in dict.fromkeys(whole_of(key) for key in typed if whole_of(key) != key):
+        if name in typed:
+            raise InputError(f"{name} is given whole and by a part; write re_{name} and im_{name}")
+        real, imaginary = (read(typed.pop(key, 0), key) for key in (f"re_{name}", f"im_{name}"))
+        if any(part.exact.free_symbols or not is_real(part.exact) for part in (real, imaginary)):
+            raise InputError(f"the parts of {name} must be real numbers; leave out the i")
+        found[name] = Value(real.exact + sp.I * imaginary.exact, trusted_digits([real, imaginary]))
+    return found
 
 
 def _rank(r: object, roots: list[Value] | None) -> int | sp.Symbol:

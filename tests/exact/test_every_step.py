@@ -23,6 +23,7 @@ WORLDS = {
     "baxter": partial(worlds.baxter_world, theta="-3/10"),
     "periods": worlds.periods_world,
     "zeros": worlds.zeros_world,
+    "bps": worlds.bps_world,
 }
 # Where a step needs other values of its variables than its topic's.
 PLACES = {"log_Q": {"theta": -30}, "epsilon": {"theta": -30}, "Y_large": {"theta": 2}, "large_order": {"n": 31}}
@@ -129,7 +130,7 @@ CASES = [
 @pytest.mark.parametrize("topic", TOPICS)
 @pytest.mark.parametrize(("r", "rank", "b"), CASES)
 def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
-    if b != "1" and topic in ("baxter", "periods", "zeros"):
+    if b != "1" and topic in ("baxter", "periods", "zeros", "bps"):
         assert topic not in derive(Mathieu(1, b=2)).topics
         return
     roots, coupling = (COMPLEX_ROOTS if topic == "zeros" else ROOTS)[rank], b.replace("any", "4/5")

@@ -35,6 +35,7 @@ CAVEATS = {
     "estimated": ("ode", "r=1 P=1 b=2", {"digits": 4, "theta": 0}, "Q", "is estimated", "proved"),
     "levels": ("spectrum", "r=1 b=2", {"digits": 4, "theta": 0, "levels": 1}, "levels", "is estimated", "proved"),
     "zero": ("borel", "r=2 p2=0 P=1", {"order": 10, "theta": -1}, "sum", "means nothing", "left_of_zero"),
+    "wall": ("bps", "r=1 u2=i Lambda=1", {"order": 0, "digits": 4}, "Z", "not the spectrum", "inside"),
     "route": ("check", "r=1 P=i b=2", {"digits": 4, "order": 1}, "q", "does not apply", "route_left_out"),
 }
 
@@ -143,6 +144,7 @@ def test_no_step_that_is_taken_alone_leaves_a_symbol_unexplained(words):
         formulas = [x for x in page if isinstance(x, Formula)]
         explained = names_used([x.left for x in formulas] + [m for x in page for m in getattr(x, "mentions", ())])
         bound = {x.name for f in formulas for part in f.right.atoms(sp.Sum, sp.Integral) for x in part.variables}
+        explained |= {f"P{j}" for j in range(8) if "Pj" in explained}
         left = names_used(x.right for x in formulas) - explained - bound - _KNOWN
         assert not [x for x in left if not re.fullmatch(r"(p|u|c|h|lambda|D|Du)\d+|DLambda|ddu", x)], name
 

@@ -195,7 +195,7 @@ def test_ode_says_which_errors_are_proved(cli):
         False,
     ]
     assert cli("ode r=1 P=1/5 --theta 0").out.split()[-1] == "proved"
-    assert cli("ode r=1 P=1/5 b=2 --theta 0").out.split()[-1] == "estimated"
+    assert "   estimated\n" in cli("ode r=1 P=1/5 b=2 --theta 0").out
 
 
 def test_the_plot_shows_the_exponents_leave_their_roots():

@@ -17,7 +17,7 @@ from symtba.balls.signs import SignTest, with_symmetries
 from symtba.solvers.branch.matching import Matching
 
 Theta, Lambda = sp.symbols("Theta Lambdabar")
-WALL = "r=2 u2=-(1+i)/8 u3=-(3+i)/8 Lambda=1"
+OTHER_CYCLE = "r=2 u2=-(1+i)/8 u3=-(3+i)/8 Lambda=1"
 
 
 def test_operators_for_any_rank():
@@ -111,11 +111,11 @@ def test_the_sums_meet_the_exact_values(words, hbar, digits):
     assert result.log_Q.digits_agreed >= digits - 2
 
 
-def test_beyond_a_wall_an_exponent_follows_another_cycle(cli):
-    result, (a, Pi) = periods(equation(f"{WALL} hbar=1/20")), sp.symbols("ai Pii", cls=sp.Function)
+def test_at_strong_coupling_an_exponent_follows_another_cycle(cli):
+    result, (a, Pi) = periods(equation(f"{OTHER_CYCLE} hbar=1/20")), sp.symbols("ai Pii", cls=sp.Function)
     assert result.exponents[0].series == a(1) - a(2) + (Pi(3) - Pi(1)) / (2 * sp.pi * sp.I)
     assert all(x.fits and x.digits_agreed >= 6 for x in result.exponents) and not result.labels_open
-    assert "A wall has been crossed" in str(result) and "wall" not in str(periods(equation(WALL)))
+    assert "The cycle has changed" in str(result) and "cycle" not in str(periods(equation(OTHER_CYCLE)))
     assert "follows no series" in cli("periods r=1 u2=1/2 Lambda=1 hbar=1/20 --only exponents").out
 
 
@@ -259,12 +259,12 @@ def test_at_weak_coupling_the_exponents_have_no_jump(words):
             assert abs(big(exact) - big(classical) - big(second) / n**2) < 0.01 / n**3
 
 
-def test_beyond_a_wall_the_exponents_still_tend_to_periods():
+def test_on_other_cycles_the_exponents_still_tend_to_periods():
     for n in (5, 11, 23):
-        assert abs(complex(exact_periods(WALL, f"1/{n}")[0]) - (0.28711 + 0.08929j)) < 0.03 / n**2
+        assert abs(complex(exact_periods(OTHER_CYCLE, f"1/{n}")[0]) - (0.28711 + 0.08929j)) < 0.03 / n**2
 
 
-def test_beyond_a_wall_a_tie_goes_by_the_rule():
+def test_on_other_cycles_a_tie_goes_by_the_rule():
     for Lambda, first in (("5.1", 3.676525), ("5.2", 3.700479), ("5.3", 3.724128)):
         assert abs(3 * complex(exact_periods(f"r=2 u2=0 u3=0 Lambda={Lambda}", "1/3")[0]) - 1j * first) < 1e-6
 

@@ -12,6 +12,7 @@ from symtba.errors import InputError, quote
 from symtba.exact.derivation import (
     baxter,
     boundary,
+    bps,
     central_charge,
     curve,
     integrals,
@@ -41,12 +42,22 @@ TOPICS: dict[str, tuple[str, Callable[[Mathieu], Lines]]] = {
     "baxter": ("Baxter's equation and the Floquet exponents", baxter.steps),
     "periods": ("The quantum periods", periods.steps),
     "zeros": ("The TBA with zeros", zeros.steps),
+    "bps": ("BPS states and the TBA at fixed moduli of the curve", bps.steps),
 }
-_AT_UNIT_COUPLING = "baxter", "periods", "zeros"
-LETTERS = (*"ajklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence")  # that the steps use themselves
+_AT_UNIT_COUPLING = "baxter", "periods", "zeros", "bps"
+LETTERS = (
+    *"adjklnpsxzAG",
+    "sigma",
+    "ceff",
+    "ddy",
+    "aprime",
+    "thetaprime",
+    "incidence",
+)  # that the steps use themselves
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
 _ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
 _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter") | {"operators": "periods"}
+_ALIASES |= dict.fromkeys(["states", "bpsstates", "strongcoupling", "gmn"], "bps")
 _ALIASES |= dict.fromkeys(["bethe", "sources", "excited", "excitedstates"], "zeros")
 
 

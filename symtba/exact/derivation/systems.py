@@ -60,7 +60,7 @@ def logarithm(product: sp.Expr, term: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> 
     return sp.Add(*(power * term(f.args[0] - a, f.args[1]) for f, power in product.as_powers_dict().items()))
 
 
-def _y_system(al: sp.Expr) -> sp.Expr:
+def y_system(al: sp.Expr) -> sp.Expr:
     """Return Y^[+1] Y^[-1] as a product of factors 1 + Y and 1 + 1/Y, whose powers follow from a linear system."""
     system = jacobi(al)
     factors = {1 + Y(a, s): moved(system.one_plus_Y, 0, s) for s in (al, -al)}
@@ -93,7 +93,7 @@ def system_steps(equation: Mathieu) -> Lines:
     yield step("Y", Y(a, 0), system.Y)
     text = "By the Q-system {} and {} are products of Q-functions too. Matching the powers gives the Y-system,"
     yield say(text, 1 + Y(a, 0), 1 + 1 / Y(a, 0))
-    yield step("Y_system", Y(a, 1) * Y(a, -1), _y_system(ALPHA).subs(ALPHA, al), relation="==")
+    yield step("Y_system", Y(a, 1) * Y(a, -1), y_system(ALPHA).subs(ALPHA, al), relation="==")
 
 
 def _growth(product: sp.Expr, q: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:

@@ -1,7 +1,7 @@
 """One cell of a LaTeX table, in as many lines as its column needs."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from math import inf
 
 from symtba.export.blocks import Cell, Row, Short
@@ -17,7 +17,8 @@ _DECIMAL = re.compile(r"(?P<sign>[-+] ?|)(?P<whole>\d+)(?P<decimals>\.\d+|)(?P<r
 
 
 def escaped(text: str) -> str:
-    return text.encode("ascii", "replace").decode().translate(str.maketrans(_ESCAPES)).replace("Pade ", r"Pad\'e ")
+    plain = text.encode("ascii", "replace").decode().translate(str.maketrans(_ESCAPES))
+    return plain.replace("Pade ", r"Pad\'e ").replace("Marino ", r"Mari\~no ")
 
 
 def to_one_place(row: Row) -> Row:
@@ -33,10 +34,10 @@ def parts_of(number: Number) -> list[str]:
     return [latex_decimal(part) for part in re.split(r" (?=[-+] )", without_error(number))]
 
 
-def widest_start(column: Iterable[Cell]) -> tuple[bool, int]:
+def widest_start(column: Sequence[Cell]) -> tuple[bool, int]:
     """Tell whether a number of this column has a sign, and how many digits the longest has before its point."""
     matches = [match for x in column if isinstance(x, Number) and (match := _DECIMAL.match(parts_of(x)[0]))]
-    signed = any(match["sign"] for match in matches)
+    signed = any(match["sign"] for match in matches) or any(isinstance(x, str) and x[:1] == "-" for x in column)
     return signed, max((len(match["whole"]) for match in matches if match["decimals"]), default=0)
 
 
@@ -94,7 +95,10 @@ def _word_lines(text: str, room: float) -> list[str]:
 def cell_lines(x: Cell, latex: Latex, start: tuple[bool, int] = (False, 0), room: float = inf) -> list[str]:
     """Return the lines of a cell as running text, in which mathematics stands between dollar signs."""
     if isinstance(x, str):
-        return [f"${x}$"] if re.fullmatch(r"-?\d+", x) else _word_lines(x, room)
+        if not re.fullmatch(r"-?\d+", x):
+            return _word_lines(x, room)
+        signed, _ = start
+        return [f"${_phantom('-')}{x}$" if signed and x.isdigit() else f"${x}$"]
     if isinstance(x, Number):
         return [f"${line}$" for line in _number_lines(x, start, room)]
     if isinstance(x, Short):

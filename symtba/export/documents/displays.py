@@ -43,8 +43,8 @@ def _widest(lines: list[str]) -> float:
 def aligned_lines(formula: Formula, latex: Boxes, line: float) -> list[str]:
     """Return the lines, each with its & in place.
 
-    They hang from the relation, unless starting at the left margin is clearly better. The left side shares its line
-    with the start of the right side wherever that can be made to fit.
+    They hang from the relation, unless starting at the left margin is clearly better. A short left side shares its
+    line with the start of the right side wherever that can be made to fit.
     """
     right = latex.boxes(formula.right)
     if formula.number is not None:
@@ -54,7 +54,9 @@ def aligned_lines(formula: Formula, latex: Boxes, line: float) -> list[str]:
     if formula.left is None:
         return ["&" + text for text in set_lines(right, line, tag=_TAG)[1]]
     left, relation = latex(formula.left), _RELATIONS[formula.relation]
-    breakable = [*latex.boxes(formula.left), *_after(relation, right, _A_LONE_LEFT_SIDE)]
+    # The left side of an equation such as the Y-system may well fill a line, but not a mere name.
+    before_the_relation = _A_LONE_LEFT_SIDE if fits(left, line / 2) else AT_PLUS
+    breakable = [*latex.boxes(formula.left), *_after(relation, right, before_the_relation)]
     penalty, lines = set_lines(breakable, line, tag=_TAG)
     if len(lines) > 1 and fits(left, _LONGEST_LEFT * line):
         lead = f"{left} {relation} "

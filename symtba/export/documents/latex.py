@@ -40,7 +40,8 @@ from symtba.export.views.equation import describe, settings, short_setting
 _SAFETY = 0.985  # the share of a line that is filled, as the widths are good to about a per cent
 _WAITING_FLOATS = 10  # LaTeX can hold only so many
 # REVTeX leaves no room below a display that follows a short line, so that a fraction would touch what comes next.
-_ROOM_BELOW = r"\begingroup\setlength{\belowdisplayshortskip}{\belowdisplayskip}"
+# The stretch is for sentences with formulas in them, which TeX cannot hyphenate.
+_ROOM_BELOW = r"\begingroup\setlength{\belowdisplayshortskip}{\belowdisplayskip}\setlength{\emergencystretch}{3em}"
 _SOURCE = (
     r"F.~Peng and H.~Shu, \emph{TBA equations for $SU(r+1)$ quantum Seiberg--Witten curve: "
     r"higher-order Mathieu equation} (2026)"
@@ -128,7 +129,7 @@ class _Writer:
             if index:
                 caption, name = "Continued.", f"{name}-{index + 1}"
             end = f"\\caption{{{caption}}}{self.label('tab', name)}"
-            yield f"\n\\begin{{table}}[tbp]\n\\centering{body}\n{end}\n\\end{{table}}"
+            yield f"\n\\begin{{table}}[tp]\n\\centering{body}\n{end}\n\\end{{table}}"
             if index % _WAITING_FLOATS == _WAITING_FLOATS - 1:
                 yield r"\clearpage"
 

@@ -143,7 +143,8 @@ class View(Generic[R]):
         caveats = [x for x in self.caveats() if x.short]
         shared = self.shared()
         for record in self.records():
-            yield record | shared, [x for x in caveats if x.holds_for(record)]
+            whole = record | shared
+            yield whole, [x for x in caveats if x.holds_for(whole)]
 
     def _has(self, block: Formula | Prose) -> bool:
         return isinstance(block, Formula) and bool(block.path) and self.shows(block.path)

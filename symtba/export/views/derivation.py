@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from symtba.equation import alpha
+from symtba.exact import notation as nt
 from symtba.exact.derivation import TOPICS, Derivation
 from symtba.exact.derivation.steps import ALPHA, Step
 from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
@@ -68,7 +69,7 @@ class DerivationView(View[Derivation]):
 # The notation of the paper, which a selection need not define, and the letters of indices and variables.
 _KNOWN = {"Qa", "Ya", "Qshift", "Yshift", "eps", "La", "qa", "ma", "qn", "mn", "Sn", "u", "phi", "varphi", "Ca", "ceff"}
 _KNOWN |= {"psi", "psiminus", "psiplus", "chi", "h", "lam", "pa", "ua", "P", "hbar", "Lambdabar", "sigmaj", "Ok", "Fk"}
-_KNOWN |= {"theta", "thetaprime", "aprime", "omega", *"abjklnprxy"}
+_KNOWN |= {"theta", "thetaprime", "aprime", "omega", *"abdjklnprxy"}
 
 
 def _formula(step: Step, number: Number | None = None) -> Formula:
@@ -80,6 +81,8 @@ def _formula(step: Step, number: Number | None = None) -> Formula:
 
 def _explanations(name: str, steps: Sequence[Step]) -> list[Formula | Prose]:
     """Find what a name means in one topic: the steps that define it, or else the sentence that brings it in."""
+    if re.fullmatch(r"P\d+", name):
+        name = nt.P_j.name
     of_name = [x for x in steps if x.relation == "=" and getattr(x.left, "name", None) == name]
     if of_name:  # later steps with the same left side only rewrite it
         if not any(index.is_Integer for index in of_name[0].left.args):  # it holds for every index

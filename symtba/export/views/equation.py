@@ -14,6 +14,7 @@ from symtba.export.formulas.line import Text
 from symtba.export.tree import Tree
 from symtba.export.views import View
 from symtba.number import latex_decimal
+from symtba.reading.settings import whole_of
 
 _MOST_PLACES = 6
 
@@ -31,6 +32,9 @@ class EquationView(View[Mathieu]):
 
 
 def setting_symbol(name: str) -> sp.Expr:
+    if whole_of(name) != name:
+        part = nt.real_part if name.startswith("re") else nt.imaginary_part
+        return part(setting_symbol(whole_of(name)))
     base, _, power = {"PN": "P^N", "P^r+1": "P^N", "exponent": "s"}.get(name, name).partition("^")
     return (
         nt.Lambda if name == "Lambda" else sp.Symbol(base) ** (sp.Symbol(power) if power.isalpha() else int(power or 1))

@@ -1,4 +1,4 @@
-"""Which period an exponent follows: its own a_i, or beyond a wall a combination of the a_j and Pi_j/(2 pi i)."""
+"""Which period an exponent follows: its own a_i, or else a combination of the a_j and Pi_j/(2 pi i)."""
 
 from itertools import combinations_with_replacement, permutations
 from typing import NamedTuple

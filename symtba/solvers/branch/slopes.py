@@ -1,8 +1,8 @@
-"""The branch of an exponent beyond a wall, where it follows another cycle than a_i.
+"""The branch of an exponent that has changed its cycle, and follows another one than a_i.
 
 Whatever the cycle, sigma = a/hbar + O(hbar) at fixed u_a and Lambda. So its first and second derivatives by
 s = log(1/hbar) are sigma + O(hbar) and sigma + O(hbar^3), and they have no branch. Where sigma oscillates about a
-series, as on a wall or next to a band edge, the two differ, and are of no use.
+series, as where its cycle changes or next to a band edge, the two differ, and are of no use.
 """
 
 import sympy as sp

@@ -92,7 +92,8 @@ class Interpolant:
     def _run(self, theta: complex) -> list[Sample]:
         """Return the values of Q_a e^(q_a e^theta)."""
         r, samples = self.inputs.r, []
-        Q = self.guide(self.inputs, sp.Rational(theta.real) + sp.I * sp.Rational(theta.imag), self.sample_bits)
+        exact = (round(theta.real * _GRAIN) + sp.I * round(theta.imag * _GRAIN)) / sp.S(_GRAIN)
+        Q = self.guide(self.inputs, exact, self.sample_bits)
         for row in range(3):
             point = (acb(theta) + acb(0, (row - 1) * arb.pi() / self.inputs.N)).mid()
             values = [(x.mid() * (q * point.exp()).exp()).mid() for x, q in zip(Q[row * r :], self.q)]

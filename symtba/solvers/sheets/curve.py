@@ -4,7 +4,7 @@ With c = cosh y, the a_i are integrals over -1 < c < 1, and the Pi_i over c > 1.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from math import prod
 from typing import NamedTuple
 
@@ -43,6 +43,20 @@ def detours(points: Sequence[acb], low: float, high: float, *, other_side: bool 
     return corners
 
 
+@cache
+def _name(a: int) -> sp.Dummy:
+    return sp.Dummy(f"w{a}")
+
+
+@lru_cache(maxsize=16)  # a scan of complex moduli asks again
+def _critical_values(coefficients: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
+    """Return the coefficients of the monic polynomial whose roots are the critical values of this one."""
+    x, value = sp.symbols("x value", cls=sp.Dummy)
+    discriminant = (sp.Poly(coefficients, x) - value).discriminant()
+    found = sp.Poly(discriminant, value).all_coeffs()
+    return tuple(f / found[0] for f in found)
+
+
 class Parting(NamedTuple):
     """At c = i t, for a small t > 0, a sheet lies next to root + move t^(1/multiplicity)."""
 
@@ -65,16 +79,24 @@ class Curve:
     def W(self) -> acb_poly:
         return acb_poly(self.inputs.c()[::-1])
 
+    def opposite(self) -> "Curve":
+        """Return the curve at -Lambda."""
+        other = Curve(self.inputs, -self.scale.exact)
+        other._discriminant = tuple(-f if j % 2 else f for j, f in enumerate(self._discriminant))
+        other.special = {-c for c in self.special}
+        return other
+
+    def scale_root(self) -> acb:
+        """Return the principal Lambda^(1/N)."""
+        return (log_off_the_cut(self.scale.ball()) / self.N).exp()
+
     @cached_property
-    def _discriminant(self) -> sp.Poly:
-        """Return the monic polynomial in c whose roots are the branch points."""
-        x, c = sp.symbols("x c", cls=sp.Dummy)
-        names = {w: sp.Dummy() for w in self.inputs.exact_c if not w.is_Rational}  # sympy is slow with radicals
-        general = (sp.Poly([names.get(w, w) for w in self.inputs.exact_c], x) - c).discriminant()
-        top, *rest = sp.Poly(general, c).all_coeffs()
-        back = {name: w for w, name in names.items()}
-        scaled = [sp.expand((f / top).xreplace(back) / self.scale.exact**j) for j, f in enumerate(rest, 1)]
-        return sp.Poly([1, *scaled], c)
+    def _discriminant(self) -> tuple[sp.Expr, ...]:
+        """Return the coefficients of the monic polynomial in c whose roots are the branch points."""
+        # sympy is slow with radicals, so it gets names for all but the fractions.
+        named = tuple(w if w.is_Rational else _name(a) for a, w in enumerate(self.inputs.exact_c))
+        values = {_name(a): w for a, w in enumerate(self.inputs.exact_c)}
+        return tuple(sp.expand(f.xreplace(values) / self.scale.exact**j) for j, f in enumerate(_critical_values(named)))
 
     @cached_property
     def special(self) -> set[int]:
@@ -82,7 +104,8 @@ class Curve:
 
         At -1 and 1 the path is pinched: that is the discriminant.
         """
-        return {c for c in (-1, 0, 1) if proved_zero(self._discriminant.as_expr().subs(self._discriminant.gen, c))}
+        from_below = self._discriminant[::-1]
+        return {c for c in (-1, 0, 1) if proved_zero(sp.Add(*(f * c**j for j, f in enumerate(from_below))))}
 
     @property
     def pinched(self) -> bool:
@@ -90,8 +113,8 @@ class Curve:
 
     def _onto_the_axis(self, points: Sequence[acb]) -> list[acb]:
         """Make each point real that is proved to be its own conjugate, as a root of a real polynomial."""
-        exact = self._discriminant
-        conjugate = sp.Poly([c.conjugate() for c in exact.all_coeffs()], exact.gen)
+        exact = sp.Poly(self._discriminant, sp.Dummy())
+        conjugate = sp.Poly([c.conjugate() for c in self._discriminant], exact.gen)
         real = exact if self.real else exact * conjugate
         roots = [z for z, _ in distinct_roots(tuple(map(sp.expand, real.all_coeffs())))]
         images = partners(roots, acb.conjugate)
@@ -102,9 +125,12 @@ class Curve:
 
         return [acb(z.real) if is_on_axis(z) else z for z in points]
 
-    def branch_points(self, signs: SignTest) -> list[acb]:
-        """Return the distinct ones. One that is proved to be real has no imaginary part, and a special one is exact."""
-        points = [z for z, _ in distinct_roots(tuple(self._discriminant.all_coeffs()))]
+    def branch_points(self, signs: SignTest, beyond: int = -1) -> list[acb]:
+        """Return the distinct ones, for a path that starts at c = `beyond`.
+
+        A special one is exact, and one next to the path that is proved to be real has no imaginary part.
+        """
+        points = [z for z, _ in distinct_roots(self._discriminant)]
         if len(groups(points)) < len(points):
             raise Unresolved
         for c in (-1, 0, 1):
@@ -113,10 +139,10 @@ class Curve:
                 raise Unresolved
             for i in met:
                 points[i] = acb(c)
-        if any(z.imag.contains(0) and not z.imag.is_zero() for z in points):
+        if any(z.imag.contains(0) and not (z.imag.is_zero() or z.real < beyond) for z in points):
             points = self._onto_the_axis(points)
         for z in points:
-            if not z.real < -1:
+            if not z.real < beyond:
                 signs.of(z.imag)  # its side of the path
         return points
 

@@ -38,12 +38,15 @@ def _means(start: Walk, corners: Sequence[acb]) -> tuple[Integrals, Walk]:
     return _combined(parts, weights), at_end
 
 
-def _duals(at_one: Walk, corners: Sequence[acb]) -> tuple[Integrals, list[acb]]:
-    """Return the integrals over all y, and the sheets' limits."""
-    curve, points = at_one.curve, at_one.points
-    margin = _margin(points, 1)
-    round_the_pinch = [acb(1, margin)] if 1 in curve.special else []
-    walk = at_one.fork().to(*round_the_pinch, acb(1 + margin).mid())
+def beyond_one(points: Sequence[acb]) -> acb:
+    """Return the c at which the first step of the Pi_i ends."""
+    return acb(1 + _margin(points, 1)).mid()
+
+
+def duals(walk: Walk) -> tuple[Integrals, list[acb]]:
+    """Return the integrals over all y and the sheets' limits, from a walk that starts `beyond_one`."""
+    curve, points = walk.curve, walk.points
+    corners = detours(points, -1, inf, other_side=curve.other_side)
     first, _ = walk.from_end(1, -1)
     far = max(arb(1), *(z.abs_upper() for z in points)) * arb(RADIUS) ** curve.N * _CLEARANCE
     walk.to(*(c for c in corners if c.real > 1), acb(far).mid(), sign=-1)
@@ -56,4 +59,7 @@ def integrals(start: Walk, *, dual: bool) -> tuple[Integrals, Integrals, list[ac
     corners = detours(start.points, -1, inf, other_side=start.curve.other_side)
     apex = [c for c in corners if c.real.is_zero()]  # of the detour around c = 0, if that is a branch point
     means, at_one = _means(start.to(*apex), corners)
-    return (means, *_duals(at_one, corners)) if dual else (means, [], [])
+    if not dual:
+        return means, [], []
+    round_the_pinch = [acb(1, _margin(start.points, 1))] if 1 in start.curve.special else []
+    return means, *duals(at_one.fork().to(*round_the_pinch, beyond_one(start.points)))

@@ -1,0 +1,224 @@
+"""The Y-system and the TBA at fixed moduli of the curve, from the Q-system. The states are those of `exact/bps.py`."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+
+import sympy as sp
+
+from symtba.equation import ANY_R, HBAR, Mathieu, from_curve, theta
+from symtba.exact import notation as nt
+from symtba.exact.bps import as_formula, fusion_numbers, pairing_number, period_symbol, states
+from symtba.exact.derivation.fourier import ANY_N, on_mode
+from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks, term_of
+from symtba.exact.derivation.steps import Index, Lines, a, j, k, l, n, omega, quoted, say, step, x
+from symtba.exact.derivation.systems import fourier_symbols, jacobi, logarithm, y_system
+
+b, d = nt.a_prime, sp.Symbol("d")
+WRITTEN_OUT = 3  # the highest rank whose equations are written node by node
+_CONFIRMED_NODES = 5  # of each index, at a high rank
+_CREDIT = (
+    "For SU(2) these equations are known from D. Fioravanti and D. Gregori, and from A. Grassi, J. Gu and M. Marino "
+    "(arXiv:1908.07065). Their form is that of D. Gaiotto, G. Moore and A. Neitzke. The rest is derived here."
+)
+
+
+def _hbar(N: Index, turn: Index = k, at: sp.Expr = theta) -> sp.Expr:
+    return sp.exp(-at - sp.I * sp.pi * turn / N)
+
+
+def _at_fixed_curve(formula: sp.Expr, N: Index) -> sp.Expr:
+    """Rewrite shifts at fixed c_l, which are those at a fixed hbar, as shifts of theta that turn the moduli back."""
+    prove("such a shift leaves hbar alone", _hbar(N, k - x, theta + sp.I * sp.pi * x / N) - _hbar(N))
+    for shifted, turned in ((nt.Q_shifted, nt.Q_state), (nt.Y_shifted, nt.Y_state)):
+        formula = formula.replace(shifted, lambda i, s, f=turned: f(i, k - s, theta + sp.I * sp.pi * s / N))
+    return formula
+
+
+def _system_steps(N: Index) -> Lines:
+    text = "Keep the moduli of the curve fixed, with {}. Let {} be {} of the equation with"
+    yield say(text, sp.Eq(nt.Lambda, 1), nt.Q_state(a, k, theta), nt.Q_at(a, theta))
+    yield step("bps_hbar", HBAR, _hbar(N))
+    yield step("bps_moduli", nt.c_a(l), from_curve(nt.u_a(l), l, HBAR))
+    prove("half a turn reverses hbar", sp.expand(_hbar(ANY_N, k + ANY_N) / _hbar(ANY_N)) + 1)
+    yield say("Adding {} to {} reverses {}, and so the roots and the order of the nodes:", N, k, HBAR)
+    yield quoted(step("bps_reflection", nt.Q_state(a, k + N, theta), nt.Q_state(N - a, k, theta)))
+
+    system = jacobi(sp.S.Zero)
+    yield say("The Q-system shifts {} at a fixed {}. That turns the moduli, so that it reads", theta, HBAR)
+    sides = (_at_fixed_curve(side, N) for side in (system.outer, system.inner + system.sides))
+    yield step("bps_Q_system", *sides, relation="==")
+    yield say("There are {} functions, for {} from 1 to {} and {} from 0 to {}:", N * (N - 1), a, N - 1, k, N - 1)
+    yield step("bps_Y", nt.Y_state(a, k, theta), _at_fixed_curve(system.Y, N))
+    yield say("They obey the Y-system")
+    left = nt.Y_shifted(a, 1) * nt.Y_shifted(a, -1)
+    yield step("bps_Y_system", _at_fixed_curve(left, N), _at_fixed_curve(y_system(sp.S.Zero), N), relation="==")
+
+
+def _G(node: Index, turn: Index) -> sp.Expr:
+    return -sp.Sum(nt.P_j(turn + 2 * l + 1 - node), (l, 0, node - 1))
+
+
+def _with_periods(formula: sp.Expr, r: int) -> sp.Expr:
+    """Write out the sums, with the indices of the periods from 0 to 2N - 1."""
+    return at_rank(formula, r).replace(nt.P_j, lambda i: period_symbol(i % (2 * r + 2)))
+
+
+def _charge_steps(equation: Mathieu) -> Lines:
+    N, system, y = equation.N, jacobi(sp.S.Zero), sp.Symbol("y")
+    text = (
+        "Let {} be the period {}, as a series in {}, of that sheet of {} which ends at {}. By the WKB expansion, {} is "
+        "asymptotic to {}. Write {} for the series of {}. Where the Y-functions vanish, the Q-system is linear:"
+    )
+    curve = sp.Eq(nt.W_of(x), (-1) ** j * sp.cosh(y))
+    end = sp.Eq(x, sp.exp(-sp.I * sp.pi * j / N) * sp.cosh(y) ** (1 / sp.S(N)))
+    log_Q = sp.log(nt.Q_state(1, k, theta)), nt.P_j(k) / HBAR
+    series = nt.G_state(a, k) / HBAR, -sp.log(nt.Q_state(a, k, theta))
+    yield say(text, nt.P_j(j), sp.Symbol("Pi"), HBAR, curve, end, *log_Q, *series)
+    recurrence = logarithm(system.one_plus_Y, lambda i, s: nt.G_state(a + i, k - s))
+    yield step("bps_G_recurrence", recurrence, 0, relation="==")
+
+    Z = logarithm(system.Y, lambda i, s: nt.G_state(a + i, k - s))
+    for r in ranks(equation):
+        for node in range(1, min(r, _CONFIRMED_NODES) + 1):
+            solved = recurrence.subs({a: node, k: 0}).replace(nt.G_state, _G)
+            prove("the sums of periods solve the recurrence", at_rank(solved, r))
+    yield say("It is solved by sums of periods. That for {} vanishes, as the sheets sum to zero.", sp.Eq(a, N))
+    yield step("bps_G", nt.G_state(a, k), _G(a, k))
+    text = "So {} is asymptotic to {}, with the central charge"
+    yield say(text, sp.Eq(nt.epsilon_state(a, k, theta), -sp.log(nt.Y_state(a, k, theta))), nt.Z_state(a, k) / HBAR)
+    yield step("bps_Z", nt.Z_state(a, k), Z)
+    if equation.r != ANY_R and equation.r <= WRITTEN_OUT:
+        yield say("With the index of {} taken modulo {}, the states have", nt.P_j(j), 2 * N)
+        for state in states(N):
+            here = Z.subs({a: state.a, k: state.k}).replace(nt.G_state, lambda i, m: _G(i, m) if i < N else sp.S.Zero)
+            prove("these are the charges of the states", _with_periods(here, equation.r) - as_formula(N, state))
+            yield step(f"bps_Z_{state.a}_{state.k}", nt.Z_state(*state), as_formula(N, state))
+    text = "Let {} and {} be the coefficients of {} in these series. The mass is"
+    yield say(text, nt.Z_order(a, k, n), nt.G_order(a, k, n), HBAR**n)
+    mass = nt.Z_order(a, k, 0) * sp.exp(-theta) / _hbar(N)
+    yield step("bps_mass", nt.m_state(a, k), sp.powsimp(mass))
+
+
+def _on_a_mode(matrix: sp.Expr) -> sp.Expr:
+    """Return its eigenvalue on sin(a n pi/N) e^(i pi j k/N + i omega theta)."""
+    wave = sp.exp(sp.I * sp.pi * j * k / ANY_N + sp.I * omega * theta)
+    shifted = wave.subs({k: k - 1, theta: theta + sp.I * sp.pi / ANY_N}, simultaneous=True)
+    angle = sp.pi * (omega + sp.I * j) / ANY_N
+    prove("a shift multiplies the mode", shifted - sp.exp(-angle) * wave)
+    return on_mode(matrix.subs(x, angle), sp.pi * n / ANY_N)
+
+
+def _kernel() -> sp.Expr:
+    return sp.I / (2 * sp.pi * sp.sinh(theta + sp.I * sp.pi * d / ANY_N))
+
+
+@cache
+def _fusion_term() -> sp.Expr:
+    """Return the term of F for the mode n, by summing the residues of 1/A.
+
+    The poles lie at omega = i l for each odd l, with j = +-n - l. The mean over the N values of j keeps these two.
+    """
+    A = _on_a_mode(fourier_symbols(sp.S.Zero)[0])
+    at_pole = sp.S.Zero
+    for sign in (1, -1):
+        pole = {omega: sp.I * l, j: sign * n - l}
+        prove("A vanishes there", A.subs(pole))
+        wave = sp.exp(sp.I * sp.pi * j * d / ANY_N + sp.I * omega * theta)
+        at_pole += (sp.I * wave / A.diff(omega)).subs(pole) / ANY_N
+    ratio = sp.exp(-2 * theta - 2 * sp.I * sp.pi * d / ANY_N)
+    prove("the residues make a geometric series", at_pole.subs(l, l + 2) - ratio * at_pole)
+    weight = sp.sin(d * n * sp.pi / ANY_N) / sp.sin(n * sp.pi / ANY_N)
+    prove("their sum is 1/sinh", at_pole.subs(l, 1) / (1 - ratio) - weight * _kernel())
+    return 2 / ANY_N * sp.sin(a * n * sp.pi / ANY_N) * sp.sin(b * n * sp.pi / ANY_N) * weight
+
+
+def _confirm_the_integers(equation: Mathieu, F: sp.Expr, p: sp.Expr) -> None:
+    for r in ranks(equation):
+        nodes = range(1, r + 1) if r <= _CONFIRMED_NODES else (1, r // 2, r)
+        for node, other, turn in product(nodes, repeat=3):
+            here = {a: sp.S(node), b: sp.S(other), d: sp.S(turn)}
+            numbers = fusion_numbers(r + 1)[:, other - 1, turn - 1]
+            confirm("these are the fusion numbers", at_rank(F.xreplace(here), r), int(numbers[node]))
+            from_F = p.xreplace(here).replace(nt.fusion, lambda i, *_, numbers=numbers: sp.S(int(numbers[i])))
+            prove("this is the pairing", from_F - pairing_number(r + 1, node, other, turn))
+
+
+def _kernel_steps(equation: Mathieu) -> Lines:
+    N = equation.N
+    A, B = fourier_symbols(sp.S.Zero)
+    text = "Put {}. On the mode {} the Q-system makes {} a multiple of {}. By the reflection, {} is odd. The factor is"
+    L = nt.L_state(a, k, theta)
+    mode = sp.sin(a * n * sp.pi / N) * sp.exp(sp.I * sp.pi * j * k / N + sp.I * omega * theta)
+    log_Q = sp.log(nt.Q_state(a, k, theta))
+    yield say(text, sp.Eq(L, sp.log(1 + nt.Y_state(a, k, theta))), mode, L, log_Q, j + n)
+    yield step("bps_A", nt.A_mode(n, j, omega), _on_a_mode(A).subs(ANY_N, N))
+    yield say("Its inverse has its poles at the odd multiples of {}. Their residues sum to the kernels", sp.I)
+    yield step("bps_kernel", nt.kernel_d(d, theta), _kernel().subs(ANY_N, N))
+    yield say("times whole numbers, which are the fusion numbers of SU(2) at level {}:", N - 2)
+    F = sp.Sum(_fusion_term(), (n, 1, ANY_N - 1)).subs(ANY_N, N)
+    yield step("bps_fusion", nt.fusion(a, b, d), F)
+
+    p = logarithm(jacobi(sp.S.Zero).Y, lambda i, _: nt.fusion(a + i, b, d))
+    by_modes = p.replace(nt.fusion, lambda i, *_: _fusion_term().subs(a, i))
+    prove("the definition of Y gives this factor", by_modes - _on_a_mode(B) * _fusion_term())
+    _confirm_the_integers(equation, F, p)
+    text = "The definition of {} turns them into the pairing of {} with {},"
+    yield say(text, nt.Y_state(a, k, theta), sp.Tuple(a, k), sp.Tuple(b, k - d))
+    yield step("bps_pairing", nt.paired(a, b, d), p)
+
+
+def _over_states(term: sp.Expr, r: Index) -> sp.Expr:
+    return sp.Sum(term, (d, 1, r), (b, 1, r))
+
+
+def _written_out(r: int, right: sp.Expr) -> Iterator[tuple[int, sp.Expr]]:
+    for node in range(1, r + 1):
+        terms = at_rank(right.subs(a, node), r)
+        yield node, terms.replace(nt.paired, lambda *indices: sp.S(pairing_number(r + 1, *map(int, indices))))
+
+
+def _tba_steps(equation: Mathieu) -> Lines:
+    N, r, theta_prime = equation.N, equation.r, nt.theta_prime
+    everywhere = theta_prime, -sp.oo, sp.oo
+    text = "Integrate each {} along its own ray, on which {} is positive, and write"
+    yield say(text, nt.L_state(a, k, theta_prime), nt.m_state(a, k) * sp.exp(theta_prime))
+    integrand = nt.kernel_d(d, theta - theta_prime) * nt.L_state(a, k, theta_prime)
+    yield step("bps_convolution", nt.convolved(d, a, k), sp.Integral(integrand, everywhere))
+
+    text = "Assume that the rays have the order that they have at {}, and that no {} vanishes between them. Then"
+    yield say(text, sp.Eq(nt.u_a(l), 0), nt.Q_state(a, k, theta))
+    convolved = nt.convolved(d, b, k - d)
+    leading = nt.G_order(a, k, 0) / _hbar(N)
+    minus_log_Q = leading - _over_states(nt.fusion(a, b, d) * convolved, r)
+    yield step("bps_Q_equation", -sp.log(nt.Q_state(a, k, theta)), minus_log_Q, relation="==")
+    yield say(f"The TBA follows. {_CREDIT}")
+    epsilon = nt.m_state(a, k) * sp.exp(theta) - _over_states(nt.paired(a, b, d) * convolved, r)
+    from_log_Q = logarithm(jacobi(sp.S.Zero).Y, lambda i, _: term_of(minus_log_Q - leading).subs(a, a + i))
+    in_F = logarithm(jacobi(sp.S.Zero).Y, lambda i, _: nt.fusion(a + i, b, d))
+    printed = term_of(epsilon - nt.m_state(a, k) * sp.exp(theta))
+    prove("this is -log Y", from_log_Q - printed.subs(nt.paired(a, b, d), in_F))
+    yield step("bps_TBA", nt.epsilon_state(a, k, theta), epsilon, relation="==")
+    if r != ANY_R and r <= WRITTEN_OUT:
+        yield say("Node by node, with {}, that is", sp.Eq(nt.L_state(a, k + N, theta), nt.L_state(N - a, k, theta)))
+        for node, right in _written_out(r, epsilon):
+            yield step(f"bps_TBA_{node}", nt.epsilon_state(node, k, theta), right, relation="==")
+
+    term = sp.I / sp.pi * sp.exp(-n * (theta + sp.I * sp.pi * d / ANY_N))  # of the kernel at large theta, for odd n
+    ratio = term.subs(n, 3) / term.subs(n, 1)
+    prove("the kernel is a sum of these terms", term.subs(n, 1) / (1 - ratio) - _kernel())
+    phase = sp.exp(sp.I * sp.pi * n * (k - d) / N)
+    in_hbar = term.subs({theta: theta - theta_prime, ANY_N: N}) * sp.exp(n * (theta + sp.I * sp.pi * k / N))
+    prove("they give these moments", in_hbar - sp.I / sp.pi * phase * sp.exp(n * theta_prime))
+    moment = sp.Integral(sp.exp(n * theta_prime) * nt.L_state(b, k - d, theta_prime), everywhere)
+    text = "At large {} the kernels expand in the odd powers {}. So each term of {} is a moment:"
+    yield say(text, theta, HBAR**n, nt.Z_state(a, k))
+    moments = -sp.I / sp.pi * _over_states(nt.paired(a, b, d) * phase * moment, r)
+    yield step("bps_moments", nt.Z_order(a, k, n + 1), moments, relation="==")
+
+
+def steps(equation: Mathieu) -> Lines:
+    yield from _system_steps(equation.N)
+    yield from _charge_steps(equation)
+    yield from _kernel_steps(equation)
+    yield from _tba_steps(equation)

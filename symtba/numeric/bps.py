@@ -1,0 +1,254 @@
+"""The BPS states at strong coupling: their central charges, their exact pseudoenergies, and the test of their TBA."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from flint import acb, arb
+
+from symtba import limits
+from symtba.balls.precision import bits_for, isolated, missing_digits, precision
+from symtba.equation import ANY_R, Mathieu, numerical_hbar, require_equation, require_exact
+from symtba.errors import ConvergenceError, InputError
+from symtba.exact.bps import as_formula, pairing, states
+from symtba.exact.operators import operators
+from symtba.number import Number, enclosure, rounded
+from symtba.number.agreement import digits_agreed, widened
+from symtba.numeric.arguments import digits_or_default
+from symtba.numeric.periods import curve_of
+from symtba.reading.values import Whole, whole
+from symtba.result import Frozen, Result
+from symtba.solvers import sheets
+from symtba.solvers.inputs import Constant
+from symtba.solvers.sheets.curve import Curve
+from symtba.solvers.states.charges import Chamber, Charges, central_charges, chamber, mirror_image
+from symtba.solvers.states.rays import Ray
+from symtba.solvers.states.substitution import Substitution, estimated_seconds
+
+_MOST_RUNS = 4
+_FOR_A_SIGN = 20  # more digits, to tell a margin from zero
+_SPARE_BITS = 256
+
+
+@dataclass(frozen=True)
+class Pseudoenergy:
+    """The value on a state's own ray at |hbar|. The error of the `sum` of its series is its distance from `exact`."""
+
+    exact: Number
+    sum: Number
+    tba: Number | None = None
+
+
+@dataclass(frozen=True)
+class BPSState:
+    """`periods` is the central charge in the P_j, and Z[n] its term with hbar^n, which is None if it is singular.
+
+    `digits_agreed` is the fewest to which the TBA's integrals give that state's Z and pseudoenergy.
+    """
+
+    a: int
+    k: int
+    periods: sp.Expr
+    Z: Mapping[int, Number | None] = Frozen()
+    epsilon: Pseudoenergy | None = None
+    Z_from_tba: Mapping[int, Number] = Frozen()
+    digits_agreed: int | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class BPS(Result):
+    """Outside the chamber the `states` are not the spectrum.
+
+    Then `crossed` holds the (a, k) of two states whose rays have passed one another, if there are such, and `massless`
+    those whose central charge vanishes. `passed` is None unless the TBA was tested.
+    """
+
+    equation: Mathieu
+    order: int
+    states: tuple[BPSState, ...]
+    pairing: tuple[tuple[int, ...], ...]
+    digits: int | None = None
+    margin: Number | None = None
+    inside: bool | None = None
+    crossed: tuple[tuple[int, int], ...] = ()
+    massless: tuple[tuple[int, int], ...] = ()
+    on_discriminant: bool = False
+    labels_open: bool = False
+    passed: bool | None = None
+
+
+def _unit(curve: Curve, order: int) -> arb:
+    """Return the natural size of a term of this order."""
+    return sheets.size_of(curve) ** (1 - order)
+
+
+def _classical(charges: Charges) -> list[acb]:
+    return [z for z in charges.Z[0] if z is not None]  # all are finite, even on the discriminant
+
+
+def _sharp_charges(curve: Curve, order: int, digits: int, paired: Sequence[Sequence[int]]) -> tuple[Charges, Chamber]:
+    """Raise the digits of the periods until their combinations, and the margin, have enough.
+
+    A classical central charge needs its digits however small it is, as it sets a ray.
+    """
+    found, working, sign_tried = operators(curve.N, order), digits, False
+    for _ in range(_MOST_RUNS):
+        charges = central_charges(curve, found, working)
+        with precision(bits_for(working) + _SPARE_BITS):
+            where = chamber(curve, _classical(charges), charges.branch_points, paired)
+            entries = [(z, _unit(curve, n).min(1)) for n, row in charges.Z.items() for z in row if z is not None]
+            entries += [(z, arb(0)) for i, z in enumerate(_classical(charges)) if i not in where.massless]
+            missing = max(missing_digits(z, digits, floor) for z, floor in [*entries, (acb(where.margin), 1)])
+        is_undecided = (where.margin.contains(0) and not where.massless) or where.points_inside is None
+        if missing > 0:
+            working += int(min(missing, working + _FOR_A_SIGN)) + 2
+        elif is_undecided and not sign_tried:
+            working, sign_tried = working + _FOR_A_SIGN, True
+        else:
+            return charges, where
+    raise ConvergenceError("a central charge is too small for its phase to be found; move off the discriminant")
+
+
+def _with_charges(result: BPS, curve: Curve, charges: Charges, where: Chamber, digits: int) -> BPS:
+    labels = [(x.a, x.k) for x in result.states]
+    floors = {n: _unit(curve, n).min(1) for n in charges.Z}
+    with_Z = []
+    for i, state in enumerate(result.states):
+        Z = {n: row[i] for n, row in charges.Z.items()}
+        numbers = {n: None if z is None else rounded(z, digits, floors[n]) for n, z in Z.items()}
+        with_Z.append(replace(state, Z=Frozen(numbers)))
+    crossed = where.nearest if where.nearest and where.margin < 0 else ()
+    result = replace(result, states=tuple(with_Z), margin=rounded(acb(where.margin), digits, floor=1))
+    result = replace(result, crossed=tuple(labels[i] for i in crossed))
+    result = replace(result, massless=tuple(labels[i] for i in where.massless))
+    return replace(result, inside=where.inside, on_discriminant=curve.pinched, labels_open=charges.sides_open)
+
+
+def _shown(z: acb, ray: Ray, digits: int, floor: arb | int = 1) -> Number:
+    """Round a pseudoenergy. That of a state which is its own mirror image is real."""
+    is_real = mirror_image(ray.curve, ray.state) == ray.state and z.imag.contains(0) and ray.log_mass.imag.contains(0)
+    return rounded(acb(z.real) if is_real else z, digits, floor)
+
+
+def _pseudoenergy(ray: Ray, terms: Mapping[int, acb | None], size: arb, digits: int) -> Pseudoenergy:
+    """`size` is |hbar|."""
+    exact = ray.epsilon((abs(ray.Z) / size).log(), digits + 1)
+    if missing_digits(exact, digits - 1, floor=1) > 0:
+        raise ConvergenceError("a pseudoenergy changes too fast along its ray; ask for more digits, or change hbar")
+    hbar = size * ray.Z / abs(ray.Z)
+    total = sum((z * hbar ** (n - 1) for n, z in terms.items() if z is not None), acb(0))
+    number = _shown(exact, ray, digits)
+    return Pseudoenergy(number, widened(_shown(total, ray, digits), number))
+
+
+def _with_pseudoenergies(result: BPS, rays: Mapping[int, Ray], charges: Charges, size: arb, digits: int) -> BPS:
+    seconds = sum(2 * ray.seconds(float((abs(ray.Z) / size).log()), digits) for ray in rays.values())
+    limits.require_time(seconds, "Baxter's equation at this hbar", "choose a larger one, or leave hbar out")
+    found = list(result.states)
+    for i, ray in rays.items():
+        terms = {n: row[i] for n, row in charges.Z.items()}
+        found[i] = replace(found[i], epsilon=_pseudoenergy(ray, terms, size, digits))
+    return replace(result, states=tuple(found))
+
+
+def _agreement(pairs: Sequence[tuple[Number, Number, arb | int]], digits: int) -> tuple[int, bool]:
+    """Return the fewest digits on which a pair agrees, and whether all agree within their errors."""
+    agreed = min(digits_agreed([x, z], digits + 1, floor) for x, z, floor in pairs)
+    return agreed, all(enclosure(x).overlaps(enclosure(z)) for x, z, _ in pairs)
+
+
+def _with_tba(result: BPS, rays: Sequence[Ray], charges: Charges, size: arb | None, digits: int) -> BPS:
+    """Each route spends one more digit than asked, so that rounding cannot fail the test."""
+    curve, orders = rays[0].curve, [n for n in charges.Z if n]
+    places = [] if size is None else [(abs(ray.Z) / size).log() for ray in rays]
+    substitution = Substitution(rays, result.pairing, orders, places, digits + 1)
+    seconds = estimated_seconds(rays, substitution.rule, digits)
+    limits.require_time(seconds, "the test of the TBA", "ask for fewer digits or a lower order")
+    units = {n: _unit(curve, n) for n in orders}
+    integrals = substitution.integrals(units)
+    tested, passed = [], True
+    for i, (state, ray) in enumerate(zip(result.states, rays)):
+        Z, pairs = {}, list[tuple[Number, Number, arb | int]]()
+        for n in orders:
+            z, by_periods = integrals.Z[n][i], state.Z[n]
+            assert by_periods is not None  # inside the chamber nothing is singular
+            Z[n] = rounded(acb(z.real) if by_periods.imag == 0 == by_periods.imag.error else z, digits + 1, units[n])
+            pairs.append((Z[n], by_periods, units[n]))
+        if epsilon := state.epsilon:
+            by_tba = _shown(integrals.epsilon[i], ray, digits + 1)
+            pairs.append((by_tba, epsilon.exact, 1))
+            epsilon = replace(epsilon, tba=by_tba)
+        agreed, within_errors = _agreement(pairs, digits)
+        passed = passed and within_errors and agreed >= digits
+        tested.append(replace(state, Z_from_tba=Frozen(Z), epsilon=epsilon, digits_agreed=agreed))
+    return replace(result, states=tuple(tested), passed=passed)
+
+
+def why_outside(result: BPS) -> str:
+    """Say what puts the moduli outside the chamber."""
+    if result.massless:
+        names = " and ".join(f"({a}, {k})" for a, k in result.massless)
+        subject = f"the state {names} is" if len(result.massless) == 1 else f"the states {names} are"
+        return f"on the discriminant, where {subject} massless"
+    if result.crossed:
+        first, second = (f"({a}, {k})" for a, k in result.crossed)
+        return f"beyond the wall of marginal stability, as the rays of the states {first} and {second} have crossed"
+    if result.margin is not None and abs(result.margin.value) <= result.margin.error:
+        return "on the wall of marginal stability, within the error of the margin"
+    return "outside the strong-coupling chamber, as a branch point does not lie within |cosh y| < 1"
+
+
+def _require_rank(equation: Mathieu) -> None:
+    require_equation(equation)
+    if equation.b != 1:
+        raise InputError("bps needs b = 1, as only there is the equation the quantum Seiberg-Witten curve; leave b out")
+    if equation.r == ANY_R:
+        raise InputError("bps needs a number for r; give one, or use derive bps for any rank")
+    if equation.r > limits.PERIOD_RANK:
+        raise InputError(f"r={equation.r} is over the limit of {limits.PERIOD_RANK} for bps; use derive bps")
+
+
+@isolated
+def bps(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None, tba: bool = False) -> BPS:
+    """Return the BPS states at strong coupling, as combinations of periods, and their pairing.
+
+    Args:
+        equation: at b = 1. Numbers for all the u_a and Lambda give the central charges, with proved errors, and the
+            margin of the chamber. A number for hbar adds each state's exact pseudoenergy on its own ray, at |hbar|.
+        order: the highest power of hbar. Only even ones occur.
+        digits: of the numbers; 15 by default.
+        tba: whether to test the TBA, by putting the exact Y into its integrals.
+
+    >>> bps(Mathieu(1)).pairing
+    ((0, -2), (2, 0))
+    >>> found = bps(Mathieu(1, u2="1/2", Lambda=1), digits=6)
+    >>> found.inside, str(found.states[0].Z[0])
+    (True, '2.298374')
+    """
+    _require_rank(equation)
+    order = whole(order, "order", 0, limits.SOLVER_ORDER)
+    N, curve, hbar = equation.N, curve_of(equation), numerical_hbar(equation)
+    result = BPS(equation, order, tuple(BPSState(*x, as_formula(N, x)) for x in states(N)), pairing(N))
+    if curve is None:
+        if digits is not None or tba or hbar is not None:
+            raise InputError("tba, digits and hbar need numbers for the u_a and Lambda; give these, or leave those out")
+        return result
+    if tba and order < 2 and hbar is None:
+        raise InputError("the TBA has nothing to be compared with; give hbar, or an order of at least 2")
+    places = digits_or_default(equation, digits, limits.SOLVER_DIGITS)
+    require_exact(equation, places)
+    goal = sheets.first_goal(order, places)
+    seconds = 2 * sheets.estimated_seconds(curve, goal, corrections=not curve.pinched)
+    limits.require_time(seconds, "the periods", "ask for fewer digits or a lower order")
+    shown = places + 1 if tba else places
+    charges, where = _sharp_charges(curve, order, shown + (3 if tba or hbar is not None else 0), result.pairing)
+    with precision(bits_for(shown) + _SPARE_BITS):
+        result = replace(_with_charges(result, curve, charges, where, shown), digits=places)
+        if tba and not result.inside:
+            raise InputError(f"this TBA does not hold here: the moduli lie {why_outside(result)}; choose smaller u_a")
+        masses = enumerate(zip(states(N), _classical(charges)))
+        rays = {i: Ray(curve, state, Z) for i, (state, Z) in masses if i not in where.massless}
+        size = None if hbar is None else abs(Constant(hbar).ball())
+        if size is not None:
+            result = _with_pseudoenergies(result, rays, charges, size, shown)
+        return _with_tba(result, list(rays.values()), charges, size, places) if tba else result

@@ -1,0 +1,219 @@
+"""The BPS states, their chamber, and the test of their TBA."""
+
+import json
+import pickle
+import random
+from importlib import import_module
+
+import numpy as np
+import pytest
+import sympy as sp
+from flint import acb
+from support import ROOT, assert_close, assert_honest, big, equation, mp
+from typeset import assert_compiles, document, two_columns
+
+import symtba
+from symtba import InputError, Mathieu, bps, plot, render, scan
+from symtba.solvers.states.charges import chamber
+
+CASES = json.loads((ROOT / "tests" / "strong_coupling.json").read_text())["cases"]
+front = import_module("symtba.numeric.bps")
+slow = pytest.mark.slow
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["equation"])
+def test_the_values_of_a_separate_implementation(cli, case):
+    tree = json.loads(cli(f"bps {case['equation']} hbar=1/2 --digits 10 --format json").out)
+    assert tree["inside"] is True and "passed" not in tree
+    assert tree["pairing"] == [[*map(int, row.split())] for row in case["pairing"]]
+    assert_close(tree["margin"]["re"], case["margin"], 8)
+    for state, Z, epsilon in zip(tree["states"], case["Z"], case["epsilon"], strict=True):
+        for number, expected in ((state["Z"]["0"], Z), (state["epsilon"]["exact"], epsilon)):
+            assert_close(mp.mpc(number["re"], number.get("im", 0)), expected.replace("i", "j"), 9)
+
+
+@pytest.mark.parametrize("r", range(1, 7))
+def test_the_pairing_is_antisymmetric_and_the_charges_vanish_on_its_kernel(r):
+    found, N = bps(Mathieu(r)), r + 1
+    pairing, P = sp.Matrix(found.pairing), sp.symbols(f"P0:{2 * N}")
+    assert [(x.a, x.k) for x in found.states] == [(a, k) for a in range(1, N) for k in range(N)]
+    assert pairing == -pairing.T and np.linalg.matrix_rank(np.array(found.pairing)) == 2 * r
+    sum_to_zero = {P[0]: -sum(P[2::2]), P[1]: -sum(P[3::2])}
+    charges = sp.Matrix([x.periods for x in found.states]).subs(sum_to_zero)
+    assert all(charges.dot(v).expand() == 0 for v in pairing.nullspace())
+
+
+@pytest.mark.parametrize("r", [1, 2, 4])
+def test_at_the_origin_the_masses_are_the_papers(r):
+    moduli = {f"u{a}": 0 for a in range(2, r + 2)}
+    found = bps(Mathieu(r, Lambda=1, **moduli), digits=20)
+    assert_honest(found.margin, mp.pi / (r + 1), 20)
+    for state in found.states:
+        m = symtba.wkb(Mathieu(r, hbar=1, **moduli), node=state.a).m
+        for n in (0, 2, 4):
+            turn = sp.exp(sp.I * sp.pi * state.k * (n - 1) / (r + 1))
+            assert_honest(state.Z[n], m[n - 1] * turn, 20, floor=1)
+
+
+@pytest.mark.parametrize("scale", ["-1", "8", "i/8", "-1+i"])
+def test_another_scale_is_a_scaling(scale):
+    Lambda = sp.sympify(scale.replace("i", "I"))
+    root = Lambda ** sp.Rational(1, 3)
+    unit = bps(equation("r=2 u2=1/5 u3=i/4 Lambda=1 hbar=1/2"), 2, digits=12)
+    found = bps(Mathieu(2, u2=root**2 / 5, u3=Lambda * sp.I / 4, Lambda=Lambda, hbar=abs(root) / 2), 2, digits=8)
+    assert_close(found.margin, unit.margin, 8)
+    for state, expected in zip(found.states, unit.states):
+        assert_close(state.Z[2], big(expected.Z[2]) / big(root), 8)
+        assert_close(state.epsilon.exact, expected.epsilon.exact, 7)
+
+
+@pytest.mark.parametrize(
+    ("u", "inside"),
+    [("0.999", True), ("1.001", False), ("-0.999", True), ("0.860i", True), ("-0.861i", False), ("9", False)],
+)
+def test_the_wall_of_su2(u, inside):
+    found = bps(Mathieu(1, u2=u, Lambda=1), 0, digits=5)
+    assert found.inside is inside and bool(found.crossed) is not inside
+
+
+def test_outside_the_chamber_the_crossed_states_are_named(cli, refusal):
+    out = " ".join(cli("bps r=1 u2=i Lambda=1").out.split())
+    assert "the states (1, 0) and (1, 1) have crossed" in out and "not the spectrum" in out
+    assert "beyond the wall" in refusal("bps r=1 u2=i Lambda=1 --tba")
+
+
+def test_a_positive_margin_is_not_enough():
+    found = bps(Mathieu(1, u2="4.87+i/10^6", Lambda=1), 0, digits=5), bps(Mathieu(1, u2="4.87-i/10^6", Lambda=1), 0)
+    assert not any(x.inside for x in found)
+    where = chamber(front.curve_of(found[0].equation), [acb(1), acb(0, -1)], [acb(2)], found[0].pairing)
+    assert where.margin > 1 and not where.inside
+
+
+@pytest.mark.parametrize(
+    ("words", "massless"),
+    [("r=1 u2=1", ((1, 0),)), ("r=1 u2=-1", ((1, 1),)), ("r=2 u2=0 u3=1", ((1, 1), (2, 0), (2, 2)))],
+)
+def test_on_the_discriminant_the_massless_states_are_named(words, massless):
+    found = bps(equation(f"{words} Lambda=1 hbar=1"), 2, digits=5)
+    assert (found.massless, found.inside, found.margin) == (massless, False, 0) and "massless" in str(found)
+    assert [x.epsilon is None for x in found.states] == [(x.a, x.k) in massless for x in found.states]
+    assert all(render(found, form) for form in ("csv", "json", "latex", "python", "mathematica"))
+
+
+def test_next_to_the_discriminant_the_small_charge_has_its_ray():
+    found = bps(Mathieu(1, u2="1-10^-30", Lambda=1, hbar=1), 0, digits=6)
+    assert found.inside and not found.massless and found.states[0].epsilon.exact < 0
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "r=1 u2=0 Lambda=1 hbar=1/2",
+        "r=1 u2=0.86i Lambda=1 hbar=1/3",  # the margin is below 0.001
+        "r=1 u2=1/3-i/5 Lambda=-2 hbar=100",
+        "r=1 u2=1/2 Lambda=10^6",
+        pytest.param("r=2 u2=-3i/10 u3=-1/4+i/10 Lambda=1 hbar=1/10", marks=slow),
+        pytest.param("r=2 u2=0 u3=0 Lambda=1 hbar=2", marks=slow),
+        pytest.param("r=3 u2=-1/5 u3=1/10 u4=1/4 Lambda=1 hbar=1/2", marks=slow),
+    ],
+)
+def test_the_tba_holds(words):
+    found, truth = bps(equation(words), 6, digits=7, tba=True), bps(equation(words), 6, digits=20)
+    assert found.passed and pickle.loads(pickle.dumps(found)) == found and "test by substitution" in str(found)
+    for state, true in zip(found.states, truth.states):
+        assert state.digits_agreed >= 7 and list(state.Z_from_tba) == [2, 4, 6]
+        for n, number in state.Z_from_tba.items():
+            assert_honest(number, true.Z[n], 7, floor=1, truth_digits=19)
+        if state.epsilon:
+            assert_honest(state.epsilon.tba, true.epsilon.exact, 7, floor=1, truth_digits=19)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_property_the_exact_pseudoenergy_is_that_of_the_ode(seed):
+    draw, r = random.Random(seed), 1 + seed % 2
+    moduli = {f"u{a}": f"({draw.randint(-9, 9)}{draw.randint(-9, 9):+}i)/20" for a in range(2, r + 2)}
+    state = draw.choice(bps(Mathieu(r, Lambda=1, hbar="2/3", **moduli), 0, digits=14).states)
+    phase = mp.arg(big(state.Z[0]) * mp.expjpi(mp.mpf(state.k) / (r + 1)))
+    theta = sp.log(sp.Rational(3, 2)) - sp.I * sp.Rational(mp.nstr(phase, 16))
+    hbar = sp.exp(-theta - sp.I * sp.pi * state.k / (r + 1))
+    (point,) = symtba.ode(Mathieu(r, hbar=hbar, **moduli), [theta]).points
+    assert_close(state.epsilon.exact, -mp.log(big(point.Y[state.a - 1])), 12)
+
+
+WORDS = "bps r=1 u2=1/3+i/4 Lambda=1 hbar=1/2 --tba --digits 6"
+
+
+def assert_fails(cli):
+    status, out, err = cli(WORDS)
+    assert status == 1 and "FAILED" in out and "the check failed" in err
+
+
+def test_a_wrong_pairing_fails(cli, monkeypatch):
+    assert cli(WORDS).status == 0
+    monkeypatch.setattr(front, "pairing", lambda _: ((0, -1), (1, 0)))
+    assert_fails(cli)
+
+
+def test_a_wrong_mass_fails(cli, monkeypatch):
+    right = front.central_charges
+
+    def wrong(*given):
+        charges = right(*given)
+        charges.Z[0][1] *= 1.0001
+        return charges
+
+    monkeypatch.setattr(front, "central_charges", wrong)
+    assert_fails(cli)
+
+
+def test_beyond_the_wall_the_equations_would_fail(monkeypatch):
+    monkeypatch.setattr(front.Chamber, "inside", True)
+    assert bps(Mathieu(1, u2="0.9i", Lambda=1, hbar=2), digits=6, tba=True).passed is False
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("r=1 b=2", "only there is the equation the quantum Seiberg-Witten curve"),
+        ("r=any", "derive bps"),
+        ("r=13", "limit of 12"),
+        ("r=2 u2=0 Lambda=1", "a number for u3"),
+        ("r=1 --tba", "need numbers for the u_a"),
+        ("r=1 u2=0 Lambda=0", "Lambda=0"),
+        ("r=1 u2=0 Lambda=1 --order 0 --tba", "nothing to be compared with"),
+        ("r=1 u2=0 Lambda=1 hbar=10^-9", "limit of about"),
+        ("r=1 u2=0 re_u2=1 Lambda=1", "whole and by a part"),
+        ("r=1 im_u2=i Lambda=1", "must be real"),
+    ],
+)
+def test_refusals(refusal, words, cause):
+    assert cause in refusal(f"bps {words}")
+
+
+def test_only(cli):
+    words = "bps r=1 u2=1/2 Lambda=1 hbar=1/2 --digits 4 --only"
+    tree = json.loads(cli(f"{words} Z[2] --format json").out)
+    assert [list(x) for x in tree["states"]] == [["a", "k", "Z"]] * 2 and list(tree["states"][0]["Z"]) == ["2"]
+    assert cli(f"{words} margin --format csv").out.splitlines()[1:] == ["1,1.5708,0,5e-6"]
+    assert "exact" in cli(f"{words} epsilon").out and "sum" not in cli(f"{words} exact").out
+
+
+def test_the_rays_and_the_wall():
+    (axes,) = plot(bps(equation("r=2 u2=-1/5 u3=3/10 Lambda=1"), 0, digits=4)).axes
+    assert len(axes.lines) == 12 and axes.lines[0].get_xdata()[1] == pytest.approx(6.3154, abs=1e-3)
+    grid = scan(bps, 1, Lambda=1, re_u2="-1/10:1/10:1/10", u2_im="0.75:0.95:0.05", order=0, digits=3)
+    assert grid.passed and grid.names == ("re_u2", "im_u2")
+    (wall,) = plot(grid).axes[0].collections[1].get_paths()
+    assert wall.vertices[:, 1].max() == pytest.approx(0.860, abs=1e-3)
+    with pytest.raises(InputError, match="has no 'u3'"):
+        Mathieu(1, re_u3=1)
+
+
+@slow
+def test_its_pages_compile(tmp_path):
+    results = [bps(Mathieu(r)) for r in (2, 3, 12)] + [symtba.derive(Mathieu(r), "bps") for r in (1, 3, "any")]
+    results.append(bps(equation("r=1 u2=1/3+i/4 Lambda=1 hbar=1/2"), tba=True))
+    for page, width in ((two_columns, "column"), (document, None)):
+        assert_compiles(
+            page("".join(render(x, "latex", label=f"x{i}", width=width) for i, x in enumerate(results))), tmp_path
+        )
