@@ -11,7 +11,6 @@ from scipy.special import mathieu_a, mathieu_b
 
 from symtba import Mathieu, derive
 from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
-from symtba.solvers.ode import RouteChoice
 
 
 def expanded_sympy(r: int, order: int) -> dict[int, sp.Expr]:
@@ -73,7 +72,7 @@ def by_riccati(job):
 
 def by_taylor_steps(job):
     """The job, with Baxter's equation switched off."""
-    with patch.object(RouteChoice, "by_baxter", return_value=None):
+    with patch("symtba.solvers.ode.RouteChoice.by_baxter", return_value=None):
         return job()
 
 

@@ -17,6 +17,7 @@ import symtba
 
 DIGITS = 8
 HALVINGS = 9
+LIGHTEST = 1  # a point with a lighter state is moved inwards, as next to the discriminant the test is slow
 
 
 def case(seed):
@@ -37,7 +38,10 @@ def case(seed):
         else:
             outside = middle
     end = "the wall" if symtba.bps(at(outside), 0, digits=3).margin <= 0 else "a branch point"
-    return at(inside if seed % 2 else inside * sp.Rational(draw.randint(1, 9), 10), hbar=hbar), end
+    scale = inside if seed % 2 else inside * sp.Rational(draw.randint(1, 9), 10)
+    while min(abs(x.Z[0]) for x in symtba.bps(at(scale), 0, digits=3).states) < LIGHTEST:
+        scale *= sp.Rational(15, 16)
+    return at(scale, hbar=hbar), end
 
 
 def main(seeds):

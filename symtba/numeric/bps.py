@@ -16,6 +16,7 @@ from symtba.number import Number, enclosure, rounded
 from symtba.number.agreement import digits_agreed, widened
 from symtba.numeric.arguments import digits_or_default
 from symtba.numeric.periods import curve_of
+from symtba.progress import lasting
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
 from symtba.solvers import sheets
@@ -165,7 +166,8 @@ def _with_tba(result: BPS, rays: Sequence[Ray], charges: Charges, size: arb | No
     seconds = estimated_seconds(rays, substitution.rule, digits)
     limits.require_time(seconds, "the test of the TBA", "ask for fewer digits or a lower order")
     units = {n: _unit(curve, n) for n in orders}
-    integrals = substitution.integrals(units)
+    with lasting(seconds):
+        integrals = substitution.integrals(units)
     tested, passed = [], True
     for i, (state, ray) in enumerate(zip(result.states, rays)):
         Z, pairs = {}, list[tuple[Number, Number, arb | int]]()

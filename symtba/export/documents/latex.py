@@ -8,7 +8,6 @@ import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 from math import inf
-from typing import Any
 
 import sympy as sp
 
@@ -65,7 +64,7 @@ class _Writer:
         self.rank = "any" if rank == ANY_R else f"r{rank or 1}"
         self.labels: set[str] = set()
 
-    def inline(self, x: Any) -> str:
+    def inline(self, x: sp.Basic) -> str:
         """Write a mention. A value is written as print would have it."""
         if isinstance(x, sp.Eq) and x.rhs.is_number:
             return f"${short_setting(*x.args)}$"

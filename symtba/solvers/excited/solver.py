@@ -14,10 +14,7 @@ from symtba.solvers.excited import clusters
 from symtba.solvers.excited.equations import Equations
 from symtba.solvers.excited.rough import REMEDY, Guide, TailSum
 from symtba.solvers.excited.solution import Excited, stored
-from symtba.solvers.excited.sources import (
-    balls,
-    midpoints,
-)
+from symtba.solvers.excited.sources import balls, midpoints
 from symtba.solvers.excited.start import Start, polished
 from symtba.solvers.excited.strip import MARGIN
 from symtba.solvers.inputs import Inputs
@@ -51,14 +48,15 @@ class Solver:
         self.last: Equations | None = None
 
     def __call__(self, grid: Grid) -> Excited:
-        if self.start is not None:
-            return self._solve(self.start, grid)
+        """Solve, and if that fails try once more from a sharper start."""
         try:
-            self.start = Start(self.inputs, self.guide)
+            self.start = self.start or Start(self.inputs, self.guide)
             return self._solve(self.start, grid)
         except ConvergenceError:
-            self.start = Start(self.inputs, self.guide, sharp=True)
-            return self._solve(self.start, grid)
+            if self.start and self.start.sharp:
+                raise
+        self.start, self.last = Start(self.inputs, self.guide, sharp=True), None
+        return self._solve(self.start, grid)
 
     def _counted_zeros(self, start: Start, grid: Grid) -> list[list[complex]]:
         far_end = grid.theta(-grid.reach)

@@ -40,7 +40,7 @@ class Start:
     """A `sharp` one has more digits and a finer mesh, for moduli at which the usual one leads astray."""
 
     def __init__(self, inputs: Inputs, guide: Guide, *, sharp: bool = False) -> None:
-        self.inputs, self.end = inputs, search_ends(inputs)
+        self.inputs, self.end, self.sharp = inputs, search_ends(inputs), sharp
         error = _SHARP_ERROR if sharp else _USUAL_ERROR
         # A run that changes the polynomial by 100 times the error leaves it within that.
         self.Q = RoughQ(inputs, guide, tail_holds_until(inputs, -log(error)), self.end, 100 * error)
