@@ -49,7 +49,7 @@ class Rule(NamedTuple):
         return x + (self.knee - x).exp().lambertw()
 
     def halved(self) -> "Rule":
-        return Rule(self.step / 2, self.knee, 2 * self.first, 2 * self.last)
+        return Rule(self.step / 2, self.knee, 2 * self.first - 1, 2 * self.last + 1)
 
 
 def first_rule(digits: int, order: int, places: Sequence[float]) -> Rule:
@@ -57,12 +57,12 @@ def first_rule(digits: int, order: int, places: Sequence[float]) -> Rule:
     D, n = (digits + 3) * log(10), max(order - 1, 1)
     knee = floor(min([0, *(x - 1 for x in places)]))
     step = 2.0**-10 * floor(2**10 * _CAUTION * pi * _STRIP / (D + 2 - n * log(cos(_STRIP))))
-    left = knee - log(D + log(D) + 4)
+    left = knee - log(D + 1)  # there x is below -D - 4, which leaves room for the growth of L
     right = log(D + 1)
     for _ in range(5):  # until e^(n x - e^x) is negligible
         right = log(D + 1 + n * right)
     right += float(lambertw(exp(knee - right)).real)
-    return Rule(step, knee, 2 * floor(left / step / 2), 2 * ceil(right / step / 2))
+    return Rule(step, knee, ceil(left / step), floor(right / step))
 
 
 class Substitution:
@@ -109,7 +109,7 @@ class Substitution:
         terms = []  # for each state, x and L dx at each point
         for h in range(len(self.rays)):
             advance("The TBA's integrals", h / len(self.rays))
-            points = [j * rule.step for j in range(rule.first, rule.last + 1, stride)]
+            points = [j * rule.step for j in range(rule.first, rule.last + 1) if j % stride == 0]
             weights = (stride * rule.step * rule.slope(t) for t in points)
             terms.append([(rule.x(t), self._L(h, t) * weight) for t, weight in zip(points, weights)])
         factor = acb(0, -1 / arb.pi())
