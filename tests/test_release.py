@@ -80,6 +80,7 @@ def test_pickles_open_whole(release, name):
 
 
 @pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.slow
 def test_stored_results_keep_their_attributes_and_go_on_working(release):
     stored, equation = pickled(release), symtba.Mathieu(2, p2="1/2", P="1/3")
     assert stored["equation"] == symtba.Mathieu(roots="1,0,-1", b="sqrt(2)")

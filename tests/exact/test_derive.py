@@ -316,6 +316,7 @@ def test_a_rewriting_that_changes_the_value_stops():
         ("zeros", "-nt.power_sum(a, k) / k", "nt.power_sum(a, k) / k"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_line_stops_the_derivation(module, right, wrong):
     """The module runs from a changed copy of its source."""
     source = Path(import_module(f"symtba.exact.derivation.{module}").__file__).read_text()

@@ -50,7 +50,7 @@ def computed(name, scanned):
     return symtba.scan(getattr(symtba, function), **values | {key: [values[key]]}, **options)
 
 
-@pytest.mark.parametrize("scanned", [False, True], ids=["alone", "in a scan"])
+@pytest.mark.parametrize("scanned", [False, pytest.param(True, marks=pytest.mark.slow)], ids=["alone", "in a scan"])
 @pytest.mark.parametrize("name", CAVEATS)
 def test_a_caveat_is_in_every_format(name, scanned):
     *_, named, words, column = CAVEATS[name]
@@ -61,6 +61,7 @@ def test_a_caveat_is_in_every_format(name, scanned):
 
 
 @pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.slow
 def test_every_command_carries_what_its_view_declares(name, monkeypatch):
     """No writer knows this caveat, so it can only get through by being carried along."""
     from symtba.export.blocks import Prose

@@ -149,6 +149,7 @@ def test_bad_input_gets_one_sentence(refusal, words, cause):
 
 
 @pytest.mark.parametrize("command", ["riccati", "wkb", "derive", "charges", "tba", "ode", "check", "report"])
+@pytest.mark.slow
 def test_the_curves_variables_in_every_command(cli, command):
     def result(words):
         status, out, _ = cli(f"{command} {words} --format json")
