@@ -22,6 +22,7 @@ from symtba.reading.lists import is_range, read_range, read_thetas
 from symtba.reading.settings import by_name, clean_name, is_setting, whole_of
 from symtba.reading.values import Scalars, listed, read_number
 from symtba.result import Frozen, Result
+from symtba.signals import signals_put_off
 
 _SECONDS_A_BATCH = 0.1
 _SECONDS_TO_SEND = 1e-4  # a point
@@ -186,8 +187,9 @@ class _Work:
         except BrokenExecutor as error:  # it does not replace its workers
             self._keep(batch, repeat(_failure(error)))
             return
-        self.pending[future] = batch
-        future.add_done_callback(self.finished.put)
+        with signals_put_off():
+            self.pending[future] = batch
+            future.add_done_callback(self.finished.put)
 
     def _collect(self, most_pending: int) -> None:
         while len(self.pending) > most_pending or not self.finished.empty():

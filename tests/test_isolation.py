@@ -101,8 +101,8 @@ def imports():
 
 
 LAYERS = [
-    "errors", "limits", "progress", "result", "balls", "number", "reading", "equation", "exact", "solvers", "numeric",
-    "check", "report", "scan", "export.formulas", "export.blocks", "export.notes", "export.tree",
+    "errors", "limits", "progress", "signals", "result", "balls", "number", "reading", "equation", "exact", "solvers",
+    "numeric", "check", "report", "scan", "export.formulas", "export.blocks", "export.notes", "export.tree",
     "export.pictures", "export.views", "export.selection",
     "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip

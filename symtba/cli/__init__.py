@@ -13,10 +13,12 @@ from symtba.errors import ConvergenceError, InputError
 
 
 class _Terminated(KeyboardInterrupt):
-    """SIGTERM, which ends the work as Ctrl-C does."""
+    """SIGTERM raises this, so that it ends the work as Ctrl-C does."""
 
 
 def _terminate(*_: object) -> NoReturn:
+    # `timeout` and batch systems signal the process and then its group. The second must not stop the writing.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     raise _Terminated
 
 

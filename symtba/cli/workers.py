@@ -3,13 +3,17 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
+
+from symtba.signals import signals_put_off
 
 _SECONDS_ALONE = 1.0  # about what it costs to start workers
 _MANY_POINTS, _QUEUED = 100, 4  # for each core: from so many points on, this process takes a share of the tasks
@@ -25,6 +29,40 @@ def _serve() -> None:
         os._exit(1)
 
     threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """Keep Ctrl-C from the processes that start in the block. During their imports it would print a traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _shielded(task: Future) -> Future:
+    """Return a future with the same outcome, which cannot be cancelled.
+
+    If a worker dies while the pool holds a cancelled task, Python 3.11 prints a traceback. SIGTERM to a whole
+    process group does both at once. Nothing is lost, as `shutdown` stops all tasks.
+    """
+    shield: Future = Future()
+    shield.set_running_or_notify_cancel()
+
+    def pass_on(task: Future) -> None:
+        if task.cancelled():
+            shield.set_exception(CancelledError())
+        elif error := task.exception():
+            shield.set_exception(error)
+        else:
+            shield.set_result(task.result())
+
+    task.add_done_callback(pass_on)
+    return shield
 
 
 class Workers(Executor):
@@ -47,41 +85,42 @@ class Workers(Executor):
 
     def _start(self) -> ProcessPoolExecutor:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every core has its own worker
-        pool = ProcessPoolExecutor(self.workers, multiprocessing.get_context("spawn"), _serve)
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # the workers inherit this while they start
-        try:
+        pool = self.pool = ProcessPoolExecutor(self.workers, multiprocessing.get_context("spawn"), _serve)
+        with _deaf_children():
             for _ in range(self.workers):
                 pool.submit(int)
-        finally:
-            signal.signal(signal.SIGINT, handler)
         return pool
 
     def _send(self, task: Callable[[], object]) -> Future:
-        while True:
+        if self.pool:
             try:
-                self.pool = self.pool or self._start()
-                return self.pool.submit(task)
+                return _shielded(self.pool.submit(task))
             except BrokenProcessPool:
-                self.shutdown()
                 self.takes_a_share = False  # what killed a worker must not be tried in this process
-                if self.pool is None:  # it could not even start
-                    raise
-                self.pool = None
+                self.shutdown()
+        return _shielded(self._start().submit(task))
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future:
         if self.jobs > 1 and time.monotonic() >= self.alone_until:
-            self.sent = [future for future in self.sent if not future.done()]
-            if not self.takes_a_share or len(self.sent) < _QUEUED * self.workers:
-                self.sent.append(self._send(partial(function, *arguments, **named)))
-                return self.sent[-1]
+            with signals_put_off():
+                self.sent = [future for future in self.sent if not future.done()]
+                if not self.takes_a_share or len(self.sent) < _QUEUED * self.workers:
+                    self.sent.append(self._send(partial(function, *arguments, **named)))
+                    return self.sent[-1]
         here: Future = Future()
         here.set_result(function(*arguments, **named))
         return here
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Stop at once: whatever still runs is no longer wanted."""
-        if self.pool:
-            self.pool.shutdown(wait=False, cancel_futures=True)
-            for worker in set(multiprocessing.active_children()) - self.others:
-                worker.terminate()
-                worker.join()
+        if self.pool is None:
+            return
+        pool, self.pool = self.pool, None
+        for worker in set(multiprocessing.active_children()) - self.others:
+            worker.terminate()
+            worker.join()
+        # A worker may have sent half a result. The pool would wait for the rest for as long as any end of that pipe
+        # is open, and it has no public way to close its own.
+        if writer := getattr(getattr(pool, "_result_queue", None), "_writer", None):
+            writer.close()
+        pool.shutdown(cancel_futures=True)
