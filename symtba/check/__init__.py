@@ -16,11 +16,12 @@ from symtba.balls.precision import isolated
 from symtba.check.coefficients import Formulas, central_charge_row, coefficient_rows, operator_rows
 from symtba.check.far import far_row
 from symtba.check.points import Point
-from symtba.check.rows import Row, within_errors
+from symtba.check.rows import Row
 from symtba.check.samples import Sample, samples
 from symtba.equation import Mathieu, require_equation, require_exact, with_theta
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.averages import RECURSIONS, faster_recursion, integrated
+from symtba.number.agreement import within_errors
 from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.numeric.tba import require_tba, solved
 from symtba.numeric.wkb import WKBSeries, exact_series

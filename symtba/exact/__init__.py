@@ -9,6 +9,7 @@
 | `integrals.py` | the Gamma functions and the factors that turn R_n into q_a^(n) and m_a^(n) |
 | `charges.py`, `instantons/` | the commands of these names |
 | `operators.py` | the operators of the quantum periods |
+| `bps.py` | the BPS states, and their pairing |
 | `derivation/` | the topics of the command derive |
 | `notation.py` | the named quantities that formulas mention |
 """

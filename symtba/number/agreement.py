@@ -1,5 +1,6 @@
 """Numbers side by side."""
 
+from collections.abc import Iterable
 from itertools import combinations
 
 from flint import acb, arb
@@ -20,6 +21,12 @@ def digits_agreed(numbers: list[Number], most: int, floor: int | arb = 1) -> int
             return 0
         digits = -float(worst.upper().max(arb(10) ** (-most - 1)).log_base(10))
     return int(min(most, max(0, digits)))
+
+
+def within_errors(numbers: Iterable[Number], digits: int) -> bool:
+    """Tell whether each number is within the stated errors of every other."""
+    with precision(bits_for(digits) + 128):
+        return all(x.overlaps(z) for x, z in combinations(map(enclosure, numbers), 2))
 
 
 def logarithm(Q: acb, digits: int, near: acb | int = 0) -> Number:

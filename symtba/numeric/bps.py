@@ -12,8 +12,8 @@ from symtba.equation import ANY_R, Mathieu, numerical_hbar, require_equation, re
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.bps import as_formula, pairing, states
 from symtba.exact.operators import operators
-from symtba.number import Number, enclosure, rounded
-from symtba.number.agreement import digits_agreed, widened
+from symtba.number import Number, rounded
+from symtba.number.agreement import digits_agreed, widened, within_errors
 from symtba.numeric.arguments import digits_or_default
 from symtba.numeric.periods import curve_of
 from symtba.progress import lasting
@@ -22,18 +22,17 @@ from symtba.result import Frozen, Result
 from symtba.solvers import sheets
 from symtba.solvers.inputs import Constant
 from symtba.solvers.sheets.curve import Curve
-from symtba.solvers.states.charges import Chamber, Charges, central_charges, chamber, mirror_image
+from symtba.solvers.states.charges import SPARE_BITS, Chamber, Charges, central_charges, chamber, mirror_image
 from symtba.solvers.states.rays import Ray
 from symtba.solvers.states.substitution import Substitution, estimated_seconds
 
 _MOST_RUNS = 4
 _FOR_A_SIGN = 20  # more digits, to tell a margin from zero
-_SPARE_BITS = 256
 
 
 @dataclass(frozen=True)
 class Pseudoenergy:
-    """The value on a state's own ray at |hbar|. The error of the `sum` of its series is its distance from `exact`."""
+    """It is taken on a state's own ray at |hbar|. The error of the `sum` of its series is its distance from `exact`."""
 
     exact: Number
     sum: Number
@@ -95,7 +94,7 @@ def _sharp_charges(curve: Curve, order: int, digits: int, paired: Sequence[Seque
     found, working, sign_tried = operators(curve.N, order), digits, False
     for _ in range(_MOST_RUNS):
         charges = central_charges(curve, found, working)
-        with precision(bits_for(working) + _SPARE_BITS):
+        with precision(bits_for(working) + SPARE_BITS):
             where = chamber(curve, _classical(charges), charges.branch_points, paired)
             entries = [(z, _unit(curve, n).min(1)) for n, row in charges.Z.items() for z in row if z is not None]
             entries += [(z, arb(0)) for i, z in enumerate(_classical(charges)) if i not in where.massless]
@@ -119,21 +118,27 @@ def _with_charges(result: BPS, curve: Curve, charges: Charges, where: Chamber, d
         numbers = {n: None if z is None else rounded(z, digits, floors[n]) for n, z in Z.items()}
         with_Z.append(replace(state, Z=Frozen(numbers)))
     crossed = where.nearest if where.nearest and where.margin < 0 else ()
-    result = replace(result, states=tuple(with_Z), margin=rounded(acb(where.margin), digits, floor=1))
-    result = replace(result, crossed=tuple(labels[i] for i in crossed))
-    result = replace(result, massless=tuple(labels[i] for i in where.massless))
-    return replace(result, inside=where.inside, on_discriminant=curve.pinched, labels_open=charges.sides_open)
+    return replace(
+        result,
+        states=tuple(with_Z),
+        margin=rounded(acb(where.margin), digits, floor=1),
+        inside=where.inside,
+        crossed=tuple(labels[i] for i in crossed),
+        massless=tuple(labels[i] for i in where.massless),
+        on_discriminant=curve.pinched,
+        labels_open=charges.sides_open,
+    )
 
 
-def _shown(z: acb, ray: Ray, digits: int, floor: arb | int = 1) -> Number:
+def _shown(z: acb, ray: Ray, digits: int) -> Number:
     """Round a pseudoenergy. That of a state which is its own mirror image is real."""
     is_real = mirror_image(ray.curve, ray.state) == ray.state and z.imag.contains(0) and ray.log_mass.imag.contains(0)
-    return rounded(acb(z.real) if is_real else z, digits, floor)
+    return rounded(acb(z.real) if is_real else z, digits, floor=1)
 
 
 def _pseudoenergy(ray: Ray, terms: Mapping[int, acb | None], size: arb, digits: int) -> Pseudoenergy:
-    """`size` is |hbar|."""
-    exact = ray.epsilon((abs(ray.Z) / size).log(), digits + 1)
+    """Return the exact value and the sum of the series, where |hbar| has this `size`."""
+    exact = ray.epsilon(ray.x_at(size), digits + 1)
     if missing_digits(exact, digits - 1, floor=1) > 0:
         raise ConvergenceError("a pseudoenergy changes too fast along its ray; ask for more digits, or change hbar")
     hbar = size * ray.Z / abs(ray.Z)
@@ -143,7 +148,7 @@ def _pseudoenergy(ray: Ray, terms: Mapping[int, acb | None], size: arb, digits: 
 
 
 def _with_pseudoenergies(result: BPS, rays: Mapping[int, Ray], charges: Charges, size: arb, digits: int) -> BPS:
-    seconds = sum(2 * ray.seconds(float((abs(ray.Z) / size).log()), digits) for ray in rays.values())
+    seconds = sum(2 * ray.seconds(float(ray.x_at(size)), digits) for ray in rays.values())
     limits.require_time(seconds, "Baxter's equation at this hbar", "choose a larger one, or leave hbar out")
     found = list(result.states)
     for i, ray in rays.items():
@@ -152,38 +157,42 @@ def _with_pseudoenergies(result: BPS, rays: Mapping[int, Ray], charges: Charges,
     return replace(result, states=tuple(found))
 
 
-def _agreement(pairs: Sequence[tuple[Number, Number, arb | int]], digits: int) -> tuple[int, bool]:
-    """Return the fewest digits on which a pair agrees, and whether all agree within their errors."""
-    agreed = min(digits_agreed([x, z], digits + 1, floor) for x, z, floor in pairs)
-    return agreed, all(enclosure(x).overlaps(enclosure(z)) for x, z, _ in pairs)
+def _tested(
+    state: BPSState, ray: Ray, moments: Mapping[int, acb], epsilon: acb | None, digits: int
+) -> tuple[BPSState, bool]:
+    """Return the state with the TBA's values beside its own, and whether all agree to the digits and within errors."""
+    Z: dict[int, Number] = {}
+    pairs: list[tuple[Number, Number, arb]] = []  # by the TBA, by the other route, and the size from which digits count
+    for n, z in moments.items():
+        by_periods, unit = state.Z[n], _unit(ray.curve, n)
+        assert by_periods is not None  # inside the chamber nothing is singular
+        is_real = by_periods.imag == 0 and by_periods.imag.error == 0
+        Z[n] = rounded(acb(z.real) if is_real else z, digits + 1, unit)
+        pairs.append((Z[n], by_periods, unit))
+    if state.epsilon and epsilon is not None:
+        by_tba = _shown(epsilon, ray, digits + 1)
+        pairs.append((by_tba, state.epsilon.exact, arb(1)))
+        state = replace(state, epsilon=replace(state.epsilon, tba=by_tba))
+    agreed = min(digits_agreed([x, z], digits + 1, unit) for x, z, unit in pairs)
+    passed = agreed >= digits and all(within_errors([x, z], digits) for x, z, _ in pairs)
+    return replace(state, Z_from_tba=Frozen(Z), digits_agreed=agreed), passed
 
 
 def _with_tba(result: BPS, rays: Sequence[Ray], charges: Charges, size: arb | None, digits: int) -> BPS:
-    """Each route spends one more digit than asked, so that rounding cannot fail the test."""
+    """Test the TBA. Each route spends one more digit than asked, so that rounding cannot fail the test."""
     curve, orders = rays[0].curve, [n for n in charges.Z if n]
-    places = [] if size is None else [(abs(ray.Z) / size).log() for ray in rays]
+    places = [] if size is None else [ray.x_at(size) for ray in rays]
     substitution = Substitution(rays, result.pairing, orders, places, digits + 1)
     seconds = estimated_seconds(rays, substitution.rule, digits)
     limits.require_time(seconds, "the test of the TBA", "ask for fewer digits or a lower order")
-    units = {n: _unit(curve, n) for n in orders}
     with lasting(seconds):
-        integrals = substitution.integrals(units)
-    tested, passed = [], True
+        integrals = substitution.integrals({n: _unit(curve, n) for n in orders})
+    outcomes = []
     for i, (state, ray) in enumerate(zip(result.states, rays)):
-        Z, pairs = {}, list[tuple[Number, Number, arb | int]]()
-        for n in orders:
-            z, by_periods = integrals.Z[n][i], state.Z[n]
-            assert by_periods is not None  # inside the chamber nothing is singular
-            Z[n] = rounded(acb(z.real) if by_periods.imag == 0 == by_periods.imag.error else z, digits + 1, units[n])
-            pairs.append((Z[n], by_periods, units[n]))
-        if epsilon := state.epsilon:
-            by_tba = _shown(integrals.epsilon[i], ray, digits + 1)
-            pairs.append((by_tba, epsilon.exact, 1))
-            epsilon = replace(epsilon, tba=by_tba)
-        agreed, within_errors = _agreement(pairs, digits)
-        passed = passed and within_errors and agreed >= digits
-        tested.append(replace(state, Z_from_tba=Frozen(Z), epsilon=epsilon, digits_agreed=agreed))
-    return replace(result, states=tuple(tested), passed=passed)
+        moments = {n: row[i] for n, row in integrals.Z.items()}
+        outcomes.append(_tested(state, ray, moments, integrals.epsilon[i] if places else None, digits))
+    tested, verdicts = zip(*outcomes)
+    return replace(result, states=tested, passed=all(verdicts))
 
 
 def why_outside(result: BPS) -> str:
@@ -244,7 +253,7 @@ def bps(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None, tba
     limits.require_time(seconds, "the periods", "ask for fewer digits or a lower order")
     shown = places + 1 if tba else places
     charges, where = _sharp_charges(curve, order, shown + (3 if tba or hbar is not None else 0), result.pairing)
-    with precision(bits_for(shown) + _SPARE_BITS):
+    with precision(bits_for(shown) + SPARE_BITS):
         result = replace(_with_charges(result, curve, charges, where, shown), digits=places)
         if tba and not result.inside:
             raise InputError(f"this TBA does not hold here: the moduli lie {why_outside(result)}; choose smaller u_a")

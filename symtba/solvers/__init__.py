@@ -7,6 +7,7 @@
 | `baxter/`, `branch/` | Baxter's equation, and the rule that names its exponents |
 | `taylor/` | Taylor steps along the ODE |
 | `sheets/` | the periods, by quadrature on the curve |
+| `states/` | the central charges of the BPS states, and the test of their TBA |
 | `levels/` | energy levels |
 | `borel/` | the Pade approximant, and the large orders |
 

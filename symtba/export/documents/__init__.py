@@ -14,7 +14,6 @@ from symtba.export.documents.names import require_distinct_names
 from symtba.export.documents.python import write_python
 from symtba.export.documents.style import Style, read_style
 from symtba.export.documents.text import write_text
-from symtba.export.selection import Selected as Selected
 from symtba.export.selection import selected
 from symtba.export.views import View, view_of
 from symtba.export.views.expression import ExpressionView

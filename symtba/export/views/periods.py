@@ -17,7 +17,7 @@ from symtba.export.formulas.line import Text
 from symtba.export.notes import Caveat, Definition, defining
 from symtba.export.tree import Tree, column_parts, formulas, numbered
 from symtba.export.views import View
-from symtba.numeric.periods import Periods, curve_of
+from symtba.numeric.periods import TOO_DEAR, Periods, curve_of
 from symtba.numeric.periods.comparison import Comparison
 from symtba.solvers.sheets import paths
 
@@ -121,7 +121,7 @@ class PeriodsView(View[Periods]):
             text = "The labels are open: the digits hold, but the order or branch could not be decided."
             yield Caveat("labels open", Prose(text), (("a",), ("Pi",), ("exponents", "sum"), ("log_Q", "sum")))
         for note in self.result.notes:
-            yield Caveat("on the discriminant" if "discriminant" in note else "no exact values", Prose(note))
+            yield Caveat("no exact values" if note == TOO_DEAR else "on the discriminant", Prose(note))
 
     def path_of(self, column: str, record: Tree) -> Path:
         name, *_ = column_parts(column)

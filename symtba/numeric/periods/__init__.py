@@ -46,7 +46,7 @@ _PINCHED = (
     "on the sheets that meet there, so their corrections are left out."
 )
 _ONLY_CLASSICAL = "On the discriminant these corrections in hbar would take too long; lower the order."
-_TOO_DEAR = "Baxter's equation would take too long at this hbar, so there are no exact values; choose a larger one."
+TOO_DEAR = "Baxter's equation would take too long at this hbar, so there are no exact values; choose a larger one."
 
 
 @dataclass(frozen=True, repr=False)
@@ -120,7 +120,7 @@ def _exponent_of_each_sheet(curve: Curve, equation: Mathieu, theta: sp.Expr, hba
 def _with_exact_values(result: Periods, curve: Curve, values: sheets.Values, hbar: sp.Expr, digits: int) -> Periods:
     equation = result.equation
     if not estimated_seconds(inputs_of(equation), Theta(equation.theta), digits) <= limits.SECONDS:
-        return replace(result, notes=(*result.notes, _TOO_DEAR))
+        return replace(result, notes=(*result.notes, TOO_DEAR))
     (point,) = floquet(equation, digits=supported_digits(equation, min(digits + 2, limits.SOLVER_DIGITS))).points
     other_side = None
     _, corners = sheets.paths(curve)

@@ -2,5 +2,5 @@
 
 `minimal.py` has the minimal solution and the bound on it, and `monodromy.py` what follows from two such solutions.
 `cost.py` guesses the precision and the time. `branches.py` takes some logarithm of each multiplier, which is all that
-Q_a needs.
+Q_a needs. `arguments.py` lists what a run needs to know of the equation.
 """

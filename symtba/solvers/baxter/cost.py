@@ -4,9 +4,10 @@ from math import exp, inf, log, pi
 
 import numpy as np
 
+from symtba import limits
 from symtba.balls.precision import GUARD_DIGITS, bits_for
+from symtba.solvers.baxter.arguments import Moduli, Point
 from symtba.solvers.baxter.minimal import term_count
-from symtba.solvers.inputs import Inputs, Theta
 
 SPARE_BITS = 48
 _FARTHEST = 50  # Re theta, far beyond the limit on time, and finite as a double's exponent
@@ -14,7 +15,7 @@ _LARGEST_SIZE = 1e6  # likewise
 _SAME = 1e-12  # numbers this close count as equal
 
 
-def series_size(inputs: Inputs, theta: Theta) -> float:
+def series_size(inputs: Moduli, theta: Point) -> float:
     return max(1, inputs.root_size, exp(min(theta.rough.real, _FARTHEST)))
 
 
@@ -24,7 +25,7 @@ def _log_chi(roots: np.ndarray, points: np.ndarray) -> float:
     return float(np.log(factors[factors > _SAME]).sum())
 
 
-def _resonance(inputs: Inputs, theta: Theta) -> float:
+def _resonance(inputs: Moduli, theta: Point) -> float:
     """Return the logarithm of what roots an integer apart lose at least.
 
     Only L parts their multipliers, the less the larger chi is between them. Each member of a cluster costs that much.
@@ -41,7 +42,7 @@ def _resonance(inputs: Inputs, theta: Theta) -> float:
     return worst
 
 
-def first_bits(inputs: Inputs, theta: Theta, digits: float) -> int:
+def first_bits(inputs: Moduli, theta: Point, digits: float) -> int:
     """Add a guess at the loss. The multipliers span e^(2 pi |Im sigma|), and Im sigma grows as e^theta."""
     from_theta = (1 + 4 * log(inputs.N)) * inputs.N * exp(min(theta.rough.real, _FARTHEST))  # fitted to measured losses
     from_roots = pi * sum(abs(root.imag) for root in inputs.rough_roots)
@@ -49,7 +50,7 @@ def first_bits(inputs: Inputs, theta: Theta, digits: float) -> int:
     return bits_for(digits + GUARD_DIGITS + lost) + SPARE_BITS
 
 
-def seconds_at(inputs: Inputs, theta: Theta, bits: int) -> float:
+def seconds_at(inputs: Moduli, theta: Point, bits: int) -> float:
     """Estimate the time of one run. The coefficients are fitted to measured ones."""
     N, size = inputs.N, series_size(inputs, theta)
     terms = term_count(bits, N, size)
@@ -58,7 +59,7 @@ def seconds_at(inputs: Inputs, theta: Theta, bits: int) -> float:
     return products * 3e-7 * (1 + (bits / 600) ** 1.6) + 2e-3
 
 
-def estimated_seconds(inputs: Inputs, theta: Theta, digits: float) -> float:
-    if not theta.within_limit() or series_size(inputs, theta) > _LARGEST_SIZE:
+def estimated_seconds(inputs: Moduli, theta: Point, digits: float) -> float:
+    if not abs(theta.rough) <= limits.THETA or series_size(inputs, theta) > _LARGEST_SIZE:
         return inf
     return seconds_at(inputs, theta, first_bits(inputs, theta, digits))

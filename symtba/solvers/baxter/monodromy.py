@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property
 from math import inf, prod
+from typing import Generic, TypeVar
 
 from flint import acb, acb_mat, acb_poly, arb
 
@@ -21,11 +22,12 @@ from symtba.balls.precision import bits_for, missing_digits, precision, working_
 from symtba.balls.signs import SymmetricBalls, nearest
 from symtba.errors import ConvergenceError, quote
 from symtba.progress import advance
+from symtba.solvers.baxter.arguments import Moduli, Point
 from symtba.solvers.baxter.branches import Branch, first_choice
 from symtba.solvers.baxter.cost import SPARE_BITS, first_bits, seconds_at, series_size
 from symtba.solvers.baxter.minimal import Minimal
-from symtba.solvers.inputs import Inputs, Theta
 
+_M = TypeVar("_M", bound=Moduli)
 _MOST_GROWTH = 256  # of the precision, over the first guess
 _WIDEST_EXPONENT = 1e-3  # a wider ball could not tell one branch from the next
 _BLIND_GROWTH = 8 / 5  # of the precision, after a run that gave no digit
@@ -35,10 +37,10 @@ class OutOfReach(ConvergenceError):
     """The precision needed costs too much. Another route may do."""
 
 
-class Monodromy:
-    """One run. Build it and read it at one working precision."""
+class Monodromy(Generic[_M]):
+    """This is one run. Build it and read it at one working precision."""
 
-    def __init__(self, inputs: Inputs, theta: Theta) -> None:
+    def __init__(self, inputs: _M, theta: Point) -> None:
         self.inputs, self.N = inputs, inputs.N
         self.log_L = self.N * theta.ball() - arb(2).log()
         self.z = (2 * self.log_L).exp()
@@ -163,8 +165,8 @@ class Monodromy:
 
 
 def converged(
-    inputs: Inputs,
-    theta: Theta,
+    inputs: Moduli,
+    theta: Point,
     bits: int,
     read: Callable[[Monodromy], Sequence[acb]],
     shortfall: Callable[[Sequence[acb]], float],
@@ -200,8 +202,8 @@ def converged(
 
 
 def to_digits(
-    inputs: Inputs,
-    theta: Theta,
+    inputs: Moduli,
+    theta: Point,
     digits: int,
     read: Callable[[Monodromy], Sequence[acb]],
     *,
@@ -218,7 +220,7 @@ def to_digits(
     return values
 
 
-def q_functions(inputs: Inputs, theta: Theta, digits: int, *, seconds: float, guarded: bool) -> Sequence[acb]:
+def q_functions(inputs: Moduli, theta: Point, digits: int, *, seconds: float, guarded: bool) -> Sequence[acb]:
     """Return Q_1..Q_N and T_N, to `digits` significant digits. The last two must come out as 1."""
 
     def read(run: Monodromy) -> list[acb]:

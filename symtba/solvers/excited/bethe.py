@@ -97,17 +97,15 @@ class Bethe:
         core = self.convolution.core
         return np.rint((self.z.astype(complex).real - core.left) / core.step).astype(int)
 
-    def _from_nearest(self, L: Balls, i: int, j: int, omega: acb) -> acb:
+    def _from_nearest(self, L: Balls, i: int, j: int, shift: acb, omega: acb) -> acb:
         """Return what the grid's nearest point adds to the derivative of y - omega R along z.
 
         Its pole cancels that of omega, which doubles could not follow. They leave this term out.
         """
         convolution, a = self.convolution, self.nodes[i]
         x = self.z[i] - convolution.core.theta[j]
-        at_p, at_z = (
-            convolution.slope_of_term(L[:, j], x - shift)
-            for shift in (acb(0, int(self.signs[i]) * arb.pi() / self.N), 0)
-        )
+        at_z = convolution.slope_of_term(L[:, j], x)
+        at_p = convolution.slope_of_term(L[:, j], x - shift)
         return at_p[a] + omega * sum(at_z[self.cartan_rows[i] == -1], acb(0))
 
     def _y_and_R(self, L: Balls, far: Far, masses: Balls) -> tuple[Balls, Balls]:
@@ -143,7 +141,7 @@ class Bethe:
 
     def _add_residues(self, found: Conditions, R: Balls, quotients: Conditions, L: Balls, rough_L: NDArray) -> None:
         """Subtract omega R. A string's quotient is a part of R, and of log Y_a(p) itself."""
-        nearest = self.nearest()
+        nearest, shifts = self.nearest(), self.shifts
         for i in np.flatnonzero(self.needs_residue).tolist():
             rate = -2 * int(self.signs[i]) / arb(self.convolution.core.step)
             omega = 1 / ((rate * self.z[i]).exp_pi_i() - 1)
@@ -152,7 +150,7 @@ class Bethe:
             found.derivative[i] -= complex(omega + 1) * quotients.derivative[i]
             found.derivative[i, RESIDUE, i] -= complex(omega)
             from_omega = acb(0, arb.pi()) * rate * omega * (omega + 1) * whole_R
-            found.derivative[i, PLACE, i] += complex(from_omega + self._from_nearest(L, i, nearest[i], omega))
+            found.derivative[i, PLACE, i] += complex(from_omega + self._from_nearest(L, i, nearest[i], shifts[i], omega))
 
     def _combine(self, i: int, k: int, found: Conditions) -> None:
         """Replace the conditions of a pair by their sum, and by their divided difference times their distance."""

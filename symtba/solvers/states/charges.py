@@ -16,7 +16,7 @@ from symtba.solvers.sheets.curve import Curve
 from symtba.solvers.sheets.reduction import Operator
 
 Pairing = Sequence[Sequence[int]]
-_SPARE_BITS = 256  # more than the periods have beyond their digits
+SPARE_BITS = 256  # more than the periods have beyond their digits
 
 
 class Charges(NamedTuple):
@@ -62,7 +62,7 @@ def central_charges(curve: Curve, operators: Mapping[int, Operator], digits: int
     N = curve.N
     P, values = _periods(curve, operators, digits)
     Z: dict[int, list[acb | None]] = {order: [] for order in (0, *operators)}
-    with precision(bits_for(digits) + _SPARE_BITS):
+    with precision(bits_for(digits) + SPARE_BITS):
         # A branch point on the path would break the symmetry, as the path passes above it.
         is_clear = all(not (z.imag.contains(0) and abs(z.real) > 1) for z in values.branch_points)
         for state in states(N):

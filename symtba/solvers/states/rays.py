@@ -4,7 +4,6 @@ For the state (a, k) it is Y_a of the equation with c_b = w_b/hbar^b, at e^theta
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from math import log
 
 import sympy as sp
@@ -15,17 +14,20 @@ from symtba.balls.precision import bits_for, missing_digits, precision
 from symtba.exact.bps import State
 from symtba.solvers.baxter.cost import estimated_seconds, first_bits
 from symtba.solvers.baxter.monodromy import Monodromy, converged
-from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.sheets.curve import Curve
 
 
-class _Turned(Inputs):
-    """The equation at 1/hbar = e^(theta + i pi k/N)/Lambda^(1/N). Its moduli are balls, and no exact formulas."""
+class _Turned:
+    """These are the moduli at 1/hbar = e^(theta + i pi k/N)/Lambda^(1/N)."""
+
+    real_moduli = alternating = False  # no use is made of such a symmetry
 
     def __init__(self, curve: Curve, k: int, theta: acb) -> None:
         self.curve, self.k, self.theta = curve, k, theta
-        self.N, self.r, self.symmetric = curve.N, curve.N - 1, curve.inputs.symmetric
-        self.real_moduli = self.alternating = False  # no use is made of such a symmetry
+        self.N, self.symmetric = curve.N, curve.inputs.symmetric
+        scale = complex(self._inverse_hbar())
+        self.rough_roots = self.sharp_roots = [root * scale for root in curve.inputs.sharp_roots]
+        self.root_size = max(map(abs, self.rough_roots))
 
     def _inverse_hbar(self) -> acb:
         return self.theta.exp() * acb(arb(self.k) / self.N).exp_pi_i() / self.curve.scale_root()
@@ -37,20 +39,12 @@ class _Turned(Inputs):
     def real_Q(self, a: int) -> bool:
         return False
 
-    @cached_property
-    def rough_roots(self) -> list[complex]:
-        return [root * complex(self._inverse_hbar()) for root in self.curve.inputs.sharp_roots]
 
-    @cached_property
-    def sharp_roots(self) -> list[complex]:
-        return self.rough_roots
-
-
-class _Point(Theta):
-    """A theta that is a ball without a radius."""
+class _Point:
+    """This theta is a ball without a radius."""
 
     def __init__(self, theta: acb) -> None:
-        self.theta, self.real, self.rough = theta, False, complex(theta)
+        self.theta, self.rough = theta, complex(theta)
 
     @property
     def exact(self) -> sp.Expr:
@@ -65,14 +59,18 @@ class _Point(Theta):
 
 
 class Ray:
-    """The hbar at which the leading term Z/hbar of a state's pseudoenergy is positive, and equal to e^x."""
+    """On a state's ray the leading term Z/hbar of its pseudoenergy is positive. A point of it has Z/hbar = e^x."""
 
     def __init__(self, curve: Curve, state: State, Z: acb) -> None:
         self.curve, self.state, self.Z = curve, state, Z
         mass = Z * acb(arb(state.k) / curve.N).exp_pi_i() / curve.scale_root()
         self.log_mass = log_off_the_cut(mass)
 
-    def _arguments(self, theta: acb) -> tuple[Inputs, Theta]:
+    def x_at(self, size: arb) -> arb:
+        """Return the x at which |hbar| has this size."""
+        return (abs(self.Z) / size).log()
+
+    def _arguments(self, theta: acb) -> tuple[_Turned, _Point]:
         return _Turned(self.curve, self.state.k, theta), _Point(theta)
 
     def seconds(self, x: float, digits: float) -> float:
@@ -91,7 +89,9 @@ class Ray:
             return missing_digits(values[0], digits)
 
         # Far to the left all exponents are of the size of e^theta, and the gap between each two of them cancels.
-        lost = 0 if self.curve.inputs.root_size == 0 else (N + 1) * (N - 1) * max(0, -point.rough.real) / log(10)
+        lost = 0.0
+        if self.curve.inputs.root_size:
+            lost = (N + 1) * (N - 1) * max(0, -point.rough.real) / log(10)
         bits = first_bits(inputs, point, digits) + bits_for(lost / 2)
         (Y,), _ = converged(inputs, point, bits, read, shortfall, guarded=False)
         return Y

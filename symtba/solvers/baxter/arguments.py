@@ -1,0 +1,43 @@
+"""What Baxter's equation needs to know of the moduli and of theta.
+
+`Inputs` and `Theta` have all of it. So have the moduli on the ray of a BPS state, which are balls and no formulas.
+"""
+
+from typing import Protocol
+
+import sympy as sp
+from flint import acb
+
+
+class Moduli(Protocol):
+    N: int
+    symmetric: bool
+    real_moduli: bool
+
+    @property
+    def alternating(self) -> bool: ...
+
+    @property
+    def rough_roots(self) -> list[complex]: ...
+
+    @property
+    def sharp_roots(self) -> list[complex]: ...
+
+    @property
+    def root_size(self) -> float: ...
+
+    def c(self) -> list[acb]: ...
+
+    def real_Q(self, a: int) -> bool: ...
+
+
+class Point(Protocol):
+    @property
+    def exact(self) -> sp.Expr: ...
+
+    @property
+    def rough(self) -> complex: ...
+
+    def ball(self) -> acb: ...
+
+    def real_square(self, N: int) -> bool: ...
