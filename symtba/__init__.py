@@ -86,7 +86,7 @@ _HOMES = {
 
 
 class _Package(_ModuleType):
-    """Loads each public name on first use, so that `symtba --help` does not wait for sympy."""
+    """This loads each public name on first use, so that `symtba --help` does not wait for sympy."""
 
     def __getattr__(self, name: str) -> object:
         if name not in _HOMES:

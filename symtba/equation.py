@@ -29,7 +29,7 @@ Rank: TypeAlias = int | sp.Expr  # r or N: a number, or for r = any a formula in
 
 @dataclass(frozen=True, init=False, repr=False)
 class Mathieu(Result):
-    """The higher-order Mathieu equation of rank r. Moduli left out stay symbols.
+    """This is the higher-order Mathieu equation of rank r. Moduli left out stay symbols.
 
     Give the paper's p2..pr and P (or PN for P^(r+1)); or `roots`, which implies r; or the curve's u2..u(r+1)
     with hbar, and Lambda to set theta. b is the coupling. "any" keeps r, b or hbar a symbol. So does leaving hbar
@@ -68,7 +68,7 @@ class Mathieu(Result):
     def coefficient(self, a: int) -> sp.Expr:
         """Return c_a, the coefficient of x^(N-a) in chi(x)."""
         if a < 2 or (self.r != ANY_R and a > self.N):
-            return sp.Integer(a == 0)
+            return sp.S.One if a == 0 else sp.S.Zero
         return self._c[a] if a in self._c else _left_out(self, a)
 
     @property
@@ -88,12 +88,12 @@ class Mathieu(Result):
 
 
 def paper_sign(r: Rank, a: Rank) -> sp.Expr:
-    """c_a is this sign times the paper's p_a, or times P^N for a = N."""
+    """Return the sign by which c_a differs from the paper's p_a, or from P^N for a = N."""
     return sp.S.NegativeOne ** (r if a == r + 1 else r + 1)
 
 
 def from_curve(u: sp.Expr, a: Rank, hbar: sp.Expr) -> sp.Expr:
-    """chi(x) is the curve's polynomial at p = -hbar x, made monic."""
+    """Return c_a, given u_a. The polynomial chi(x) is that of the curve at p = -hbar x, made monic."""
     return -u / (-hbar) ** a
 
 
@@ -266,7 +266,7 @@ def _coupling(b: sp.Expr) -> sp.Expr:
 
 
 def _theta(r: Rank, given: dict[str, Any]) -> sp.Expr | None:
-    """Lambda = e^(N theta) hbar^N, on the principal branch."""
+    """Return the theta with Lambda = e^(N theta) hbar^N, on the principal branch."""
     if "Lambda" not in given:
         return None
     scale = expanded(given["Lambda"] / _hbar(given, "Lambda") ** (r + 1))

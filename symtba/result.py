@@ -23,7 +23,7 @@ _MOVED = {
 
 
 class Frozen(Mapping[_K, _V]):
-    """A read-only dict that, unlike MappingProxyType, pickles and hashes."""
+    """This is a read-only dict that, unlike MappingProxyType, pickles and hashes."""
 
     def __init__(self, items: Mapping[_K, _V] | Iterable[tuple[_K, _V]] = ()) -> None:
         self._items = dict(items)
@@ -45,7 +45,7 @@ class Frozen(Mapping[_K, _V]):
 
 
 class Numbers(tuple[Any, ...]):
-    """A tuple that knows its real and imaginary parts. Of a plain tuple of objects, numpy's `imag` gives zeros."""
+    """This tuple knows its real and imaginary parts. Of a plain tuple of objects, numpy's `imag` gives zeros."""
 
     __slots__ = ()
 
@@ -59,7 +59,7 @@ class Numbers(tuple[Any, ...]):
 
 
 class _Pickler(pickle.Pickler):
-    """Keeps formulas as they are written: sympy's own unpickling would turn cos(pi/8) into nested roots."""
+    """This keeps formulas as they are written. sympy's own unpickling would turn cos(pi/8) into nested roots."""
 
     def reducer_override(self, x: Any) -> Any:
         if isinstance(x, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel):
@@ -68,7 +68,7 @@ class _Pickler(pickle.Pickler):
 
 
 class _Unpickler(pickle.Unpickler):
-    """Finds the private classes that stored results name by an earlier home."""
+    """This finds the private classes that stored results name by an earlier home."""
 
     def find_class(self, module: str, name: str) -> Any:
         return super().find_class(_MOVED.get(module, module), name)

@@ -36,7 +36,7 @@ Batch: TypeAlias = dict[int, dict[str, Any]]  # the arguments of some points, by
 
 @dataclass(frozen=True)
 class ScanPoint:
-    """The scanned `values`, and there either the function's `result` or the cause of its `error`."""
+    """This holds the scanned `values`, and there either the function's `result` or the cause of its `error`."""
 
     values: Mapping[str, sp.Expr]
     result: Any
@@ -94,7 +94,7 @@ def stand_in(values: Mapping[str, object]) -> Mathieu | None:
 
 
 class Grid:
-    """The arguments of each point. It is refused at once if it is too large."""
+    """This gives the arguments of each point. A grid that is too large is refused at once."""
 
     @isolated
     def __init__(self, arguments: Mapping[str, Any]) -> None:

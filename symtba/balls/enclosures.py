@@ -132,9 +132,7 @@ def is_real(x: sp.Expr) -> bool:
 
 
 def log_off_the_cut(z: acb) -> acb:
-    """Return a logarithm that is sharp even for a ball across the negative axis: there, the one continued from
-    above.
-    """
+    """Return a logarithm that is sharp even for a ball across the negative axis, where it is continued from above."""
     return (-z).log() + acb(0, arb.pi()) if z.real < 0 and z.imag.contains(0) else z.log()
 
 

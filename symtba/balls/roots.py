@@ -60,9 +60,7 @@ def _rational(c: tuple[sp.Expr, ...]) -> fmpq_poly:
 
 
 def exact_roots(c: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
-    """Return the roots by falling real, then imaginary part, if they have a short closed form: at r = 1, or as
-    fractions.
-    """
+    """Return the roots by falling real and then imaginary part, if they are fractions or r is 1."""
     if all(c_a.is_Rational for c_a in c):
         roots = [sp.Rational(int(x.p), int(x.q)) for x, count in _rational(c).roots() for _ in range(count)]
         if len(roots) == len(c) - 1:

@@ -54,7 +54,7 @@ def nearest(x: arb, unit: int = 1) -> arb:
 
 
 class SymmetricBalls:
-    """Numbers, with the index of each one's image under z -> conj(z) and z -> -conj(z), where that is proved.
+    """These numbers know the index of each one's image under z -> conj(z) and z -> -conj(z), where that is proved.
 
     The images may be meant up to an integer, as for exponents. A number that is its own image lies on the mirror.
     """

@@ -41,7 +41,7 @@ class Zero(NamedTuple):
 
 
 class Circle:
-    """Equally spaced samples of f, which are kept when their number doubles."""
+    """This takes equally spaced samples of f, and keeps them when their number doubles."""
 
     def __init__(self, f: Entire, centre: acb, radius: arb, hidden: int) -> None:
         self.f, self.centre, self.radius, self.hidden = f, centre, radius, hidden
@@ -87,7 +87,7 @@ class Circle:
 
 
 def _uncertainty(derivatives: Sequence[acb_poly], z: acb, error: arb) -> arb:
-    """Return How far an error in a polynomial moves its root z, be that simple or one of a cluster."""
+    """Return how far an error in a polynomial moves its root z, be that simple or one of a cluster."""
     shifts = ((error * factorial(m) / abs(p(z))).root(m) for m, p in enumerate(derivatives, 1))
     return 4 * min(shift.upper() for shift in shifts if shift.is_finite())
 
@@ -118,7 +118,7 @@ def _near(x: acb, z: acb) -> bool:
 
 @dataclass(frozen=True)
 class Refinement:
-    """Zeros to `digits` significant digits; one below 10^-TINY counts as that large."""
+    """This sharpens zeros to `digits` significant digits. One below 10^-TINY counts as that large."""
 
     f: Entire
     digits: int
@@ -134,8 +134,9 @@ class Refinement:
         return (size / arb(10) ** (self.digits + GUARD_DIGITS + 1)).mid()
 
     def first(self, starts: Sequence[acb], count: int) -> list[Zero]:
-        """Return the first `count` of the zeros whose balls are `starts`, and any that are too near to tell from
-        them.
+        """Return the first `count` of the zeros whose balls are `starts`.
+
+        Any zeros that are too near to be told from them come too.
         """
         zeros: list[Zero] = []
         with precision(self.bits):

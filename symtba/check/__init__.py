@@ -89,7 +89,7 @@ def _contradiction(rows: Iterable[Row]) -> bool:
 
 
 class Plan:
-    """A check whose arguments have been read, and found affordable."""
+    """This is a check whose arguments have been read, and found affordable."""
 
     def __init__(self, equation: Mathieu, digits: Whole, order: Whole, theta: Scalars) -> None:
         require_equation(equation)

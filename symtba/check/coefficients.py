@@ -25,7 +25,7 @@ _LISTED = ("q", 1), ("m", 1), ("m", 2)  # at the other nodes, and for the leadin
 
 
 class Formulas(NamedTuple):
-    """The series that `wkb` exports at each node, and at the first node the series from the other recursion."""
+    """`exported` is the series of `wkb` at each node, and `second` that of the other recursion at the first node."""
 
     exported: Sequence[WKBSeries]
     second: WKBSeries
@@ -45,7 +45,7 @@ def central_charge_row(series: WKBSeries, digits: int, from_tba: Quantities) -> 
 def _from_kernels(inputs: Inputs, q_1: Mapping[int, sp.Expr], digits: int) -> Quantities:
     """Return the coefficients at every node, from the q_1^(n) and the TBA's kernels. Nothing is solved for this."""
     values: Quantities = {}
-    at_first_node = [arb(a == 1) for a in range(1, inputs.N)]
+    at_first_node = [arb(1), *(arb(0) for _ in range(2, inputs.N))]
     with precision(bits_for(digits) + 128):
         for a, (q_a, m_a) in enumerate(leading_terms(inputs), 1):
             values["q", a, -1] = acb(q_a)

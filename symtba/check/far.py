@@ -67,9 +67,7 @@ def far_row(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Row, sp.Exp
 
 
 def truncation_errors(series: WKBSeries, far: sp.Expr, points: int = 61) -> tuple[list[float], dict[int, list[float]]]:
-    """Return values of theta up to `far`, and log10 |log Q_1 - WKB series up to order n| there, with Q_1 from the
-    ODE.
-    """
+    """Return values of theta up to `far`, and there log10 of the error of the WKB series up to each order."""
     inputs, thetas = inputs_of(series.equation), [far * sp.Rational(j, points - 1) for j in range(points)]
     digits = ceil(float(far) * (series.order + inputs.N + 2) / log(10)) + 10
     errors: dict[int, list[float]] = {n: [] for n, q in series.q.items() if q != 0}

@@ -19,9 +19,9 @@ from symtba.solvers.tba.solution import Quantities
 
 
 class Point:
-    """Q_1..Q_N and Y_1..Y_r at one theta, by each route through the ODE that reaches it."""
+    """This computes Q_1..Q_N and Y_1..Y_r at one theta, by each route through the ODE that reaches it."""
 
-    def __init__(self, inputs: Inputs, theta: Theta, digits: int, with_Y: bool) -> None:
+    def __init__(self, inputs: Inputs, theta: Theta, digits: int, *, with_Y: bool) -> None:
         self.inputs, self.theta, self.digits = inputs, theta, digits
         self.Q: dict[str, Sequence[acb]] = {}
         self.Y: dict[str, Sequence[acb]] = {}
@@ -70,7 +70,7 @@ class Point:
             routes = {route: rounded(Y[a - 1], digits + 1) for route, Y in self.Y.items()}
             yield row(f"Y_{a}({x})", nt.Y_at(a, x), digits, {"tba": from_tba} | routes)
 
-    def notes(self, with_tba: bool) -> Iterator[str]:
+    def notes(self, *, with_tba: bool) -> Iterator[str]:
         """Say what the rows lack at b = 1, if Baxter's equation took no part in them."""
         if self.inputs.unit_coupling and "floquet" not in self.Q:
             alone = "" if with_tba and self.theta.real else ", so no second route checks log Q_a there"

@@ -17,6 +17,7 @@ from symtba.solvers.inputs import Constant, inputs_of
 _COUPLING = sp.Rational(4, 5)  # not so far from 1 that the solvers grow slow
 _TRIES = 12
 _LEAST_DIGITS, _MOST_DIGITS = 3, 18  # of a sample value
+_LARGEST = 1e100  # of a modulus for which doubles can look for real roots
 
 Values = dict[sp.Symbol, sp.Expr]
 
@@ -24,9 +25,6 @@ Values = dict[sp.Symbol, sp.Expr]
 class Sample(NamedTuple):
     values: Mapping[sp.Symbol, sp.Expr]
     equation: Mathieu  # with them put in
-
-
-_LARGEST = 1e100  # of a modulus for which doubles can look for real roots
 
 
 def _pattern(N: int, seed: int) -> np.ndarray:
@@ -76,7 +74,7 @@ def _solved(left_out: Mapping[int, sp.Expr], c: np.ndarray, digits: int) -> Valu
 
 
 def _generic(values: Values) -> bool:
-    """Return generic values, so that no term vanishes, and no wrong power or letter goes unseen."""
+    """Tell whether the values are generic, so that no term vanishes, and no wrong power or letter goes unseen."""
     sizes = [abs(x) for x in values.values()]
     return len({*sizes, sp.S.One}) == len(sizes) + 1 and min(sizes) > 0
 

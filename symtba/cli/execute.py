@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class _Output(NamedTuple):
-    """What the user wants to be written and drawn."""
+    """This says what the user wants to be written and drawn."""
 
     formats: dict[str, str]  # of each file
     plots: Sequence[str]

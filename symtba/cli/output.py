@@ -29,7 +29,7 @@ _STDOUT = "-"
 
 
 def formats_of(paths: Sequence[str], chosen: str | None, default: str) -> dict[str, str]:
-    """--format overrides the suffix of a single file. Of several files, each suffix has its way."""
+    """Return the format of each file. --format overrides the suffix of a single file, but not those of several."""
     formats = {}
     for path in paths or [_STDOUT]:
         suffix = os.path.splitext(path)[1].lower()
@@ -87,7 +87,7 @@ def silence_stdout() -> None:
 
 
 def is_closed_pipe(error: OSError) -> bool:
-    """Windows reports one as an invalid argument, which Python's own subprocess module also allows for."""
+    """Tell whether the reader has closed the pipe. Windows reports that as an invalid argument."""
     return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
 
 

@@ -15,7 +15,7 @@ _NAME = re.compile(r"(?<![^\s,;$])(\\?[^\W\d][\w\\{}\u0304]*(?:\s*(?:\^|\*\*)\s*
 
 
 def _is_option(word: str) -> bool:
-    """The -1/2 of `p2 = -1/2` is none, nor is the arrow of a rule."""
+    """Tell whether a word is an option. The -1/2 of `p2 = -1/2` is none, nor is the arrow of a rule."""
     return bool(re.match(r"-([-o]|h$)", word))
 
 
@@ -33,7 +33,7 @@ def _flag(word: str, known: Collection[str], unknown: Callable[[str], InputError
 
 
 def _require_unsigned(word: str, before: str) -> None:
-    """After a whole value, -1 is more likely a point without its --theta than a term to subtract."""
+    """Refuse a -1 after a whole value, as it is more likely a point without its --theta than a term to subtract."""
     value = re.split(_EQUALS, before)[-1].strip()
     goes_on = re.search(rf"(^|[+*/^,;:{_MINUS}])$", value) or len(re.findall("[([{]", value)) > len(
         re.findall(r"[)\]}]", value)

@@ -66,7 +66,7 @@ def _shielded(task: Future) -> Future:
 
 
 class Workers(Executor):
-    """A pool that starts anew when a worker dies. Unless `jobs` is given, the first second's work is done here."""
+    """This pool starts anew when a worker dies. Unless `jobs` is given, the first second's work is done here."""
 
     def __init__(self, jobs: int | None, points: int) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -111,7 +111,7 @@ class Workers(Executor):
         here.set_result(function(*arguments, **named))
         return here
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:  # noqa: FBT001
         """Stop at once: whatever still runs is no longer wanted."""
         if self.pool is None:
             return

@@ -33,7 +33,7 @@ RECURSIONS = {"riccati": riccati_averages, "linear": linear_averages}
 
 
 def _delta(beta_squared: sp.Expr) -> sp.Expr:
-    """The R_n are even in delta = b - 1/b, so delta^2 = (b + 1/b)^2 - 4 is all that they need."""
+    """Return delta = b - 1/b up to its sign, which does not matter as the R_n are even in it."""
     return sp.sqrt(beta_squared - 4)
 
 

@@ -26,7 +26,10 @@ c, Delta = sp.symbols("c Delta")
 
 @dataclass(frozen=True, repr=False)
 class Charges(Result):
-    """I[n] for n = 1..order; it is zero where r + 1 divides n. `central_charge` is c in terms of the coupling."""
+    """I[n] is the charge of spin n = 1..order, and is zero where r + 1 divides n.
+
+    `central_charge` is c in terms of the coupling.
+    """
 
     equation: Mathieu
     order: int

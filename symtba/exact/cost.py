@@ -31,7 +31,7 @@ def monomials(weights: Sequence[int], top: int) -> np.ndarray:
 
 
 class _Coefficients(NamedTuple):
-    """What makes the ring of a run large."""
+    """This holds what makes the ring of a run large."""
 
     weights: list[int]  # of the symbols and transcendental numbers; each weighs as the first c_a that holds it
     radicals: list[float]  # the degree of each
@@ -40,7 +40,7 @@ class _Coefficients(NamedTuple):
 
 
 def _coefficients(values: Mapping[int, sp.Expr], *, averages: bool) -> _Coefficients:
-    """`values` holds the c_a, and for a = 1 delta. The averages are even in that, so its symbols weigh 2."""
+    """Measure the `values`, which are the c_a, and delta for a = 1. The averages are even in delta, so it weighs 2."""
     weights: dict[sp.Expr, int] = {}
     radicals: set[sp.Expr] = set()
     bits = 1.0

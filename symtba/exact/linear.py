@@ -27,7 +27,7 @@ Matrix = list[list[Element]]
 
 
 class InBalls:
-    """Polynomials in t. Its subclasses have other coefficients."""
+    """This computes with polynomials in t whose coefficients are balls. Its subclasses have other coefficients."""
 
     def __init__(self) -> None:
         self.t = acb_poly([0, 1])
@@ -103,7 +103,7 @@ def _may_be_nonzero(x: Element) -> bool:
 
 
 class Products:
-    """The g^m_ij, order by order. c = (1, 0, c_2, ...) and delta = b - 1/b are coefficients of the polynomials."""
+    """This finds the g^m_ij order by order, given c = (1, 0, c_2, ...) and delta = b - 1/b as coefficients."""
 
     def __init__(self, polynomials: InBalls, N: int, c: Sequence[Element], delta: Element, last_order: int) -> None:
         t = polynomials.t

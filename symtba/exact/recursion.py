@@ -19,7 +19,7 @@ Element = Any  # of the ring in use: FLINT's polynomials, exact or with ball coe
 
 @dataclass(frozen=True)
 class Calculus:
-    """What the recursion needs of a ring, beyond + and *."""
+    """This holds what the recursion needs of a ring, beyond + and *."""
 
     derive: Callable[[Element], Element]
     v: Element
@@ -36,7 +36,7 @@ class Calculus:
 
 
 class FixedRank:
-    """The table b_km for k = 0..N."""
+    """This is the table b_km for k = 0..N."""
 
     def __init__(self, calculus: Calculus, N: int, one: Element) -> None:
         self.calculus, self.N = calculus, N
@@ -56,7 +56,10 @@ class FixedRank:
 
 
 class AnyRank:
-    """The same table with k a symbol: b_km is a polynomial in k, and the sum over rows is done in closed form."""
+    """This is the same table with k a symbol.
+
+    Each b_km is a polynomial in k, and the sum over the rows is done in closed form.
+    """
 
     def __init__(self, calculus: Calculus, N: Element, k: Element, at: Callable[[Element, Element], Element]) -> None:
         self.calculus, self.N, self.k, self.at = calculus, N, k, at
@@ -92,10 +95,10 @@ def riccati_terms(table: FixedRank | AnyRank, c: Sequence[Element], order: int) 
 
 
 def average(T: Sequence[Element], n: int, N: Element, delta: Element) -> tuple[Element, Element]:
-    """Return the numerator and denominator of int V^(-n/N) sum T_k t^k dy / int V^(-n/N) dy, where t' = 1 + delta t
-    - t^2.
+    """Return the numerator and denominator of the average of sum T_k t^k, with the weight V^(-n/N) dy.
 
-    As (V^(-n/N) t^k)' integrates to zero, the averages of t^k obey (n + kN) M_(k+1) = kN (M_(k-1) + delta M_k).
+    Here t' = 1 + delta t - t^2. As (V^(-n/N) t^k)' integrates to zero, the averages of t^k obey (n + kN) M_(k+1) = kN
+    (M_(k-1) + delta M_k).
     """
     total, denominator = T[0], N**0
     before, M = 1, 0  # M_(k-1) and M_k, both times the denominator so far

@@ -25,7 +25,7 @@ _k, _delta = sp.symbols("k delta", cls=sp.Dummy)
 
 @dataclass(frozen=True, repr=False)
 class RiccatiSeries(Result):
-    """psi'/psi = sum_n e^(-n theta) S[n], for n = -1..order."""
+    """This is the series psi'/psi = sum_n e^(-n theta) S[n], for n = -1..order."""
 
     equation: Mathieu
     order: int
@@ -49,7 +49,7 @@ def terms_in(series: RiccatiSeries, V: sp.Expr, slope: sp.Expr) -> Mapping[int, 
 
 
 class _Recursion:
-    """The ring that holds the coefficients c of chi, and the recursion in it."""
+    """This makes the ring that holds the coefficients c of chi, and runs the recursion in it."""
 
     def __init__(self, N: Rank, c: list[sp.Expr], delta: sp.Expr, order: int, variables: list[sp.Expr]) -> None:
         self.order = order

@@ -29,9 +29,10 @@ def _sum_of_monomials(terms: Sequence[tuple[sp.Rational, list[sp.Expr]]]) -> sp.
 
 
 class Ring:
-    """Polynomials over Q in some variables and in the atoms (symbols, i, radicals, pi...) of some constants.
+    """This is the ring of polynomials over Q in some variables and in the atoms of some constants.
 
-    Radicals and reciprocals keep their relations, so an algebraic modulus costs little more than a rational one.
+    The atoms are symbols, i, radicals, pi and the like. Radicals and reciprocals keep their relations, so an algebraic
+    modulus costs little more than a rational one.
     """
 
     def __init__(self, variables: Sequence[sp.Expr], constants: Iterable[sp.Expr]) -> None:

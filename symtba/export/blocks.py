@@ -38,7 +38,7 @@ class Formula(NamedTuple):
 
 
 class Short(NamedTuple):
-    """An exact number as a few decimals."""
+    """This is an exact number, written as a few decimals."""
 
     text: str
     rounded: bool

@@ -72,7 +72,7 @@ def _choices(paths: list[Path], routes: Iterable[str]) -> str:
 
 
 class Selected(View[Any]):
-    """A view, with nothing but what is named."""
+    """This is a view with nothing but what is named."""
 
     selected = True
 

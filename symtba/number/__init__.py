@@ -18,7 +18,9 @@ from symtba.number.operands import Box, Part, ball_of, boxed, parts_of, unboxed
 _EXACT_DIGITS = 30  # shown of a result of arithmetic that has no error at all
 
 
-def _arithmetic(operation: Callable[[acb, acb], acb], reflected: bool = False) -> Callable[["Number", Any], "Number"]:
+def _arithmetic(
+    operation: Callable[[acb, acb], acb], *, reflected: bool = False
+) -> Callable[["Number", Any], "Number"]:
     def method(self: "Number", other: Any) -> "Number":
         with precision(max(x._bits for x in (self, other) if isinstance(x, Number))):
             operands = self._ball(), other._ball() if isinstance(other, Number) else ball_of(other)
@@ -86,7 +88,7 @@ class Number:
         return "$" + " ".join(map(latex_decimal, text)) + "$"
 
     def __format__(self, spec: str) -> str:
-        return formatted(self._re, self._im, not self._error, spec) if spec else str(self)
+        return formatted(self._re, self._im, spec, exact=not self._error) if spec else str(self)
 
     def __eq__(self, other: object) -> bool:
         return NotImplemented if (parts := _parts(other)) is None else _parts(self) == parts

@@ -44,7 +44,7 @@ def place_of(x: Decimal) -> int:
     return int(x.as_tuple().exponent)
 
 
-def _cut(x: Decimal, kind: str, precision: str | None, exact: bool) -> str:
+def _cut(x: Decimal, kind: str, precision: str | None, *, exact: bool) -> str:
     """Return the precision and type of a format spec, such that no digit is shown that x lacks."""
     if exact:
         return f".{precision}{kind}" if precision else kind
@@ -55,13 +55,13 @@ def _cut(x: Decimal, kind: str, precision: str | None, exact: bool) -> str:
     return f".{has if precision is None else min(has, int(precision))}{kind or 'g'}"
 
 
-def formatted(real: Decimal, imaginary: Decimal | None, exact: bool, spec: str) -> str:
+def formatted(real: Decimal, imaginary: Decimal | None, spec: str, *, exact: bool) -> str:
     if not (parts := _SPEC.fullmatch(spec)):
         raise ValueError(f"a Number has no format {spec!r}; use one such as .20f, .5e or >30")
     align, sign, zero, width, group, precision, kind = parts.groups()
 
     def part(x: Decimal, sign: str) -> str:
-        cut = _cut(x, kind, precision, exact)
+        cut = _cut(x, kind, precision, exact=exact)
         if kind == "%" and cut == "e":
             return format(x.scaleb(2), f"{sign}e") + "%"
         return format(x, f"{sign}{group}{cut}")
@@ -73,5 +73,5 @@ def formatted(real: Decimal, imaginary: Decimal | None, exact: bool, spec: str) 
         elif (text := part(real, sign)).endswith("%") and "e" in text:
             text = text.zfill(int(width)) if zero and width else text
         else:
-            return format(real, f"{align or ''}{sign}{zero}{width}{group}{_cut(real, kind, precision, exact)}")
+            return format(real, f"{align or ''}{sign}{zero}{width}{group}{_cut(real, kind, precision, exact=exact)}")
     return format(text, f"{(align or '>').replace('=', '>')}{width}")

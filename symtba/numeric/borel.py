@@ -38,7 +38,10 @@ _MOST_GROWTH = 8  # of the precision
 
 @dataclass(frozen=True)
 class Prediction:
-    """q_1^(n) from the recursion and from the TBA's large-order relation, and the significant digits that agree."""
+    """This holds q_1^(n) from the recursion and from the TBA's large-order relation, and the digits that agree.
+
+    Those count from the first significant one.
+    """
 
     exact: Number
     predicted: Number
@@ -47,7 +50,7 @@ class Prediction:
 
 @dataclass(frozen=True, repr=False)
 class BorelPoint(Result):
-    """The sum and log Q_1 at one theta. Their digits agree counted from max(1, |log Q_1|)."""
+    """This holds the sum and log Q_1 at one theta. The digits that agree count from max(1, |log Q_1|)."""
 
     theta: sp.Expr
     sum: Number
@@ -98,9 +101,7 @@ def _resummed(inputs: Inputs, order: int, thetas: list[Theta], digits: int) -> _
 
 
 def _last_zero(inputs: Inputs, leftmost: float) -> Theta | None:
-    """Return the first point, coming from the right, at which Q_1 is negative; None if there is none down to
-    `leftmost`.
-    """
+    """Return the first point, coming from the right, at which Q_1 is negative, if there is one down to `leftmost`."""
     if not inputs.real_Q(1):  # then its zeros lie off the axis
         return None
     with suppress(InputError):  # roots too close to decide cost only the scan

@@ -28,7 +28,7 @@ from symtba.solvers.inputs import Constant, Inputs, Theta, require_affordable
 
 @dataclass(frozen=True, repr=False)
 class FloquetPoint(Result):
-    """At one theta: sigma_i and eta_i for i = 1..N, T_a and Q_a for a = 1..r.
+    """This holds, at one theta, sigma_i and eta_i for i = 1..N, and T_a and Q_a for a = 1..r.
 
     With hbar given, also the periods a_i = hbar sigma_i and a_D,i = hbar log eta_i. With `labels_open` the digits
     hold, but which branch or label is the right one could not be decided.

@@ -20,7 +20,7 @@ from symtba.solvers.ode import RouteChoice, y_functions
 
 @dataclass(frozen=True, repr=False)
 class ODEPoint(Result):
-    """Q_a and Y_a at one theta, for a = 1..r. Their errors are `proved`, or else estimated."""
+    """This holds Q_a and Y_a at one theta, for a = 1..r. Their errors are `proved`, or else estimated."""
 
     theta: sp.Expr
     Q: tuple[Number, ...]

@@ -47,9 +47,10 @@ from symtba.solvers.levels.periodic import Periodic
 
 @dataclass(frozen=True, repr=False)
 class SpectrumPoint(Result):
-    """The levels at one theta, with P^N at each, and u_N if hbar is given. Their errors are `proved`, or estimated.
+    """This holds the levels at one theta, with P^N at each, and u_N if hbar is given.
 
-    With `labels_open`, two of them are so near a tie that their order could not be decided.
+    Their errors are `proved`, or else estimated. With `labels_open`, two of them are so near a tie that their order
+    could not be decided.
     """
 
     theta: sp.Expr
@@ -98,7 +99,7 @@ def _inputs(equation: Mathieu, digits: int) -> Inputs:
 
 
 class _Levels(NamedTuple):
-    """The lowest levels in their order, without those that the search has skipped."""
+    """These are the lowest levels in their order, without those that the search has skipped."""
 
     balls: list[acb]
     proved: bool

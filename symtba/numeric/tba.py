@@ -39,7 +39,10 @@ _WIDEST = 0.01  # an epsilon with a larger error gives Y no digit
 
 @dataclass(frozen=True, repr=False)
 class TBAPoint(Result):
-    """log Q_a, eps_a and Y_a at one theta, for a = 1..r. The logarithms have imaginary parts in (-pi, pi]."""
+    """This holds log Q_a, eps_a and Y_a at one theta, for a = 1..r.
+
+    The logarithms have imaginary parts in (-pi, pi].
+    """
 
     theta: sp.Expr
     log_Q: tuple[Number, ...]
@@ -49,7 +52,7 @@ class TBAPoint(Result):
 
 @dataclass(frozen=True, repr=False)
 class TBASolution(Result):
-    """c_eff, the moments q[n] and m[n] at a = node for n = 1..order, and the points asked for.
+    """This holds c_eff, the moments q[n] and m[n] at a = node for n = 1..order, and the points asked for.
 
     eps_a tends to h_a theta + 2 C_a as theta -> -infinity; a C_a that is undefined is None.
     `zeros` holds those of each Q_a with |Im theta| < pi/N and Re theta > -3, by falling real part. With `labels_open`,

@@ -24,7 +24,7 @@ _FARTHEST = 600  # this keeps e^theta a double
 
 
 class Panel(NamedTuple):
-    """The real part of one function and of its forms at -infinity and +infinity, each by node and point."""
+    """This holds the real parts of one function and of its forms at -infinity and +infinity, by node and point."""
 
     values: Array
     left: Array
@@ -78,8 +78,7 @@ def curves(solution: TBASolution) -> tuple[Array, list[Panel]]:
         left_log_Q = _asymptote(theta, log_Q, near.log_Q, far.log_Q)
         left_epsilon = _asymptote(theta, epsilon, _epsilon(near), _epsilon(far))
     drive = np.outer(m, np.exp(theta))
-    return theta, [
-        Panel(epsilon.real, left_epsilon.real, drive),
-        Panel(_L(epsilon).real, _L(left_epsilon).real, np.exp(-drive)),
-        Panel(log_Q.real, left_log_Q.real, -np.outer(q, np.exp(theta))),
-    ]
+    of_epsilon = Panel(epsilon.real, left_epsilon.real, drive)
+    of_L = Panel(_L(epsilon).real, _L(left_epsilon).real, np.exp(-drive))
+    of_log_Q = Panel(log_Q.real, left_log_Q.real, -np.outer(q, np.exp(theta)))
+    return theta, [of_epsilon, of_L, of_log_Q]

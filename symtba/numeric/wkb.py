@@ -26,7 +26,10 @@ from symtba.result import Frozen, Result
 
 @dataclass(frozen=True, repr=False)
 class WKBSeries(Result):
-    """-log Q_a ~ sum_n q[n] e^(-n theta) and eps_a ~ sum_n m[n] e^(-n theta) at a = node, for n = -1, 1..order."""
+    """These are the series -log Q_a ~ sum_n q[n] e^(-n theta) and eps_a ~ sum_n m[n] e^(-n theta).
+
+    They are taken at a = node, and n runs over -1 and 1..order.
+    """
 
     equation: Mathieu
     order: int

@@ -18,7 +18,7 @@ _SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF = 2, 5
 
 
 class RouteChoice:
-    """The route to Q_1..Q_nodes at one point, and about the `seconds` that it takes."""
+    """This chooses the route to Q_1..Q_nodes at one point, and estimates the `seconds` that it takes."""
 
     def __init__(self, inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
         self.job = inputs, theta, digits

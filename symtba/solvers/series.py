@@ -45,9 +45,7 @@ def _averages(inputs: Inputs, order: int) -> Iterator[acb]:
 
 
 def ball_coefficients(inputs: Inputs, order: int) -> dict[int, acb]:
-    """Return q_1^(n) for n = 1..order at the working precision, at a cost that does not grow with the kind of
-    moduli.
-    """
+    """Return q_1^(n) for n = 1..order at the working precision. Any kind of moduli costs about the same."""
     N, b, q = inputs.N, inputs.coupling.exact, {}
     for n, R in enumerate(_averages(inputs, order), 1):
         vanishes = n % N == 0 or (n % 2 == 0 and inputs.symmetric)  # balls alone would never show it

@@ -45,15 +45,8 @@ TOPICS: dict[str, tuple[str, Callable[[Mathieu], Lines]]] = {
     "bps": ("BPS states and the TBA at fixed moduli of the curve", bps.steps),
 }
 _AT_UNIT_COUPLING = "baxter", "periods", "zeros", "bps"
-LETTERS = (
-    *"adjklnpsxzAG",
-    "sigma",
-    "ceff",
-    "ddy",
-    "aprime",
-    "thetaprime",
-    "incidence",
-)  # that the steps use themselves
+# The steps use these themselves.
+LETTERS = *"adjklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence"
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
 _ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
 _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter") | {"operators": "periods"}
@@ -63,7 +56,7 @@ _ALIASES |= dict.fromkeys(["bethe", "sources", "excited", "excitedstates"], "zer
 
 @dataclass(frozen=True, repr=False)
 class Derivation(Result):
-    """The steps of each topic, and by `formulas` the result of each step under its name.
+    """`topics` holds the steps of each topic, and `formulas` the result of each step under its name.
 
     With numbers for the moduli, `roots` and `numbers` hold the roots and those h_a and C_a that exist.
     """

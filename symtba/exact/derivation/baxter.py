@@ -23,6 +23,11 @@ def _baxter(N: sp.Expr) -> sp.Expr:
     return sp.factor(sum(drive.coeff(sp.exp(y), m) * f(x - m) for m in (-1, 1)))
 
 
+def _residual(N: sp.Expr) -> sp.Expr:
+    """Return Baxter's equation with all terms on one side."""
+    return chi(x) * f(x) - _baxter(N)
+
+
 def _minimal_steps(N: sp.Expr) -> Lines:
     power = sp.Dummy(integer=True, positive=True)  # stands for N
     form = sp.Lambda(x, L**x * h(x) / sp.gamma(1 + x) ** power)
@@ -30,9 +35,9 @@ def _minimal_steps(N: sp.Expr) -> Lines:
     yield step("minimal", f(x), form(x).subs(power, N))
 
     # Divide by the factor of h(x) in f(x), and let the Gamma functions cancel.
-    common = form(x) / h(x)
-    divided = {f(x + m): sp.powsimp(sp.expand_func(form(x + m)) / sp.expand_func(common)) for m in (-1, 0, 1)}
-    (lower,) = sp.solve((chi(x) * f(x) - _baxter(N)).xreplace(divided), h(x - 1))
+    common = sp.expand_func(form(x) / h(x))
+    divided = {f(x + m): sp.powsimp(sp.expand_func(form(x + m)) / common) for m in (-1, 0, 1)}
+    (lower,) = sp.solve(_residual(N).xreplace(divided), h(x - 1))
     terms = sp.Add.make_args(sp.expand_mul(lower))
     yield say("where {} tends to 1 and obeys", h(x))
     yield step("h_recurrence", h(x - 1), sp.Add(*(sp.powsimp(sp.factor(term)) for term in terms)).subs(power, N))
@@ -41,7 +46,7 @@ def _minimal_steps(N: sp.Expr) -> Lines:
 def _wronskian_steps(N: sp.Expr) -> Lines:
     sign = sp.Dummy()  # stands for (-1)^N
     wronskian = sp.Lambda(x, L * (f(x) * g(x + 1) - sign * f(x + 1) * g(x)))
-    (f_next,) = sp.solve(chi(x) * f(x) - _baxter(N), f(x + 1))
+    (f_next,) = sp.solve(_residual(N), f(x + 1))
     g_next = f_next.replace(f, g).subs(chi(x), sign * chi(x))
     change = wronskian(x).subs({f(x + 1): f_next, g(x + 1): g_next}) - sign * wronskian(x - 1)
     prove("the Wronskian is periodic", change.subs(sign, 1), change.subs(sign, -1))
@@ -81,7 +86,8 @@ def _matone_steps(N: sp.Expr) -> Lines:
     yield say("For the expansion at small {} put", L)
     yield step("z", z, _half_scale(N) ** 2)
     tail = nt.C_plus
-    (f_before,) = sp.solve((chi(x) * f(x) - _baxter(N)).subs(f(x + 1), tail(x) * f(x) / L), f(x - 1))
+    with_tail = _residual(N).subs(f(x + 1), tail(x) * f(x) / L)
+    (f_before,) = sp.solve(with_tail, f(x - 1))
     text = "Then {} obeys the recurrence of a continued fraction, and likewise to the left:"
     yield say(text, sp.Eq(tail(x), L * f(x + 1) / f(x), evaluate=False))
     yield step("continued_fraction", tail(x - 1), sp.factor(L * f(x) / f_before).subs(L**2, z))

@@ -27,7 +27,7 @@ def _reflected(product: sp.Expr) -> sp.Expr:
     return product
 
 
-def _wkb_factor(general: bool) -> sp.Expr:
+def _wkb_factor(*, general: bool) -> sp.Expr:
     """Return -6 m_1 q_1^(1)/(pi sin(pi/N)) over N R_1, for every N at once.
 
     The unknowns p and q are the arguments of the Beta function.

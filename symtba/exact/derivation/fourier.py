@@ -26,7 +26,9 @@ def on_mode(matrix: sp.Expr, angle: sp.Expr) -> sp.Expr:
 def inverse_entry() -> sp.Expr:
     """Return (A^-1)_(a,a') for a <= a': the solution from the left times that from the right, over their Wronskian."""
     diagonal = fourier_symbols(sp.S.Zero)[0].subs(nt.incidence, 0)
-    entry = sp.Lambda((a, a_prime), sp.sinh(a * x) * sp.sinh((ANY_N - a_prime) * x) / (sp.sinh(x) * sp.sinh(ANY_N * x)))
+    from_left, from_right = sp.sinh(a * x), sp.sinh((ANY_N - a_prime) * x)
+    wronskian = sp.sinh(x) * sp.sinh(ANY_N * x)
+    entry = sp.Lambda((a, a_prime), from_left * from_right / wronskian)
     above = diagonal * entry(a, a_prime) - entry(a + 1, a_prime) - entry(a - 1, a_prime)
     below = diagonal * entry(a, a_prime) - entry(a, a_prime + 1) - entry(a, a_prime - 1)
     on_diagonal = diagonal * entry(a, a) - entry(a - 1, a) - entry(a, a + 1)

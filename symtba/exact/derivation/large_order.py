@@ -19,7 +19,8 @@ def steps(equation: Mathieu) -> Lines:
     yield say("The coefficients are moments of the TBA's solution,")
     yield step("moments", q_n(1, n), moments)
 
-    Y_large = sp.exp(-m_a(a) * sp.exp(theta)) * sp.Sum(y_ak(a, k) * sp.exp(-k * theta), (k, 0, sp.oo))
+    corrections = sp.Sum(y_ak(a, k) * sp.exp(-k * theta), (k, 0, sp.oo))
+    Y_large = sp.exp(-m_a(a) * sp.exp(theta)) * corrections
     yield say("At large {} they feel only large {}, where {} is", n, theta, L_at(a, theta))
     yield quoted(step("Y_large", Y_at(a, theta), Y_large, relation="~"))
     series = sp.exp(-total(lambda i: m_n(a, i) * x**i, j, 1, _FIRST_TERMS))

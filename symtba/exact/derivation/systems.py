@@ -15,7 +15,7 @@ from symtba.exact.notation import Y_shifted as Y
 
 
 class Jacobi(NamedTuple):
-    """The three products of Q-functions in the Q-system, which says that outer = inner + sides."""
+    """These are the three products of Q-functions in the Q-system, which says that outer = inner + sides."""
 
     outer: sp.Expr
     inner: sp.Expr
@@ -43,11 +43,10 @@ def jacobi(al: sp.Expr) -> Jacobi:
         prove("a minor is a shifted determinant", offset.diff(j), offset.diff(k), offset.diff(a))
         return Q(size, offset)
 
-    return Jacobi(
-        outer=minor(a, 1, 1) * minor(a, 0, 0),
-        inner=minor(a, 1, 0) * minor(a, 0, 1),
-        sides=minor(a + 1, 0, 0) * minor(a - 1, 1, 1),
-    )
+    outer = minor(a, 1, 1) * minor(a, 0, 0)
+    inner = minor(a, 1, 0) * minor(a, 0, 1)
+    sides = minor(a + 1, 0, 0) * minor(a - 1, 1, 1)
+    return Jacobi(outer, inner, sides)
 
 
 def moved(formula: sp.Expr, node: Index, by: Index) -> sp.Expr:

@@ -19,7 +19,9 @@ _LOG_Z = sp.Sum(sp.log(1 - sp.exp(z - theta)), (j, 1, nt.zero_count(a)))
 def _at_each_node(equation: Mathieu, name: str, left: sp.Expr, right: sp.Expr) -> Lines:
     """Yield a step for each node. At the ends of the row of nodes there are no zeros."""
     N = equation.N
-    ends = {} if equation.r == ANY_R else {Z(0, 0): 1, Z(N, 0): 1, nt.power_sum(0, k): 0, nt.power_sum(N, k): 0}
+    ends: dict[sp.Expr, int] = {}
+    for end in () if equation.r == ANY_R else (0, N):
+        ends |= {Z(end, 0): 1, nt.power_sum(end, k): 0}
     for node, ending in nodes(equation):
         here = right.subs(a, node).subs(ends)
         here = here.replace(Z, lambda i, by: Z(i, by) if by else nt.Z_at(i, theta))

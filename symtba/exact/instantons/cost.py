@@ -51,9 +51,7 @@ def sum_terms(k: int) -> float:
 
 
 def in_square_roots(exponents: Sequence[sp.Expr]) -> bool:
-    """Tell whether the exponents hold only i and square roots of rationals, so that denominators can be made
-    rational.
-    """
+    """Tell whether the exponents hold only i and square roots of rationals, which can leave any denominator."""
     values = sp.Tuple(*exponents)
     simple = all(x.base.is_Rational or (x.exp.is_Integer and x.exp > 0) for x in values.atoms(sp.Pow))
     quadratic = all((2 * x.exp).is_Integer for x in values.atoms(sp.Pow))
@@ -61,11 +59,13 @@ def in_square_roots(exponents: Sequence[sp.Expr]) -> bool:
 
 
 def seconds_at(exponents: Sequence[sp.Expr], order: int) -> float:
-    """Estimate the time for exact exponents: order^3/3 products of polynomials, whose numbers and degrees grow with
-    the order.
+    """Estimate the time for exact exponents.
+
+    The work is order^3/3 products of polynomials, whose numbers and degrees grow with the order.
     """
     N, values = len(exponents), sp.Tuple(*exponents)
-    bits = 6 + max(log2(int(n.q) * max(1, abs(int(n.p)))) for n in {sp.S.One, *values.atoms(sp.Rational)}) * 2
+    heights = [int(n.q) * max(1, abs(int(n.p))) for n in values.atoms(sp.Rational)]
+    bits = 6 + 2 * log2(max(heights, default=1))
     degree = comb(N, 2) * order * log2(2 + order)
     radicals = prod(float(x.exp.q) for x in values.atoms(sp.Pow) if x.exp.is_Rational)
     if values.has(sp.I):

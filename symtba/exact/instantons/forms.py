@@ -23,11 +23,13 @@ def exponent_symbols(N: int) -> list[sp.Expr]:
 
 
 def _power_sums(sigma: Sequence[sp.Expr]) -> list[sp.Expr]:
-    return [sp.S(len(sigma)), sp.S.Zero, *(sp.Add(*(x**a for x in sigma)) for a in range(2, len(sigma) + 1))]
+    N = len(sigma)
+    higher = [sp.Add(*(x**a for x in sigma)) for a in range(2, N + 1)]
+    return [sp.S(N), sp.S.Zero, *higher]
 
 
 def _abbreviated_sums(N: int) -> list[sp.Expr]:
-    """For r = 1 there is nothing to abbreviate."""
+    """Return the power sums as the symbols s_a. For r = 1 there is nothing to abbreviate."""
     return _power_sums(exponent_symbols(2)) if N == 2 else [sp.S(N), sp.S.Zero, *map(nt.s_a, range(2, N + 1))]
 
 

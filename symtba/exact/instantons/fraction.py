@@ -13,7 +13,7 @@ from symtba.exact.recursion import Element
 
 class ContinuedFraction:
     def __init__(self, inverse: Callable[[int], Element], correction: Callable[[int, int], Element]) -> None:
-        """chi(sigma + m) = 1/inverse(m) + sum_{k>0} correction(m, k) z^k."""
+        """The two functions give chi(sigma + m) = 1/inverse(m) + sum_{k>0} correction(m, k) z^k."""
         self.inverse, self.correction = inverse, correction
         self.tails: dict[int, list[Element]] = defaultdict(list)  # 1/(chi(sigma + m) - z/...)
         self.changes: dict[int, list[Element]] = defaultdict(list)  # of that denominator, from the order 1 on

@@ -24,9 +24,7 @@ _x = sp.Dummy("x")
 
 
 def from_power_sums(s: Sequence[_T], one: _T, tidy: Callable[[Any], _T]) -> list[_T]:
-    """Return the coefficients of the monic polynomial whose roots have the power sums s_1, s_2, ...: Newton's
-    identities.
-    """
+    """Return by Newton's identities the coefficients of the monic polynomial whose roots have the power sums s_a."""
     c: list[Any] = [one]
     for a in range(1, len(s)):
         c.append(tidy(-sum(c[a - j] * s[j] for j in range(1, a + 1)) / a))
@@ -35,7 +33,7 @@ def from_power_sums(s: Sequence[_T], one: _T, tidy: Callable[[Any], _T]) -> list
 
 @dataclass(frozen=True)
 class Residue:
-    """numerator/prod D_m^powers[m], modulo P."""
+    """This stands for numerator/prod D_m^powers[m], modulo P."""
 
     algebra: "Algebra"
     numerator: fmpq_mpoly
@@ -67,7 +65,7 @@ class Residue:
 
 
 class Algebra:
-    """Polynomials in x modulo P, given the power sums s_0..s_N of its roots."""
+    """This computes with polynomials in x modulo P, given the power sums s_0..s_N of the roots of P."""
 
     def __init__(self, power_sums: Sequence[sp.Expr], reciprocals: dict[int, sp.Expr]) -> None:
         """`reciprocals` holds the 1/D_m if they are numbers."""

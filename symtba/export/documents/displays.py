@@ -82,7 +82,7 @@ def abbreviations(formula: Formula, latex: Boxes, line: float) -> list[Formula]:
     """
     definitions = []
 
-    def visit(x: sp.Basic, shut_in: bool) -> None:
+    def visit(x: sp.Basic, *, shut_in: bool) -> None:
         if shut_in and is_arithmetic(x) and not fits(latex(x), line / _PARTS_A_LINE):
             name = sp.Symbol(rf"\mathcal{{X}}_{{{len(latex.names) + 1}}}")
             latex.names[x] = name
@@ -90,7 +90,7 @@ def abbreviations(formula: Formula, latex: Boxes, line: float) -> list[Formula]:
             shut_in = False
         shut_in = shut_in or not (opens(x) or fits(latex(x), line / 2))
         for part in x.args:
-            visit(part, shut_in)
+            visit(part, shut_in=shut_in)
 
     visit(formula.right, shut_in=False)
     if formula.left is not None:

@@ -71,7 +71,7 @@ def _padded(panels: list[_Panel]) -> list[_Panel]:
 
 
 class _Layout:
-    """The panels of a table in one shape, with the room for each column in em."""
+    """This holds the panels of a table in one shape, with the room for each column in em."""
 
     def __init__(self, tables: Sequence[Table], latex: Latex, *, stack: bool) -> None:
         self.latex = latex

@@ -24,7 +24,7 @@ def _part(branch: Any, key: str) -> Any:
 
 
 def _branches(view: View) -> Iterator[tuple[str, Any]]:
-    """Formulas and their numbers part: q[n] and q_number[n]."""
+    """Yield each variable with its value. Formulas part from their numbers, as q[n] does from q_number[n]."""
     for name, branch in view.tree().items():
         name = _RENAMED.get(name, name)
         if (exact := _part(branch, "exact")) is not None:

@@ -77,7 +77,7 @@ def _with_greek(latex: str) -> str:
 
 
 class Latex(LatexPrinter):
-    def __init__(self, tilde: bool = False) -> None:
+    def __init__(self, *, tilde: bool = False) -> None:
         """`tilde` marks the S_n of the shifted equation, as the paper does for even r."""
         super().__init__({"ln_notation": False})
         self.tilde = tilde
@@ -91,7 +91,7 @@ class Latex(LatexPrinter):
 
     _print_Mul = _print_Pow = _print_Rational = _print_Add
 
-    def parenthesize(self, item: sp.Basic, level: int, is_neg: bool = False, strict: bool = False) -> str:
+    def parenthesize(self, item: sp.Basic, level: int, is_neg: bool = False, strict: bool = False) -> str:  # noqa: FBT001
         """sympy calls this for the operand of a derivative, a factorial or a remainder. Only a name goes bare."""
         if level < PRECEDENCE["Mul"]:
             return str(super().parenthesize(item, level, is_neg, strict))
@@ -118,7 +118,7 @@ class Latex(LatexPrinter):
 
     _print_gamma = _print_log = _print_Function
 
-    def _elementary(self, x: sp.Function, exponent: str = "", followed: bool = False) -> str:
+    def _elementary(self, x: sp.Function, exponent: str = "", *, followed: bool = False) -> str:
         """If it is `followed` by a factor, its argument has brackets: cosh y times x must not read as cosh(y x)."""
         (argument,) = x.args
         head = FUNCTIONS[x.func] + (f"^{{{exponent}}}" if exponent else "")
@@ -227,7 +227,7 @@ class Latex(LatexPrinter):
     def exponent(self, f: Factor) -> str:
         return str(f.exponent) if f.exponent.is_Rational else self(f.exponent)
 
-    def factor(self, f: Factor, followed: bool = False) -> str:
+    def factor(self, f: Factor, *, followed: bool = False) -> str:
         base = self.sum(f.base) if isinstance(f.base, Sum) else self(f.base)
         if f.exponent is sp.S.Half:
             return rf"\sqrt{{{base}}}"
@@ -235,7 +235,7 @@ class Latex(LatexPrinter):
         if not isinstance(f.base, Sum) and is_elementary(f.base) and f.base.func is not sp.exp:
             takes_power = f.base.func is not sp.log and not exponent.startswith("-")  # sin^-1 would be the inverse
             if takes_power or not exponent:
-                return self._elementary(f.base, exponent, followed)
+                return self._elementary(f.base, exponent, followed=followed)
         if not exponent:
             return base if not isinstance(f.base, Sum) and is_closed(f.base) else bracketed(base)
         has_no_script = not isinstance(f.base, Sum) and _is_name(f.base) and not re.search("['^]", base)

@@ -176,7 +176,7 @@ def _is_all_integers(base: sp.Basic | Sum) -> bool:
 
 
 class Python(Exact):
-    """In Python 1/3 and 2**-1 would be doubles, and so would any decimal."""
+    """This writes Python source. There 1/3, 2**-1 and any decimal would be doubles, so sympy's numbers are named."""
 
     def _print_Rational(self, x: sp.Rational) -> str:
         return self.call("Rational", self.integer(int(x.p)), self.integer(int(x.q)))

@@ -166,11 +166,11 @@ def depth(latex: str) -> float:
 
 
 def width(latex: str, *, display: bool = True) -> float:
-    return _width(latex.translate(_ZEROS), display)  # all digits are equally wide, so most widths come again
+    return _width(latex.translate(_ZEROS), display=display)  # all digits are equally wide, so most widths come again
 
 
 @lru_cache(maxsize=4096)
-def _width(latex: str, display: bool) -> float:
+def _width(latex: str, *, display: bool) -> float:
     if matrix := _INNERMOST_ARRAY.search(latex):
         rows = (row.split("&") for row in re.split(r"\\\\(?:\[[\w.]+\])?", matrix[1]))
         cells = ([width(x.replace(r"\displaystyle", ""), display=r"\displaystyle" in x) for x in row] for row in rows)

@@ -67,10 +67,10 @@ class BorelView(PointsView[BorelSum]):
         result = self.result
         text = f"The poles of the Pade approximant to the Borel transform of {result.order} terms:"
         yield _table("poles", text, ("", "pole"), [(str(i), pole) for i, pole in enumerate(result.poles, 1)])
-        rows = [
-            (str(i // 2 + 1), x, min(result.poles, key=lambda pole: abs(complex(pole) - complex(x))))
-            for i, x in enumerate(result.singularities)
-        ]
+        rows = []
+        for i, x in enumerate(result.singularities):  # two for each node
+            distances = [abs(complex(pole) - complex(x)) for pole in result.poles]
+            rows.append((str(i // 2 + 1), x, result.poles[np.argmin(distances)]))
         text = "The singularities that the TBA predicts:"
         yield _table("singularities", text, ("node", "singularity", "nearest pole"), rows)
         orders = list(result.coefficients)[:: -ceil(len(result.coefficients) / _ORDERS_SHOWN)][::-1]

@@ -100,7 +100,9 @@ class BPSView(View[BPS]):
         caption = Prose("The coefficients of {} in the central charges, from {}:", (HBAR**n, COLUMNS))
         headers: Row = ("state", n, "periods", "TBA") if tested else ("state", n, nt.Z_order(a, k, n))
         names = ("Z", "Z_from_tba") if tested else ("Z",)
-        return Table("Z", caption, headers, rows, not tested, announced=True, column_names=names, phrases=_PHRASES)
+        return Table(
+            "Z", caption, headers, rows, errors=not tested, announced=True, column_names=names, phrases=_PHRASES
+        )
 
     def _pseudoenergies(self) -> Table:
         rows: list[Row] = []
@@ -119,7 +121,8 @@ class BPSView(View[BPS]):
         N = self.result.equation.N
         text = "{} is the period {} of that sheet of {} which ends at {}."
         curve = sp.Eq(nt.W_of(x), (-1) ** j * nt.Lambda * sp.cosh(y), evaluate=False)
-        end = sp.Eq(x, sp.exp(-sp.I * sp.pi * j / N) * (nt.Lambda * sp.cosh(y)) ** sp.Rational(1, N), evaluate=False)
+        root = (nt.Lambda * sp.cosh(y)) ** sp.Rational(1, N)
+        end = sp.Eq(x, sp.exp(-sp.I * sp.pi * j / N) * root, evaluate=False)
         names = frozenset(period_symbol(i).name for i in range(2 * N))
         yield Definition(names, Prose(text, (nt.P_j(j), sp.Symbol("Pi"), curve, end)), on_the_page=False)
 

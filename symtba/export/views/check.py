@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -49,10 +49,13 @@ _KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
 
 
 def _cells(row: Row, names: dict[sp.Expr, sp.Symbol]) -> tuple:
-    label = row._label.replace(
-        lambda f: f.func in _AT_A_POINT, lambda f: f.func(f.args[0], names.get(f.args[1], f.args[1]))
-    )
-    return label, *row.routes.values(), f"{row.digits_agreed}{'' if row.passed else ' FAILED'}"
+    def with_name(f: sp.Expr) -> sp.Expr:
+        node, theta = f.args
+        return f.func(node, names.get(theta, theta))
+
+    label = row._label.replace(lambda f: f.func in _AT_A_POINT, with_name)
+    verdict = str(row.digits_agreed) if row.passed else f"{row.digits_agreed} FAILED"
+    return label, *row.routes.values(), verdict
 
 
 def _path(row: Row) -> Path:
@@ -80,15 +83,13 @@ class CheckView(View[Check]):
         """Yield one table for each set of routes."""
         caption = Prose("{} from {}, with the number of digits that agree.", (ROWS, COLUMNS))
         empty = Table(label, caption, (), [], errors=False, compares=True, phrases=QUANTITIES | _IN_A_CAPTION)
+        values += values_of(self._names)
         for routes in dict.fromkeys(tuple(row.routes) for row in rows):
             its_rows = [row for row in rows if tuple(row.routes) == routes]
-            yield empty._replace(
-                headers=("quantity", *(_ROUTES[route] for route in routes), "digits"),
-                rows=[_cells(row, self._names) for row in its_rows],
-                column_names=routes,
-                row_paths=tuple(map(_path, its_rows)),
-                values=values + values_of(self._names),
-            )
+            headers = "quantity", *(_ROUTES[route] for route in routes), "digits"
+            cells = [_cells(row, self._names) for row in its_rows]
+            paths = tuple(map(_path, its_rows))
+            yield empty._replace(headers=headers, rows=cells, column_names=routes, row_paths=paths, values=values)
 
     def blocks(self) -> Iterator[Block]:
         check = self.result
@@ -128,10 +129,9 @@ class CheckView(View[Check]):
     def draw(self, figure: "Figure") -> None:
         check = self.result
         figure.set_size_inches(7, 4.2)
-        theta, errors = truncation_errors(
-            exact_series(check._last_sample or check.equation, check.order), check._large_theta
-        )
-        axes: Any = figure.subplots()
+        series = exact_series(check._last_sample or check.equation, check.order)
+        theta, errors = truncation_errors(series, check._large_theta)
+        axes = figure.subplots()
         for n, curve in errors.items():
             axes.plot(theta, curve, label="leading" if n < 0 else f"order {n}")
         axes.set(xlabel=r"$\theta$", ylabel=r"$\log_{10}\,|\log Q_1^{\rm ODE} - \log Q_1^{\rm WKB}|$")

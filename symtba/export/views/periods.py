@@ -60,7 +60,7 @@ class PeriodsView(View[Periods]):
         yield Definition(frozenset(names), Prose(_ORDERING))
 
     def operators(self, known: int = 0) -> Iterator[Block]:
-        """Those up to the order `known` have been introduced already."""
+        """Yield the operators. Those up to the order `known` have been introduced already."""
         result, equation, alone = self.result, self.result.equation, not self.result.a
         if not known and result.operators and alone:
             text = "A period is the sum of the terms {} applied to its classical value, with {} and"

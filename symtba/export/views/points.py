@@ -27,7 +27,7 @@ class Point(Protocol):
 
 
 class PointView(View[R]):
-    """The view of the values at one theta."""
+    """This shows the values at one theta."""
 
     # For each table the index that it runs over, and for each of its columns the attribute and its name.
     columns: ClassVar[Mapping[str, Mapping[str, Callable[..., sp.Expr]]]]
@@ -40,7 +40,7 @@ class PointView(View[R]):
 
     @classmethod
     def tables(cls, points: Sequence[Any]) -> Iterator[Table]:
-        """One theta stands in the headers, or if it is long above them. Several get a column."""
+        """Yield the tables. One theta stands in the headers, or if it is long above them. Several get a column."""
         if not points:
             return
         alone = len(points) == 1
@@ -108,7 +108,7 @@ class PointView(View[R]):
 
 
 class PointsView(View[R]):
-    """The view of a result that has `points`."""
+    """This shows a result that has `points`."""
 
     point_view: ClassVar[type[PointView]]
     context: tuple[str, ...] = ("digits", *PointView.context)

@@ -25,10 +25,11 @@ _LEAST_SLACK = 0.01  # in units of hbar, for the terms that no series has
 
 @dataclass(frozen=True)
 class Comparison:
-    """A series in hbar, summed up to the order, beside the exact value. The sum's error is its distance from that.
+    """This sets a series in hbar, summed up to the order, beside the exact value.
 
-    `series` says which one it is, in the symbols ai(j), Pii(j) and Pibar(j). It `fits` unless the exact value follows
-    none. It `misses` if it is farther from the exact value than ten times its last term.
+    The error of the sum is its distance from that value. `series` says which one it is, in the symbols ai(j), Pii(j)
+    and Pibar(j). It `fits` unless the exact value follows none. It `misses` if it is farther from the exact value than
+    ten times its last term.
     """
 
     series: sp.Expr
@@ -55,7 +56,7 @@ def _summed(formula: sp.Expr, terms: Mapping[int, acb]) -> _Series:
     return _Series(formula, dict(zip(terms, accumulate(terms.values()))), sizes[-1] if sizes else arb(0))
 
 
-def _compared(series: _Series, exact: Number, digits: int, fits: bool | None = None) -> Comparison:
+def _compared(series: _Series, exact: Number, digits: int, *, fits: bool | None = None) -> Comparison:
     """If nothing else says whether the series `fits`, it does unless it misses."""
     truth = enclosure(exact)
     least = truth.abs_upper().max(1) / arb(10) ** digits
@@ -110,7 +111,7 @@ def _on_the_last_sheet(values: sheets.Values, name: sp.FunctionClass, end: acb, 
     return _summed(name(i + 1) / HBAR, {k: term / hbar for k, term in _terms(values.Pi, i, hbar).items()})
 
 
-def _both(first: _Series, second: _Series, real: bool) -> _Series:
+def _both(first: _Series, second: _Series, *, real: bool) -> _Series:
     """Return the logarithm of the sum of their exponentials."""
     sums = {}
     for k in first.sums.keys() & second.sums.keys():

@@ -11,14 +11,14 @@ _LARGEST_FOR_TWO = 6  # N, up to which two differences of each kind are tried
 
 
 class Cycle(NamedTuple):
-    """sum_j n_j a_j + sum_j m_j Pi_j/(2 pi i)."""
+    """This stands for sum_j n_j a_j + sum_j m_j Pi_j/(2 pi i)."""
 
     n: tuple[int, ...]
     m: tuple[int, ...]
 
     @classmethod
     def own(cls, i: int, N: int) -> "Cycle":
-        return cls(tuple(int(j == i) for j in range(N)), (0,) * N)
+        return cls(tuple(1 if j == i else 0 for j in range(N)), (0,) * N)
 
 
 def _differences(N: int) -> np.ndarray:

@@ -23,7 +23,10 @@ _DIRECTLY = 16  # so few terms of the series are not worth halving
 
 
 def term_count(bits: float, N: int, size: float) -> int:
-    """`size` is that of the roots of chi, or of z^(1/2N) if that is larger: the terms grow at first."""
+    """Return how many terms of the series to sum.
+
+    `size` is that of the roots of chi, or of z^(1/2N) if that is larger, as the terms grow at first.
+    """
     return ceil(bits / _BITS_A_TERM + size * sqrt(N)) + 2
 
 
@@ -68,7 +71,7 @@ def series(c: Sequence[acb], z: acb, count: int) -> list[acb]:
 
 
 class Bound:
-    """On the error of the series cut after J terms, anywhere in Re x >= X. Use it at a low precision."""
+    """This bounds the error of the series cut after J terms, anywhere in Re x >= X. Use it at a low precision."""
 
     def __init__(self, c: Sequence[acb], z: acb, h: Sequence[acb]) -> None:
         self.N, self.J = len(c) - 1, len(h)
@@ -80,8 +83,9 @@ class Bound:
         self.K = self._residual(self.R)
 
     def _residual(self, R: int) -> arb:
-        """Return K such that the residual is at most K/|x|^(J+1) for |x| >= R: Schwarz's lemma, from its size on
-        |x| = R.
+        """Return K such that the residual is at most K/|x|^(J+1) for |x| >= R.
+
+        By Schwarz's lemma that follows from its size on |x| = R.
         """
         A, B = arb_poly(self.c)(1 / arb(R)), self.z / arb(R * (R - 1)) ** self.N
         return self.majorant(1 / arb(R - 1)) * (1 + A + B) * arb(R) ** (self.J + 1)
@@ -101,7 +105,7 @@ def _whole_numbers(top: int) -> list[acb]:
 
 
 class Minimal:
-    """F, at the working precision."""
+    """This evaluates the minimal solution F, at the working precision."""
 
     def __init__(self, c: Sequence[acb], z: acb, size: float) -> None:
         self.N, self.z, self.chi = len(c) - 1, z, acb_poly(list(c[::-1]))

@@ -9,8 +9,9 @@ from symtba.balls.polynomials import Unresolved, partners, simple_roots
 
 
 def _denominator(series: list[acb]) -> acb_poly:
-    """Return the denominator of degree M, for a numerator of degree M - 1 or M: its product with the series lacks
-    the last M powers.
+    """Return the denominator of degree M, for a numerator of degree M - 1 or M.
+
+    Its product with the series lacks the last M powers.
     """
     M, count = len(series) // 2, len(series)
     powers = range(count - M, count)
@@ -22,7 +23,7 @@ def _denominator(series: list[acb]) -> acb_poly:
 
 
 class Pade:
-    """In partial fractions, at the working precision."""
+    """This is the approximant in partial fractions, at the working precision."""
 
     def __init__(self, q: Mapping[int, acb], unit: arb, *, even: bool) -> None:
         """`unit` is about the radius of convergence. An `even` B is taken in zeta^2, or its table would be singular."""
@@ -42,9 +43,8 @@ class Pade:
             u = acb(root.real) if conjugates[i] == i else root
             residue = unit * top(u) / slope(u)
             if even:
-                half = (
-                    (-u).sqrt() * 1j if u.real < 0 else u.sqrt()
-                )  # either root will do, but not a ball across the cut
+                # Either root will do, but not a ball across the cut.
+                half = (-u).sqrt() * 1j if u.real < 0 else u.sqrt()
                 self.poles += [unit * half, unit * -half]
                 self.residues += [residue / (2 * half), residue / (2 * -half)]
             else:

@@ -1,9 +1,8 @@
 """Which logarithm of each multiplier is called sigma_i: the choice with sum zero that lies nearest to some targets.
 
-Doubles make a first choice. Then balls
-look at each pair of exponents, and shift them or trade their multipliers while that lowers the sum of the
-squared distances. Choices that differ in more places and are about as near are compared as wholes.
-In an exact tie the earlier exponent gets the larger real part, or else the larger imaginary part.
+Doubles make a first choice. Then balls look at each pair of exponents, and shift them or trade their multipliers while
+that lowers the sum of the squared distances. Choices that differ in more places and are about as near are compared as
+wholes. In an exact tie the earlier exponent gets the larger real part, or else the larger imaginary part.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +21,7 @@ _ROUNDING = 1e-14  # of the doubles, relative to the numbers
 
 
 class Matching:
-    """The search for the best choice. With `shifts` the integers are settled, and only the labels are left."""
+    """This searches for the best choice. With `shifts` the integers are settled, and only the labels are left."""
 
     def __init__(
         self,

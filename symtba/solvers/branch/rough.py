@@ -30,7 +30,7 @@ class Rough(NamedTuple):
     error: NDArray[np.float64]  # an estimate
 
 
-def _distinct(points: Sequence[complex], real: bool) -> list[acb] | None:
+def _distinct(points: Sequence[complex], *, real: bool) -> list[acb] | None:
     """Return the branch points, or None if doubles cannot tell on which side of the path they lie.
 
     For real data, those at the axis lie on it.
@@ -112,7 +112,7 @@ def rough_means(W: tuple[complex, ...], scale: complex, sheets: Sequence[Parting
     if not np.isfinite(points).all() or (abs(points) < _CLOSE).sum() != meetings:
         return None
     points[:meetings] = 0
-    distinct = _distinct([z for z in points.tolist() if abs(z * z - 1) > _CLOSE], real)
+    distinct = _distinct([z for z in points.tolist() if abs(z * z - 1) > _CLOSE], real=real)
     if distinct is None:
         return None
     corners = [complex(z) for z in detours(distinct, -1, 1)]

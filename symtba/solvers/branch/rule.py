@@ -26,12 +26,14 @@ _CLOSE, _FAR = 0.1, 0.6  # from its target: closer needs no second opinion; fart
 
 def _symmetries(run: Monodromy) -> list[Symmetry]:
     """Return the maps that take the set of the exponents to itself."""
-    maps: list[tuple[bool, Symmetry]] = [
-        (run.real, acb.conjugate),
-        (run.alternating, lambda z: -z.conjugate()),
-        (run.inputs.symmetric, lambda z: -z),
-    ]
-    return [symmetry for holds, symmetry in maps if holds]
+    maps: list[Symmetry] = []
+    if run.real:
+        maps.append(acb.conjugate)
+    if run.alternating:
+        maps.append(lambda z: -z.conjugate())
+    if run.inputs.symmetric:
+        maps.append(lambda z: -z)
+    return maps
 
 
 def _misfit(run: Monodromy, choice: Sequence[Branch], wanted: np.ndarray) -> float:

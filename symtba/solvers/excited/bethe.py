@@ -150,7 +150,9 @@ class Bethe:
             found.derivative[i] -= complex(omega + 1) * quotients.derivative[i]
             found.derivative[i, RESIDUE, i] -= complex(omega)
             from_omega = acb(0, arb.pi()) * rate * omega * (omega + 1) * whole_R
-            found.derivative[i, PLACE, i] += complex(from_omega + self._from_nearest(L, i, nearest[i], shifts[i], omega))
+            found.derivative[i, PLACE, i] += complex(
+                from_omega + self._from_nearest(L, i, nearest[i], shifts[i], omega)
+            )
 
     def _combine(self, i: int, k: int, found: Conditions) -> None:
         """Replace the conditions of a pair by their sum, and by their divided difference times their distance."""

@@ -154,7 +154,7 @@ class Excited(OnGrid):
                 for a in range(1, self.inputs.N):
                     real = self.inputs.real_Q(a)
                     for name in ("log_Q", "epsilon"):
-                        values[name, theta, a] = _principal(values[name, theta, a], real, request.digits)
+                        values[name, theta, a] = _principal(values[name, theta, a], request.digits, real=real)
                     if real:
                         values["Y", theta, a] = values["Y", theta, a].real
         return values | self._nearly_listed()
@@ -171,7 +171,7 @@ class Excited(OnGrid):
         return values
 
 
-def _principal(x: acb, real: bool, digits: int) -> Ball:
+def _principal(x: acb, digits: int, *, real: bool) -> Ball:
     """Put the logarithm x on the principal branch. That of a number which is negative within its error has +i pi."""
     x = on_branch(x)
     if real:

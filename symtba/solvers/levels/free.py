@@ -27,7 +27,7 @@ def _lowest_steps(inputs: Inputs, s: Constant, order: Order, count: int) -> list
 
 
 def free_levels(inputs: Inputs, exponent: sp.Expr, count: int, digits: int) -> list[acb]:
-    """`inputs` has c_N = 0. Ties are decided by algebra."""
+    """Return the lowest levels. `inputs` has c_N = 0, and ties are decided by algebra."""
     s, order = Constant(exponent - Constant(exponent).nearest_integer()), Order(by_modulus=inputs.N % 2 == 1)
 
     def level(k: int) -> sp.Expr:

@@ -12,7 +12,7 @@ from symtba.balls.zeros import Entire, Refinement, zeros_in
 from symtba.errors import ConvergenceError, quote
 from symtba.solvers import taylor
 from symtba.solvers.baxter.cost import first_bits
-from symtba.solvers.baxter.monodromy import converged
+from symtba.solvers.baxter.monodromy import Monodromy, converged
 from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.levels.classical import Classical
 from symtba.solvers.levels.found import Found
@@ -72,13 +72,12 @@ class Line:
         if not self.by_baxter:
             Q = taylor.q_functions(inputs, self.theta, ceil(bits * log10(2)), self.node)[-1]
             return acb(Q.real) if inputs.real_Q(self.node) else Q
-        (Q,), working = converged(
-            inputs,
-            self.theta,
-            bits + hidden + (self.lost_bits or first_bits(inputs, self.theta, 0)),
-            read=lambda run: [run.Q(self.node)],
-            shortfall=lambda values: _digits_short(values[0], bits),
-        )
+
+        def read(run: Monodromy) -> list[acb]:
+            return [run.Q(self.node)]
+
+        lost = self.lost_bits or first_bits(inputs, self.theta, 0)
+        (Q,), working = converged(inputs, self.theta, bits + hidden + lost, read, lambda Q: _digits_short(Q[0], bits))
         # The next point is near, and will lose about as much.
         self.lost_bits = max(0, working - Q.rel_accuracy_bits() - hidden) + 32
         return Q

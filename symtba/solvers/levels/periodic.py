@@ -74,7 +74,7 @@ class Periodic:
         )
 
     def key(self, E: complex) -> float:
-        """For odd N there is no lowest level."""
+        """Return what the levels are sorted by. For odd N there is no lowest level, so that it is the modulus."""
         return abs(E) if self.N % 2 else E.real
 
     def _require_rows(self, half_size: float) -> None:

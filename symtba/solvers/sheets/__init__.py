@@ -125,7 +125,10 @@ def first_goal(order: int, digits: int) -> int:
 
 
 def working_bits_for(goal: int, order: int = 0) -> int:
-    """The path comes within 4^-goal of a pinch, and the balls of the reduction spread by some bits an order."""
+    """Return the precision for a goal.
+
+    The path comes within 4^-goal of a pinch, and the balls of the reduction spread by some bits an order.
+    """
     return 2 * goal + 5 * order + 64
 
 

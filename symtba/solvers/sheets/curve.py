@@ -24,8 +24,7 @@ _CLEARLY = 8  # a sheet is recognised if it is this many times nearer to its exp
 
 
 def detours(points: Sequence[acb], low: float, high: float, *, other_side: bool = False) -> list[acb]:
-    """Return the corners of a path along the real axis, from left to right, which leaves it only around the points
-    near it.
+    """Return the corners of a path from left to right, which leaves the real axis only to avoid the points near it.
 
     It passes above those on the axis. Each detour keeps clear of all other points, and of -1, 0 and 1.
     With `other_side`, those beyond c = 1 go round their points the other way.
@@ -199,8 +198,9 @@ class Curve:
         return [found[i][0] for i in alone if found[i][1] == 1]
 
     def stays_real(self, x: acb, low: float, high: float) -> bool:
-        """Tell whether the sheet that is x at c = 0 is real for all low <= c <= high: no turning point of W stops
-        it.
+        """Tell whether the sheet that is x at c = 0 is real for all low <= c <= high.
+
+        It is if no turning point of W stops it.
         """
         if not (self.real and x.imag.is_zero()):
             return False

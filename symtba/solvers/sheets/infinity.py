@@ -27,7 +27,7 @@ class _Series(NamedTuple):
 
 
 class FarEnd:
-    """The rest of the path, from where a walk has stopped."""
+    """This integrates over the rest of the path, from where a walk has stopped."""
 
     def __init__(self, walk: Walk) -> None:
         self.walk, self.N, self.C = walk, walk.curve.N, walk.scale * walk.c

@@ -29,7 +29,7 @@ Integrals = list[list[acb]]
 
 
 class Integrands(NamedTuple):
-    """What is integrated besides x: the x^j/W'(x) for j < `powers`, and the `fractions`."""
+    """Besides x, the x^j/W'(x) for j < `powers` and the `fractions` are integrated."""
 
     powers: int = 0
     fractions: Sequence[Fraction] = ()
@@ -40,7 +40,7 @@ class Integrands(NamedTuple):
 
 
 class Walk:
-    """All sheets together, from one point c to the next. `sums` gathers the integrals on the way."""
+    """This moves all sheets together, from one point c to the next. `sums` gathers the integrals on the way."""
 
     def __init__(
         self, curve: Curve, points: Sequence[acb], c: acb, x: Sequence[acb], integrands: Integrands, goal: int
@@ -75,7 +75,7 @@ class Walk:
         factors = [(sign * (1 - self.c), -sign * step), (1 + self.c, step)]  # each is constant + slope u
         singular = any(constant.is_zero() for constant, _ in factors)
         factors = [(slope, acb(0)) if constant.is_zero() else (constant, slope) for constant, slope in factors]
-        nodes, error = gauss_rule(self.goal, working_bits(), singular)
+        nodes, error = gauss_rule(self.goal, working_bits(), singular=singular)
         (a, da), (b, db) = factors
         weighted = [(acb(u), w * step * (a + da * u).rsqrt() * (b + db * u).rsqrt()) for u, w in nodes]
         least = prod((abs(constant) - INNER * abs(slope)).sqrt() for constant, slope in factors)

@@ -30,8 +30,9 @@ def _power_of_z(m: int) -> int:
 
 @cache
 def _derivative(m: int, j: int) -> fmpq_poly:
-    """Return Theta^j (d/dW)^(m-1) (1/z) as a polynomial in Lambda^2/z^2, which multiplies 1/z^m, or for even m
-    W/z^(m+1).
+    """Return Theta^j (d/dW)^(m-1) (1/z) as a polynomial in Lambda^2/z^2.
+
+    That polynomial multiplies 1/z^m, or for even m it multiplies W/z^(m+1).
     """
     if (m, j) == (1, 0):
         return fmpq_poly([1])
@@ -51,7 +52,7 @@ def all_derivatives(W: acb_poly) -> list[acb_poly]:
 
 
 class Reduction:
-    """At the working precision."""
+    """This reduces operators for one curve, at the working precision."""
 
     def __init__(self, W: acb_poly, scale: acb) -> None:
         self.derivatives, self.scale = all_derivatives(W), scale

@@ -58,7 +58,7 @@ def inverse_root(constant: acb, slope: acb, terms: int) -> acb_poly:
 
 
 @lru_cache(maxsize=8)
-def gauss_rule(goal: int, bits: int, singular: bool) -> tuple[list[tuple[arb, arb]], arb]:
+def gauss_rule(goal: int, bits: int, *, singular: bool) -> tuple[list[tuple[arb, arb]], arb]:
     """Return the rule on 0 < u < 1 for the weight 1 or u^(-1/2), and its error if |f| <= 1 on the inner radius.
 
     That disc holds an ellipse of parameter rho, and the error is below 5 rho^(-2n) (Trefethen, SIAM Review 50, 2008).

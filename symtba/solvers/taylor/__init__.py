@@ -23,12 +23,10 @@ _SPARE = 4  # digits that a walk loses where nothing cancels
 _MOST_RUNS = 20
 _USUAL_RUNS = 3  # for the estimate of the time
 _FARTHEST = 50  # no walk could finish beyond this Re theta
-
-Minor = Callable[[int, int], acb]  # (a, s) -> Q_a(theta + i pi s alpha/N)
-
-
 _STEP_LOSS = 1.15  # the terms of a step are larger than their sum, by about this power
 _BLIND_GROWTH = 1.6  # of the digits, after two runs that agree in none
+
+Minor = Callable[[int, int], acb]  # (a, s) -> Q_a(theta + i pi s alpha/N)
 
 
 def _paces(inputs: Inputs, theta: Theta, digits: float) -> list[Pace]:
@@ -66,7 +64,7 @@ def estimated_seconds(inputs: Inputs, theta: Theta, digits: int, nodes: int) -> 
     return _seconds(inputs, theta, _first_digits(inputs, theta, digits, nodes - 1), nodes - 1)
 
 
-def _states(inputs: Inputs, theta: Theta, digits: float, span: int, real: bool) -> list[acb_mat]:
+def _states(inputs: Inputs, theta: Theta, digits: float, span: int, *, real: bool) -> list[acb_mat]:
     """Return the solution at b, and then that at 1/b unless it is the same, by shift k and derivative at y = 0."""
     c, b = [edge(c_a) for c_a in inputs.c()], inputs.b().upper()
     A = inputs.N * edge(theta.ball()) - arb(2).log()
@@ -87,7 +85,7 @@ def _minors(inputs: Inputs, theta: Theta, digits: float, span: int) -> Minor:
     """Make one run, with the shifts |k| <= span."""
     N, c = inputs.N, [edge(c_a) for c_a in inputs.c()]
     real = theta.real and inputs.real_moduli
-    sides = _states(inputs, theta, digits, span, real)
+    sides = _states(inputs, theta, digits, span, real=real)
     # Lagrange's identity: sum_k chi_k sum_{i+j=k-1} psi^(i) psi^(j) does not depend on y.
     form = acb_mat(N, N)
     for i in range(N):
@@ -114,8 +112,9 @@ def _widened(now: acb, before: acb) -> acb:
 def _converged(
     inputs: Inputs, theta: Theta, digits: int, span: int, read: Callable[[Minor], Sequence[acb]]
 ) -> list[acb]:
-    """Return what `read` takes from the minors, to `digits` significant digits; the error is the change between two
-    runs.
+    """Return what `read` takes from the minors, to `digits` significant digits.
+
+    The error is the change between two runs.
     """
     require_affordable("the ODE", [theta], lambda x: estimated_seconds(inputs, x, digits, span + 1))
     working = _first_digits(inputs, theta, digits, span)

@@ -21,7 +21,7 @@ _RADII = np.geomspace(1e-7, 1e3, 400)  # of the circles on which Cauchy's estima
 
 
 class Pace(NamedTuple):
-    """What the choice of starting point and steps depends on, in double precision."""
+    """This chooses the starting point and the steps, in double precision."""
 
     N: int
     b: float
@@ -126,7 +126,10 @@ def _series(c: Sequence[acb], b: arb, x: arb, G: acb, tolerance: arb) -> list[St
 
 
 class Subdominant:
-    """psi ~ x^(-r/2) e^(-N b x), and its continuations A -> A + i pi k. Use it at one working precision."""
+    """This is the solution psi ~ x^(-r/2) e^(-N b x), with its continuations A -> A + i pi k.
+
+    Use it at one working precision.
+    """
 
     def __init__(self, c: Sequence[acb], b: arb, A: acb, pace: Pace) -> None:
         self.c, self.b, self.A, self.pace = c, b, A, pace

@@ -23,7 +23,7 @@ _PLAIN_BITS = 400  # longer values count for more than one against the limit
 
 @dataclass(frozen=True)
 class Grid:
-    """Unknowns at j = first..first+size-1; the tail gives the `reach` points before them."""
+    """The unknowns lie at j = first..first+size-1, and the tail gives the `reach` points before them."""
 
     step: float
     first: int
@@ -41,7 +41,7 @@ class Grid:
 
 
 class Extent(NamedTuple):
-    """What a grid must resolve and cover, for an error of e^-D."""
+    """This says what a grid must resolve and cover, for an error of e^-D."""
 
     D: float
     strip: float  # the distance from the real axis to the nearest singularity of the integrands
@@ -84,13 +84,9 @@ def _step(extent: Extent, order: int) -> float:
 def grid_over(extent: Extent, r: int, digits: float, order: int) -> Grid:
     """Lay out the points, or refuse if they are too many."""
     step = _step(extent, order)
-    grid = Grid(
-        step,
-        first=floor(extent.left / step),
-        size=ceil((extent.right - extent.left) / step),
-        reach=ceil(extent.reach / step),
-        bits=bits_for(digits) + _GUARD_BITS,
-    )
+    first = floor(extent.left / step)
+    size = ceil((extent.right - extent.left) / step)
+    grid = Grid(step, first, size, reach=ceil(extent.reach / step), bits=bits_for(digits) + _GUARD_BITS)
     values = r * (grid.size + grid.reach) * max(1, grid.bits / _PLAIN_BITS)
     if not values <= limits.TBA_VALUES:
         raise InputError(

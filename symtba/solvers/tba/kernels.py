@@ -14,7 +14,8 @@ from symtba.solvers.tba.tail import Ball
 
 def sine_transform(N: int) -> list[list[arb]]:
     """Return the orthogonal, symmetric matrix between nodes and modes."""
-    return [[(arb(2) / N).sqrt() * (arb(a * k) / N).sin_pi() for k in range(1, N)] for a in range(1, N)]
+    norm = (arb(2) / N).sqrt()
+    return [[norm * (arb(a * k) / N).sin_pi() for k in range(1, N)] for a in range(1, N)]
 
 
 def _hyperbolic(rate: int, first: arb, step: float, count: int) -> Iterator[tuple[arb, arb]]:

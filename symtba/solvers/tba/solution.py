@@ -27,7 +27,7 @@ _LARGEST_EPSILON = 10**6  # beyond it Y_a is far below any error, and is not wor
 
 
 class Request(NamedTuple):
-    """What is to be read off a solution: the coefficients up to `order` at the `nodes`, and the values at `thetas`."""
+    """This asks a solution for the coefficients up to `order` at the `nodes`, and for the values at `thetas`."""
 
     digits: int
     order: int = 0
@@ -37,7 +37,7 @@ class Request(NamedTuple):
 
 @dataclass(frozen=True)
 class OnGrid:
-    """Only the fields are stored; what follows from them is built when it is needed."""
+    """This is the solution on one grid. Only its fields are stored, and the rest is built when it is needed."""
 
     equation: Mathieu
     grid: Grid
@@ -91,7 +91,7 @@ class OnGrid:
 
 @dataclass(frozen=True)
 class Solution(OnGrid):
-    """For real roots: L on tail and window, epsilon on the window, both times 2^bits."""
+    """For real roots this holds L on the tail and the window, and epsilon on the window, both times 2^bits."""
 
     L: tuple[tuple[fmpz, ...], ...]
     epsilon: tuple[tuple[fmpz, ...], ...]

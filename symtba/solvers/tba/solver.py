@@ -30,8 +30,6 @@ _NOISE = 32  # bits of a residual that are rounding
 _AMPLIFICATION = 14  # bits by which the error of epsilon may exceed its residual
 _FIRST_BITS = 112  # the precision of a step that starts from doubles
 _MOST_STEPS = 20
-
-
 _LINEAR_TOLERANCE = 1e-13  # about all that doubles give
 _STALLED = "the TBA's refinement stalled; try the ODE for these moduli"
 
@@ -127,7 +125,7 @@ def _rows(vectors: Vectors, length: int) -> list[list[fmpz]]:
 
 
 def solve(equation: Mathieu, inputs: Inputs, grid: Grid) -> Solution:
-    """The tail is known, so its part of the convolution joins the driving term in the source."""
+    """Solve on one grid. The tail is known, so its part of the convolution joins the driving term in the source."""
     bits, size = grid.bits, grid.size
     with precision(bits + 32):
         tail = Tail(inputs, bits)

@@ -35,14 +35,14 @@ _ROOM = 10  # low bits of a root that are cleared, to leave room for the split o
 
 
 class Columns(NamedTuple):
-    """For each node, the values at successive points."""
+    """This holds for each node the values at successive points."""
 
     log_Q: list[list[Ball]]
     Y: list[list[Ball]]
 
 
 class Tail:
-    """The sums over subsets, good to `bits` bits.
+    """This evaluates the sums over subsets, good to `bits` bits.
 
     The roots are kept as integers in units of 2^-scale, so that equal deficits merge. Equal roots give poles that
     cancel in the sum: they are split far below the tolerance, and the precision rises to pay for it.
@@ -97,8 +97,9 @@ class Tail:
         return [(subset, deficit) for subset, deficit in found if deficit <= cut]
 
     def bits_needed(self, a: int) -> int:
-        """Return the working bits, with a guess at the loss in Q_a from the poles between roots on either side of
-        the a-th gap.
+        """Return the working bits for Q_a.
+
+        They include a guess at the loss from the poles between roots on either side of the a-th gap.
         """
         x, y = self.roots, self.imaginary
         gaps = (x[i] - x[k] + abs(y[i] - y[k]) for i in range(a) for k in range(a, self.N))
