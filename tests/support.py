@@ -20,6 +20,11 @@ mp = mpmath.mp.clone()
 mp.dps = 140
 
 
+def slowly(*cases):
+    """These cases of a test with one argument, left to the slow tests."""
+    return [pytest.param(case, marks=pytest.mark.slow) for case in cases]
+
+
 def equation(words):
     return Mathieu(**dict(word.split("=") for word in words.split()))
 

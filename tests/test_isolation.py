@@ -13,7 +13,7 @@ import flint
 import mpmath
 import pytest
 import sympy as sp
-from support import ROOT
+from support import ROOT, slowly
 
 import symtba
 from symtba import InputError, Mathieu, render
@@ -45,7 +45,7 @@ def expected():
     return [render(job(), "json") for job in JOBS]
 
 
-@pytest.mark.parametrize("bits", [10, 777])
+@pytest.mark.parametrize("bits", [10, *slowly(777)])
 def test_the_callers_precision_is_neither_used_nor_changed(expected, monkeypatch, bits):
     saved, flint.ctx.prec = flint.ctx.prec, bits
     try:

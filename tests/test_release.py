@@ -55,11 +55,13 @@ def assert_kept(old, new, key=None):
         assert old == new
 
 
-@pytest.mark.parametrize(("release", "command"), COMMANDS)
-def test_commands_give_the_same_keys_and_values(cli, release, command):
+@pytest.mark.parametrize("command", sorted({command for _, command in COMMANDS}))
+def test_commands_give_the_same_keys_and_values(cli, command):
     status, out, _ = cli(f"{command} --format json")
     assert status == 0
-    assert_kept(COMMANDS[release, command], json.loads(out))
+    for release in RELEASES:
+        if (release, command) in COMMANDS:
+            assert_kept(COMMANDS[release, command], json.loads(out))
 
 
 def test_a_lost_key_or_a_changed_digit_would_be_caught():

@@ -272,6 +272,7 @@ def test_a_factor_that_is_wrong_only_in_its_symbolic_form_fails(cli, monkeypatch
     assert "m_1^(2)" in failed_rows(cli, "r=2 b=any")
 
 
+@pytest.mark.slow
 def test_a_report_with_symbols_is_checked(cli, monkeypatch):
     assert "sample values" in cli("report r=2").out
     spoil(monkeypatch, 2, lambda R: -R)
@@ -279,6 +280,7 @@ def test_a_report_with_symbols_is_checked(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("words", ["r=2 p2=10^16", "r=1 b=1+i"])
+@pytest.mark.slow
 def test_a_report_that_cannot_be_checked_says_so(cli, words):
     status, out, _ = cli(f"report {words} --order 1")
     assert status == 0 and "were not checked" in out

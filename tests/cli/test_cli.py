@@ -100,6 +100,7 @@ def test_a_closed_pipe_is_quiet():
 
 @posix
 @pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "link"])
+@pytest.mark.slow
 def test_a_descriptor_is_written_as_it_is(tmp_path, name):
     log = tmp_path / "log"
     log.write_text("earlier\n")
@@ -116,6 +117,7 @@ def test_each_of_several_files_gets_its_own_format(cli, tmp_path):
     assert (tmp_path / "a.json").read_text() == cli("wkb r=1 --format json").out
 
 
+@pytest.mark.slow
 def test_a_terminal_without_utf8():
     good, bad = (process("check", "r=1", value, PYTHONIOENCODING="ascii:strict") for value in ("P=½", "P=☃"))
     assert good.returncode == 0 and b"Passed" in good.stdout and good.stdout.isascii()

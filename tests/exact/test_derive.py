@@ -10,7 +10,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from paper import theta, y
-from support import assert_close, assert_same, big, equation, mp, numeric, quadrature, specialise
+from support import assert_close, assert_same, big, equation, mp, numeric, quadrature, slowly, specialise
 
 from symtba import ConvergenceError, InputError, Mathieu, derive, ode, render, wkb
 from symtba.balls.precision import precision
@@ -161,7 +161,7 @@ def test_kernels_for_any_rank(r):
 
 
 @pytest.mark.parametrize("b", ["1", "2/3", "sqrt(2)"])
-@pytest.mark.parametrize("r", [1, 2, 3, 4, 7])
+@pytest.mark.parametrize("r", [1, 2, 3, *slowly(4, 7)])
 def test_exact_kernels_against_the_solvers(r, b):
     found, N, point, b = formulas(r, "kernels", b), r + 1, sp.Rational(5, 8), sp.S(b)
     with precision(120):
@@ -236,7 +236,7 @@ def test_laplace_transform_obeys_the_equation():
     assert_same(f * sp.prod(s - root for root in roots), sp.exp(3 * theta) / 2 * f.subs(s, s + 1 / b))
 
 
-@pytest.mark.parametrize("r", range(1, 7))
+@pytest.mark.parametrize("r", [1, 2, 3, *slowly(4, 5, 6)])
 def test_central_charge_three_ways(r):
     found = formulas(r, "ceff")
     roots = sp.symbols(f"lambda1:{r + 2}")

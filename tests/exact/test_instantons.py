@@ -174,6 +174,7 @@ def test_the_derivation_against_the_numbers():
     assert "baxter" not in derive(Mathieu(1, b=2)).topics
 
 
+@pytest.mark.slow
 def test_the_report_has_the_first_orders():
     result = report(Mathieu(2, p2="1/2", P="1/3"))
     assert result.instantons == instantons(Mathieu(2), 2)

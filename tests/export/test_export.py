@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from results import NUMBERS, RESULTS, result
-from support import CASES, assert_close, assert_same, big, equation, tool
+from support import CASES, assert_close, assert_same, big, equation, slowly, tool
 
 import symtba
 from symtba import Mathieu, render
@@ -45,7 +45,7 @@ def assert_equal(loaded, formula):
 EXACT = ["riccati", "explicit", "wkb", "any", "numbers", "charges", "derive", "derive_any", "instantons"]
 
 
-@pytest.mark.parametrize("name", EXACT)
+@pytest.mark.parametrize("name", EXACT[:-3] + slowly(*EXACT[-3:]))
 def test_json_and_python_give_the_same_formulas(name, tmp_path):
     (tmp_path / "export.py").write_text(render(result(name), "python"))
     data, variables = json.loads(render(result(name), "json")), runpy.run_path(tmp_path / "export.py")
@@ -81,6 +81,7 @@ def test_a_long_sum_compiles():
 @pytest.mark.parametrize(
     ("words", "order", "digits"), [("r=1 P=1/5", 1, 5000), ("r=1 P=10^-1000", 5, 15), ("r=1 P=1 b=1+10^-2500", 1, 15)]
 )
+@pytest.mark.slow
 def test_long_integers_load_in_a_default_interpreter(words, order, digits):
     series, variables = symtba.wkb(equation(words), order, digits=digits), {}
     texts = {form: render(series, form) for form in ("text", "latex", "mathematica", "python", "json")}

@@ -89,6 +89,7 @@ def test_width_and_label_from_the_command_line(cli):
     assert_coefficients_read_back(narrow, series)
 
 
+@pytest.mark.slow
 def test_widths_are_those_of_tex(tmp_path):
     results = symtba.derive(Mathieu(4)), symtba.wkb(Mathieu(5), 7), symtba.riccati(Mathieu(2), 4)
     results += symtba.derive(Mathieu("any", b="any")), symtba.instantons(Mathieu(2), 2)

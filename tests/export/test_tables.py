@@ -61,6 +61,7 @@ def test_every_command_scans_into_one_table_and_into_csv(cli, command, tmp_path)
             assert Decimal(row[f"{name}_{part}"]).as_tuple() == Decimal(number.get(part, "0")).as_tuple()
 
 
+@pytest.mark.slow
 def test_csv_loses_neither_small_digits_nor_a_q_beyond_a_double(cli):
     text = cli("ode r=1 P=1/5 --theta -1/2 1/2 1.68 6 --format csv").out
     assert text.startswith("theta_re,theta_im,Q_1_re,Q_1_im,Q_1_error,Y_1_re,Y_1_im,Y_1_error,proved,log_Q_1_re,")

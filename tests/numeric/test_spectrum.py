@@ -7,7 +7,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 import sympy as sp
-from support import REFERENCE, assert_close, assert_honest, big, door, equation, mp
+from support import REFERENCE, assert_close, assert_honest, big, door, equation, mp, slowly
 
 from symtba import ConvergenceError, Mathieu, floquet, ode, plot, spectrum
 from symtba.number import rounded
@@ -59,7 +59,7 @@ def sturm_bisection(kind, n, q):
     return mp.mpf(low) / unit
 
 
-@pytest.mark.parametrize("q", [1, 21, 861, 2000])
+@pytest.mark.parametrize("q", [2000, *slowly(1, 21, 861)])
 def test_a_n_and_b_n_against_sturms_bisection(q):
     even, odd = (characteristic_values(q, s, 71, 25).u for s in (0, "1/2"))
     for n in range(71):
@@ -92,7 +92,7 @@ def assert_lowest(found, eigenvalues, key, tolerance):
     assert all(abs(eigenvalues - level).min() < tolerance * max(1, abs(level)) for level in found)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [0, 1, 2, *slowly(*range(3, 12))])
 def test_property_the_levels_are_those_of_a_matrix(seed):
     rng = random.Random(seed)
     r, theta, count = 1 + seed % 4, rng.randint(-5, 5) / 10, rng.randint(1, 5)
@@ -145,6 +145,7 @@ def test_q_is_the_product_over_the_levels():
     assert_close(ratio, mp.fprod(1 - (2 / big(E)) ** 12 for E in levels("r=1", levels=16, digits=20).levels), 15)
 
 
+@pytest.mark.slow
 def test_doublets_come_out_as_two_levels():
     point = levels("r=3 c2=40 c3=0", levels=2, digits=20)
     assert point.proved and str(point.levels[0]).startswith("-389.192029886")

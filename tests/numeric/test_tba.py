@@ -4,7 +4,7 @@ from importlib import import_module
 import paper
 import pytest
 import sympy as sp
-from support import CASES, assert_honest, big, equation, log_Q_far_left, mp, random_roots
+from support import CASES, assert_honest, big, equation, log_Q_far_left, mp, random_roots, slowly
 
 from symtba import ConvergenceError, InputError, Mathieu, ode, tba, wkb
 
@@ -45,7 +45,7 @@ def test_a_hundred_digits():
     assert_honest(solution.q[2], CASES[words]["q_1^(n)"]["2"], 100, floor=1)
 
 
-@pytest.mark.parametrize("r", range(1, 13))
+@pytest.mark.parametrize("r", [*range(1, 7), *slowly(*range(7, 13))])
 def test_every_rank(r):
     roots = [sp.Rational(i * (i + 20), 100) for i in range(r + 1)]
     assert_matches_wkb(Mathieu(roots=[x - sum(roots) / (r + 1) for x in roots]), 12, 3, node=(r + 1) // 2)
@@ -121,7 +121,7 @@ def test_equal_roots_far_to_the_left():
     assert_honest(tba(eq, theta=-50).points[0].Y[0], ode(eq, -50, digits=20).points[0].Y[0], 12, truth_digits=19)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(6), *slowly(*range(6, 20))])
 def test_property_the_true_error_is_within_the_reported_one(seed):
     rng = random.Random(seed)
     r = rng.randint(1, 5)

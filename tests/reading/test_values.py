@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb, fmpq, fmpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ROOT, mp
+from support import ROOT, mp, slowly
 
 from symtba import InputError, Mathieu, charges, check, derive, ode, render, tba, wkb
 from symtba.reading.parser import parse
@@ -224,7 +224,7 @@ def test_a_page_keeps_the_users_names_apart_from_ours():
     assert all(name in render(series, "latex") for name in (r"\mathsf{e}", r"\mathsf{i}", r"\mathsf{m}_{1}"))
 
 
-@pytest.mark.parametrize("name", ["a", "k", "g", "psi", "formulae"])
+@pytest.mark.parametrize("name", ["a", *slowly("k", "g", "psi", "formulae")])
 def test_a_derivation_takes_a_letter_that_it_uses_elsewhere(name):
     symbol, variables = sp.Symbol(name), {}
     exec(render(derive(Mathieu(1, P=symbol)), "python"), variables)

@@ -10,7 +10,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from spoiling import failed_rows, spoil_leading_terms
-from support import REFERENCE, assert_close, assert_honest, big, equation, mp
+from support import REFERENCE, assert_close, assert_honest, big, equation, mp, slowly
 
 from symtba import ConvergenceError, Mathieu, check, derive, limits, ode, render, tba, wkb
 from symtba.exact import notation as nt
@@ -68,7 +68,7 @@ def test_hard_moduli(words):
     assert_solved(equation(words))
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=slow) for seed in range(2, 10))])
+@pytest.mark.parametrize("seed", [0, 1, *slowly(*range(2, 10))])
 def test_random_moduli(seed):
     draw, r = random.Random(seed), 1 + seed % 4
     values = (sp.Rational(draw.randint(-16, 16), 8) + sp.I * sp.Rational(draw.randint(-16, 16), 8) for _ in range(r))

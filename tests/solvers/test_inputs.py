@@ -5,7 +5,7 @@ import random
 
 import pytest
 import sympy as sp
-from support import assert_close, assert_honest, big, equation, mp
+from support import assert_close, assert_honest, big, equation, mp, slowly
 
 from symtba import InputError, Mathieu, check, ode, tba, wkb
 from symtba.numeric.arguments import evaluate
@@ -45,6 +45,7 @@ def test_signs_and_limits_are_decided_exactly():
     assert Mathieu(roots=[-tiny, 0, tiny]).roots == (tiny, 0, -tiny)
 
 
+@pytest.mark.slow
 def test_of_two_close_roots_of_a_polynomial_the_one_meant_is_taken():
     x = sp.Symbol("x")
     roots = [sp.CRootOf(10**120 * (x**2 + 1) ** 2 - 2, k) for k in (0, 2)]
@@ -108,7 +109,7 @@ def numbers(tree, key=None):
             yield from numbers(branch, (key, name))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *slowly(1, 2)])
 @pytest.mark.parametrize(("command", "values"), COMMANDS)
 def test_property_a_value_in_disguise_gives_what_the_plain_one_gives(cli, command, values, seed):
     def run(values):
