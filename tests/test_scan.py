@@ -105,6 +105,20 @@ def test_ctrl_c_keeps_the_points_that_are_done():
     assert [(x.result, bool(x.error)) for x in caught.value.done.points] == [(None, True), (-1, False), (-0.25, False)]
 
 
+def test_ctrl_c_while_a_finished_scan_is_being_set_loses_nothing(cli, monkeypatch, tmp_path):
+    render, interrupts = symtba.render, [KeyboardInterrupt()]
+
+    def interrupted(result, *arguments, **options):
+        if len(result.points) == 3 and interrupts:
+            raise interrupts.pop()
+        return render(result, *arguments, **options)
+
+    monkeypatch.setattr(symtba, "render", interrupted)
+    status, _, err = cli(["floquet", "r=1", "P=0:1:1/2", "--theta", "0", "--jobs", "1", "-o", tmp_path / "s.csv"])
+    assert status == 130 and "3 of 3 points were done" in err
+    assert list(pd.read_csv(tmp_path / "s.csv").P_re) == [0, 0.5, 1]
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize(("jobs", "name", "status"), [(1, "SIGINT", 130), (2, "SIGINT", 130), (2, "SIGTERM", 143)])
 @pytest.mark.slow

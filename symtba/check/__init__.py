@@ -33,6 +33,7 @@ from symtba.solvers.inputs import Inputs, Theta, require_affordable
 from symtba.solvers.tba.solution import Quantities, Request
 
 _SECONDS_FOR_ZEROS = 30
+THE_LAST_ROW = "The last row"  # a note with these words, stored ones too, explains it; others tell of a route left out
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,7 +135,7 @@ class Plan:
         last, far = far_row(series, inputs, digits)
         needed = last.digits_required
         notes.append(
-            f"The last row sums the WKB series at a large theta. It is compared to {needed} digits, so that an error "
+            f"{THE_LAST_ROW} sums the WKB series at a large theta. It is compared to {needed} digits, so that an error "
             f"in the first {digits} digits of any coefficient up to order {order} would show."
         )
         return Check(self.equation, digits, order, (*rows, last), tuple(notes), far)

@@ -13,6 +13,7 @@ from symtba.errors import InputError
 
 if TYPE_CHECKING:
     from symtba.result import Result
+    from symtba.scan import Scan
 
 
 class _Output(NamedTuple):
@@ -43,7 +44,7 @@ class _Output(NamedTuple):
             symtba.plot(result, only=self.only)
 
 
-def _scan(name: str, arguments: dict[str, Any], jobs: str | None, output: _Output) -> "Result":
+def _scan(name: str, arguments: dict[str, Any], jobs: str | None, output: _Output) -> "Scan":
     from symtba import limits
     from symtba.cli.workers import Workers
     from symtba.reading.values import whole
@@ -54,9 +55,11 @@ def _scan(name: str, arguments: dict[str, Any], jobs: str | None, output: _Outpu
         return run_grid(getattr(symtba, name), grid, workers, output.rehearse)
 
 
-def _save_what_is_done(interrupt: KeyboardInterrupt, output: _Output) -> None:
-    done, size = getattr(interrupt, "done", None), getattr(interrupt, "size", 0)
+def _save_what_is_done(interrupt: KeyboardInterrupt, whole_scan: "Scan | None", output: _Output) -> None:
+    """Write the points of a scan that was stopped, be it during its work or while its text was being set."""
+    done = getattr(interrupt, "done", whole_scan)
     if done is not None:
+        size = getattr(interrupt, "size", len(done.points))
         if done.points:
             deliver(output.texts(done))
         click.echo(f"symtba: {len(done.points)} of {size} points were done, and are written", err=True)
@@ -112,14 +115,16 @@ def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple
         raise InputError("a picture can show one or two scanned values; scan fewer, or leave --plot out")
     wanted = _Output(formats_of(output, format, "latex" if name == "report" else "text"), plots, only, style)
     require_style(wanted.formats.values(), **style)
+    result: Result
+    whole_scan = None
     try:
         with progress_bar():
             if scanned:
-                result = _scan(name, values | options, jobs, wanted)
+                result = whole_scan = _scan(name, values | options, jobs, wanted)
             else:
                 result = getattr(symtba, name)(equation, **options)
             texts = wanted.texts(result)
     except KeyboardInterrupt as interrupt:
-        _save_what_is_done(interrupt, wanted)
+        _save_what_is_done(interrupt, whole_scan, wanted)
         raise
     return _finish(result, texts, wanted)

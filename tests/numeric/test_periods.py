@@ -153,6 +153,14 @@ def test_equal_roots_that_part_in_an_exact_tie(digits):
     assert not result.labels_open
 
 
+@pytest.mark.parametrize(("roots", "theta"), [([0.5, -0.5], "-20+i/3"), ([1 + 1j, 1j, -1 - 2j], -40)])
+def test_far_to_the_left_roots_with_integer_gaps_still_name_their_exponents(roots, theta):
+    point = floquet(Mathieu(roots=roots), theta, digits=6).points[0]
+    assert not point.labels_open
+    for exponent, root in zip(point.exponents, roots, strict=True):
+        assert_close(exponent, root, 6)
+
+
 @pytest.mark.parametrize(
     ("words", "finite"),
     [("r=1 u2=1", ["Pi1", "Pi2"]), ("r=2 u2=0 u3=-1", ["Pi1", "Pi2", "Pi3"]), ("r=2 u2=3 u3=-1", ["a1", "Pi1"])],

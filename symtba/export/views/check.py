@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from symtba.check import Check
+from symtba.check import THE_LAST_ROW, Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
 from symtba.exact import notation as nt
@@ -103,7 +103,7 @@ class CheckView(View[Check]):
     def caveats(self) -> Iterator[Caveat]:
         check = self.result
         for note in check.notes:
-            if "The last row" in note:
+            if THE_LAST_ROW in note:
                 yield Caveat("", Prose(note), about=(_path(check.rows[-1]),))
             else:
                 yield Caveat("route left out", Prose(note))

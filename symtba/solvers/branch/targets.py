@@ -1,7 +1,12 @@
 """What each exponent is to lie nearest to: a_i/hbar, the mean over phi of a root of chi(x) = E (cos phi + i0).
 
-It comes from the cheapest of three sources that is sharp enough: its first term in E^2, doubles, or balls. For the real
-Mathieu equation, a count of the band edges gives Bloch's index instead, which is right even next to an edge.
+It comes from the first of three sources that is sharp enough.
+
+1. The first term in E^2 holds at weak coupling. It alone can part two choices that differ by a high power of a small E.
+2. A quadrature in doubles serves most other points, and makes a scan about five times faster than balls would.
+3. The proved quadrature in balls decides the near ties that are left.
+
+For the real Mathieu equation, a count of the band edges gives Bloch's index instead, which holds next to an edge too.
 """
 
 from collections.abc import Iterator
