@@ -201,6 +201,8 @@ def test_only(cli):
 def test_the_rays_and_the_wall():
     (axes,) = plot(bps(equation("r=2 u2=-1/5 u3=3/10 Lambda=1"), 0, digits=4)).axes
     assert len(axes.lines) == 12 and axes.lines[0].get_xdata()[1] == pytest.approx(6.3154, abs=1e-3)
+    x, y = next(text.get_position() for text in axes.texts if text.get_text() == "$(2,2)$")
+    assert y / x < 2.4233 / 1.8342  # its own ray, which has this slope, lies between it and the longer one of (1,2)
     grid = scan(bps, 1, Lambda=1, re_u2="-1/10:1/10:1/10", u2_im="0.75:0.95:0.05", order=0, digits=3)
     assert grid.passed and grid.names == ("re_u2", "im_u2")
     (wall,) = plot(grid).axes[0].collections[1].get_paths()

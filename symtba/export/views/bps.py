@@ -51,6 +51,14 @@ def _state_data(state: BPSState) -> Tree:
     return tree
 
 
+def _towards_the_label(Z: complex, tips: list[complex]) -> complex:
+    """Return the direction from a tip to its label, which is on the side away from the nearest other ray."""
+    turns = [np.angle(tip * Z.conjugate()) for tip in tips if tip not in (0, Z)]
+    nearest = min(turns, key=abs, default=0)
+    aside = -1 if nearest > 0 else 1  # in radians
+    return np.exp(1j * (np.angle(Z) + aside))
+
+
 class BPSView(View[BPS]):
     context = "order", "digits", "a", "k", "inside", "passed", "digits_agreed"
     containers, row_keys = ("states",), ("a", "k")
@@ -204,7 +212,8 @@ class BPSView(View[BPS]):
             place = next((tip for tip in labels if abs(tip - Z) < _SAME_RAY * longest), Z)
             labels.setdefault(place, []).append(f"$({state.a},{state.k})$")
         for Z, names in labels.items():
-            place = Z + 0.09 * longest * np.exp(1j * (np.angle(Z) + 0.7))
+            distance = (0.05 + 0.04 * len(names)) * longest  # to the middle of the label, which has a line for each
+            place = Z + distance * _towards_the_label(Z, tips)
             axes.text(place.real, place.imag, "\n".join(names), ha="center", va="center", fontsize="small")
         reach = 1.25 * longest
         axes.set(xlabel="Re $Z$", ylabel="Im $Z$", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
