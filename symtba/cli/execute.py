@@ -115,7 +115,6 @@ def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple
         raise InputError("a picture can show one or two scanned values; scan fewer, or leave --plot out")
     wanted = _Output(formats_of(output, format, "latex" if name == "report" else "text"), plots, only, style)
     require_style(wanted.formats.values(), **style)
-    result: Result
     whole_scan = None
     try:
         with progress_bar():

@@ -2,7 +2,7 @@ import paper
 import pytest
 import sympy as sp
 from paper import u, y
-from support import assert_same, specialise
+from support import assert_same, slowly, specialise
 
 from symtba import Mathieu, riccati
 
@@ -35,7 +35,7 @@ def residual_orders(r, S, point):
     return [abs(x) for x in left.all_coeffs()[::-1]]
 
 
-@pytest.mark.parametrize("r", [1, 2, 3, *(pytest.param(r, marks=pytest.mark.slow) for r in (4, 5, 6))])
+@pytest.mark.parametrize("r", [1, 2, 3, *slowly(4, 5, 6)])
 def test_series_leaves_no_residual_in_the_original_equation(r):
     order = r + 1  # far enough for every modulus to enter
     point = {y: sp.Rational(3, 7), paper.P: sp.Rational(5, 4)}

@@ -42,10 +42,12 @@ def assert_equal(loaded, formula):
     assert_same(plain(loaded), plain(formula))
 
 
-EXACT = ["riccati", "explicit", "wkb", "any", "numbers", "charges", "derive", "derive_any", "instantons"]
+SHORT_EXACT = ["riccati", "explicit", "wkb", "any", "numbers", "charges"]
+LONG_EXACT = ["derive", "derive_any", "instantons"]
+EXACT = SHORT_EXACT + LONG_EXACT
 
 
-@pytest.mark.parametrize("name", EXACT[:-3] + slowly(*EXACT[-3:]))
+@pytest.mark.parametrize("name", SHORT_EXACT + slowly(*LONG_EXACT))
 def test_json_and_python_give_the_same_formulas(name, tmp_path):
     (tmp_path / "export.py").write_text(render(result(name), "python"))
     data, variables = json.loads(render(result(name), "json")), runpy.run_path(tmp_path / "export.py")

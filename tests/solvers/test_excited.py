@@ -46,7 +46,7 @@ def assert_solved(eq, digits=6, order=3, theta=("0", "-1.3", "-30")):
         "roots=1/4+i/1000,1/4-i/1000,-1/2",
         "r=2 p2=-1/4 P=0",  # Q_1 = Q_2, so that the zeros form strings
         "r=2 p2=-1 P=1/1000",  # and nearly so
-        *(pytest.param(f"r=2 p2=-1 P={P}", marks=slow) for P in ("1/10^9", "1/20", "1/5", "i/100")),
+        *slowly("r=2 p2=-1 P=1/10^9", "r=2 p2=-1 P=1/20", "r=2 p2=-1 P=1/5", "r=2 p2=-1 P=i/100"),
         pytest.param("r=2 c2=1+i c3=1/10^6", marks=slow),  # the strings lie to one side
         pytest.param("r=4 c2=2 c3=0 c4=1/2 c5=1/10^9", marks=slow),
         "r=2 p2=-1.713130334975 P=1",  # two zeros of Q_1 are 3e-7 apart
