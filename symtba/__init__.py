@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from symtba.report import report
     from symtba.scan import scan
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "ConvergenceError",
     "InputError",

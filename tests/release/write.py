@@ -40,6 +40,13 @@ COMMANDS = [
     "periods r=2 u2=6 u3=1 Lambda=1 hbar=1/10 --digits 10",
     "floquet r=1 hbar=2 u2=-1:1:1 Lambda=-2 --digits 8",
     "wkb r=2 hbar=any --order 2 --only R",
+    "bps r=2",
+    "bps r=1 u2=1/2 Lambda=1 hbar=1/2 --tba --digits 5",
+    "bps r=2 u2=-1/5 u3=3/10 Lambda=1 --order 2 --digits 8",
+    "bps r=1 u2=0:2:1 Lambda=1 --order 2 --digits 6",
+    "derive bps r=1",
+    "derive ceff r=2",
+    "derive integrals r=any b=any",
 ]
 
 
@@ -80,6 +87,10 @@ def results():
         "operators": symtba.periods(symtba.Mathieu(2)),
         "periods": symtba.periods(symtba.Mathieu(1, u2=3, Lambda=1, hbar="1/10"), digits=10),
         "scan": symtba.scan(symtba.floquet, 1, hbar=2, u2="-1:1:1", Lambda=[-2, 0], digits=8),
+        "states": symtba.bps(symtba.Mathieu(2)),
+        "bps": symtba.bps(symtba.Mathieu(1, u2="1/2", Lambda=1, hbar="1/2"), digits=5, tba=True),
+        "bps on the discriminant": symtba.bps(symtba.Mathieu(1, u2=1, Lambda=1), 2, digits=6),
+        "scan of bps": symtba.scan(symtba.bps, 1, u2=[0, 2], Lambda=1, order=2, digits=6),
     }
 
 
