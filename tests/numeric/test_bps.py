@@ -219,3 +219,42 @@ def test_its_pages_compile(tmp_path):
         assert_compiles(
             page("".join(render(x, "latex", label=f"x{i}", width=width) for i, x in enumerate(results))), tmp_path
         )
+
+
+def sizes_of_the_terms(found, order):
+    return sorted(-1 if x.Z[order] is None else round(abs(complex(x.Z[order])), 6) for x in found.states)
+
+
+@pytest.mark.parametrize(
+    ("words", "u2"),
+    [
+        ("r=2 u3=0 Lambda=2", 3),
+        ("r=1 Lambda=1", 1),
+        pytest.param("r=2 u3=1 Lambda=1", 3, marks=slow),
+        pytest.param("r=2 u3=-1 Lambda=1", 3, marks=slow),
+        pytest.param("r=3 u3=0 u4=0 Lambda=1", 2, marks=slow),
+        pytest.param("r=2 u3=1 Lambda=1", 0, marks=slow),
+    ],
+)
+def test_on_the_discriminant_a_term_is_singular_just_if_it_diverges_nearby(words, u2):
+    on, near = (bps(equation(f"{words} u2={x}"), 4, digits=6) for x in (u2, f"{u2}-10^-12"))
+    assert on.on_discriminant and not near.on_discriminant
+    for state, beside in zip(on.states, near.states):
+        for n in (2, 4):
+            if state.Z[n] is None:
+                assert abs(beside.Z[n]) > 1e6
+            else:
+                assert_close(state.Z[n], beside.Z[n], 5)
+
+
+def test_divergences_that_cancel_leave_a_finite_term():
+    first, *_ = bps(Mathieu(2, u2=3, u3=0, Lambda=2), 2, digits=8).states
+    assert_close(first.Z[2], "-0.125958289", 8)
+
+
+@slow
+@pytest.mark.parametrize("words", ["r=2 u2=3 u3={}1 Lambda=1", "r=3 u2=1 u3={}2 u4=-1 Lambda=1"])
+def test_the_mirror_image_in_x_has_the_same_terms(words):
+    here, there = (bps(equation(words.format(sign)), 2, digits=8) for sign in "+-")
+    assert here.on_discriminant and max(sizes_of_the_terms(here, 2)) > 0
+    assert [sizes_of_the_terms(here, n) for n in (0, 2)] == [sizes_of_the_terms(there, n) for n in (0, 2)]

@@ -22,7 +22,7 @@ from symtba.balls.signs import SignTest
 from symtba.errors import ConvergenceError
 from symtba.solvers.sheets.curve import Curve, detours
 from symtba.solvers.sheets.integrands import applied
-from symtba.solvers.sheets.path import beyond_one, duals, integrals
+from symtba.solvers.sheets.path import beyond_one, duals, integrals, singular_groups
 from symtba.solvers.sheets.quadrature import Integrals, Integrands, Walk
 from symtba.solvers.sheets.reduction import Operator, Reduction
 
@@ -40,6 +40,7 @@ class Values(NamedTuple):
     limits: list[acb]  # of x_i/cosh(y)^(1/N)
     labels_open: bool
     branch_points: list[acb]
+    groups: Sequence[Sequence[int]] = ()  # of sheets whose corrections in Pi mean something only in their sum
 
 
 def _columns(integrals: Integrals, orders: Iterable[int]) -> Table:
@@ -54,7 +55,8 @@ def values_now(
 ) -> Values:
     """Integrate at the working precision, with series summed to `goal` bits.
 
-    Without `dual` there are only the a_i. With `only_dual` there are only the Pi_i, and the sheets are in no order.
+    Without `dual` there are only the a_i. With `only_dual` there are only the Pi_i, the sheets are in no order, and
+    those that meet at a pinch are listed in `groups`.
     """
     signs = SignTest()
     points = curve.branch_points(signs, beyond=1 if only_dual else -1)
@@ -63,12 +65,16 @@ def values_now(
         integrands = Integrands(powers=2 * curve.N - 1)
     else:
         integrands = Integrands(fractions=[applied(O, curve.W()) for O in operators.values()])
+    groups = []
     if only_dual:
         c = beyond_one(points)
         x = simple_roots(curve.W() - curve.scale.ball() * c)
         if not curve.pinched:
             x = x[:-1]  # the sheets sum to zero, and so do their periods
-        means, (along_y, ends) = list[list[acb]](), duals(Walk(curve, points, c, x, integrands, goal))
+        walk = Walk(curve, points, c, x, integrands, goal)
+        groups = singular_groups(walk, 1)
+        means = list[list[acb]]()
+        along_y, ends = duals(walk)
     else:
         c, x = curve.start(points, signs)
         means, along_y, ends = integrals(Walk(curve, points, c, x, integrands, goal), dual=dual)
@@ -89,7 +95,7 @@ def values_now(
         real = [c.is_zero() and curve.stays_real(root, low, high) for root in x]
         for row in table.values():
             row[:] = [acb(z.real) if is_real and z is not None else z for z, is_real in zip(row, real)]
-    return Values(a, Pi, ends, signs.open, points)
+    return Values(a, Pi, ends, signs.open, points, groups)
 
 
 def size_of(curve: Curve) -> arb:
@@ -162,9 +168,10 @@ def values(curve: Curve, operators: Mapping[int, Operator], digits: int, *, only
     if not (curve.pinched and operators):
         return run(operators)
     classical, corrections = run({}), run(operators)
-    if only_dual and corrections.limits:  # each run has its own order of the sheets
+    if only_dual:  # each run has its own order of the sheets
         places = [_nearest(limit, corrections.limits) for limit in classical.limits]
         corrections.Pi.update({k: [row[i] for i in places] for k, row in corrections.Pi.items()})
+        classical = classical._replace(groups=[[*map(places.index, group)] for group in corrections.groups])
     return classical._replace(a=corrections.a | classical.a, Pi=corrections.Pi | classical.Pi)
 
 

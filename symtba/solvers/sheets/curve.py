@@ -190,13 +190,6 @@ class Curve:
             c /= 4
         raise Unresolved
 
-    def simple_roots_at(self, c: int) -> list[acb]:
-        """Return the values of those sheets that meet no other at this c."""
-        *upper, constant = self.inputs.exact_c
-        found = distinct_roots((*upper, sp.expand(constant - c * self.scale.exact)))
-        alone = [group[0] for group in groups([z for z, _ in found]) if len(group) == 1]
-        return [found[i][0] for i in alone if found[i][1] == 1]
-
     def stays_real(self, x: acb, low: float, high: float) -> bool:
         """Tell whether the sheet that is x at c = 0 is real for all low <= c <= high.
 

@@ -19,6 +19,16 @@ def _combined(parts: Sequence[Integrals], weights: Sequence[arb | int]) -> Integ
     return [[sum(map(mul, weights, entries)) for entries in zip(*rows)] for rows in zip(*parts)]
 
 
+def singular_groups(walk: Walk, end: int) -> list[list[int]]:
+    """Return the groups of sheets whose corrections diverge at c = +-1. The sum over each group is finite."""
+    return walk.meeting(end) if end in walk.curve.special and walk.integrands.fractions else []
+
+
+def _finite(rows: Integrals, groups: Sequence[Sequence[int]]) -> Integrals:
+    """Empty the rows of the sheets in these groups."""
+    return [[] if any(i in group for group in groups) else row for i, row in enumerate(rows)]
+
+
 def _margin(points: Sequence[acb], end: int) -> arb:
     """Return the length of the step that starts at c = +-1."""
     distances = (abs(z - end).lower() for z in points if z != end)
@@ -33,7 +43,7 @@ def _means(start: Walk, corners: Sequence[acb]) -> tuple[Integrals, Walk]:
         near_end = acb(end * (1 - _margin(start.points, end))).mid()
         walk = start.fork().to(*on_the_way, near_end, sign=1)
         last, at_end = walk.from_end(end, 1)
-        parts += [walk.sums, last]
+        parts += [walk.sums, _finite(last, singular_groups(walk, end))]
         weights += [end / arb.pi(), -end / arb.pi()]
     return _combined(parts, weights), at_end
 
@@ -62,4 +72,7 @@ def integrals(start: Walk, *, dual: bool) -> tuple[Integrals, Integrals, list[ac
     if not dual:
         return means, [], []
     round_the_pinch = [acb(1, _margin(start.points, 1))] if 1 in start.curve.special else []
-    return means, *duals(at_one.fork().to(*round_the_pinch, beyond_one(start.points)))
+    walk = at_one.fork().to(*round_the_pinch, beyond_one(start.points))
+    groups = singular_groups(walk, 1)
+    along_y, ends = duals(walk)
+    return means, _finite(along_y, groups), ends

@@ -11,6 +11,7 @@ from math import ceil, log2, prod
 from typing import NamedTuple
 
 from flint import acb, acb_poly, arb
+from sympy.combinatorics import Permutation
 
 from symtba.balls.enclosures import disc
 from symtba.balls.polynomials import Unresolved
@@ -137,17 +138,34 @@ class Walk:
                 self.c = ahead
         return self
 
-    def _from_pinch(self, end: int, sign: int) -> Integrals:
-        """Return the integrals from a pinch to here, on the sheets that meet no other there."""
-        outward = Walk(self.curve, self.points, acb(end), self.curve.simple_roots_at(end), self.integrands, self.goal)
-        outward._step(self.c - end, sign)
-        rows: Integrals = [[] for _ in self.x]
-        for arrived, sums in zip(outward.x, outward.sums):
-            met = [i for i, x in enumerate(self.x) if x.overlaps(arrived)]
+    def _halfway_round(self, end: int, sign: int) -> list["Walk"]:
+        """Return the walks from here to the far side of c = +-1, above that point and below it."""
+        radius = self.c - end
+        sides = (acb(end, side * radius.real) for side in (1, -1))
+        return [self.fork().to(side, end - radius, sign=sign) for side in sides]
+
+    def meeting(self, end: int) -> list[list[int]]:
+        """Return the groups of sheets that meet at c = +-1, which is at most a step from here.
+
+        A turn around that point permutes each group in a cycle.
+        """
+        above, below = self._halfway_round(end, 0)
+        turned = []
+        for arrived in above.x:
+            met = [i for i, x in enumerate(below.x) if x.overlaps(arrived)]
             if len(met) != 1:
                 raise Unresolved
-            rows[met[0]] = sums
-        return rows
+            turned += met
+        return Permutation(turned).cyclic_form
+
+    def _round_pinch(self, end: int, sign: int) -> Integrals:
+        """Return the integrals from a pinch to here, as half of those around it.
+
+        That is right for any function that is analytic there, as the weight changes its sign on a turn. So it holds
+        for a sheet that meets no other, and for the sum over a group that meets, but not for one of its members.
+        """
+        above, below = self._halfway_round(end, sign)
+        return [[-(x + z) / 2 for x, z in zip(*rows)] for rows in zip(above.sums, below.sums)]
 
     def _into_pinch(self, end: int, sign: int) -> Integrals:
         """Return the integral of x from a pinch to here. The walk comes so close that the rest is negligible."""
@@ -160,7 +178,7 @@ class Walk:
     def from_end(self, end: int, sign: int) -> tuple[Integrals, "Walk"]:
         """Return the integrals from c = +-1 to here, which is at most a step from there, and the walk at that end."""
         if end in self.curve.special:
-            integrate = self._from_pinch if self.integrands.fractions else self._into_pinch
+            integrate = self._round_pinch if self.integrands.fractions else self._into_pinch
             return integrate(end, sign), self
         at_end = self.fork().to(acb(end))
         outward = at_end.fork()

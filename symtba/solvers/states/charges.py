@@ -44,38 +44,51 @@ def mirror_image(curve: Curve, state: State) -> State | None:
     return image
 
 
-def _periods(curve: Curve, operators: Mapping[int, Operator], digits: int) -> tuple[list[dict], sheets.Values]:
-    """Return each P_j by the power of hbar, and the values of the first run."""
-    N, P = curve.N, [dict[int, acb | None]() for _ in range(2 * curve.N)]
-    runs = [sheets.values(x, operators, digits, only_dual=True) for x in (curve, curve.opposite())]
+class _Periods(NamedTuple):
+    P: dict[int, dict]  # by j, and then by the power of hbar
+    groups: list[list[int]]  # of the j whose sheets meet at a pinch, where only the sum of the corrections is finite
+    branch_points: list[acb]
+    sides_open: bool
+
+
+def _index(curve: Curve, limit: acb) -> int:
+    """Return the j of the sheet on which x/cosh(y)^(1/N) has this limit."""
     with precision(64):
-        root = curve.scale_root()
-        for run in runs:
-            for i, limit in enumerate(run.limits):
-                turn = complex(limit / root)
-                j = min(range(2 * N), key=lambda j: abs(turn - complex(acb(arb(-j) / N).exp_pi_i())))
-                P[j] = {order: row[i] for order, row in run.Pi.items()}
-    return P, runs[0]._replace(labels_open=any(run.labels_open for run in runs))
+        turn = complex(limit / curve.scale_root())
+        return min(range(2 * curve.N), key=lambda j: abs(turn - complex(acb(arb(-j) / curve.N).exp_pi_i())))
+
+
+def _periods(curve: Curve, operators: Mapping[int, Operator], digits: int) -> _Periods:
+    P, groups = {}, []
+    runs = [sheets.values(x, operators, digits, only_dual=True) for x in (curve, curve.opposite())]
+    for run in runs:
+        indices = [_index(curve, limit) for limit in run.limits]
+        for i, j in enumerate(indices):
+            P[j] = {order: row[i] for order, row in run.Pi.items()}
+        groups += [[indices[i] for i in group] for group in run.groups]
+    return _Periods(P, groups, runs[0].branch_points, any(run.labels_open for run in runs))
 
 
 def central_charges(curve: Curve, operators: Mapping[int, Operator], digits: int) -> Charges:
-    N = curve.N
-    P, values = _periods(curve, operators, digits)
+    """Return the terms of each state's Z.
+
+    On the discriminant its corrections are finite just if it takes the sheets that meet with equal weights.
+    """
+    P, groups, points, sides_open = _periods(curve, operators, digits)
     Z: dict[int, list[acb | None]] = {order: [] for order in (0, *operators)}
     with precision(bits_for(digits) + SPARE_BITS):
         # A branch point on the path would break the symmetry, as the path passes above it.
-        is_clear = all(not (z.imag.contains(0) and abs(z.real) > 1) for z in values.branch_points)
-        for state in states(N):
+        is_clear = all(not (z.imag.contains(0) and abs(z.real) > 1) for z in points)
+        for state in states(curve.N):
             is_real = is_clear and state.k == 0 and mirror_image(curve, state) is not None
+            weights = in_periods(curve.N, state)
+            is_singular = any(weights[j] != weights[group[0]] for group in groups for j in group)
             for order, row in Z.items():
-                terms = [(c, P_j.get(order)) for c, P_j in zip(in_periods(N, state), P) if c]
-                finite = [c * period for c, period in terms if period is not None]
-                if len(finite) < len(terms):
-                    row.append(None)
-                else:
-                    total = acb(sum(finite))
-                    row.append(acb(total.real) if is_real else total)
-    return Charges(Z, values.branch_points, values.labels_open)
+                total = acb(sum(weight * P[j][order] for j, weight in enumerate(weights) if weight))
+                if is_real:
+                    total = acb(total.real)
+                row.append(None if order and is_singular else total)
+    return Charges(Z, points, sides_open)
 
 
 def chamber(curve: Curve, Z: Sequence[acb], branch_points: Sequence[acb], pairing: Pairing) -> Chamber:
