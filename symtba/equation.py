@@ -18,7 +18,7 @@ from symtba import limits
 from symtba.balls.decisions import is_zero, real_sign, same_branch
 from symtba.balls.precision import isolated
 from symtba.errors import InputError, quote
-from symtba.reading.settings import ANY_R, HBAR, read_settings
+from symtba.reading.settings import HBAR, names_itself, read_settings
 from symtba.reading.symbols import printed
 from symtba.reading.values import Scalars, Whole, expanded, require_digits
 from symtba.result import Frozen, Result
@@ -67,7 +67,7 @@ class Mathieu(Result):
 
     def coefficient(self, a: int) -> sp.Expr:
         """Return c_a, the coefficient of x^(N-a) in chi(x)."""
-        if a < 2 or (self.r != ANY_R and a > self.N):
+        if a < 2 or (not has_any_rank(self) and a > self.N):
             return sp.S.One if a == 0 else sp.S.Zero
         return self._c[a] if a in self._c else _left_out(self, a)
 
@@ -83,8 +83,13 @@ class Mathieu(Result):
     def __repr__(self) -> str:
         values = {name.replace(f"P^{self.N}", "PN"): value for name, value in self._given.items()}
         texts = {name: [str(x) for x in value] if name == "roots" else str(value) for name, value in values.items()}
-        rank = "'any'" if self.r == ANY_R else str(self.r)
+        rank = "'any'" if has_any_rank(self) else str(self.r)
         return f"Mathieu({', '.join([rank, *(f'{name}={text!r}' for name, text in texts.items())])})"
+
+
+def has_any_rank(equation: Mathieu) -> bool:
+    """Tell whether r is a symbol."""
+    return not isinstance(equation.r, int)
 
 
 def paper_sign(r: Rank, a: Rank) -> sp.Expr:
@@ -99,8 +104,8 @@ def from_curve(u: sp.Expr, a: Rank, hbar: sp.Expr) -> sp.Expr:
 
 def _left_out(equation: Mathieu, a: int) -> sp.Expr:
     if in_curve_variables(equation):
-        return from_curve(sp.Symbol(f"u{a}"), a, HBAR)
-    if equation.r == ANY_R:
+        return from_curve(sp.Symbol(f"u{a}"), a, planck(equation))
+    if has_any_rank(equation):
         return sp.Symbol(f"c{a}")
     return paper_sign(equation.r, a) * (sp.Symbol("P") ** a if a == equation.N else sp.Symbol(f"p{a}"))
 
@@ -111,7 +116,12 @@ def is_left_out(equation: Mathieu, a: int) -> bool:
 
 def in_curve_variables(equation: Mathieu) -> bool:
     """Tell whether hbar is a symbol, so that the moduli that are left out are the u_a."""
-    return bool(given(equation).get("hbar") == HBAR)
+    return names_itself("hbar", given(equation).get("hbar"))
+
+
+def planck(equation: Mathieu) -> sp.Expr:
+    """Return hbar: its value, or its symbol."""
+    return given(equation).get("hbar", HBAR)
 
 
 def numerical_hbar(equation: Mathieu) -> sp.Expr | None:
@@ -149,7 +159,7 @@ def require_equation(equation: object) -> None:
 
 def require_rank(equation: Mathieu, purpose: str) -> None:
     require_equation(equation)
-    if equation.r == ANY_R:
+    if has_any_rank(equation):
         raise InputError(f"{purpose} needs a number for r; give one, as in r=2")
 
 
@@ -161,7 +171,7 @@ def require_unit_coupling(equation: Mathieu, purpose: str) -> None:
 
 def missing_values(equation: Mathieu) -> list[str]:
     """Return the names that are still symbols."""
-    if equation.r == ANY_R:
+    if has_any_rank(equation):
         return ["r"]
     values = [*chi_coefficients(equation), equation.b]
     return list(dict.fromkeys(name for value in values for name in sorted(map(str, value.free_symbols))))
@@ -170,8 +180,27 @@ def missing_values(equation: Mathieu) -> list[str]:
 def typed_values(equation: Mathieu) -> sp.Tuple:
     """Return the values given, less those that only name their own symbol, as b=any does."""
     values = (x for name, value in given(equation).items() for x in (value if name == "roots" else [value]))
-    own = {sp.Symbol(name) for name, value in given(equation).items() if value == sp.Symbol(name)}
+    own = {value for name, value in given(equation).items() if names_itself(name, value)}
     return sp.Tuple(*(x for x in values if x not in own))
+
+
+def assumed_symbols(equation: Mathieu) -> dict[sp.Symbol, sp.Symbol]:
+    """Map each of our plain symbols, such as r or hbar, to the one with assumptions that the user gave in its place."""
+    values = {"r": equation.r, **given(equation)}
+    return {sp.Symbol(name): x for name, x in values.items() if names_itself(name, x) and x != sp.Symbol(name)}
+
+
+def without_assumptions(equation: Mathieu) -> Mathieu:
+    """Return the equation in our plain symbols. `assumed_symbols` is the way back."""
+    plain = {own: ours for ours, own in assumed_symbols(equation).items()}
+    twin = copy(equation)
+    vars(twin).update(
+        r=plain.get(equation.r, equation.r),
+        b=equation.b.xreplace(plain),
+        _c=Frozen((a, x.xreplace(plain)) for a, x in equation._c.items()),
+        _given=Frozen((name, plain.get(x, x)) for name, x in given(equation).items()),
+    )
+    return twin
 
 
 def _clash(symbol: sp.Symbol, user: str) -> InputError:
@@ -270,7 +299,7 @@ def _theta(r: Rank, given: dict[str, Any]) -> sp.Expr | None:
     if "Lambda" not in given:
         return None
     scale = expanded(given["Lambda"] / _hbar(given, "Lambda") ** (r + 1))
-    if scale.free_symbols - {HBAR}:
+    if any(x != given["hbar"] or not names_itself("hbar", x) for x in scale.free_symbols):
         raise InputError("Lambda sets theta, so it must be a number; leave it out for formulas")
     if is_zero(scale):
         return -sp.oo

@@ -1,6 +1,9 @@
 """What the package refuses to start. docs/limits.md gives the measurements behind these figures."""
 
-from symtba.errors import InputError
+import os
+from math import ceil
+
+from symtba.errors import InputError, quote
 
 RANK = 100
 ORDER = 400
@@ -11,7 +14,9 @@ SOLVER_DIGITS = 1000
 LEVELS = 1000
 THETA = 1000
 COUPLING = 10
-SECONDS = 1800  # estimated, on the machine of docs/benchmarks.md
+MINUTES = 30  # estimated, on the machine of docs/benchmarks.md
+MINUTES_VARIABLE = "SYMTBA_MINUTES"  # in the environment, which the workers of a scan inherit
+_MOST_MINUTES = 1e12  # an estimate beyond this stands for work that cannot be done at all
 
 VALUE_LENGTH = 5000
 VALUE_DIGITS = 4000
@@ -39,9 +44,26 @@ PERIOD_RANK = 12
 CHECKED_BY_OPERATORS = 11
 
 
+def allowed_seconds() -> float:
+    """Return the limit on the estimated time of one job, which the user may have changed."""
+    typed = os.environ.get(MINUTES_VARIABLE, "").strip() or str(MINUTES)
+    try:
+        minutes = float(typed.lower().replace("none", "inf"))
+    except ValueError:
+        minutes = 0
+    if not minutes > 0:
+        raise InputError(f"{MINUTES_VARIABLE}={quote(typed)} is no time; set it to a number of minutes, or to none")
+    return 60 * min(minutes, _MOST_MINUTES)
+
+
 def require_time(seconds: float, task: str, remedy: str) -> None:
-    if not seconds <= SECONDS:
-        raise InputError(f"{task} would run past the limit of about {SECONDS // 60} minutes; {remedy}")
+    allowed = allowed_seconds()
+    if seconds <= allowed:
+        return
+    if seconds / 60 < _MOST_MINUTES:
+        enough = float(f"{2 * seconds / 60:.1g}")
+        remedy += f", or lift the limit by setting {MINUTES_VARIABLE}={ceil(enough)} in the environment"
+    raise InputError(f"{task} would run past the limit of about {allowed / 60:g} minutes; {remedy}")
 
 
 def require_levels(count: int) -> None:

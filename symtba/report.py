@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from symtba import limits
 from symtba.balls.precision import isolated
 from symtba.check import Check, Plan
-from symtba.equation import ANY_R, Mathieu, missing_values, require_equation, supported_digits
+from symtba.equation import Mathieu, has_any_rank, missing_values, require_equation, supported_digits
 from symtba.errors import InputError
 from symtba.exact.derivation import Derivation, require_derivable
 from symtba.exact.instantons import Instantons, instantons
@@ -35,14 +35,14 @@ class Report(Result):
 def _first_instantons(equation: Mathieu, order: int) -> Instantons | None:
     if equation.b != 1:
         return None
-    written_out = equation.r != ANY_R and equation.r <= _HIGHEST_OWN_RANK
-    return instantons(Mathieu(equation.r if written_out else "any"), min(order, _INSTANTON_ORDER))
+    keeps_its_rank = has_any_rank(equation) or equation.r <= _HIGHEST_OWN_RANK
+    return instantons(Mathieu(equation.r if keeps_its_rank else "any"), min(order, _INSTANTON_ORDER))
 
 
 def _unasked_check(series: WKBSeries) -> Check | None:
     """Run the check, unless it would be refused, or samples would make it slow."""
     equation, sampled = series.equation, bool(missing_values(series.equation))
-    if sampled and (series.order if equation.r == ANY_R else equation.r) > _HIGHEST_SAMPLED_RANK:
+    if sampled and (series.order if has_any_rank(equation) else equation.r) > _HIGHEST_SAMPLED_RANK:
         return None
     try:
         plan = Plan(equation, supported_digits(equation, 12), series.order, ())

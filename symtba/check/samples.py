@@ -11,7 +11,15 @@ import numpy as np
 import sympy as sp
 from scipy.optimize import least_squares
 
-from symtba.equation import ANY_R, HBAR, Mathieu, chi_coefficients, given, in_curve_variables, is_left_out
+from symtba.equation import (
+    Mathieu,
+    chi_coefficients,
+    given,
+    has_any_rank,
+    in_curve_variables,
+    is_left_out,
+    planck,
+)
 from symtba.solvers.inputs import Constant, inputs_of
 
 _COUPLING = sp.Rational(4, 5)  # not so far from 1 that the solvers grow slow
@@ -88,7 +96,7 @@ def _own_symbols(equation: Mathieu, r: int) -> Values:
     """Return values for b and hbar, and for the symbols that the user has put into the moduli."""
     typed = [equation.coefficient(a) for a in range(2, r + 2) if not is_left_out(equation, a)]
     if in_curve_variables(equation):
-        typed.append(HBAR)
+        typed.append(planck(equation))
     symbols = sorted(sp.Tuple(*typed).free_symbols, key=str)
     values = {x: sp.Rational(sp.prime(i + 3), sp.prime(i + 5)) for i, x in enumerate(symbols)}
     return values | dict.fromkeys(sorted(equation.b.free_symbols - set(symbols), key=str), _COUPLING)
@@ -119,16 +127,20 @@ def _ranks(equation: Mathieu, order: int) -> list[int]:
     return [lowest, lowest + 1, max(lowest + 2, order)]
 
 
+def _index(modulus: sp.Symbol) -> int:
+    return int(modulus.name[1:])
+
+
 def samples(equation: Mathieu, order: int) -> list[Sample]:
     """Return one sample, or for r = any one at each of several ranks. An equation without symbols is its own."""
-    if equation.r != ANY_R:
+    if not has_any_rank(equation):
         if not sp.Tuple(*chi_coefficients(equation), equation.b, equation.theta or 0).free_symbols:
             return [Sample({}, equation)]
         values = _sample(equation, equation.r)
         return [Sample(values, _numerical(equation, equation.r, values))]
     found = []
     for r in _ranks(equation, order):
-        beyond = {x: sp.S.Zero for a in range(r + 2, order + 2) for x in equation.coefficient(a).free_symbols - {HBAR}}
-        values = {ANY_R: sp.S(r)} | _sample(equation, r) | beyond
+        beyond = sp.Tuple(*map(equation.coefficient, range(r + 2, order + 2))).free_symbols - {planck(equation)}
+        values = {equation.r: sp.S(r)} | _sample(equation, r) | dict.fromkeys(sorted(beyond, key=_index), sp.S.Zero)
         found.append(Sample(values, _numerical(equation, r, values)))
     return found

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls.precision import isolated
-from symtba.equation import ANY_R, Mathieu, Rank, potential, require_equation, y
+from symtba.equation import Mathieu, Rank, has_any_rank, potential, require_equation, y
 from symtba.exact import notation
 from symtba.exact.cost import require_affordable
 from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, riccati_terms
@@ -25,7 +25,10 @@ _k, _delta = sp.symbols("k delta", cls=sp.Dummy)
 
 @dataclass(frozen=True, repr=False)
 class RiccatiSeries(Result):
-    """This is the series psi'/psi = sum_n e^(-n theta) S[n], for n = -1..order."""
+    """This is the series psi'/psi = sum_n e^(-n theta) S[n], for n = -1..order.
+
+    For even r it solves the paper's equation after the shift of theta by i pi/N.
+    """
 
     equation: Mathieu
     order: int
@@ -54,6 +57,7 @@ class _Recursion:
     def __init__(self, N: Rank, c: list[sp.Expr], delta: sp.Expr, order: int, variables: list[sp.Expr]) -> None:
         self.order = order
         self.symbolic = not isinstance(N, int)
+        self.r = N - 1
         self.inverse = 1 / sp.S(N)
         c = c[: order + 2]
         self.ring = Ring([*variables, _k] if self.symbolic else variables, [*c, delta, self.inverse])
@@ -80,12 +84,12 @@ class _Recursion:
         if not self.symbolic:
             return ring.to_sympy(ring.reduce(f) / denominator, names)
         clear = self.N ** max(0, int(f.degrees()[ring.index(self.inverse)]))
-        return ring.over(ring.reduce(f * clear), denominator * clear, ANY_R, names)
+        return ring.over(ring.reduce(f * clear), denominator * clear, self.r, names)
 
 
 def reaching(equation: Mathieu, order: int) -> list[sp.Expr]:
     """Return the coefficients of chi that reach S_order."""
-    return [equation.coefficient(a) for a in range(order + 2) if equation.r == ANY_R or a <= equation.N]
+    return [equation.coefficient(a) for a in range(order + 2) if has_any_rank(equation) or a <= equation.N]
 
 
 def asymmetry(b: sp.Expr) -> sp.Expr:

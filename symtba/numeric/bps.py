@@ -8,7 +8,7 @@ from flint import acb, arb
 
 from symtba import limits
 from symtba.balls.precision import bits_for, isolated, missing_digits, precision
-from symtba.equation import ANY_R, Mathieu, numerical_hbar, require_equation, require_exact
+from symtba.equation import Mathieu, has_any_rank, numerical_hbar, require_equation, require_exact
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.bps import as_formula, pairing, states
 from symtba.exact.operators import operators
@@ -213,7 +213,7 @@ def _require_rank(equation: Mathieu) -> None:
     require_equation(equation)
     if equation.b != 1:
         raise InputError("bps needs b = 1, as only there is the equation the quantum Seiberg-Witten curve; leave b out")
-    if equation.r == ANY_R:
+    if has_any_rank(equation):
         raise InputError("bps needs a number for r; give one, or use derive bps for any rank")
     if equation.r > limits.PERIOD_RANK:
         raise InputError(f"r={equation.r} is over the limit of {limits.PERIOD_RANK} for bps; use derive bps")

@@ -69,6 +69,11 @@ def is_setting(name: str) -> bool:
     return bool(re.fullmatch(r"r|roots|b|hbar|Lambda|[puc]\d+|PN?|P\^.*", whole_of(name)))
 
 
+def names_itself(name: str, value: object) -> bool:
+    """Tell whether the value of a setting is the symbol of that name, with whatever assumptions."""
+    return isinstance(value, sp.Symbol) and value.name == name and not value.is_Dummy
+
+
 def by_name(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     named: dict[str, Any] = {}
     for typed, value in pairs:
@@ -94,11 +99,13 @@ def _from_parts(typed: dict[str, Any]) -> dict[str, Value]:
 
 def _rank(r: object, roots: list[Value] | None) -> int | sp.Symbol:
     by_text = isinstance(r, str) and r.strip(" ,").lower() in ("any", "r")
-    symbolic = by_text or (isinstance(r, sp.Symbol) and r.name == "r")
+    symbolic = by_text or names_itself("r", r)
     if roots is None:
         if r is None:
             raise InputError("the rank is missing; give r=2, r=any or roots=1,0,-1")
-        return ANY_R if symbolic else whole(r, "r", 1, limits.RANK)
+        if symbolic:
+            return ANY_R if by_text else r
+        return whole(r, "r", 1, limits.RANK)
     if len(roots) < 2:
         raise InputError("roots needs at least two values; separate them by commas, as in roots=1,0,-1")
     if r is not None and (symbolic or whole(r, "r", 1, limits.RANK) != len(roots) - 1):
@@ -110,7 +117,7 @@ def _rank(r: object, roots: list[Value] | None) -> int | sp.Symbol:
 
 def _for_rank(typed: dict[str, Any], r: int | sp.Symbol) -> dict[str, Any]:
     """Keep only the names that this r has, in a steady order."""
-    if r == ANY_R:
+    if not isinstance(r, int):
         known = [f"{letter}{a}" for a in range(2, limits.ORDER + 2) for letter in "uc"] + ["hbar", "b"]
         hint = "c2, c3, ..., or u2, u3, ... with hbar, and b"
     else:
@@ -122,15 +129,14 @@ def _for_rank(typed: dict[str, Any], r: int | sp.Symbol) -> dict[str, Any]:
         hint = f"{span}P or P^{r + 1}, b, roots, or {curve} with hbar and Lambda"
     for name in typed:
         if name not in known:
-            raise InputError(f"r={'any' if r == ANY_R else r} has no {quote(name)}; it takes {hint}")
+            raise InputError(f"r={r if isinstance(r, int) else 'any'} has no {quote(name)}; it takes {hint}")
     return {name: typed[name] for name in known if name in typed}
 
 
 def _read_or_symbol(value: object, name: str) -> Value:
     by_text = isinstance(value, str) and value.strip(" ,") in ("any", name)
-    by_symbol = isinstance(value, sp.Symbol) and value == sp.Symbol(name)
-    if (by_text or by_symbol) and re.fullmatch(r"b|P|hbar|[puc]\d+", name):
-        return Value(sp.Symbol(name))
+    if (by_text or names_itself(name, value)) and re.fullmatch(r"b|P|hbar|[puc]\d+", name):
+        return Value(sp.Symbol(name) if by_text else value)
     return read(value, name)
 
 

@@ -172,9 +172,9 @@ def require_affordable(task: str, points: Sequence[Theta], seconds: Callable[[Th
 
     They are refused before any work is done if they, or those for one point, are too many.
     """
-    times = [seconds(x) for x in points]
+    times, allowed = [seconds(x) for x in points], limits.allowed_seconds()
     for x, time in zip(points, times):
-        if not time <= limits.SECONDS:  # only then, as printing theta is slow
+        if not time <= allowed:  # only then, as printing theta is slow
             remedy = "choose a smaller |theta|, smaller moduli or fewer digits"
             limits.require_time(time, f"{task} at theta={quote(x.exact)}", remedy)
     limits.require_time(sum(times), f"{task} at {len(points)} points", "take fewer, or ask for fewer digits")

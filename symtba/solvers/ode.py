@@ -24,7 +24,7 @@ class RouteChoice:
         self.job = inputs, theta, digits
         by_steps = taylor.estimated_seconds(*self.job, nodes)
         by_baxter = cost.estimated_seconds(*self.job) if inputs.unit_coupling else inf
-        self._allowed = min(limits.SECONDS, max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
+        self._allowed = min(limits.allowed_seconds(), max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
         self.takes_baxter = by_baxter <= self._allowed
         self.seconds = by_baxter if self.takes_baxter else by_steps
 

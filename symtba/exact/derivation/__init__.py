@@ -7,7 +7,16 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symtba import limits
-from symtba.equation import ANY_R, Mathieu, require_equation, require_unit_coupling, restored, with_stand_ins
+from symtba.equation import (
+    Mathieu,
+    assumed_symbols,
+    has_any_rank,
+    require_equation,
+    require_unit_coupling,
+    restored,
+    with_stand_ins,
+    without_assumptions,
+)
 from symtba.errors import InputError, quote
 from symtba.exact.derivation import (
     baxter,
@@ -73,15 +82,17 @@ class Derivation(Result):
 
 def require_derivable(equation: Mathieu) -> None:
     require_equation(equation)
-    if equation.r != ANY_R and equation.r > limits.DERIVATION_RANK:
+    if not has_any_rank(equation) and equation.r > limits.DERIVATION_RANK:
         raise InputError(f"r={equation.r} is over the limit of {limits.DERIVATION_RANK} for derivations; use r=any")
 
 
-def _restored(step: Step, stand_ins: Mapping[sp.Dummy, sp.Symbol]) -> Step:
-    if not stand_ins:
+def _restored(step: Step, stand_ins: Mapping[sp.Dummy, sp.Symbol], assumed: Mapping[sp.Symbol, sp.Symbol]) -> Step:
+    """Put the user's own symbols back into a step."""
+    if not (stand_ins or assumed):
         return step
     sides = sp.Tuple(step.left, step.right, step.right if step._short is None else step._short)
-    (left, right, short), *mentions = (restored(x, stand_ins, "the derivations") for x in (sides, *step.mentions))
+    parts = (restored(x, stand_ins, "the derivations").xreplace(assumed) for x in (sides, *step.mentions))
+    (left, right, short), *mentions = parts
     return replace(step, left=left, right=right, _short=short, mentions=tuple(mentions))
 
 
@@ -95,9 +106,10 @@ def exact_derivation(equation: Mathieu, topic: str | None) -> Derivation:
             raise InputError(f"there is no topic {quote(topic)}; choose from {', '.join(TOPICS)}")
         if names[0] in _AT_UNIT_COUPLING:
             require_unit_coupling(equation, f"the topic {names[0]}")
-    topics, (apart, stand_ins) = {}, with_stand_ins(equation, LETTERS)
+    topics, assumed = {}, assumed_symbols(equation)
+    apart, stand_ins = with_stand_ins(without_assumptions(equation), LETTERS)
     for index, name in enumerate(names):
         advance("Derivations", index / len(names))
         _, lines = TOPICS[name]
-        topics[name] = tuple(_restored(step, stand_ins) for step in with_sentences(lines(apart)))
+        topics[name] = tuple(_restored(step, stand_ins, assumed) for step in with_sentences(lines(apart)))
     return Derivation(equation, Frozen(topics))

@@ -13,7 +13,7 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls.precision import isolated
-from symtba.equation import ANY_R, Mathieu, given, require_unit_coupling
+from symtba.equation import Mathieu, given, has_any_rank, require_unit_coupling
 from symtba.errors import InputError, quote
 from symtba.exact.instantons import forms, residues
 from symtba.exact.instantons.forms import Table
@@ -39,7 +39,7 @@ class Instantons(Result):
 
     @cached_property
     def c(self) -> Table:
-        if self.exponents or self.equation.r == ANY_R:
+        if self.exponents or has_any_rank(self.equation):
             return self._short
         return forms.written_out(self._short, self._numerators, forms.exponent_symbols(self.equation.N))
 
@@ -69,7 +69,7 @@ def instantons(equation: Mathieu, order: Whole = 3, *, exponents: Scalars | None
     if extra := [name for name in given(equation) if name != "b"]:
         raise InputError(f"instantons gives the moduli as functions of the exponents; leave out {quote(extra[0])}")
     N, sigma, numerators = equation.N, None, dict[int, sp.Expr]()
-    if equation.r == ANY_R:
+    if has_any_rank(equation):
         if exponents is not None:
             raise InputError("exponents need a number for r; give one, as in r=2")
         mirror = mirror_map(whole(order, "order", 1, limits.MIRROR_ORDER), degree=order)

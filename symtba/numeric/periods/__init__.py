@@ -16,12 +16,13 @@ from symtba import limits
 from symtba.balls.precision import bits_for, isolated, precision
 from symtba.balls.signs import SignTest
 from symtba.equation import (
-    ANY_R,
-    HBAR,
     Mathieu,
+    assumed_symbols,
     chi_coefficients,
     given,
+    has_any_rank,
     numerical_hbar,
+    planck,
     require_exact,
     require_unit_coupling,
     supported_digits,
@@ -32,6 +33,7 @@ from symtba.number import Number, enclosure, rounded
 from symtba.numeric.arguments import digits_or_default
 from symtba.numeric.floquet import floquet
 from symtba.numeric.periods.comparison import Comparison, with_exponents, with_log_Q
+from symtba.reading.settings import names_itself
 from symtba.reading.values import Whole, expanded, whole
 from symtba.result import Frozen, Numbers, Result
 from symtba.solvers import sheets
@@ -72,8 +74,10 @@ class Periods(Result):
     @isolated
     def written(self) -> Mapping[int, sp.Expr]:
         """At a given r, these are the O_k in the u_a and Lambda, as far as they stay within the limit on terms."""
-        N = self.equation.N
-        return Frozen() if self.equation.r == ANY_R else Frozen(written_out(operators(N, self.order), N))
+        if has_any_rank(self.equation):
+            return Frozen()
+        N, assumed = self.equation.N, assumed_symbols(self.equation)
+        return Frozen((k, O.xreplace(assumed)) for k, O in written_out(operators(N, self.order), N).items())
 
 
 def curve_of(equation: Mathieu) -> Curve | None:
@@ -81,12 +85,12 @@ def curve_of(equation: Mathieu) -> Curve | None:
 
     Some values without the others would be dropped in silence, and are refused.
     """
-    values = {name: x for name, x in given(equation).items() if name not in ("b", "hbar") and x != sp.Symbol(name)}
+    values = {name: x for name, x in given(equation).items() if name not in ("b", "hbar") and not names_itself(name, x)}
     if not values:
         return None
-    if equation.r == ANY_R or equation.r > limits.PERIOD_RANK:
+    if has_any_rank(equation) or equation.r > limits.PERIOD_RANK:
         raise InputError(f"numbers for the periods need an r up to the limit of {limits.PERIOD_RANK}; give one")
-    hbar = given(equation).get("hbar", HBAR)
+    hbar = planck(equation)
     w = tuple(expanded(c * hbar**a) for a, c in enumerate(chi_coefficients(equation)))
     missing = sorted(map(str, sp.Tuple(*w).free_symbols))
     if "Lambda" not in values:
@@ -119,7 +123,7 @@ def _exponent_of_each_sheet(curve: Curve, equation: Mathieu, theta: sp.Expr, hba
 
 def _with_exact_values(result: Periods, curve: Curve, values: sheets.Values, hbar: sp.Expr, digits: int) -> Periods:
     equation = result.equation
-    if not estimated_seconds(inputs_of(equation), Theta(equation.theta), digits) <= limits.SECONDS:
+    if not estimated_seconds(inputs_of(equation), Theta(equation.theta), digits) <= limits.allowed_seconds():
         return replace(result, notes=(*result.notes, TOO_DEAR))
     (point,) = floquet(equation, digits=supported_digits(equation, min(digits + 2, limits.SOLVER_DIGITS))).points
     other_side = None
@@ -178,7 +182,7 @@ def periods(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None)
         require_exact(equation, places)
         seconds = sheets.estimated_seconds(curve, sheets.first_goal(order, places), corrections=not curve.pinched)
         limits.require_time(seconds, "the periods", "ask for fewer digits or a lower order")
-    found = operators(order if equation.r == ANY_R else equation.N, order)
+    found = operators(order if has_any_rank(equation) else equation.N, order)
     result = Periods(equation, order, Frozen((k, formula(O)) for k, O in found.items()))
     if curve is None:
         return result

@@ -171,14 +171,14 @@ def converged(
     read: Callable[[Monodromy], Sequence[acb]],
     shortfall: Callable[[Sequence[acb]], float],
     *,
-    seconds: float = limits.SECONDS,
+    seconds: float = inf,
     guarded: bool = True,
 ) -> tuple[Sequence[acb], int]:
     """Return what `read` takes from a run, and its precision, which rises from `bits` until no digit is short.
 
     No run is started that would take longer than `seconds`. Only the check, which shows T_N and Q_N, is not `guarded`.
     """
-    most = _MOST_GROWTH * bits
+    most, seconds = _MOST_GROWTH * bits, min(seconds, limits.allowed_seconds())
     while bits <= most and seconds_at(inputs, theta, bits) <= seconds:
         with precision(bits):
             run = Monodromy(inputs, theta)
@@ -207,7 +207,7 @@ def to_digits(
     digits: int,
     read: Callable[[Monodromy], Sequence[acb]],
     *,
-    seconds: float = limits.SECONDS,
+    seconds: float = inf,
     guarded: bool = True,
 ) -> Sequence[acb]:
     """Return what `read` takes from a run, each to `digits` significant digits."""

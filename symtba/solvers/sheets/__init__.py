@@ -142,7 +142,7 @@ def _converged(curve: Curve, operators: Mapping[int, Operator], digits: int, *, 
     order = max(operators, default=0)
     first = goal = first_goal(order, digits)
     seconds, spare = partial(estimated_seconds, curve, corrections=bool(operators)), 0
-    while goal <= _MOST_GROWTH * first and spare <= _MOST_SPARE_BITS and seconds(goal) <= limits.SECONDS:
+    while goal <= _MOST_GROWTH * first and spare <= _MOST_SPARE_BITS and seconds(goal) <= limits.allowed_seconds():
         idle = goal if only_dual and not curve.pinched else 0  # these bits are for a pinch, and a map has many points
         with precision(working_bits_for(goal, order) - idle + spare):
             try:

@@ -132,7 +132,7 @@ def _converged(
             before, working = (), working + shortfall - _FINER + 3
         else:  # no digit agreed, so the loss can only be outrun
             before, working = (), _BLIND_GROWTH * working
-        if not _seconds(inputs, theta, working, span) <= limits.SECONDS:
+        if not _seconds(inputs, theta, working, span) <= limits.allowed_seconds():
             break
     raise ConvergenceError(
         f"the ODE at theta={quote(theta.exact)} cancels beyond the precision cap; "
