@@ -11,6 +11,8 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from symtba.exact import notation as nt
+
 
 class State(NamedTuple):
     a: int
@@ -40,6 +42,18 @@ def in_periods(N: int, state: State) -> list[int]:
 
 def period_symbol(j: int) -> sp.Symbol:
     return sp.Symbol(f"P{j}")
+
+
+def sheet_of_period(N: int | sp.Expr, Lambda: sp.Expr) -> tuple[str, tuple[sp.Basic, ...]]:
+    """Return the sentence that defines P_j, and the formulas in it."""
+    j, x, y = sp.symbols("j x y")
+    curve = sp.Eq(nt.W_of(x), (-1) ** j * Lambda * sp.cosh(y), evaluate=False)
+    end = sp.Eq(x, sp.exp(-sp.I * sp.pi * j / N) * (Lambda * sp.cosh(y)) ** (1 / sp.S(N)), evaluate=False)
+    text = (
+        "{} is the period {} of that sheet of {} which ends at {}. If a branch point lies on the real line of {}, "
+        "the sheet is the one on which {} has a small positive imaginary part."
+    )
+    return text, (nt.P_j(j), sp.Symbol("Pi"), curve, end, y, sp.cosh(y))
 
 
 def as_formula(N: int, state: State) -> sp.Expr:

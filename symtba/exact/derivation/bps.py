@@ -6,13 +6,14 @@ from itertools import product
 
 import sympy as sp
 
-from symtba.equation import ANY_R, HBAR, Mathieu, from_curve, theta
+from symtba.equation import HBAR, Mathieu, from_curve, has_any_rank, theta
 from symtba.exact import notation as nt
-from symtba.exact.bps import as_formula, fusion_numbers, pairing_number, period_symbol, states
+from symtba.exact.bps import as_formula, fusion_numbers, pairing_number, period_symbol, sheet_of_period, states
 from symtba.exact.derivation.fourier import ANY_N, on_mode
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks, term_of
 from symtba.exact.derivation.steps import Index, Lines, a, j, k, l, n, omega, quoted, say, step, x
 from symtba.exact.derivation.systems import fourier_symbols, jacobi, logarithm, y_system
+from symtba.reading.settings import ANY_R
 
 b, d = nt.a_prime, sp.Symbol("d")
 WRITTEN_OUT = 3  # the highest rank whose equations are written node by node
@@ -65,16 +66,15 @@ def _with_periods(formula: sp.Expr, r: int) -> sp.Expr:
 
 
 def _charge_steps(equation: Mathieu) -> Lines:
-    N, system, y = equation.N, jacobi(sp.S.Zero), sp.Symbol("y")
+    N, system = equation.N, jacobi(sp.S.Zero)
+    definition, mentions = sheet_of_period(N, sp.S.One)
     text = (
-        "Let {} be the period {}, as a series in {}, of that sheet of {} which ends at {}. By the WKB expansion, {} is "
-        "asymptotic to {}. Write {} for the series of {}. Where the Y-functions vanish, the Q-system is linear:"
+        "Take each period as a series in {}. By the WKB expansion, {} is then asymptotic to {}. Write {} for the "
+        "series of {}. Where the Y-functions vanish, the Q-system is linear:"
     )
-    curve = sp.Eq(nt.W_of(x), (-1) ** j * sp.cosh(y))
-    end = sp.Eq(x, sp.exp(-sp.I * sp.pi * j / N) * sp.cosh(y) ** (1 / sp.S(N)))
     log_Q = sp.log(nt.Q_state(1, k, theta)), nt.P_j(k) / HBAR
     series = nt.G_state(a, k) / HBAR, -sp.log(nt.Q_state(a, k, theta))
-    yield say(text, nt.P_j(j), sp.Symbol("Pi"), HBAR, curve, end, *log_Q, *series)
+    yield say(f"Here {definition} {text}", *mentions, HBAR, *log_Q, *series)
     recurrence = logarithm(system.one_plus_Y, lambda i, s: nt.G_state(a + i, k - s))
     yield step("bps_G_recurrence", recurrence, 0, relation="==")
 
@@ -85,10 +85,10 @@ def _charge_steps(equation: Mathieu) -> Lines:
             prove("the sums of periods solve the recurrence", at_rank(solved, r))
     yield say("It is solved by sums of periods. That for {} vanishes, as the sheets sum to zero.", sp.Eq(a, N))
     yield step("bps_G", nt.G_state(a, k), _G(a, k))
-    text = "So {} is asymptotic to {}, with the central charge"
+    text = "So inside the strong-coupling chamber {} is asymptotic to {}, with the central charge"
     yield say(text, sp.Eq(nt.epsilon_state(a, k, theta), -sp.log(nt.Y_state(a, k, theta))), nt.Z_state(a, k) / HBAR)
     yield step("bps_Z", nt.Z_state(a, k), Z)
-    if equation.r != ANY_R and equation.r <= WRITTEN_OUT:
+    if not has_any_rank(equation) and equation.r <= WRITTEN_OUT:
         yield say("With the index of {} taken modulo {}, the states have", nt.P_j(j), 2 * N)
         for state in states(N):
             here = Z.subs({a: state.a, k: state.k}).replace(nt.G_state, lambda i, m: _G(i, m) if i < N else sp.S.Zero)
@@ -178,6 +178,52 @@ def _written_out(r: int, right: sp.Expr) -> Iterator[tuple[int, sp.Expr]]:
         yield node, terms.replace(nt.paired, lambda *indices: sp.S(pairing_number(r + 1, *map(int, indices))))
 
 
+def _prove_q_equation(equation: Mathieu, minus_log_Q: sp.Expr) -> None:
+    """Put the printed right side into the Q-system, which must give log(1 + Y).
+
+    A shift of theta moves the index of each kernel. All terms cancel but the two whose pole has reached the contour,
+    from opposite sides, and by the reflection these are one residue.
+    """
+    kernel = sp.Lambda(d, _kernel())
+    prove("a shift moves the kernel's index", kernel(d).subs(theta, theta + sp.I * sp.pi / ANY_N) - kernel(d + 1))
+    prove("half a turn reverses the kernel", sp.expand(kernel(ANY_N) + kernel(0)))
+    prove("the residue is L", -2 * sp.pi * sp.I / (1 / kernel(0)).diff(theta).subs(theta, 0) - 1)
+    one_plus_Y = jacobi(sp.S.Zero).one_plus_Y
+    for r in ranks(equation):
+        N = r + 1
+        F = fusion_numbers(N)
+
+        def log_Q(step_in_a: sp.Expr, by: sp.Expr, r: int = r) -> sp.Expr:
+            moved = minus_log_Q.xreplace({a: a + step_in_a, k: k - by, theta: theta + sp.I * sp.pi * by / (r + 1)})
+            return -at_rank(moved.replace(nt.convolved, lambda i, *state: nt.convolved(i + by, *state)), r)
+
+        drive = logarithm(one_plus_Y, lambda i, by: nt.G_order(a + i, k - by, 0)) / _hbar(N)
+        jump = nt.convolved(0, a, k) + nt.convolved(N, N - a, k - N)
+        difference = logarithm(one_plus_Y, log_Q) + drive - jump  # the drive vanishes by the recurrence for G
+        for node in {1, (r + 1) // 2, r}:
+            here = difference.subs(a, node).replace(nt.fusion, lambda i, m, turn, F=F: sp.S(int(F[i, m - 1, turn - 1])))
+            prove("this solves the Q-system", sp.expand(here))
+
+
+def _moment_step(N: Index, r: Index, convolution: sp.Expr, in_the_tba: sp.Expr) -> Lines:
+    """Expand the kernel in one term of the TBA, whose convolution has the given integrand."""
+    theta_prime = nt.theta_prime
+    term = sp.I / sp.pi * sp.exp(-n * (theta + sp.I * sp.pi * d / ANY_N))  # of the kernel at large theta, for odd n
+    ratio = term.subs(n, 3) / term.subs(n, 1)
+    prove("the kernel is a sum of these terms", term.subs(n, 1) / (1 - ratio) - _kernel())
+    expanded = convolution.replace(nt.kernel_d, lambda _, z: term.subs(ANY_N, N).subs(theta, z))
+    derived = in_the_tba.replace(nt.convolved, sp.Lambda((d, a, k), expanded)) / _hbar(N) ** n
+
+    phase = sp.exp(sp.I * sp.pi * n * (k - d) / N)
+    moment = sp.Integral(sp.exp(n * theta_prime) * nt.L_state(b, k - d, theta_prime), (theta_prime, -sp.oo, sp.oo))
+    moments = -sp.I / sp.pi * _over_states(nt.paired(a, b, d) * phase * moment, r)
+    odd = {n: sp.Dummy(integer=True)}
+    prove("the TBA gives these moments", sp.expand(sp.powsimp((term_of(moments) / derived).xreplace(odd))) - 1)
+    text = "At large {} the kernels expand in the odd powers {}. So each term of {} is a moment:"
+    yield say(text, theta, HBAR**n, nt.Z_state(a, k))
+    yield step("bps_moments", nt.Z_order(a, k, n + 1), moments, relation="==")
+
+
 def _tba_steps(equation: Mathieu) -> Lines:
     N, r, theta_prime = equation.N, equation.r, nt.theta_prime
     everywhere = theta_prime, -sp.oo, sp.oo
@@ -191,6 +237,7 @@ def _tba_steps(equation: Mathieu) -> Lines:
     convolved = nt.convolved(d, b, k - d)
     leading = nt.G_order(a, k, 0) / _hbar(N)
     minus_log_Q = leading - _over_states(nt.fusion(a, b, d) * convolved, r)
+    _prove_q_equation(equation, minus_log_Q)
     yield step("bps_Q_equation", -sp.log(nt.Q_state(a, k, theta)), minus_log_Q, relation="==")
     yield say(f"The TBA follows. {_CREDIT}")
     epsilon = nt.m_state(a, k) * sp.exp(theta) - _over_states(nt.paired(a, b, d) * convolved, r)
@@ -203,18 +250,7 @@ def _tba_steps(equation: Mathieu) -> Lines:
         yield say("Node by node, with {}, that is", sp.Eq(nt.L_state(a, k + N, theta), nt.L_state(N - a, k, theta)))
         for node, right in _written_out(r, epsilon):
             yield step(f"bps_TBA_{node}", nt.epsilon_state(node, k, theta), right, relation="==")
-
-    term = sp.I / sp.pi * sp.exp(-n * (theta + sp.I * sp.pi * d / ANY_N))  # of the kernel at large theta, for odd n
-    ratio = term.subs(n, 3) / term.subs(n, 1)
-    prove("the kernel is a sum of these terms", term.subs(n, 1) / (1 - ratio) - _kernel())
-    phase = sp.exp(sp.I * sp.pi * n * (k - d) / N)
-    in_hbar = term.subs({theta: theta - theta_prime, ANY_N: N}) * sp.exp(n * (theta + sp.I * sp.pi * k / N))
-    prove("they give these moments", in_hbar - sp.I / sp.pi * phase * sp.exp(n * theta_prime))
-    moment = sp.Integral(sp.exp(n * theta_prime) * nt.L_state(b, k - d, theta_prime), everywhere)
-    text = "At large {} the kernels expand in the odd powers {}. So each term of {} is a moment:"
-    yield say(text, theta, HBAR**n, nt.Z_state(a, k))
-    moments = -sp.I / sp.pi * _over_states(nt.paired(a, b, d) * phase * moment, r)
-    yield step("bps_moments", nt.Z_order(a, k, n + 1), moments, relation="==")
+    yield from _moment_step(N, r, integrand, printed)
 
 
 def steps(equation: Mathieu) -> Lines:

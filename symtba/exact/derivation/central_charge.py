@@ -4,7 +4,7 @@ from itertools import combinations
 
 import sympy as sp
 
-from symtba.equation import ANY_R, Mathieu, alpha, theta
+from symtba.equation import Mathieu, alpha, has_any_rank, theta
 from symtba.exact import notation as nt
 from symtba.exact.averages import integrated
 from symtba.exact.derivation.boundary import slope
@@ -42,7 +42,7 @@ def _wkb_factor(*, general: bool) -> sp.Expr:
 
 def _sum_of_squares(equation: Mathieu, form: sp.Expr) -> sp.Expr:
     """Return the number by which the quadratic form in the h_a is a multiple of the sum of the squared roots."""
-    if equation.r == ANY_R:
+    if has_any_rank(equation):
         # With partial sums L_a of the roots, h is a multiple of the Cartan matrix on L, and the form telescopes.
         L = sp.Function("L")
         gap = (L(a) - L(a - 1)) - (L(a + 1) - L(a))

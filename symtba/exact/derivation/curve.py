@@ -2,11 +2,12 @@
 
 import sympy as sp
 
-from symtba.equation import ANY_R, HBAR, Mathieu, paper_sign, potential, theta, y
+from symtba.equation import HBAR, Mathieu, has_any_rank, paper_sign, potential, theta, y
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
 from symtba.exact.derivation.steps import Index, Lines, a, say, step, total, x
 from symtba.exact.notation import Lambda, S_n, V, c_a, chi, d_dy, p_a, psi, psi_minus, psi_plus, u, u_a
 from symtba.exact.riccati import riccati
+from symtba.reading.settings import ANY_R
 
 p, P = sp.symbols("p P")
 
@@ -23,7 +24,7 @@ def _on_exponential(operator: sp.Expr) -> sp.Expr:
 def polynomial(equation: Mathieu, x: sp.Symbol = x) -> sp.Expr:
     """Return chi(x)."""
     N = equation.N
-    coefficient = c_a if equation.r == ANY_R else equation.coefficient
+    coefficient = c_a if has_any_rank(equation) else equation.coefficient
     return x**N + total(lambda i: coefficient(i) * x ** (N - i), a, 2, N)
 
 

@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import sympy as sp
 
-from symtba.equation import ANY_R, Mathieu, alpha, theta
+from symtba.equation import Mathieu, alpha, has_any_rank, theta
 from symtba.exact import notation as nt
 from symtba.exact.derivation import fourier
 from symtba.exact.derivation.fourier import ANY_N
@@ -13,6 +13,7 @@ from symtba.exact.derivation.steps import ALL_THETA, Index, Lines, a, j, k, n, o
 from symtba.exact.derivation.systems import fourier_symbols, integral_equations, jacobi, logarithm
 from symtba.exact.integrals import cos_pi, mass_factor, sin_pi
 from symtba.exact.notation import K, a_prime
+from symtba.reading.settings import ANY_R
 
 _MOMENTS = 3  # so many are written out for a given r
 _HIGHEST_WRITTEN_OUT = 3  # above this rank the matrices are shown in the K_j
@@ -184,6 +185,6 @@ def steps(equation: Mathieu) -> Lines:
     yield say("The kernel of the TBA follows; terms with an index {} or {} are zero.", 0, N)
     yield step("phi_sum", nt.phi(a, a_prime, theta), _phi_sum(equation))
     yield from _mode_steps(equation)
-    if equation.r != ANY_R:
+    if not has_any_rank(equation):
         yield from _matrix_steps(equation)
     yield from _expansion_steps(equation)

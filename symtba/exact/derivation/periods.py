@@ -3,7 +3,7 @@
 import sympy as sp
 from flint import fmpq_mpoly
 
-from symtba.equation import ANY_R, HBAR, Mathieu, chi_coefficients, y
+from symtba.equation import HBAR, Mathieu, chi_coefficients, has_any_rank, y
 from symtba.exact import notation as nt
 from symtba.exact.averages import integrated
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
@@ -28,7 +28,7 @@ def _curve(N: Index) -> sp.Expr:
 def changes(equation: Mathieu) -> list[tuple[str, sp.Expr, sp.Expr]]:
     """Return the name of the step, the symbol and the formula for each D_l."""
     N = equation.N
-    if equation.r != ANY_R and N <= _LISTED:
+    if not has_any_rank(equation) and N <= _LISTED:
         return [(f"D_{i}", sp.Symbol(f"D{i}"), change(i, N)) for i in range(2, N + 1)]
 
     def count(i: Index) -> sp.Expr:
@@ -102,7 +102,7 @@ def _operator_steps(equation: Mathieu) -> Lines:
     )
     Theta = sp.Eq(nt.Theta, nt.Lambda * nt.d_dLambda)
     yield say(text + CREDIT, A**j * B**k, nt.Theta / 2, j, k, Theta, HBAR**k, nt.O_k(k))
-    highest_change = DERIVED_ORDER if equation.r == ANY_R else equation.N
+    highest_change = DERIVED_ORDER if has_any_rank(equation) else equation.N
     for order, O in operators(highest_change, DERIVED_ORDER).items():
         yield step(f"O_{order}", nt.O_k(order), formula(O))
 
@@ -112,7 +112,7 @@ def steps(equation: Mathieu) -> Lines:
     yield from _classical_steps(N)
     yield from _heat_kernel_steps()
     yield from _operator_steps(equation)
-    if equation.r != ANY_R:
+    if not has_any_rank(equation):
         R_1 = averages(chi_coefficients(equation), 1)[1]
         prove("the operators give the WKB coefficient", R_1 - integrated(equation, 1)[1])
         text = "On {} at {} the operators give {} times {} as the coefficient of {}, in agreement with the recursion:"

@@ -7,8 +7,9 @@ from flint import acb
 
 from symtba.balls.enclosures import ball
 from symtba.balls.precision import precision
-from symtba.equation import ANY_R, Mathieu
+from symtba.equation import Mathieu, has_any_rank
 from symtba.errors import ConvergenceError
+from symtba.reading.settings import ANY_R
 
 _BITS = 256
 _SAMPLE_RANKS = 4, 5  # an even and an odd one, each with nodes that are not at an end
@@ -48,7 +49,7 @@ def term_of(formula: sp.Expr) -> sp.Expr:
 
 def ranks(equation: Mathieu) -> tuple[int, ...]:
     """Return the ranks at which to confirm a formula that holds sums over the nodes."""
-    return _SAMPLE_RANKS if equation.r == ANY_R else (equation.r,)
+    return _SAMPLE_RANKS if has_any_rank(equation) else (equation.r,)
 
 
 def at_rank(formula: sp.Expr, r: int) -> sp.Expr:

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
-from symtba.equation import ANY_R, Mathieu, alpha, theta
+from symtba.equation import Mathieu, alpha, has_any_rank, theta
 from symtba.exact.notation import NUMBERED
 
 a, j, k, l, n, s, x, omega = sp.symbols("a j k l n s x omega")
@@ -85,7 +85,7 @@ def total(term: Callable[[Index], sp.Expr], index: sp.Symbol, low: Index, high: 
 
 def nodes(equation: Mathieu) -> Iterable[tuple[Index, str]]:
     """Return each node with the ending of its steps' names. For r = any there is only the symbol a."""
-    if equation.r == ANY_R:
+    if has_any_rank(equation):
         return [(a, "")]
     return [(i, f"_{i}") for i in range(1, equation.N)]
 

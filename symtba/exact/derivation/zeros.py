@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symtba.equation import ANY_R, Mathieu, theta
+from symtba.equation import Mathieu, has_any_rank, theta
 from symtba.exact import notation as nt
 from symtba.exact.derivation.fourier import on_mode
 from symtba.exact.derivation.kernels import moment_integrand
@@ -20,7 +20,7 @@ def _at_each_node(equation: Mathieu, name: str, left: sp.Expr, right: sp.Expr) -
     """Yield a step for each node. At the ends of the row of nodes there are no zeros."""
     N = equation.N
     ends: dict[sp.Expr, int] = {}
-    for end in () if equation.r == ANY_R else (0, N):
+    for end in () if has_any_rank(equation) else (0, N):
         ends |= {Z(end, 0): 1, nt.power_sum(end, k): 0}
     for node, ending in nodes(equation):
         here = right.subs(a, node).subs(ends)
