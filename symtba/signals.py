@@ -1,14 +1,16 @@
-"""Ctrl-C and SIGTERM raise an exception wherever the program happens to be. This keeps them out of a few places."""
+"""Ctrl-C, SIGTERM and SIGHUP raise an exception wherever the program is. This keeps them out of a few places."""
 
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+HANG_UP = [signal.SIGHUP] if hasattr(signal, "SIGHUP") else []  # Windows has none
+
 
 @contextmanager
 def signals_put_off() -> Iterator[None]:
-    """Let both take effect only at the end of the block.
+    """Let them take effect only at the end of the block.
 
     An exception inside a method of a Future can leave its lock taken, and its pool then waits for ever.
     """
@@ -16,7 +18,7 @@ def signals_put_off() -> Iterator[None]:
     handlers = {}
     try:
         if threading.current_thread() is threading.main_thread():  # no other thread gets signals
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in (signal.SIGINT, signal.SIGTERM, *HANG_UP):
                 if callable(handler := signal.getsignal(number)):
                     handlers[number] = handler
                     signal.signal(number, lambda number, _: caught.append(number))

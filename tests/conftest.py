@@ -4,6 +4,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+os.environ.pop("SYMTBA_MINUTES", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already run on every core
 pytest.register_assert_rewrite("support")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

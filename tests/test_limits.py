@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from support import assert_honest, big, mp
 
@@ -74,3 +76,15 @@ def test_extreme_theta_has_an_answer():
     left, right = tba(eq, theta=[-1000, 1000]).points
     assert_honest(left.log_Q[0], mp.log(big(ode(eq, -1000, digits=18).points[0].Q[0])), 12, truth_digits=17)
     assert_honest(right.log_Q[0], -big(wkb(eq, 0).q[-1]) * mp.exp(1000), 12)
+
+
+def test_the_limit_on_time_can_be_changed(cli, refusal, monkeypatch):
+    words = "wkb r=3 --order 24 --only R[1]"
+    monkeypatch.setenv("SYMTBA_MINUTES", "1e-5")
+    advice = re.search(r"limit of about 1e-05 minutes.* SYMTBA_MINUTES=(\d+) ", refusal(words))
+    for value in (advice[1], "none", " inf ", ""):
+        monkeypatch.setenv("SYMTBA_MINUTES", value)
+        assert cli(words).status == 0
+    for value in ("soon", "0", "-1", "nan"):
+        monkeypatch.setenv("SYMTBA_MINUTES", value)
+        assert "is no time" in refusal(words)

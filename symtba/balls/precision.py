@@ -1,5 +1,6 @@
 """The one place that touches FLINT's global precision, and the count of bits and digits."""
 
+import decimal
 import os
 import sys
 import threading
@@ -10,6 +11,7 @@ from math import ceil, log2
 from typing import ParamSpec, TypeVar
 
 import flint
+import numpy as np
 from flint import acb, arb
 
 # A ball must be this many digits sharper than the request, so that rounding dominates the printed error.
@@ -18,6 +20,8 @@ _P = ParamSpec("_P")
 _T = TypeVar("_T")
 # FLINT's precision belongs to the process, and sympy borrows mpmath's, so threads take turns.
 _turn = threading.RLock()
+_NUMPY_DEFAULTS: dict = {"divide": "warn", "over": "warn", "under": "ignore", "invalid": "warn"}
+_DECIMAL_DEFAULTS = decimal.DefaultContext.copy()
 
 
 def _new_turn() -> None:
@@ -40,14 +44,14 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def isolated(function: Callable[_P, _T]) -> Callable[_P, _T]:
-    """Run a public entry point apart from other threads and from the caller's precision.
+    """Run a public entry point apart from other threads, from the caller's precision, and from its numerical traps.
 
     Meanwhile Python's limit on the length of printed integers is off: sympy prints them even to sort them.
     """
 
     @wraps(function)
     def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-        with precision(64):
+        with precision(64), np.errstate(**_NUMPY_DEFAULTS), decimal.localcontext(_DECIMAL_DEFAULTS):
             saved = sys.get_int_max_str_digits()
             sys.set_int_max_str_digits(0)
             try:

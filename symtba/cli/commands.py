@@ -40,13 +40,13 @@ _EXPLICIT = click.Option(["--explicit"], is_flag=True, help="Write S_n out in y.
 
 # name -> (what it gives, an example, its own options)
 _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
-    "riccati": ("The terms S_n of the Riccati series.", "r=3 --order 3 --format latex", [_ORDER, _EXPLICIT]),
+    "riccati": ("The terms S_n of the Riccati series.", "r=3 --order 3 --format latex", [_ORDER, _EXPLICIT, _JOBS]),
     "wkb": (
         "The WKB coefficients q_a^(n) and m_a^(n).",
         "r=2 p2=1/2 P=1/3 --order 7 --digits 100",
         [_ORDER, _NODE, _digits(15), _JOBS],
     ),
-    "derive": ("Derivations, with their steps.", "kernels r=3", [_digits(15)]),
+    "derive": ("Derivations, with their steps.", "kernels r=3", [_digits(15), _JOBS]),
     "charges": (
         "The W_N integrals of motion.",
         "r=1 --order 5",
@@ -81,7 +81,7 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
     "instantons": (
         "The instanton series: F_k, the c_a and the mirror map.",
         "r=2 --order 2 --format latex",
-        [_ORDER, click.Option(["--exponents"], metavar="S1,S2,...", help="Exact exponents to put in.")],
+        [_ORDER, click.Option(["--exponents"], metavar="S1,S2,...", help="Exact exponents to put in."), _JOBS],
     ),
     "spectrum": (
         "Energy levels, on the line or with a given exponent.",
@@ -176,7 +176,7 @@ _OUTPUT = [
         ["--format"], type=click.Choice(_FORMATS, case_sensitive=False), help="By default that of the -o file."
     ),
     click.Option(["--only"], multiple=True, metavar="NAME,...", help="Show only these, such as q, q[3] or phi."),
-    click.Option(["--width"], metavar="POINTS", help="Of a line of LaTeX; or column, for two columns."),
+    click.Option(["--width"], metavar="POINTS", help="Of a line of LaTeX, and of a plot; or column."),
     click.Option(["--label"], metavar="PREFIX", help="For the labels in LaTeX, and the context in Mathematica."),
     click.Option(["-o", "--output"], multiple=True, metavar="FILE", help="Write to a file; may be repeated."),
 ]

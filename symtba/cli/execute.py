@@ -35,7 +35,7 @@ class _Output(NamedTuple):
 
     def draw(self, result: "Result") -> None:
         for path in self.plots:
-            symtba.plot(result, path, only=self.only)
+            symtba.plot(result, path, only=self.only, width=self.style["width"])
 
     def rehearse(self, result: "Result") -> None:
         """Try the first point of a scan, so that what would be refused is refused before the work."""
@@ -108,13 +108,13 @@ def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple
     values = by_name(typed)
     scanned = [key for key, value in (values | options).items() if is_scanned(key, value)]
     if scanned and not can_scan:
-        raise InputError(f"{name} gives formulas, and cannot scan; leave {scanned[0]} out to keep it a symbol")
+        raise InputError(f"{name} writes one document, and cannot scan; give {scanned[0]} one value")
     equation = stand_in(values)
     require_places(output, plots)
     if plots and len(scanned) > 2:
         raise InputError("a picture can show one or two scanned values; scan fewer, or leave --plot out")
     wanted = _Output(formats_of(output, format, "latex" if name == "report" else "text"), plots, only, style)
-    require_style(wanted.formats.values(), **style)
+    require_style([*wanted.formats.values(), *("plot" for _ in plots)], **style)
     whole_scan = None
     try:
         with progress_bar():

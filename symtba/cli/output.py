@@ -3,9 +3,10 @@
 import errno
 import os
 import re
+import stat
 import sys
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import combinations
 
 import click
@@ -84,6 +85,14 @@ def deliver(texts: dict[str, str]) -> None:
 def silence_stdout() -> None:
     """Drop all further output once writing has failed, so that Python's last flush does not complain again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def leave_the_terminal() -> None:
+    """Drop what would go to a terminal that has hung up, as an error in writing there would lose the files."""
+    for descriptor in (1, 2):
+        with suppress(OSError):
+            if stat.S_ISCHR(os.fstat(descriptor).st_mode):  # a dead terminal no longer answers to isatty
+                os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 def is_closed_pipe(error: OSError) -> bool:

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from symtba.signals import signals_put_off
+from symtba.signals import HANG_UP, signals_put_off
 
 _SECONDS_ALONE = 1.0  # about what it costs to start workers
 _MANY_POINTS, _QUEUED = 100, 4  # for each core: from so many points on, this process takes a share of the tasks
@@ -33,11 +33,14 @@ def _serve() -> None:
 
 @contextmanager
 def _deaf_children() -> Iterator[None]:
-    """Keep Ctrl-C from the processes that start in the block. During their imports it would print a traceback."""
+    """Keep Ctrl-C and SIGHUP from the processes that start in the block.
+
+    The first would print a traceback during their imports, and the second kill the tracker of the pool's locks.
+    """
     if sys.platform == "win32":
         yield
         return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, *HANG_UP])
     try:
         yield
     finally:
@@ -85,8 +88,9 @@ class Workers(Executor):
 
     def _start(self) -> ProcessPoolExecutor:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every core has its own worker
-        pool = self.pool = ProcessPoolExecutor(self.workers, multiprocessing.get_context("spawn"), _serve)
         with _deaf_children():
+            pool = self.pool = ProcessPoolExecutor(self.workers, multiprocessing.get_context("spawn"), _serve)
+        with _deaf_children():  # once more, as starting that tracker lets Ctrl-C in again
             for _ in range(self.workers):
                 pool.submit(int)
         return pool
