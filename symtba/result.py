@@ -92,13 +92,19 @@ class Result:
         return symtba.render(self, form)
 
     def __str__(self) -> str:
-        return self._shown("text").rstrip("\n")
+        try:
+            return self._shown("text").rstrip("\n")
+        except Exception as error:  # a debugger or a prompt calls this unasked, so it must not fail
+            return f"<{type(self).__name__} that cannot be shown as text: {error}>"
 
     def __repr__(self) -> str:
         return str(self)
 
-    def _repr_latex_(self) -> str:
-        return self._shown("jupyter")
+    def _repr_latex_(self) -> str | None:
+        try:
+            return self._shown("jupyter")
+        except Exception:  # Jupyter then shows the text
+            return None
 
     def __getstate__(self) -> bytes:
         stream = io.BytesIO()

@@ -1,6 +1,7 @@
 """Results depend on nothing global, and the package's layers on nothing above them."""
 
 import ast
+import decimal
 import multiprocessing
 import pickle
 import re
@@ -11,6 +12,7 @@ from functools import cache, partial
 
 import flint
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from support import ROOT, slowly
@@ -62,6 +64,14 @@ def test_the_callers_precision_is_neither_used_nor_changed(expected, monkeypatch
     assert value.bc > 660
 
 
+def test_the_callers_numerical_traps_are_neither_sprung_nor_changed(expected):
+    strict = decimal.Context(prec=2, traps=[decimal.Inexact, decimal.Rounded, decimal.FloatOperation])
+    with np.errstate(all="raise"), decimal.localcontext(strict):
+        assert [render(job(), "json") for job in JOBS] == expected
+        assert symtba.ode(Mathieu(1, P=1, b=2), 0, digits=3).points[0].Q[0] * 3 > 0
+        assert np.geterr()["under"] == "raise" and decimal.getcontext().prec == 2
+
+
 def test_threads(expected):
     before = mpmath.mp.prec, flint.ctx.prec
     with ThreadPoolExecutor(4) as pool:
@@ -103,7 +113,7 @@ def imports():
 LAYERS = [
     "errors", "limits", "progress", "signals", "result", "balls", "number", "reading", "equation", "exact", "solvers",
     "numeric", "check", "report", "scan", "export.formulas", "export.blocks", "export.notes", "export.tree",
-    "export.pictures", "export.views", "export.selection",
+    "export.figure", "export.pictures", "export.views", "export.selection",
     "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip
 

@@ -18,7 +18,7 @@ import pytest
 import sympy as sp
 from scipy.special import mathieu_a, mathieu_b
 from support import assert_close
-from typeset import assert_compiles, two_columns
+from typeset import assert_compiles, document, two_columns
 
 import symtba
 from symtba import InputError, Mathieu, plot, render, scan, table
@@ -78,7 +78,7 @@ def test_a_failed_check_fails_the_scan(cli, monkeypatch):
         ("tba r=1 P=0:1", "P='0:1' is no scan"),
         ("tba r=1 P=0:1:1 --jobs 0", "jobs must be a whole number"),
         ("tba r=1 P=0:1:1 --only phi", "nothing named 'phi'"),
-        ("riccati r=1 P=0:1:1", "cannot scan"),
+        ("report r=1 P=0:1:1", "cannot scan"),
         ("ode r=2 p2=0:1:1 P=0:1:1 b=1:2:1 --plot x.png", "one or two scanned values"),
     ],
 )
@@ -120,10 +120,13 @@ def test_ctrl_c_while_a_finished_scan_is_being_set_loses_nothing(cli, monkeypatc
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize(("jobs", "name", "status"), [(1, "SIGINT", 130), (2, "SIGINT", 130), (2, "SIGTERM", 143)])
+@pytest.mark.parametrize(
+    ("jobs", "name", "status"), [(1, "SIGINT", 130), (2, "SIGINT", 130), (2, "SIGTERM", 143), (2, "SIGHUP", 129)]
+)
 @pytest.mark.slow
 def test_a_signal_writes_them_and_leaves_no_worker(tmp_path, jobs, name, status):
-    start = "import signal, symtba.cli; signal.signal(signal.SIGINT, signal.default_int_handler); symtba.cli.main()"
+    start = "from signal import *; import symtba.cli; signal(SIGINT, default_int_handler); signal(SIGHUP, SIG_DFL); "
+    start += "symtba.cli.main()"
     words = ["floquet", "r=1", "P=0:1:1/10000", "--theta", "0", "--jobs", str(jobs), "-o", tmp_path / "s.csv"]
     with subprocess.Popen(
         [sys.executable, "-c", start, *words], stderr=subprocess.PIPE, start_new_session=True
@@ -307,3 +310,72 @@ def test_the_manuals_rules_for_mathieus_functions():
 def test_a_repeated_exponent_keeps_both(cli):
     words = "spectrum r=1 --theta 0 --exponent"
     assert cli(f"{words} 0 --exponent 1/2") == cli(f"{words} 0:1/2:1/2")
+
+
+VALUES = {
+    "a Number": lambda e: symtba.wkb(e, 0).q_numbers[-1],
+    "a float": lambda e: float(e.coefficient(2)),
+    "a complex": lambda e: np.complex128(e.coefficient(2)) + 1j,
+    "an exact number": lambda e: sp.sqrt(e.coefficient(2)),
+    "a dict": lambda e: {"P": e.coefficient(2), "ok": True, r"\bad_1": [1, 2.5], "error": "none"},
+    "an array": lambda e: np.ones((2, 2)) * float(e.coefficient(2)),
+}
+
+
+@pytest.mark.parametrize("kind", [*VALUES, "nothing", "an object"])
+def test_a_scan_of_any_function_can_be_shown_and_tabulated(kind):
+    function = VALUES.get(kind, lambda e: None if kind == "nothing" else object())
+    found = scan(function, 1, P=[0.1, 0.2])
+    assert [row["P_re"] for row in table(found)] == [0.1, 0.2] and "0.2" in repr(found)
+    assert all(render(found, form) for form in ("latex", "json", "mathematica", "csv", "jupyter"))
+    assert r"\bad" not in render(found, "latex")
+    exec(render(found, "python"), {})
+    if kind in VALUES:
+        assert plot(found).axes[0].lines
+
+
+def test_a_scanned_c_eff_has_its_digits():
+    found = scan(lambda e: symtba.tba(e).c_eff, 1, P=[0.1, 0.2])
+    assert [row["value_re"] for row in table(found)] == [1.24, 1.96] and "1.960000000000" in str(found)
+
+
+def test_a_repr_never_raises():
+    series = symtba.wkb(Mathieu(1, P=sp.Symbol("ddy")))
+    assert "WKBSeries" in repr(series) and "would clash" in str(series) and series._repr_latex_() is None
+
+
+def test_a_scan_of_formulas_gives_those_of_each_point(cli, tmp_path):
+    latex = cli("wkb r=2:5:1 --order 2 --format latex").out
+    assert all(render(symtba.wkb(Mathieu(r), 2), "latex") in latex for r in range(2, 6))
+    others = [cli(f"{words} --format latex").out for words in ("riccati r=1:2:1 --label a", "wkb r=6 p2=0:1:1")]
+    assert_compiles(document("".join([latex, *others])), tmp_path)
+    assert cli("wkb r=1:2:1 --only R[1]").out == "".join(cli(f"wkb r={r} --only R[1]").out + "\n" for r in (1, 2))[:-1]
+    assert "r = 1\nP**2" in str(scan(lambda e: e.moduli[f"P^{e.N}"], [1, 2])).replace("^", "**")
+    assert "no result: " in str(scan(lambda e: symtba.wkb(e, node=2), [1, 2]))
+
+
+def test_what_belongs_to_a_point_stands_once_under_its_full_name(cli):
+    text = cli("tba r=1 P=1/2:1:1/2 --order 2 --digits 4").out
+    assert text.splitlines()[2].split() == ["P", "n", "q_1^(n)", "m_1^(n)", "c_eff"] and text.count("25.000") == 1
+    text = cli("bps r=1 u2=0:1/2:1/2 Lambda=1 --order 0 --digits 4").out
+    assert text.count("1.5708") == 2 and "Z_(a,k)^(0)" in text
+    assert " C_1 " not in cli("tba r=1 P=0 b=1:2:1 --order 1 --digits 4 --only c_eff,C").out
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a terminal")
+@pytest.mark.slow
+def test_a_terminal_that_closes_loses_no_point(tmp_path):
+    import pty
+
+    ours, theirs = pty.openpty()
+    start = "from signal import *; import symtba.cli; signal(SIGHUP, SIG_DFL); symtba.cli.main()"
+    words = ["floquet", "r=1", "P=0:1:1/10000", "--theta", "0", "--jobs", "1", "-o", tmp_path / "s.csv"]
+    with subprocess.Popen([sys.executable, "-c", start, *words], stdout=theirs, stderr=theirs) as child:
+        seen = b""
+        while b"Scan" not in seen:  # the progress bar
+            seen += os.read(ours, 1000)
+        os.close(ours)
+        child.send_signal(signal.SIGHUP)
+        assert child.wait() == 129
+    os.close(theirs)
+    assert 0 < len(pd.read_csv(tmp_path / "s.csv")) < 10001

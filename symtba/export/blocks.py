@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
@@ -9,6 +10,7 @@ import sympy as sp
 from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.number import Number
+from symtba.number.agreement import distance
 from symtba.result import Frozen
 
 Path: TypeAlias = tuple[str | int, ...]  # a name for --only, as the keys that lead to it in JSON: ("q", 3) is q[3]
@@ -44,8 +46,23 @@ class Short(NamedTuple):
     rounded: bool
 
 
-Cell: TypeAlias = str | sp.Basic | Short | Number
+class Distances(NamedTuple):
+    """The route from which a value comes, and then each other route with its distance from that value."""
+
+    routes: tuple[tuple[str, Number | None], ...]
+
+
+Cell: TypeAlias = str | sp.Basic | Short | Number | Distances
 Row: TypeAlias = tuple[Cell, ...]
+
+
+def as_cell(x: object) -> Cell:
+    """Return a value of a record as a table shows it."""
+    if isinstance(x, Number | sp.Basic):
+        return x
+    if isinstance(x, bool):
+        return "yes" if x else "no"
+    return "" if x is None else str(x)
 
 
 class Table(NamedTuple):
@@ -64,11 +81,28 @@ class Table(NamedTuple):
     row_paths: tuple[Path, ...] = ()
     within: Path = ()  # the path that leads to the names of its columns
     compares: bool = False  # the Numbers of a row are one quantity, by several routes
+    best: int = 0  # the place among these of the route whose value is shown, if there is room for only one
     phrases: Mapping[str, Prose] = Frozen()  # what the caption calls each name of a row or a column
     values: tuple[Prose, ...] = ()  # what its numbers are for, beyond the moduli; each reads on from "Here"
 
     def number_columns(self) -> list[int]:
         return [i for i in range(len(self.headers)) if any(isinstance(row[i], Number) for row in self.rows)]
+
+    def with_distances(self) -> "Table":
+        """Return the same comparison with each value once, for when the routes do not fit side by side."""
+        columns = self.number_columns()
+        before, after = slice(columns[0]), slice(columns[-1] + 1, None)
+        rows: list[Row] = []
+        for row in self.rows:
+            routes = {str(self.headers[i]): x for i in columns if isinstance(x := row[i], Number)}
+            if not routes:  # --only has left no route that has this quantity
+                continue
+            source = list(routes)[self.best]
+            value = routes.pop(source)
+            others = ((name, distance(x, value)) for name, x in routes.items())
+            rows.append((*row[before], value, Distances(((source, None), *others)), *row[after]))
+        headers = (*self.headers[before], "value", "route; others off by", *self.headers[after])
+        return self._replace(headers=headers, rows=rows, compares=False)
 
     def stacked(self) -> "Table":
         """Return the same with one Number to a line, for when they do not fit side by side."""
@@ -156,6 +190,15 @@ def entries(formula: Formula) -> tuple[Formula, list[Formula]]:
 def sentence(prose: Prose, write: Callable[[sp.Basic], str], escape: Callable[[str], str] = str) -> str:
     first, *rest = map(escape, re.split(r"\{\}", prose.text))
     return first + "".join(write(mention) + words for mention, words in zip(prose.mentions, rest))
+
+
+def with_tables_joined(blocks: Iterable[Block]) -> Iterator[Block | list[Table]]:
+    """Yield the blocks, with the tables that follow one another under one label as one list."""
+    for label, run in groupby(blocks, lambda block: block.label if isinstance(block, Table) else None):
+        if label is None:
+            yield from run
+        else:
+            yield [block for block in run if isinstance(block, Table)]
 
 
 def shown(blocks: Iterable[Block]) -> Iterator[Block]:

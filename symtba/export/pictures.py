@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -13,26 +13,14 @@ from symtba.export.tree import Tree, column_parts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure, FigureBase
+
+    from symtba.export.figure import Picture
 
 _JUMP = 4  # a step is a jump if it is so many times those on either side,
 _LEAST_JUMP = 0.02  # and this share of the curve's whole range
 _FEW_POINTS = 30  # fewer are marked one by one
 _MOST_MAPS = 3
-_LEGEND_ROWS = 20
 _DASHES = "-", "--", "-.", ":"
-
-
-def resize(figure: "FigureBase", width: float, height: float) -> None:
-    """Set the size, in inches, of the whole figure that this is or is a part of."""
-    cast("Figure", figure.figure).set_size_inches(width, height)
-
-
-def legend(figure: "FigureBase", axes: "Axes") -> None:
-    """Put a legend beside the picture, for the curves of these axes."""
-    curves, labels = axes.get_legend_handles_labels()
-    columns = 1 + len(labels) // _LEGEND_ROWS
-    figure.legend(curves, labels, loc="outside right center", frameon=False, fontsize="small", ncols=columns)
 
 
 def line_style(index: int, count: int, points: int) -> dict[str, Any]:
@@ -182,22 +170,20 @@ class Sweep(NamedTuple):
                     found[label][place] = complex(value)
         return found
 
-    def draw(self, figure: "FigureBase", name: str, *, labelled_by_order: bool = False) -> None:
+    def draw(self, figure: "Picture", name: str, *, labelled_by_order: bool = False, spare: int = 0) -> list["Axes"]:
+        """Draw the curves or the maps of one quantity. Return so many `spare` axes below the curves."""
         series = self.series(name)
-        if len(self.axes) == 1:
-            self._draw_curves(figure, series, labelled_by_order=labelled_by_order)
-            return
-        first = list(series.items())[:_MOST_MAPS]
-        resize(figure, 2.5 + 4 * len(first), 4.5)
-        for axes, (label, values) in zip(figure.subplots(1, len(first), squeeze=False)[0], first):
-            self.draw_map(axes, values.real, f"Re {label}" if _is_complex(values) else label)
-
-    def _draw_curves(self, figure: "FigureBase", series: dict[str, np.ndarray], *, labelled_by_order: bool) -> None:
+        if len(self.axes) == 2:
+            first = list(series.items())[:_MOST_MAPS]
+            for axes, (label, values) in zip(figure.panels(len(first), 2.5 + 4 * len(first), 4.5), first):
+                self.draw_map(axes, values.real, f"Re {label}" if _is_complex(values) else label)
+            return []
         (axis,), curves = self.axes, np.array(list(series.values()))
         breaks = gaps(curves, labelled_by_order=labelled_by_order)
         parts = {"real part": curves.real, "imaginary part": curves.imag} if _is_complex(curves) else {"": curves.real}
-        resize(figure, 4 + 3 * len(parts), 4.2)
-        for axes, (title, part) in zip(figure.subplots(1, len(parts), squeeze=False)[0], parts.items()):
+        count, rows = len(parts) + spare, 2 if len(parts) + spare > 3 else 1
+        panels = figure.panels(count, 4 + 3 * count / rows, 4.2 * rows, rows)
+        for axes, (title, part) in zip(panels, parts.items()):
             for i, label in enumerate(series):
                 values = np.where(np.isnan(curves[i]), np.nan, part[i])
                 style = line_style(i, len(series), len(axis.x))
@@ -205,7 +191,8 @@ class Sweep(NamedTuple):
             axis.put_on(axes, "x")
             axes.set(title=title)
             axes.grid(alpha=0.3)
-        legend(figure, axes)
+        figure.explain(axes)
+        return panels[len(parts) :]
 
     def draw_map(self, axes: "Axes", values: np.ndarray, title: str, colours: str = "viridis", **scale: Any) -> None:
         """Draw real values on the two axes. A point without a result is grey, and one below the scale white."""

@@ -1,17 +1,19 @@
 """A result's picture as a matplotlib figure, and as a file."""
 
-import io
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from symtba.balls.precision import isolated
 from symtba.errors import InputError
+from symtba.export.documents.style import read_width
 from symtba.export.files import require_writable, write_file
 from symtba.export.selection import selected
 from symtba.export.views import view_of
 from symtba.export.views.equation import short_settings
+from symtba.reading.values import Scalar
 from symtba.result import Result
 from symtba.scan import Scan
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 _MOST_VALUES = 8  # in a title
+_SCREEN_DPI, _PRINT_DPI = 130, 400
 
 
 def require_plotting(path: str | os.PathLike[str] | None) -> None:
@@ -35,9 +38,21 @@ def require_plotting(path: str | os.PathLike[str] | None) -> None:
             )
 
 
+def _failure(error: Exception) -> InputError:
+    """Return matplotlib's complaint in one line. Of TeX's long report, that is its first error."""
+    lines = [line.strip() for line in str(error).splitlines() if line.strip()]
+    cause = next((line for line in lines if re.match(r"! |\w+Exception", line)), lines[0] if lines else repr(error))
+    remedy = "look at its settings, such as text.usetex"
+    return InputError(f"matplotlib could not draw the picture ({cause[:160].strip('! .:')}); {remedy}")
+
+
 @isolated
 def plot(
-    result: Result, path: str | os.PathLike[str] | None = None, *, only: str | Iterable[str] | None = None
+    result: Result,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    only: str | Iterable[str] | None = None,
+    width: Scalar | None = None,
 ) -> "Figure":
     """Return the picture of a result, as a matplotlib figure.
 
@@ -45,30 +60,25 @@ def plot(
         result: of a command that has the option --plot.
         path: where to save it too; the suffix gives the format.
         only: for a scan, the name of the quantity to draw, such as "zeros".
+        width: in points, or "column", for a figure that is to be printed without scaling.
     """
     view = selected(view_of(result), only if isinstance(result, Scan) else None)
     require_plotting(path)
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-    from matplotlib.text import Text
+    from symtba.export.figure import Picture
 
-    figure = Figure(layout="constrained")
+    figure = Picture(None if width is None else read_width(width))
     view.draw(figure)
     values = short_settings(view.equation) if view.equation else []
     title = [f"${x}$" for x in values[:_MOST_VALUES]]
     if len(values) > _MOST_VALUES:
         title.append("...")
-    figure.suptitle(", ".join(title))
-    for text in figure.findobj(Text):  # as in the paper that the picture is for
-        text.set(fontfamily="STIXGeneral", math_fontfamily="cm")
-
-    def picture(form: str, dpi: int) -> bytes:
-        stream = io.BytesIO()
-        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # journals refuse the default, Type 3
-            figure.savefig(stream, format=form, dpi=dpi)
-        return stream.getvalue()
-
-    vars(figure)["_repr_png_"] = lambda: picture("png", 80)  # Jupyter shows it without pyplot's global state
-    if path is not None:
-        write_file(path, picture(Path(path).suffix[1:].lower(), 130))
+    figure.finish(title)
+    try:
+        if path is None:
+            figure.draw_without_rendering()
+            return figure
+        content = figure.encoded(Path(path).suffix[1:].lower(), _SCREEN_DPI if width is None else _PRINT_DPI)
+    except (RuntimeError, ValueError, OSError, LookupError) as error:
+        raise _failure(error) from None
+    write_file(path, content)
     return figure

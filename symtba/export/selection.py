@@ -10,15 +10,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import sympy as sp
+
 from symtba.errors import InputError, quote
-from symtba.export.blocks import Block, Cell, Formula, Path, Table
+from symtba.export.blocks import Block, Cell, Formula, Path, Prose, Table, as_cell
 from symtba.export.notes import Caveat, Definition
 from symtba.export.tree import Named, Tree, column_parts, is_formula
 from symtba.export.views import View
 
 if TYPE_CHECKING:
-    from matplotlib.figure import FigureBase
-
+    from symtba.export.figure import Picture
     from symtba.export.pictures import Sweep
 
 Name: TypeAlias = tuple[str, ...]
@@ -61,6 +62,15 @@ def _paths(view: View, branch: object, path: Path = ()) -> Iterator[Path]:
         yield path
 
 
+def _holders(branch: object, key: str) -> Iterator[Tree]:
+    """Yield the records in the data that have one plain value under this key."""
+    if isinstance(branch, Mapping) and isinstance(branch.get(key), int | str | sp.Expr):
+        yield dict(branch)
+    elif isinstance(branch, Mapping | list):
+        for twig in branch.values() if isinstance(branch, Mapping) else branch:
+            yield from _holders(twig, key)
+
+
 def _choices(paths: list[Path], routes: Iterable[str]) -> str:
     names = [key for path in paths for key in path if isinstance(key, str)]
     advice = f"choose from {', '.join(dict.fromkeys([*names, *routes]))}"
@@ -80,7 +90,9 @@ class Selected(View[Any]):
         self.view, self.result = view, view.result
         self.row_keys, self.drawn = view.row_keys, view.drawn
         self._routes: set[str] = set()
+        self.per_point, self.own_names = view.per_point, view.own_names
         self._names: list[Name] = []
+        self._context: list[str] = []  # the names of values, such as `inside`, that have no block of their own
         in_data = list(_paths(view, view.data()))
         for typed, name in _parsed(only).items():
             if typed in view.routes:
@@ -90,6 +102,10 @@ class Selected(View[Any]):
             else:
                 self._names.append(self._on_the_page(typed, name, in_data))
         self.unasked = tuple(column for column in view.unasked if (column,) not in self._names)
+
+    @property
+    def label_stem(self) -> str:
+        return self.view.label_stem
 
     @cached_property
     def _blocks(self) -> list[Block]:
@@ -105,11 +121,17 @@ class Selected(View[Any]):
                 return tuple(map(str, path))
             if label.startswith(f"{typed}-") and len(path) == 2:  # I is the charges, whose labels are I-1, I-2, ...
                 return (str(path[0]),)
+        if typed in self.view.context and any(_holders(self.view.data(), typed)):
+            self._context.append(typed)
+            return name
         choices = _choices([*in_data, *paths.values()], self.view.routes)
         raise InputError(f"this result has nothing named {quote(typed)}; {choices}")
 
     def shows(self, path: Path) -> bool:
         return not self._names or any(_holds(path, name) for name in self._names)
+
+    def shows_flag(self, column: str) -> bool:
+        return column in self._context or self.view.shows_flag(column)
 
     def _concerns(self, about: tuple[Path, ...]) -> bool:
         """Tell whether anything is named of what a caveat or a definition is about."""
@@ -130,7 +152,7 @@ class Selected(View[Any]):
     def header(self, column: str) -> Cell:
         return self.view.header(column)
 
-    def draw_scan(self, figure: "FigureBase", sweep: "Sweep") -> None:
+    def draw_scan(self, figure: "Picture", sweep: "Sweep") -> None:
         self.view.draw_scan(figure, sweep)
 
     def _shows_route(self, name: str) -> bool:
@@ -157,9 +179,16 @@ class Selected(View[Any]):
         headers, *rows = (tuple(row[i] for i in kept) for row in (table.headers, *rows))
         return table._replace(headers=headers, rows=rows, column_names=names, row_paths=paths)
 
+    def _context_table(self, name: str) -> Table:
+        records = list(_holders(self.view.data(), name))
+        keys = [*(key for key in self.row_keys if key in records[0] and key != name), name]
+        rows = [tuple(as_cell(record[key]) for key in keys) for record in records]
+        headers = tuple(map(self.header, keys))
+        return Table(name.replace("_", "-"), Prose(f"The value of {name.replace('_', ' ')}."), headers, rows)
+
     def blocks(self) -> Iterator[Block]:
         kept: list[Block] = []
-        named = False
+        named = bool(self._context)
         for block in self._blocks:
             if isinstance(block, Table) and (table := self._table(block)):
                 kept.append(table)
@@ -171,7 +200,7 @@ class Selected(View[Any]):
                     kept.append(block._replace(unasked=True))
         if not named:
             raise InputError("the page has nothing of what --only names; choose the format json, or another name")
-        return iter(kept)
+        return iter([*kept, *map(self._context_table, self._context)])
 
     def _pruned(self, branch: Any, path: Path = ()) -> Any:
         """Return the branch with what is named and its context, or None if nothing in it is named."""
@@ -216,6 +245,7 @@ class Selected(View[Any]):
             return cells if self.shows(record.path) and cells.keys() & self.view.routes else None
         context = {*self.view.context, *self.row_keys}
         named = {key for key in record.keys() - context if self.shows(self.view.path_of(key, record))}
+        named |= record.keys() & self._context
         return {key: x for key, x in record.items() if key in named or key in context} if named else None
 
     def shared(self) -> Tree:

@@ -1,6 +1,7 @@
 """Numbers side by side."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from itertools import combinations
 
 from flint import acb, arb
@@ -47,9 +48,20 @@ def logarithm_shown(number: Number) -> Number:
         return rounded(z.log(), digits, floor=1) if z.imag.is_zero() else logarithm(z, digits, z.mid().log())
 
 
+def distance(x: Number, z: Number) -> Number:
+    """Return |x - z| to two digits, or if it is zero within the errors, zero with a power of ten as its error."""
+    with precision(bits_for(max(length(x._re), length(z._re), length(x._im or x._re))) + 128):
+        gap = enclosure(x) - enclosure(z)
+        if gap.is_zero() or (x == z and not x.error and not z.error):
+            return rounded(acb(0), 1)
+        if found := not gap.contains(0) and rounded(acb(abs(gap)), 1):
+            return found
+        return Number(Decimal(0), None, to_decimal(arb(1), decade(gap.abs_upper()) + 1))
+
+
 def widened(number: Number, truth: Number) -> Number:
     """Return the same digits, with an error that reaches `truth` too: for a value that has no accuracy of its own."""
     with precision(bits_for(max(length(number._re), length(truth._re))) + 128):
-        distance = abs(enclosure(number) - enclosure(truth)).upper()
-        place = decade(distance) - 1 if distance > 0 else 0
-        return Number(number._re, number._im, to_decimal((distance / arb(10) ** place).upper().ceil(), place))
+        gap = abs(enclosure(number) - enclosure(truth)).upper()
+        place = decade(gap) - 1 if gap > 0 else 0
+        return Number(number._re, number._im, to_decimal((gap / arb(10) ** place).upper().ceil(), place))

@@ -4,7 +4,7 @@ import sympy as sp
 from paper import u, y
 from support import assert_same, slowly, specialise
 
-from symtba import Mathieu, riccati
+from symtba import Mathieu, derive, render, riccati
 
 e = sp.Symbol("e")
 
@@ -78,3 +78,17 @@ def test_numbers_and_symbols_mix(p2):
         general, mixed = (riccati(x, 4, explicit=explicit).S[4] for x in (Mathieu(3), eq))
         expected = general.subs({paper.p2: eq.moduli["p2"], paper.P: sp.S.Half})
         assert_same(*(x.subs(u, y**5 + 2).doit() for x in (mixed, expected)))
+
+
+@pytest.mark.parametrize("form", ["text", "latex", "jupyter", "json", "python", "mathematica"])
+def test_the_shift_of_theta_goes_wherever_the_terms_go(form):
+    def says_so(result, **options):
+        return "is shifted by" in " ".join(render(result, form, **options).replace("%", "").split())
+
+    assert says_so(riccati(Mathieu(2), 1), only="S[1]") and says_so(riccati(Mathieu("any"), 0, explicit=True))
+    assert says_so(derive(Mathieu(2), "asymptotics")) and not says_so(riccati(Mathieu(3), 1))
+
+
+def test_the_two_forms_have_their_own_labels():
+    implicit, explicit = (render(riccati(Mathieu(3), 1, explicit=flag), "latex") for flag in (False, True))
+    assert "{eq:r3-S-1}" in implicit and "{eq:r3-explicit-S-1}" in explicit

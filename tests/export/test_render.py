@@ -254,3 +254,51 @@ def test_mathematica_gives_the_same_values(tmp_path):
     for answer, (formula, expected) in zip(answers, cases, strict=True):
         real, imaginary = map(int, answer.strip("{}").split(","))
         assert complex(real, imaginary) / 1e9 == pytest.approx(expected, rel=1e-7, abs=1e-8), mathematica(formula)
+
+
+@pytest.mark.parametrize("name", ["u", "h", "moment", "charge", "lam", "ai"])
+def test_a_function_of_the_users_keeps_its_name(name):
+    y = sp.Symbol("y")
+    call = sp.Function(name)(y)
+    assert render(call + call.diff(y)).strip() == f"{name}(y) + {name}'(y)"
+    assert sp.latex(call) == latex(call) and "function of your own" in render(call, "python")
+
+
+def test_our_own_quantities_keep_their_notation_in_a_bare_formula():
+    assert render(sp.Function("qn")(1, n) * sp.Function("h")(a)).strip() == "h_a*q_1^(n)"
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("q_1^(3)", "q_{1}^{(3)}"),
+        ("q_{1}^{(3)}", "q_{1}^{(3)}"),
+        ("S_(-1)", "S_{-1}"),
+        ("Z_(a,k)^(0)", "Z_{a,k}^{(0)}"),
+        ("c_{eff}", r"c_{\mathrm{eff}}"),
+        ("sigma^(2)", r"{\sigma}^{(2)}"),
+        ("Q_a^[+1]", "Q_{a}^{[+1]}"),
+    ],
+)
+def test_a_formula_may_be_named_as_the_paper_does(name, expected):
+    assert latex({name: x}) == latex(sp.Eq(sp.Symbol(name), x)) == f"{expected} = x"
+    assert render({name: x}).strip() == f"{name} = x"
+    assert from_python({name: x}) == from_json({name: x}) == (sp.Eq(sp.Symbol(name), x),)
+    assert re.fullmatch(r'\{\(Su\w+script\[("[^"]+"(, )?)+\] == x\)\}', mathematica({name: x}))
+
+
+def test_a_list_of_formulas(tmp_path):
+    formulas = [sp.Eq(a, b), x**2, sp.Eq(f(x), sp.ImmutableMatrix([[1, x]]), evaluate=False)]
+    text = render(formulas, "latex", label="eq:mine")
+    assert re.findall(r"label\{(.*?)\}", text) == ["eq:mine-1", "eq:mine-2", "eq:mine-3"]
+    assert "label" not in render(formulas, "latex") and from_python(formulas[:2]) == tuple(formulas[:2])
+    assert_compiles(document(text), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("thing", "cause"),
+    [([], "nothing to show"), (["x"], "sympy formulas alone"), ({1: x}, "no name"), ({r"q_{\input}": x}, "not safe")],
+)
+def test_bad_lists_and_names(thing, cause):
+    with pytest.raises(InputError, match=cause):
+        render(thing, "latex")

@@ -6,14 +6,18 @@ import random
 from importlib import import_module
 
 import numpy as np
+import paper
 import pytest
 import sympy as sp
 from flint import acb
-from support import ROOT, assert_close, assert_honest, big, equation, mp
+from support import ROOT, assert_close, assert_honest, big, equation, mp, slowly
 from typeset import assert_compiles, document, two_columns
 
 import symtba
 from symtba import InputError, Mathieu, bps, plot, render, scan
+from symtba.exact import notation as nt
+from symtba.exact.bps import sheet_of_period
+from symtba.export.views import view_of
 from symtba.solvers.states.charges import chamber
 
 CASES = json.loads((ROOT / "tests" / "strong_coupling.json").read_text())["cases"]
@@ -193,7 +197,7 @@ def test_refusals(refusal, words, cause):
 def test_only(cli):
     words = "bps r=1 u2=1/2 Lambda=1 hbar=1/2 --digits 4 --only"
     tree = json.loads(cli(f"{words} Z[2] --format json").out)
-    assert [list(x) for x in tree["states"]] == [["a", "k", "Z"]] * 2 and list(tree["states"][0]["Z"]) == ["2"]
+    assert [list(x) for x in tree["states"]] == [["a", "k", "Z", "name"]] * 2 and list(tree["states"][0]["Z"]) == ["2"]
     assert cli(f"{words} margin --format csv").out.splitlines()[1:] == ["1,1.5708,0,5e-6"]
     assert "exact" in cli(f"{words} epsilon").out and "sum" not in cli(f"{words} exact").out
 
@@ -258,3 +262,58 @@ def test_the_mirror_image_in_x_has_the_same_terms(words):
     here, there = (bps(equation(words.format(sign)), 2, digits=8) for sign in "+-")
     assert here.on_discriminant and max(sizes_of_the_terms(here, 2)) > 0
     assert [sizes_of_the_terms(here, n) for n in (0, 2)] == [sizes_of_the_terms(there, n) for n in (0, 2)]
+
+
+@pytest.mark.parametrize("r", [4, 5])
+def test_the_printed_pairing_of_a_high_rank_is_the_matrix(cli, r):
+    found = bps(Mathieu(r))
+    index = {(x.a, x.k): i for i, x in enumerate(found.states)}
+    rows = [[*map(int, line.split())] for line in cli(f"bps r={r} --only pairing").out.splitlines()[5:]]
+    assert len(rows) == r * (r + 1) // 2 and rows[0][2] == 2
+    for a, b, *numbers in rows:
+        assert numbers == [found.pairing[index[a, r]][index[b, r - d]] for d in range(1, r + 1)]
+
+
+def test_the_columns_of_the_pairing_are_named_as_its_rows(cli, tmp_path):
+    assert "state   (1,0)   (1,1)   (1,2)   (2,0)   (2,1)   (2,2)" in cli("bps r=2").out
+    assert_compiles(two_columns(cli("bps r=3 --format latex --width column").out), tmp_path)
+
+
+@pytest.mark.parametrize("u2", ["1/2+i/4", "-1/3-i/2", *slowly("-3+i", "2-i/10", "3i")])
+def test_the_monopole_and_the_dyon_in_a_and_a_D(u2):
+    eq = Mathieu(1, u2=u2, Lambda=2)
+    found, classical = bps(eq, 0, digits=8), symtba.periods(eq, 0, digits=8)
+    (prose,) = (x for x in view_of(found).blocks() if "monopole" in getattr(x, "text", ""))
+    massless_monopole, massless_dyon, a, a_D, _, monopole, above, is_above, below, _ = prose.mentions
+    values = {nt.a_i(1): sp.S(classical.a[0][0]), nt.Pi_i(1): sp.S(classical.Pi[0][0])}
+    dyon = above if is_above.func(sp.im(eq._given["u2"]), 0) else below
+    for state, Z, massless in zip(found.states, (monopole, dyon), (massless_monopole, massless_dyon)):
+        assert Z.lhs == nt.Z_state(1, state.k)
+        assert_close(state.Z[0], Z.rhs.subs([a.args, a_D.args]).subs(values), 6)
+        assert bps(Mathieu(1, u2=massless.rhs.subs(nt.Lambda, 2), Lambda=2), 0, digits=2).massless == ((1, state.k),)
+
+
+@pytest.mark.parametrize("r", [1, 2, 3])
+def test_the_sentence_that_defines_the_periods_gives_the_central_charges(r):
+    """At u = 0 each sheet is its own end, and its integral is the paper's I."""
+    found = bps(Mathieu(r, Lambda=3, **{f"u{a}": 0 for a in range(2, r + 2)}), 0, digits=8)
+    _, (_, _, curve, end, y, _) = sheet_of_period(r + 1, sp.S(3))
+    sheets = [end.rhs.subs({"j": j, y: 0}) for j in range(2 * r + 2)]
+    assert [sp.expand(x ** (r + 1)) for x in sheets] == [curve.rhs.subs({"j": j, y: 0}) for j in range(2 * r + 2)]
+    for state in found.states:
+        assert_close(state.Z[0], state.periods.subs({f"P{j}": x * paper.I(r) for j, x in enumerate(sheets)}), 7)
+
+
+def test_outside_the_chamber_the_sum_is_not_promised():
+    found = bps(Mathieu(1, u2=2, Lambda=1, hbar="1/10"), digits=5)
+    assert found.states[0].epsilon.exact.real < -42 and found.states[0].epsilon.sum.real > 42
+    assert all("need not have the series" in " ".join(render(found, x).split()) for x in ("text", "json", "python"))
+    assert "sum_may_not_apply" in render(found, "csv")
+
+
+def test_a_value_without_a_block_of_its_own_can_be_named(cli):
+    words = "bps r=1 u2=1/2 Lambda=1 --digits 3 --only inside"
+    assert cli(words).out.split()[-1] == "yes" and cli(f"{words} --format csv").out == "inside\n1\n"
+    assert json.loads(cli(f"{words} --format json").out)["inside"] is True
+    assert cli(words.replace("1/2", "0:2:2") + " --format csv").out.splitlines()[1:] == ["0,0,1", "2,0,0"]
+    assert cli("ode r=1 P=1 --theta 0 --only proved").out.split()[-2:] == ["0", "yes"]

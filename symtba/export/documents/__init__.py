@@ -1,6 +1,6 @@
 """One writer a format."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import sympy as sp
 
@@ -16,7 +16,7 @@ from symtba.export.documents.style import Style, read_style
 from symtba.export.documents.text import write_text
 from symtba.export.selection import selected
 from symtba.export.views import View, view_of
-from symtba.export.views.expression import ExpressionView
+from symtba.export.views.expression import FORMULA, ExpressionView
 from symtba.reading.values import Scalar
 from symtba.result import Result
 
@@ -36,7 +36,7 @@ _WRITERS: dict[str, Callable[[View], str]] = {
 
 @isolated
 def render(
-    result: Result | sp.Basic | sp.MatrixBase,
+    result: Result | sp.Basic | sp.MatrixBase | Sequence[sp.Basic] | Mapping[str, sp.Basic],
     format: str = "text",
     *,
     width: Scalar | None = None,
@@ -46,7 +46,8 @@ def render(
     """Write an equation, any result, or a sympy formula as a string.
 
     Args:
-        result: what a function of this package returned, or a sympy expression, equation or matrix.
+        result: what a function of this package returned, or a sympy expression, equation or matrix; or a list of
+            such formulas; or a dict of them by their names, such as {"q_1^(3)": formula}.
         format: text, latex, tabular (the tables alone, without a float), mathematica, python, json or csv.
         width: for LaTeX, that of a line in points, or "column" for one of a two-column page.
         label: for LaTeX, what the labels start with, in place of eq:r3 and the like; for Mathematica, the context.
@@ -58,7 +59,7 @@ def render(
       q_1 = -sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
       m_1 = -2 * sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
     """
-    view = ExpressionView(result) if isinstance(result, sp.Basic | sp.MatrixBase | sp.NDimArray) else view_of(result)
+    view = ExpressionView(result) if isinstance(result, FORMULA | list | tuple | Mapping) else view_of(result)
     if format not in _WRITERS and format not in _STYLED:
         choices = "text, latex, tabular, mathematica, python, json or csv"
         raise InputError(f"there is no format {quote(format)}; choose {choices}")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from math import inf
 
-from symtba.export.blocks import Cell, Row, Short
+from symtba.export.blocks import Cell, Distances, Row, Short
 from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.widths import width
 from symtba.number import Number, last_place, latex_decimal, without_error
@@ -92,6 +92,21 @@ def _word_lines(text: str, room: float) -> list[str]:
     return lines
 
 
+def _distance_lines(x: Distances, room: float) -> list[str]:
+    pieces = []
+    for name, gap in x.routes:
+        size = "" if gap is None else r"\ " + parts_of(gap)[0].replace(r"<1\times ", "{<}")
+        pieces.append(rf"\text{{{escaped(name)}}}{size}")
+    lines = pieces[:1]
+    for piece in pieces[1:]:
+        lines[-1] += r"\text{;}"
+        if width(joined := rf"{lines[-1]}\ {piece}", display=False) <= room:
+            lines[-1] = joined
+        else:
+            lines.append(piece)
+    return lines
+
+
 def cell_lines(x: Cell, latex: Latex, start: tuple[bool, int] = (False, 0), room: float = inf) -> list[str]:
     """Return the lines of a cell as running text, in which mathematics stands between dollar signs."""
     if isinstance(x, str):
@@ -101,6 +116,8 @@ def cell_lines(x: Cell, latex: Latex, start: tuple[bool, int] = (False, 0), room
         return [f"${_phantom('-')}{x}$" if signed and x.isdigit() else f"${x}$"]
     if isinstance(x, Number):
         return [f"${line}$" for line in _number_lines(x, start, room)]
+    if isinstance(x, Distances):
+        return [f"${line}$" for line in _distance_lines(x, room)]
     if isinstance(x, Short):
         decimal = " ".join(map(latex_decimal, x.text.split()))
         return [rf"${{\approx}}\,{decimal}$" if x.rounded else f"${decimal}$"]

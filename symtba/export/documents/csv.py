@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from decimal import Decimal
 from math import nan
 from typing import Any
@@ -15,6 +16,7 @@ from symtba.number import Number, strings
 from symtba.result import Result
 
 _LEAST_DIGITS = 17  # of an exact value: all that a double can take
+_DECIMAL = re.compile(r"-?(inf|[\d.]+(e[-+]?\d+)?)")
 _LONGEST_PLAIN = 18  # characters; pandas would keep a longer integer as text
 
 
@@ -41,7 +43,8 @@ def _cells(name: str, x: object, digits: int) -> dict[str, object]:
 def _rows(view: View) -> tuple[list[str], list[dict[str, object]]]:
     """Return the columns, and the cells that each row has."""
     results = [view.result, *(getattr(point, "result", None) for point in getattr(view.result, "points", ()))]
-    digits = max(_LEAST_DIGITS, *((getattr(result, "digits", None) or 0) + 1 for result in results))
+    asked = (getattr(result, "digits", None) for result in results if isinstance(result, Result))
+    digits = max([_LEAST_DIGITS, *(x + 1 for x in asked if x)])
     rows: list[dict[str, object]] = []
     flags: dict[str, object] = {}
     for record, caveats in view.rows():
@@ -73,7 +76,7 @@ def table(result: Result) -> list[dict[str, Any]]:
     """
 
     def plain(column: str, cell: Any) -> Any:
-        if isinstance(cell, str) and column.endswith(("_re", "_im", "_error")):
+        if isinstance(cell, str) and column.endswith(("_re", "_im", "_error")) and _DECIMAL.fullmatch(cell):
             return int(cell) if cell.lstrip("-").isdigit() else float(cell)
         return cell
 

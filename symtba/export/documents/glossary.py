@@ -1,7 +1,7 @@
 """What each name in a Python or Mathematica file means, for the comment at its head."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -183,8 +183,10 @@ _FUNCTIONS = {
 }
 
 
-def _function(call: AppliedUndef, write: Exact) -> tuple[str, str]:
+def _function(call: AppliedUndef, write: Exact, own: Collection[str]) -> tuple[str, str]:
     """Return the call with letters for its arguments, and its usual notation and meaning."""
+    if call.name in own:
+        return write(call), "a function of your own"
     template = nt.SPELLINGS.get(call.name, [""])[0]
     is_argument = [bool(re.search(rf"[^^_]\(\{{{i}\}}\)", template)) for i in range(len(call.args))]
     letters = [sp.Symbol("x" if x else index) for x, index in zip(is_argument, "ank")]
@@ -201,7 +203,7 @@ def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic]
         found = (meaning for pattern, meaning in _SYMBOLS.items() if re.fullmatch(pattern, symbol.name))
         meanings[write(symbol)] = "a symbol of your own" if symbol in own else next(found, "a symbol of your own")
     calls = {call.name: call for call in sorted(used.atoms(AppliedUndef), key=str)}
-    meanings |= dict(_function(call, write) for call in calls.values())
+    meanings |= dict(_function(call, write, view.own_names) for call in calls.values())
     credit = f"Written by symtba {symtba.__version__}."
     yield f"{credit} The names mean:" if meanings else credit
     yield from (f"  {name}: {meaning}" for name, meaning in meanings.items())

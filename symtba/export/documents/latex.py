@@ -6,13 +6,12 @@ Only amsmath is needed. By default, lines fit the standard article class at any 
 import re
 import textwrap
 from collections.abc import Iterator
-from itertools import groupby
 from math import inf
 
 import sympy as sp
 
 import symtba
-from symtba.equation import ANY_R, Mathieu
+from symtba.equation import Mathieu, has_any_rank
 from symtba.errors import InputError
 from symtba.export.blocks import (
     Block,
@@ -25,6 +24,7 @@ from symtba.export.blocks import (
     entries,
     here,
     sentence,
+    with_tables_joined,
 )
 from symtba.export.documents.cells import escaped
 from symtba.export.documents.displays import abbreviations, aligned_lines, display_fits, environment
@@ -35,6 +35,7 @@ from symtba.export.formulas.line import Text
 from symtba.export.formulas.widths import width
 from symtba.export.views import View
 from symtba.export.views.equation import describe, settings, short_setting
+from symtba.reading.settings import ANY_R
 
 _SAFETY = 0.985  # the share of a line that is filled, as the widths are good to about a per cent
 _WAITING_FLOATS = 10  # LaTeX can hold only so many
@@ -47,21 +48,11 @@ _SOURCE = (
 )
 
 
-def _with_tables_joined(blocks: list[Block]) -> Iterator[Block | list[Table]]:
-    """Yield the blocks, with the parts of each float as one list."""
-    for label, run in groupby(blocks, lambda block: block.label if isinstance(block, Table) else None):
-        if label is None:
-            yield from run
-        else:
-            yield [block for block in run if isinstance(block, Table)]
-
-
 class _Writer:
     def __init__(self, view: View, style: Style = DEFAULT_STYLE) -> None:
         self.view, rank = view, view.equation.r if view.equation else None
-        self.latex = Boxes(tilde=rank not in (None, ANY_R) and rank % 2 == 0)
+        self.latex = Boxes(tilde=isinstance(rank, int) and rank % 2 == 0, own=view.own_names)
         self.line, self.own_prefix = _SAFETY * style.width / 10, style.label
-        self.rank = "any" if rank == ANY_R else f"r{rank or 1}"
         self.labels: set[str] = set()
 
     def inline(self, x: sp.Basic) -> str:
@@ -71,7 +62,8 @@ class _Writer:
         return f"${self.latex(x)}$"
 
     def comment(self, prose: Prose) -> str:
-        return textwrap.fill(sentence(prose, Text()), 100, initial_indent="% ", subsequent_indent="% ")
+        text = sentence(prose, Text(self.view.own_names))
+        return textwrap.fill(text, 100, initial_indent="% ", subsequent_indent="% ")
 
     def paragraph(self, prose: Prose) -> str:
         if prose.aside and not self.view.whole_document:
@@ -86,7 +78,7 @@ class _Writer:
         elif self.own_prefix and name:
             name = f"{self.own_prefix}-tab-{name}" if kind == "tab" else f"{self.own_prefix}-{name}"
         elif name:
-            name = f"{kind}:{self.rank}-{name}"
+            name = self.view.label_stem and f"{kind}:{self.view.label_stem}-{name}"
         while name and name in self.labels:
             name += "b"
         self.labels.add(name)
@@ -136,7 +128,7 @@ class _Writer:
         blocks = self.view.page()
         if sum(isinstance(block, Heading) for block in blocks) == 1:  # one topic goes into a section of the user's
             blocks = [block for block in blocks if not isinstance(block, Heading)]
-        for part in _with_tables_joined(blocks):
+        for part in with_tables_joined(blocks):
             match part:
                 case list():
                     yield from self.floats(part)
@@ -161,6 +153,9 @@ class _Writer:
 
 
 def write_jupyter(view: View) -> str:
+    if cases := view.cases():
+        pages = ((which, part if isinstance(part, str) else write_jupyter(part)) for which, part in cases)
+        return "\n".join(f"For {sentence(which, _Writer(view).inline)}:\n\n{page}" for which, page in pages)
     writer, blocks = _Writer(view), list(announced(view.page()))
     if view.equation is not None and (moduli := settings(view.equation)):
         blocks.insert(0, here([Prose("{}", (x,)) for x in moduli]))
@@ -170,7 +165,7 @@ def write_jupyter(view: View) -> str:
 def write_tabular(view: View, style: Style) -> str:
     """Write the tables alone, for a float, a minipage or a slide of the user's. All else becomes a comment."""
     writer, lines = _Writer(view, style), []
-    parts = list(_with_tables_joined(view.page()))
+    parts = [] if view.cases() else list(with_tables_joined(view.page()))
     if not any(isinstance(part, list) for part in parts):
         raise InputError("this result has no table; choose the format latex")
     for part in parts:
@@ -183,7 +178,7 @@ def write_tabular(view: View, style: Style) -> str:
 
 
 def _document(writer: _Writer, equation: Mathieu) -> str:
-    rank = "any $r$" if equation.r == ANY_R else f"$r = {equation.r}$"
+    rank = "any $r$" if has_any_rank(equation) else f"$r = {equation.r}$"
     body = list(writer.body())
     values = [Formula(f"value-{i}", *x.args) for i, x in enumerate(settings(equation), 1) if x.lhs != ANY_R]
     credit = rf"\noindent The notation follows {_SOURCE}."
@@ -202,13 +197,31 @@ def _document(writer: _Writer, equation: Mathieu) -> str:
     return "\n".join([*opening, *body, r"\end{document}", ""])
 
 
-def write_latex(view: View, style: Style = DEFAULT_STYLE) -> str:
-    equation, writer = view.equation, _Writer(view, style)
+def _fragment(writer: _Writer) -> str:
+    body, equation = list(writer.body()), writer.view.equation
     if equation is None:
-        return "\n".join([*writer.body(), ""])
-    if view.whole_document:
-        return _document(writer, equation)
-    body = list(writer.body())
+        return "\n".join([*body, ""])
     if any(part.startswith(r"\begin{equation}") and r"\frac" in part for part in body[:-1]):
         body = [_ROOM_BELOW, *body, r"\endgroup"]
     return "\n".join([f"% {describe(equation)}", *body, ""])
+
+
+def _cases(view: View, style: Style) -> Iterator[str]:
+    """Yield a fragment for each case. If their ranks do not tell their labels apart, their numbers do."""
+    cases, writer = view.cases(), _Writer(view, style)
+    stems = [part.label_stem for _, part in cases if isinstance(part, View)]
+    is_numbered = style.label or len(set(stems)) < len(stems)
+    for place, (which, part) in enumerate(cases, 1):
+        if isinstance(part, str):
+            yield writer.comment(which._replace(text=f"No result for {which.text}: {part}")) + "\n"
+            continue
+        prefix = style.label or (part.label_stem and f"eq:{part.label_stem}")
+        own_style = style._replace(label=f"{prefix}-{place}" if prefix and is_numbered else None)
+        yield f"For {writer.paragraph(which)}:\n{_fragment(_Writer(part, own_style))}"
+
+
+def write_latex(view: View, style: Style = DEFAULT_STYLE) -> str:
+    if view.cases():
+        return "\n".join(_cases(view, style))
+    writer = _Writer(view, style)
+    return _document(writer, view.equation) if view.whole_document and view.equation else _fragment(writer)

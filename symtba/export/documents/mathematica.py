@@ -35,6 +35,8 @@ def _decimal(text: str) -> str:
 def _mathematica(x: Any) -> str:
     if isinstance(x, Number):
         return " + I*".join(_decimal(text) for key, text in strings(x).items() if key != "error")
+    if isinstance(x, float):
+        return Mathematica()(sp.Float(repr(x)))
     if x is None:
         return "Missing[]"
     if isinstance(x, str):

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symtba.equation import assumed_symbols
 from symtba.export.documents.glossary import glossary
 from symtba.export.documents.variables import significant, variables
 from symtba.export.formulas.line import Python, python_integer
@@ -32,7 +33,7 @@ def _python(x: Any, write: Callable[[sp.Basic], str], indent: str = "") -> str:
         return " + I*".join(_float(s) for key, s in strings(x).items() if key != "error")
     if isinstance(x, sp.Basic):
         return f"Integer({write(x)})" if x.is_Integer else write(x)
-    if isinstance(x, str | int | None):
+    if isinstance(x, str | int | float | None):
         return repr(x)
     inner = indent + "    "
     if isinstance(x, Mapping):
@@ -43,13 +44,15 @@ def _python(x: Any, write: Callable[[sp.Basic], str], indent: str = "") -> str:
 def write_python(view: View) -> str:
     named = variables(view)
     formulas = sp.Tuple(*formulas_in(named))
-    functions = sorted({x.name for x in formulas.atoms(AppliedUndef) if Python.is_free(x.name)})
+    functions = {x.name: x for x in formulas.atoms(AppliedUndef) if Python.is_free(x.name)}
     write = Python(taken={*named, *functions})
-    symbols = sorted({x.name for x in names_in(formulas) if write(x) == x.name})
-    body = "\n".join(f"{name} = {_python(branch, write)}" for name, branch in named.items())
-    code = "\n".join(
-        [*(f'{x} = Symbol("{x}")' for x in symbols), *(f'{f} = Function("{f}")' for f in functions), "", body]
-    )
+    symbols = {x.name: x for x in names_in(formulas) if write(x) == x.name}
+    if view.equation is not None:  # our definitions are in the plain r and hbar
+        symbols |= {x.name: x for x in assumed_symbols(view.equation).values() if x.name in symbols}
+    declared = [*sorted(symbols.items()), *sorted(functions.items())]
+    declarations = [f"{name} = {write.created(x)}" for name, x in declared]
+    body = [f"{name} = {_python(branch, write)}" for name, branch in named.items()]
+    code = "\n".join([*declarations, "", *body])
     words = set(re.findall(r"[A-Za-z_]\w*", re.sub(r"'[^'\n]*'|\"[^\"\n]*\"|^\w+ =", "", code, flags=re.MULTILINE)))
     imports = sorted(word for word in words.difference(symbols, functions) if hasattr(sp, word))
     head = "".join(f"# {line}\n" for line in glossary(view, {name: name for name in named}, formulas, write))

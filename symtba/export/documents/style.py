@@ -11,7 +11,8 @@ from symtba.reading.values import Scalar, read
 ARTICLE_WIDTH = 328.0  # the article class's line at 11 points, its narrowest in letters, scaled to 10 points
 _COLUMN_WIDTH = 246.0  # of REVTeX's two columns
 _NARROWEST_TABULAR = 140  # as in half of an article's line
-OPTIONS = {"latex": ("width", "label"), "tabular": ("width",), "mathematica": ("label",)}  # that each format takes
+# Those that each format takes; a picture counts as one.
+OPTIONS = {"latex": ("width", "label"), "tabular": ("width",), "mathematica": ("label",), "plot": ("width",)}
 
 
 class Style(NamedTuple):
@@ -22,7 +23,8 @@ class Style(NamedTuple):
 DEFAULT_STYLE = Style()
 
 
-def _points(width: Scalar, least: int) -> float:
+def read_width(width: Scalar, least: int = _NARROWEST_TABULAR) -> float:
+    """Return a width in points."""
     text = width.strip().lower().removesuffix("pt") if isinstance(width, str) else width
     if text == "column":
         return _COLUMN_WIDTH
@@ -42,9 +44,9 @@ def read_style(formats: Collection[str], width: Scalar | None, label: str | None
     if label is not None and not (isinstance(label, str) and re.fullmatch(r"[A-Za-z0-9:._-]{1,100}", label)):
         raise InputError(f"label={quote(label)} is no safe name in LaTeX; use letters, digits and : . _ - alone")
     least = limits.WIDTHS[0] if "latex" in formats else _NARROWEST_TABULAR
-    points = ARTICLE_WIDTH if width is None else _points(width, least)
+    points = ARTICLE_WIDTH if width is None else read_width(width, least)
     if width is not None and not any("width" in OPTIONS.get(name, ()) for name in formats):
-        raise InputError("width is for LaTeX; choose that format, or leave it out")
+        raise InputError("width is for LaTeX and for plots; choose one of these, or leave it out")
     if label is not None and not any("label" in OPTIONS.get(name, ()) for name in formats):
         raise InputError("label is for LaTeX and Mathematica; choose one of these formats, or leave it out")
     return Style(points, label)

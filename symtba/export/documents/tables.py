@@ -1,7 +1,7 @@
 """Tables in LaTeX: each number whole, in a table that fits the line and is split only between records.
 
-A table that is too wide first takes smaller type, then gives each number a line of its own, and only then breaks
-its numbers.
+A table that is too wide first takes smaller type. Then it gives each number a line of its own, or if it compares
+routes, gives the value once with the distances of the others. Only then does it break its numbers.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from itertools import zip_longest
 from math import inf
 from typing import NamedTuple, TypeAlias
 
-from symtba.export.blocks import Cell, Row, Table
+from symtba.export.blocks import Cell, Distances, Row, Table
 from symtba.export.documents.cells import as_mathematics, cell_lines, line_width, to_one_place, widest_start
 from symtba.export.formulas.latex import Latex
 
@@ -50,14 +50,38 @@ def _rows(table: Table) -> list[Row]:
     return [to_one_place(row) if table.compares and str(row[-1]).isdigit() else row for row in table.rows]
 
 
-def _panel(table: Table, *, stack: bool) -> _Panel:
+def _panel(table: Table, head: Row, records: list[Record]) -> _Panel:
     numbers = table.number_columns()
-    if stack and len(numbers) > 1:
-        head, records = table.stacked().headers, [table.lines_of(row, numbers) for row in _rows(table)]
-    else:
-        head, records = table.headers, [[row] for row in _rows(table)]
     has_two_keys = bool(numbers) and numbers[0] > 1
     return _Panel(head, _grouped(records) if has_two_keys else records)
+
+
+def _side_by_side(table: Table) -> _Panel:
+    return _panel(table, table.headers, [[row] for row in _rows(table)])
+
+
+def _stacked(table: Table) -> _Panel:
+    numbers = table.number_columns()
+    if len(numbers) < 2:
+        return _side_by_side(table)
+    return _panel(table, table.stacked().headers, [table.lines_of(row, numbers) for row in table.rows])
+
+
+def _distances_beside(table: Table) -> _Panel:
+    return _side_by_side(table.with_distances())
+
+
+def _distances_below(table: Table) -> _Panel:
+    """Put all that follows a value under it."""
+    table = table.with_distances()
+    end = table.number_columns()[0] + 1
+    records: list[Record] = []
+    for row in table.rows:
+        distances, *rest = row[end:]
+        assert isinstance(distances, Distances)
+        remarks = ((f"{name}: {cell}", None) for name, cell in zip(table.headers[end + 1 :], rest))
+        records.append([row[:end], ("",) * (end - 1) + (Distances((*distances.routes, *remarks)),)])
+    return _panel(table, (*table.headers[: end - 1], f"value, and below it: {table.headers[end]}"), records)
 
 
 def _padded(panels: list[_Panel]) -> list[_Panel]:
@@ -73,9 +97,9 @@ def _padded(panels: list[_Panel]) -> list[_Panel]:
 class _Layout:
     """This holds the panels of a table in one shape, with the room for each column in em."""
 
-    def __init__(self, tables: Sequence[Table], latex: Latex, *, stack: bool) -> None:
+    def __init__(self, panels: list[_Panel], latex: Latex) -> None:
         self.latex = latex
-        self.panels = _padded([_panel(table, stack=stack) for table in tables])
+        self.panels = _padded(panels)
         rows = [row for head, records in self.panels for record in [[head], *records] for row in record]
         self.columns: list[tuple[Cell, ...]] = list(zip(*rows))
         self.starts = [widest_start(column) for column in self.columns]
@@ -105,8 +129,9 @@ class _Layout:
 
 def _fitted(tables: Sequence[Table], latex: Latex, line: float) -> tuple[_Layout, _Size]:
     """Return the first shape that fits, with its size of type."""
-    for stack in (False, True):
-        layout = _Layout(tables, latex, stack=stack)
+    narrower = (_distances_beside, _distances_below) if tables[0].compares else (_stacked,)
+    for shape in (_side_by_side, *narrower):
+        layout = _Layout([*map(shape, tables)], latex)
         for size in _SIZES:
             if layout.excess(line, size) <= 0:
                 return layout, size
@@ -117,7 +142,7 @@ def _fitted(tables: Sequence[Table], latex: Latex, line: float) -> tuple[_Layout
 def _pages(layout: _Layout, length: float) -> Iterator[list[str]]:
     """Yield the lines of each float. Only a record that is longer than a page is split."""
     page: list[str] = []
-    last_head = None
+    last_head: Row = ()
     for head, records in layout.panels:
         for record in records:
             lines = [line for row in record for line in layout.lines(row)]
@@ -128,8 +153,9 @@ def _pages(layout: _Layout, length: float) -> Iterator[list[str]]:
                     page = []
                 if not page:
                     page = [_RULE, *layout.lines(head), _RULE]
-                elif head != last_head:  # its first and last words stand above already
-                    page += [_RULE, *layout.lines(("", *head[1:-1], "")), _RULE]
+                elif head != last_head:  # its first and last words may stand above already
+                    first, last = ("" if head[i] == last_head[i] else head[i] for i in (0, -1))
+                    page += [_RULE, *layout.lines((first, *head[1:-1], last)), _RULE]
                 last_head = head
                 page += part
     yield page

@@ -5,6 +5,7 @@ from typing import Any
 
 from symtba.export.blocks import (
     Block,
+    Distances,
     Formula,
     Heading,
     Prose,
@@ -14,6 +15,7 @@ from symtba.export.blocks import (
     entries,
     is_kernel,
     sentence,
+    with_tables_joined,
 )
 from symtba.export.formulas.line import Text
 from symtba.export.views import View
@@ -22,6 +24,7 @@ from symtba.number import Number, without_error
 
 _COLUMNS = 110
 _GAP = "   "
+_MOST_PARTS = 2  # of a comparison, each under its own head
 
 
 def _table(table: Table) -> str:
@@ -31,6 +34,8 @@ def _table(table: Table) -> str:
         if isinstance(x, Number):  # the space keeps digits aligned under those of a negative number
             text = repr(x) if table.errors and x.error else without_error(x)
             return text if text[0] == "-" else " " + text
+        if isinstance(x, Distances):
+            return "; ".join(name if gap is None else f"{name} {without_error(gap)}" for name, gap in x.routes)
         if isinstance(x, Short):
             return f"~{x.text}" if x.rounded else x.text
         return x if isinstance(x, str) else Text()(x)
@@ -43,20 +48,31 @@ def _table(table: Table) -> str:
     return "\n".join(line.rstrip() for line in (head, "-" * len(head), *body))
 
 
-def _block(block: Block) -> str:
-    write = Text()
+def _fits(table: Table) -> bool:
+    _, rule, _ = _table(table).split("\n", 2)
+    return len(rule) <= _COLUMNS
+
+
+def _tables(parts: list[Table]) -> str:
+    """Set the parts of one table. A comparison that is too wide, or has many parts, gives each value once."""
+    if parts[0].compares and (len(parts) > _MOST_PARTS or not all(map(_fits, parts))):
+        short = [part.with_distances() for part in parts]
+        return "\n" + _table(short[0]._replace(rows=[row for part in short for row in part.rows]))
+    return "\n".join("\n" + _table(part if _fits(part) else part.stacked()) for part in parts)
+
+
+def _block(block: Block | list[Table], write: Text) -> str:
     match block:
         case Heading(text):
             return f"\n{text}\n{'=' * len(text)}"
         case Prose():
             return textwrap.fill(sentence(block, write), _COLUMNS)
-        case Table():
-            wide = _table(block)
-            return "\n" + (wide if len(wide.split("\n", 2)[1]) <= _COLUMNS else _table(block.stacked()))
+        case list():
+            return _tables(block)
         case Formula(left=None):
             return write(block.right)
         case Formula() if is_kernel(block):
-            return "\n".join(map(_block, entries(block)[1]))
+            return "\n".join(_block(entry, write) for entry in entries(block)[1])
         case Formula(_, left, right, relation, number):
             name = write(left)
             line = f"  {name} {relation} {write(right)}"
@@ -65,14 +81,24 @@ def _block(block: Block) -> str:
             if number is not None:
                 line += f"\n  {' ' * len(name)} = {number}"
             return line
+    raise TypeError(block)
+
+
+def _case(which: Prose, part: View | str) -> str:
+    if isinstance(part, str):
+        return f"{sentence(which, Text())}\n  no result: {part}\n"
+    return write_text(part) if part.equation else f"{sentence(which, Text())}\n{write_text(part)}"
 
 
 def write_text(view: View) -> str:
+    write = Text(view.own_names)
+    if cases := view.cases():
+        return "\n".join(_case(which, part) for which, part in cases)
     lines = [describe(view.equation)] if view.equation else []
     before = None
-    for block in announced(view.page()):
-        if isinstance(before, Table) and not isinstance(block, Table | Heading):
+    for block in with_tables_joined(announced(view.page())):
+        if isinstance(before, list) and not isinstance(block, list | Heading):
             lines.append("")
-        lines.append(_block(block))
+        lines.append(_block(block, write))
         before = block
     return "\n".join(lines).lstrip("\n") + "\n"

@@ -4,6 +4,7 @@ Sums, products and powers are set from their shape. Any node without a method he
 """
 
 import re
+from collections.abc import Collection
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -13,7 +14,7 @@ from sympy.printing.precedence import PRECEDENCE, precedence
 from symtba.equation import y
 from symtba.exact import notation
 from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, digits, is_natural, layout
-from symtba.export.formulas.spelling import GREEK, in_latex, is_spelt, primes, takes_primes
+from symtba.export.formulas.spelling import GREEK, in_latex, is_spelt, primes, scripts, takes_primes
 from symtba.export.formulas.widths import depth
 
 FUNCTIONS = {f: "\\" + f.__name__ for f in (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.log, sp.exp)}
@@ -77,10 +78,10 @@ def _with_greek(latex: str) -> str:
 
 
 class Latex(LatexPrinter):
-    def __init__(self, *, tilde: bool = False) -> None:
-        """`tilde` marks the S_n of the shifted equation, as the paper does for even r."""
+    def __init__(self, *, tilde: bool = False, own: Collection[str] = ()) -> None:
+        """`tilde` marks the S_n of the shifted equation, as the paper does. The `own` names are the user's."""
         super().__init__({"ln_notation": False})
-        self.tilde = tilde
+        self.tilde, self.own = tilde, own
         self.names: dict[sp.Basic, sp.Symbol] = {}  # that stand for long arguments
 
     def __call__(self, x: object) -> str:
@@ -102,14 +103,24 @@ class Latex(LatexPrinter):
             return rf"\mathsf{{{x.name}}}"
         if own := re.fullmatch(r"([mq])([0-9]+)", x.name):  # likewise not the mass m_1
             return rf"\mathsf{{{own[1]}}}_{{{own[2]}}}"
-        if x.name in notation.SYMBOL_SPELLINGS:
+        if x.name in notation.SYMBOL_SPELLINGS and x.name not in self.own:
             return notation.SYMBOL_SPELLINGS[x.name][1]
+        if parts := scripts(x.name):
+            letter, below, above = (re.sub(r"[^\W\d]+", self._word, part) for part in parts)
+            return letter + (f"_{{{below}}}" if below else "") + (f"^{{{above}}}" if above else "")
         return _with_greek(super()._print_Symbol(x))
+
+    def _word(self, found: re.Match) -> str:
+        """Write a part of a name: a Greek letter as such, and any other word upright."""
+        word = _with_greek(super()._print_Symbol(sp.Symbol(found[0]))).strip()
+        if word.startswith("\\"):
+            return f"{{{word}}}"
+        return rf"\mathrm{{{word}}}" if len(word) > 1 and word.isalpha() else word
 
     def _print_Function(self, x: sp.Function, exp: str | None = None) -> str:
         if is_elementary(x):
             return self._elementary(x)
-        if not is_spelt(x):
+        if not is_spelt(x, self.own):
             return _with_greek(super()._print_Function(x))
         text = in_latex(x, [*map(self, x.args)])
         if self.tilde and x.func in (notation.u, notation.S_n):

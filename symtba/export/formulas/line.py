@@ -4,6 +4,7 @@ Sums, products and powers are set from their shape. Any node without a method he
 """
 
 import builtins
+import json
 import keyword
 import sys
 from collections.abc import Collection
@@ -18,7 +19,7 @@ from sympy.printing.str import StrPrinter
 from symtba.equation import y
 from symtba.exact import notation
 from symtba.export.formulas.shape import Factor, Product, Sum, digits, is_arithmetic, is_natural, layout
-from symtba.export.formulas.spelling import in_text, is_spelt, primes, takes_primes
+from symtba.export.formulas.spelling import in_text, is_spelt, primes, scripts, takes_primes
 
 _LONGEST_SUM = 400  # Python's compiler recurses once for each term
 _LONGEST_INTEGER = sys.int_info.default_max_str_digits
@@ -70,10 +71,15 @@ class Exact(StrPrinter):
     def is_free(name: str) -> bool:
         """Tell whether the bare name means nothing to Python or to sympy."""
         is_builtin = isinstance(getattr(builtins, name, None), BuiltinFunctionType)
-        return name.isascii() and not (is_builtin or hasattr(sp, name) or keyword.iskeyword(name))
+        is_taken = is_builtin or hasattr(sp, name) or keyword.iskeyword(name)
+        return name.isascii() and not (is_taken or scripts(name))
 
     def _print_Symbol(self, x: sp.Symbol) -> str:
-        return str(x.name) if self.is_free(x.name) and x.name not in self.taken else f"Symbol({x.name!r})"
+        return str(x.name) if self.is_free(x.name) and x.name not in self.taken else self.created(x)
+
+    def created(self, x: sp.Symbol | AppliedUndef) -> str:
+        """Write the call that makes a symbol, or the function of a call."""
+        return f"{'Symbol' if x.is_Symbol else 'Function'}({x.name!r})"
 
     def _print_Dummy(self, x: sp.Dummy) -> str:
         return self._print_Symbol(x)
@@ -81,7 +87,7 @@ class Exact(StrPrinter):
     def _print_Function(self, x: sp.Function) -> str:
         name = x.func.__name__
         if isinstance(x, AppliedUndef) and not self.is_free(name):
-            name = f"Function({name!r})"
+            name = self.created(x)
         return self.call(name, *map(self, x.args))
 
     def _print_Add(self, x: sp.Expr, order: object = None) -> str:
@@ -178,6 +184,12 @@ def _is_all_integers(base: sp.Basic | Sum) -> bool:
 class Python(Exact):
     """This writes Python source. There 1/3, 2**-1 and any decimal would be doubles, so sympy's numbers are named."""
 
+    def created(self, x: sp.Symbol | AppliedUndef) -> str:
+        """Write the call that makes a symbol or a function, with its assumptions."""
+        kind, assumptions = ("Symbol", x._assumptions_orig) if x.is_Symbol else ("Function", x.func._kwargs)
+        stated = (f"{key}={value}" for key, value in assumptions.items() if key != "commutative" and value in (0, 1))
+        return self.call(kind, json.dumps(x.name, ensure_ascii=False), *stated)
+
     def _print_Rational(self, x: sp.Rational) -> str:
         return self.call("Rational", self.integer(int(x.p)), self.integer(int(x.q)))
 
@@ -196,17 +208,22 @@ class Text(Exact):
 
     power = "^"
 
+    def __init__(self, own: Collection[str] = ()) -> None:
+        """`own` holds the names that are the user's, and are written as they are."""
+        super().__init__()
+        self.own = own
+
     def integer(self, n: int) -> str:
         return digits(n)
 
     def _print_Symbol(self, x: sp.Symbol) -> str:
         if x.name == "i":  # a user's own, and not the imaginary unit
             return "'i'"
-        return notation.SYMBOL_SPELLINGS.get(x.name, [x.name])[0]
+        return x.name if x.name in self.own else notation.SYMBOL_SPELLINGS.get(x.name, [x.name])[0]
 
     def _print_Function(self, x: sp.Function) -> str:
         arguments = [*map(self, x.args)]
-        if is_spelt(x):
+        if is_spelt(x, self.own):
             return in_text(x, arguments)
         return self.call("Gamma" if x.func is sp.gamma else x.func.__name__, *arguments)
 
@@ -217,7 +234,7 @@ class Text(Exact):
         if not takes_primes(x) and x != sp.Derivative(sp.Symbol("t"), y):
             return str(super()._print_Derivative(x))
         mark = primes(x.derivative_count) or f"^({self(x.derivative_count)})"
-        if x.expr.func in notation.PRIMED:
+        if x.expr.func in notation.PRIMED or (x.expr.is_Function and not is_spelt(x.expr, self.own)):
             return self(x.expr).replace("(", mark + "(", 1)
         return self(x.expr) + mark
 

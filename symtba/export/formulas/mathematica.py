@@ -1,5 +1,6 @@
 """Formulas for Mathematica. A node that has no method and no name here is refused, as sympy's text would not do."""
 
+import json
 from collections.abc import Iterable
 
 import sympy as sp
@@ -8,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from symtba.errors import InputError, quote
 from symtba.export.formulas.line import Exact
 from symtba.export.formulas.shape import LARGE, digits, is_arithmetic
-from symtba.export.formulas.spelling import GREEK, takes_primes
+from symtba.export.formulas.spelling import GREEK, scripts, takes_primes
 from symtba.reading.symbols import printed
 
 _CIRCULAR = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
@@ -63,6 +64,9 @@ def _no_name(what: object) -> InputError:
 
 
 def _name(name: str) -> str:
+    if parts := scripts(name):  # in strings, so that no assignment changes it
+        head = "Subsuperscript" if all(parts) else "Subscript" if parts[1] else "Superscript"
+        return f"{head}[{', '.join(json.dumps(part) for part in parts if part)}]".replace("\\u", "\\:")
     return "".join(rf"\[{GREEK[letter][1]}]" if letter in GREEK else letter for letter in printed(name))
 
 

@@ -20,9 +20,9 @@ from flint import fmpz
 from sympy.core.function import AppliedUndef
 
 from symtba.balls.decisions import real_sign
-from symtba.equation import ANY_R, HBAR
 from symtba.errors import InputError
 from symtba.exact import notation as nt
+from symtba.reading.settings import names_itself
 
 
 class Factor(NamedTuple):
@@ -213,8 +213,10 @@ def _term_order(p: Product) -> tuple:
 
 def _is_common(f: Factor) -> bool:
     """Tell whether f is a whole power of hbar or of a polynomial in the rank: these make a common denominator."""
-    polynomial = isinstance(f.base, Sum) and all(not p.bottom and all(g.base == ANY_R for g in p.top) for p in f.base)
-    return bool((polynomial or f.base == HBAR) and f.exponent.is_Integer)
+    if not isinstance(f.base, Sum):
+        return bool(names_itself("hbar", f.base) and f.exponent.is_Integer)
+    in_r = all(not p.bottom and all(names_itself("r", g.base) for g in p.top) for p in f.base)
+    return bool(in_r and f.exponent.is_Integer)
 
 
 def _common_powers(factors: Iterable[Factor]) -> Counter:

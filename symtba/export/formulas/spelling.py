@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -24,10 +25,33 @@ def _greek_names() -> dict[str, tuple[str, str]]:
 GREEK = _greek_names()  # each letter's name in LaTeX and in Mathematica
 
 
-def is_safe(name: str) -> bool:
-    """Tell whether every format can write the name, and none would take it for code."""
-    letters = "A-Za-z" + "".join(GREEK)
-    return bool(re.fullmatch(f"[{letters}][{letters}0-9_]*", name))
+_LETTERS = "A-Za-z" + "".join(GREEK)
+_SCRIPT = rf"[{_LETTERS}0-9]+|\([-+,{_LETTERS}0-9]+\)|\[[-+,{_LETTERS}0-9]+\]|-[0-9]+"
+_SCRIPTED = re.compile(
+    rf"(?P<base>[{_LETTERS}]+)(_(?P<below>{_SCRIPT}|\{{({_SCRIPT}|[-+,{_LETTERS}0-9]+)\}}))?"
+    rf"(\^(?P<above>{_SCRIPT}|\{{({_SCRIPT})\}}))?"
+)
+# Our formulas write these under another letter, but a user is as likely to have chosen them.
+_EVERYDAY = {"u", "moment", "charge", "level", "period", "sheet", "fusion", "paired", "incidence"}
+_INDICES = {"aprime", *"adjklmnr"}
+
+
+def _is_plain(name: str) -> bool:
+    return bool(re.fullmatch(f"[{_LETTERS}][{_LETTERS}0-9_]*", name))
+
+
+def scripts(name: str) -> tuple[str, str, str] | None:
+    """Return the letter, subscript and superscript of a name such as q_1^(3) or S_{-1}, but not of a plain one."""
+    match = None if _is_plain(name) else _SCRIPTED.fullmatch(name)
+    if match is None:
+        return None
+    below, above = ((match[part] or "").strip("{}") for part in ("below", "above"))
+    return match["base"], below.strip("()"), above
+
+
+def is_safe(part: sp.Expr) -> bool:
+    """Tell whether every format can write the name of a symbol or a function, and none would take it for code."""
+    return _is_plain(part.name) or (isinstance(part, sp.Symbol) and scripts(part.name) is not None)
 
 
 def names_in(formula: sp.Basic) -> set[sp.Expr]:
@@ -37,13 +61,27 @@ def names_in(formula: sp.Basic) -> set[sp.Expr]:
     return parts - {side for side in sides if side.name in ("+", "-", "+-")}
 
 
-def is_spelt(call: sp.Expr) -> bool:
-    """Tell whether it is one of our named quantities, and not a user's function of that name with other arguments."""
-    if not isinstance(call, AppliedUndef) or call.name not in notation.SPELLINGS:
+def is_spelt(call: sp.Expr, own: Collection[str] = ()) -> bool:
+    """Tell whether it is one of our named quantities: not among the user's `own` names, and with our arguments."""
+    if not isinstance(call, AppliedUndef) or call.name not in notation.SPELLINGS or call.name in own:
         return False
     template, _ = notation.SPELLINGS[call.name]
     slots = len(set(re.findall(r"\{\d\}", template)))
     return len(call.args) == slots if slots else call.args == (y,)
+
+
+def likely_own(formula: sp.Basic) -> frozenset[str]:
+    """Return the names in a bare formula that must not be taken for our quantities.
+
+    A user's u(y) is not S_(-1), and h(x) is not the slope of a node x.
+    """
+    own = set(_EVERYDAY)
+    for call in filter(is_spelt, formula.atoms(AppliedUndef)):
+        template, _ = notation.SPELLINGS[call.name]
+        takes_an_index = re.search(r"[_^]\(?\{0\}", template)
+        if takes_an_index and not {x.name for x in call.args[0].free_symbols} <= _INDICES:
+            own.add(call.name)
+    return frozenset(own)
 
 
 def _with_shift(call: sp.Expr, template: str, arguments: list[str]) -> tuple[str, list[str]]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar, get_args
 import sympy as sp
 
 from symtba import limits
-from symtba.equation import ANY_R, Mathieu, given
+from symtba.equation import Mathieu, given, has_any_rank
 from symtba.errors import InputError, quote
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Cell, Formula, Path, Prose, sentence, shown
@@ -21,8 +21,7 @@ from symtba.export.tree import Tree, column_parts, formulas_in
 from symtba.result import Result
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure, FigureBase
-
+    from symtba.export.figure import Picture
     from symtba.export.pictures import Sweep
 
 R = TypeVar("R", bound=Result)
@@ -44,6 +43,8 @@ class View(Generic[R]):
     row_keys: tuple[str, ...] = ()  # the columns that tell its records apart
     unasked: tuple[str, ...] = ()  # the columns that the page of a scan shows only if they are named
     drawn: tuple[str, ...] = ()  # the picture of a scan shows the first of these that its records have
+    per_point: tuple[str, ...] = ()  # the columns that are the same in all its records, beyond the `shared` ones
+    own_names: frozenset[str] = frozenset()  # the user's, which are written as they are, whatever they mean to us
 
     def __init_subclass__(cls) -> None:
         (kind,) = get_args(vars(cls)["__orig_bases__"][0])
@@ -56,6 +57,13 @@ class View(Generic[R]):
     @property
     def equation(self) -> Mathieu | None:
         return self.result if isinstance(self.result, Mathieu) else getattr(self.result, "equation", None)
+
+    @property
+    def label_stem(self) -> str:
+        """Return what its LaTeX labels have after eq: or tab:. Without a stem there are none, unless the user asks."""
+        if self.equation is None:
+            return "r1"
+        return "any" if has_any_rank(self.equation) else f"r{self.equation.r}"
 
     def fields(self, *names: str) -> Tree:
         return {name: getattr(self.result, name) for name in names}
@@ -80,7 +88,7 @@ class View(Generic[R]):
         return iter(())
 
     def definitions(self) -> Iterator[Definition]:
-        if self.equation is not None and self.equation.r == ANY_R:
+        if self.equation is not None and has_any_rank(self.equation):
             yield coefficients_of_chi()
 
     def path_of(self, column: str, record: Tree) -> Path:
@@ -95,10 +103,10 @@ class View(Generic[R]):
             return sp.Symbol(column)
         return name.replace("_", " ")
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         raise InputError("this result has no plot; pass that of a command with the option --plot")
 
-    def draw_scan(self, figure: "FigureBase", sweep: "Sweep") -> None:
+    def draw_scan(self, figure: "Picture", sweep: "Sweep") -> None:
         """Draw a scan of results like this one."""
         sweep.draw(figure, sweep.first_present(self.drawn))
 
@@ -108,8 +116,16 @@ class View(Generic[R]):
         """Return the view with only what `select` leaves."""
         return select(self)
 
+    def cases(self) -> list[tuple[Prose, "View | str"]]:
+        """Return the parts of a result that has a page for each: what tells it apart, and its view or its failure."""
+        return []
+
     def shows(self, path: Path) -> bool:
         return True
+
+    def shows_flag(self, column: str) -> bool:
+        """Tell whether the table of a scan has this column of yes and no, which as a rule its remarks replace."""
+        return False
 
     def page(self) -> list[Block]:
         """Return the blocks that are shown, with the definitions and caveats that are not among them."""
@@ -135,7 +151,7 @@ class View(Generic[R]):
             tree["caveats"] = tuple(dict.fromkeys(caveats))
         if self.equation is None:
             return tree
-        rank = "any" if self.equation.r == ANY_R else self.equation.r
+        rank = "any" if has_any_rank(self.equation) else self.equation.r
         return {"equation": {"r": rank, **given(self.equation)}} | tree
 
     def rows(self) -> Iterator[tuple[Tree, list[Caveat]]]:
@@ -169,7 +185,7 @@ def coefficients_of_chi() -> Definition:
     return Definition(names, Prose(text, mentions), on_the_page=False)
 
 
-def view_of(result: Result) -> View:
+def view_of(result: object) -> View:
     for kind in type(result).__mro__:
         if kind is not Result and issubclass(kind, Result) and kind.__module__.startswith("symtba."):
             import_module(f"{__name__}.{kind.__module__.rpartition('.')[2]}")

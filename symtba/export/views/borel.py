@@ -11,14 +11,13 @@ from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Cell, Path, Prose, Row, Table
 from symtba.export.notes import Caveat
-from symtba.export.pictures import legend
 from symtba.export.tree import Tree
 from symtba.export.views import View
 from symtba.export.views.points import PointsView, theta_cells
 from symtba.numeric.borel import BorelPoint, BorelSum
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from symtba.export.figure import Picture
 
 _ORDERS_SHOWN = 8
 
@@ -89,7 +88,8 @@ class BorelView(PointsView[BorelSum]):
             yield Caveat("principal value", Prose(text), about=(("sum",), ("poles",), ("poles_on_ray",)))
 
     def header(self, column: str) -> Cell:
-        return {"theta": theta, "log_Q": sp.log(nt.Q_node(1))}.get(column) or column.replace("_", " ")
+        names = {"theta": theta, "log_Q": sp.log(nt.Q_node(1)), "sum": "Borel sum", "pole": "Pade pole"}
+        return names.get(column) or column.replace("_", " ")
 
     def path_of(self, column: str, record: Tree) -> Path:
         return ("poles",) if column == "pole" else (column,)
@@ -107,13 +107,12 @@ class BorelView(PointsView[BorelSum]):
         """Return the points; without any, the poles."""
         return super().records() if self.result.points else ({"pole": pole} for pole in self.result.poles)
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         poles, expected = (np.array(group, complex) for group in (self.result.poles, self.result.singularities))
-        figure.set_size_inches(7, 5.5)
-        axes, reach = figure.subplots(), 2.5 * abs(expected).max()
+        (axes,), reach = figure.panels(1, 7, 5.5, square=True), 2.5 * abs(expected).max()
         axes.plot([0, reach], [0, 0], color="0.6", linewidth=1, label="the ray")
         axes.plot(poles.real, poles.imag, ".", label="Padé poles")
         axes.plot(expected.real, expected.imag, "o", fillstyle="none", markersize=10, label=r"$m_a e^{\pm i\pi a/N}$")
         axes.set(xlabel=r"Re $\zeta$", ylabel=r"Im $\zeta$", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
         axes.grid(alpha=0.3)
-        legend(figure, axes)
+        figure.explain(axes)

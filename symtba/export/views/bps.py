@@ -10,32 +10,56 @@ import sympy as sp
 from symtba.equation import HBAR
 from symtba.errors import InputError
 from symtba.exact import notation as nt
-from symtba.exact.bps import pairing_number, period_symbol
+from symtba.exact.bps import pairing_number, period_symbol, sheet_of_period
 from symtba.export.blocks import COLUMNS, Block, Cell, Formula, Path, Prose, Row, Table
 from symtba.export.formulas.line import Text
 from symtba.export.notes import Caveat, Definition
-from symtba.export.pictures import Sweep, resize
+from symtba.export.pictures import Sweep
 from symtba.export.tree import Tree, column_parts, numbered
 from symtba.export.views import View
 from symtba.numeric.bps import BPS, BPSState, why_outside
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure, FigureBase
+    from symtba.export.figure import Picture
 
-a, b, d, j, k, n, x, y = sp.symbols("a b d j k n x y")
+a, b, d, k, n = sp.symbols("a b d k n")
+_MOST_STATES = 6  # side by side in the table of the pairing
+_SU2_NAMES = {0: "monopole", 1: "dyon"}  # by k
 _LARGEST_MATRIX = 3  # the rank up to which the whole pairing fits a page
 _PHRASES = {
     "Z": Prose("the periods"),
     "Z_from_tba": Prose("the moments of the TBA"),
     "exact": Prose("Baxter's equation"),
-    "sum": Prose("the sum of its series"),
+    "sum": Prose("the sum of the series of its central charge"),
     "tba": Prose("the TBA's integrals"),
+}
+_HEADERS = {
+    "epsilon_exact": "exact pseudoenergy",
+    "epsilon_sum": "summed pseudoenergy",
+    "epsilon_tba": "pseudoenergy by TBA",
+    "inside": "inside the chamber",
 }
 _SAME_RAY = 0.06  # the labels of two tips that are nearer than this share of the longest ray are joined
 
 
 def _name(state: BPSState) -> str:
     return f"({state.a},{state.k})"
+
+
+def _monopole_and_dyon() -> Prose:
+    """Name the states of SU(2), and write their central charges as Seiberg and Witten do."""
+    a_D, u = sp.symbols("a_D u2")
+    monopole, dyon = nt.Z_state(1, 0), nt.Z_state(1, 1)
+    text = (
+        "The state (1,0) is the monopole, massless at {}, and (1,1) is the dyon, massless at {}. In the periods {} and "
+        "{}, for {}, they have {}, and {} if {}, but {} if {}."
+    )
+    massless = sp.Eq(u, nt.Lambda), sp.Eq(u, -nt.Lambda)
+    periods = sp.Eq(a, nt.a_i(1)), sp.Eq(a_D, sp.I * nt.Pi_i(1) / (2 * sp.pi)), nt.Lambda > 0
+    unit = 4 * sp.pi * sp.I
+    above = sp.Eq(dyon, -unit * (a + a_D)), nt.imaginary_part(u) > 0
+    below = sp.Eq(dyon, unit * (a_D - a)), nt.imaginary_part(u) < 0
+    return Prose(text, (*massless, *periods, sp.Eq(monopole, unit * a_D), *above, *below))
 
 
 def _state_data(state: BPSState) -> Tree:
@@ -60,7 +84,7 @@ def _towards_the_label(Z: complex, tips: list[complex]) -> complex:
 
 
 class BPSView(View[BPS]):
-    context = "order", "digits", "a", "k", "inside", "passed", "digits_agreed"
+    context = "order", "digits", "a", "k", "name", "inside", "passed", "digits_agreed"
     containers, row_keys = ("states",), ("a", "k")
     unasked = "periods", "pairing"
     drawn = "margin", "Z", "epsilon_exact"
@@ -70,7 +94,9 @@ class BPSView(View[BPS]):
         yield Prose("The central charges of the states {} are", (sp.Tuple(a, k),))
         for state in result.states:
             yield Formula(f"Z-{state.a}-{state.k}", nt.Z_state(state.a, state.k), state.periods, path=("periods",))
-        yield self._matrix() if result.equation.r <= _LARGEST_MATRIX else self._pairing_numbers()
+        if result.equation.r == 1:
+            yield _monopole_and_dyon()
+        yield from self._matrix() if result.equation.r <= _LARGEST_MATRIX else [self._pairing_numbers()]
         if result.margin is None:
             return
         yield self._charges()
@@ -80,12 +106,15 @@ class BPSView(View[BPS]):
         caption = Prose("The margin, which is the least angle by which two paired rays may turn before they cross:")
         yield Table("margin", caption, ("margin", "chamber"), [row], announced=True, column_names=("margin",))
 
-    def _matrix(self) -> Table:
+    def _matrix(self) -> Iterator[Table]:
+        """Yield the pairing in parts that fit a column."""
         names = [*map(_name, self.result.states)]
-        rows: list[Row] = [(name, *map(str, row)) for name, row in zip(names, self.result.pairing)]
-        caption = Prose("The pairing of each state with the states in their order:")
-        headers = "state", *map(str, range(1, len(names) + 1))
-        return Table("pairing", caption, headers, rows, announced=True, row_paths=(("pairing",),) * len(rows))
+        caption = Prose("The pairing of the state of each row with that of each column:")
+        for start in range(0, len(names), _MOST_STATES):
+            part = slice(start, start + _MOST_STATES)
+            rows: list[Row] = [(name, *map(str, row[part])) for name, row in zip(names, self.result.pairing)]
+            paths = (("pairing",),) * len(rows)
+            yield Table("pairing", caption, ("state", *names[part]), rows, announced=True, row_paths=paths)
 
     def _pairing_numbers(self) -> Table:
         N = self.result.equation.N
@@ -93,8 +122,8 @@ class BPSView(View[BPS]):
         rows: list[Row] = []
         for first, second in combinations_with_replacement(nodes, 2):
             rows.append((str(first), str(second), *(str(pairing_number(N, first, second, i)) for i in nodes)))
-        text = "The pairing of {} with {}, which is symmetric in {} and {}, for each {}:"
-        caption = Prose(text, (sp.Tuple(a, k), sp.Tuple(b, k - d), a, b, d))
+        text = "The pairing of {} with {}, which is symmetric in {} and {}. The columns are for {} from 1 to {}:"
+        caption = Prose(text, (sp.Tuple(a, k), sp.Tuple(b, k - d), a, b, d, sp.S(N - 1)))
         headers = a, b, *map(str, nodes)
         return Table("pairing", caption, headers, rows, announced=True, row_paths=(("pairing",),) * len(rows))
 
@@ -108,9 +137,8 @@ class BPSView(View[BPS]):
         caption = Prose("The coefficients of {} in the central charges, from {}:", (HBAR**n, COLUMNS))
         headers: Row = ("state", n, "periods", "TBA") if tested else ("state", n, nt.Z_order(a, k, n))
         names = ("Z", "Z_from_tba") if tested else ("Z",)
-        return Table(
-            "Z", caption, headers, rows, errors=not tested, announced=True, column_names=names, phrases=_PHRASES
-        )
+        table = Table("Z", caption, headers, rows, errors=not tested, announced=True, phrases=_PHRASES)
+        return table._replace(column_names=names, compares=tested)
 
     def _pseudoenergies(self) -> Table:
         rows: list[Row] = []
@@ -123,16 +151,12 @@ class BPSView(View[BPS]):
         )
         headers = "state", *(name.replace("tba", "TBA") for name in names)
         table = Table("epsilon", caption, headers, rows, errors=False, announced=True, phrases=_PHRASES)
-        return table._replace(column_names=names, within=("epsilon",))
+        return table._replace(column_names=names, within=("epsilon",), compares=True)
 
     def definitions(self) -> Iterator[Definition]:
         N = self.result.equation.N
-        text = "{} is the period {} of that sheet of {} which ends at {}."
-        curve = sp.Eq(nt.W_of(x), (-1) ** j * nt.Lambda * sp.cosh(y), evaluate=False)
-        root = (nt.Lambda * sp.cosh(y)) ** sp.Rational(1, N)
-        end = sp.Eq(x, sp.exp(-sp.I * sp.pi * j / N) * root, evaluate=False)
         names = frozenset(period_symbol(i).name for i in range(2 * N))
-        yield Definition(names, Prose(text, (nt.P_j(j), sp.Symbol("Pi"), curve, end)), on_the_page=False)
+        yield Definition(names, Prose(*sheet_of_period(N, nt.Lambda)), on_the_page=False)
 
     def caveats(self) -> Iterator[Caveat]:
         result = self.result
@@ -140,6 +164,12 @@ class BPSView(View[BPS]):
         if result.inside is False:
             text = f"These moduli lie {why_outside(result)}. The states listed are then not the spectrum."
             yield Caveat("outside the chamber", Prose(text), flag=("inside", False))
+        if result.inside is False and any(state.epsilon for state in result.states):
+            text = (
+                "Outside the chamber a pseudoenergy need not have the series of its central charge, which is summed "
+                "here: it may follow another combination of the periods, even the opposite one."
+            )
+            yield Caveat("sum may not apply", Prose(text), (("epsilon",), ("sum",)))
         if result.on_discriminant:
             text = "On the discriminant the series in hbar is singular for some states, and those terms are left out."
             yield Caveat("on the discriminant", Prose(text), numbers)
@@ -162,7 +192,10 @@ class BPSView(View[BPS]):
 
     def data(self) -> Tree:
         result = self.result
-        tree = self.fields("order") | {"states": [*map(_state_data, result.states)]} | self.fields("pairing")
+        states = [*map(_state_data, result.states)]
+        if result.equation.r == 1:
+            states = [state | {"name": _SU2_NAMES[state["k"]]} for state in states]
+        tree = self.fields("order") | {"states": states} | self.fields("pairing")
         if result.margin is not None:
             tree |= self.fields("digits", "margin", "inside", "crossed", "massless")
         if result.passed is not None:
@@ -191,17 +224,16 @@ class BPSView(View[BPS]):
     def header(self, column: str) -> Cell:
         match column_parts(column):
             case ["Z", order]:
-                return nt.Z_term(int(order))
+                return nt.Z_order(a, k, int(order))
             case ["Z_from_tba", order]:
-                return f"order {order} by the TBA"
-        return super().header(column)
+                return nt.Z_by_tba(a, k, int(order))
+        return _HEADERS.get(column) or super().header(column)
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         """Draw each state's ray, and more faintly that of its antiparticle."""
         if self.result.margin is None:
             raise InputError("the picture needs numbers for the u_a and Lambda; give them, or leave the plot out")
-        figure.set_size_inches(6, 6)
-        axes, states = figure.subplots(), self.result.states
+        (axes,), states = figure.panels(1, 6, 6, square=True), self.result.states
         tips = [complex(state.Z[0] or 0) for state in states]
         longest = max(map(abs, tips))
         labels: dict[complex, list[str]] = {}
@@ -213,14 +245,15 @@ class BPSView(View[BPS]):
             labels.setdefault(place, []).append(f"$({state.a},{state.k})$")
         for Z, names in labels.items():
             distance = (0.05 + 0.04 * len(names)) * longest  # to the middle of the label, which has a line for each
+            distance *= max(1, 5 / figure.get_figwidth())  # in a small figure the type is larger beside the rays
             place = Z + distance * _towards_the_label(Z, tips)
             axes.text(place.real, place.imag, "\n".join(names), ha="center", va="center", fontsize="small")
-        reach = 1.25 * longest
+        reach = (1.4 if figure.inches else 1.25) * longest
         axes.set(xlabel="Re $Z$", ylabel="Im $Z$", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
         axes.set(title="The central charges" if self.result.inside else "Outside the chamber: not the spectrum")
         axes.legend(frameon=False, fontsize="small", loc="upper right")
 
-    def draw_scan(self, figure: "FigureBase", sweep: Sweep) -> None:
+    def draw_scan(self, figure: "Picture", sweep: Sweep) -> None:
         """Draw the margin. On two axes its zero line is the wall."""
         name = sweep.first_present(self.drawn)
         if name != "margin":
@@ -232,11 +265,10 @@ class BPSView(View[BPS]):
         sweep = sweep._replace(records=records or sweep.records)
         if len(sweep.axes) == 1:
             sweep.draw(figure, name)
-            figure.gca().axhline(0, color="k", linewidth=0.8)
+            figure.gca().axhline(0, color=figure.ink, linewidth=0.8)
             return
         (margin,) = (values.real for values in sweep.series(name).values())
-        resize(figure, 6.2, 5)
-        axes, top = figure.subplots(), np.nanmax(abs(margin)) or 1
+        (axes,), top = figure.panels(1, 6.2, 5, square=True), np.nanmax(abs(margin)) or 1
         sweep.draw_map(axes, margin, "The margin, and the wall of marginal stability", "RdBu", vmin=-top, vmax=top)
         if min(margin.shape) > 1 and np.nanmin(margin) < 0 < np.nanmax(margin):
             axes.contour(*(axis.x for axis in sweep.axes), margin.T, levels=[0], colors="k", linewidths=1.2)

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symtba.exact import notation as nt
 from symtba.exact.charges import Charges, Delta, c, collected
-from symtba.export.blocks import Block, Formula, Path
+from symtba.export.blocks import Block, Cell, Formula, Path
 from symtba.export.notes import Definition, defining
 from symtba.export.tree import Tree, formulas
 from symtba.export.views import View, coefficients_of_chi
@@ -28,6 +28,9 @@ class ChargesView(View[Charges]):
 
     def path_of(self, column: str, record: Tree) -> Path:
         return "charges", record["n"]
+
+    def header(self, column: str) -> Cell:
+        return nt.I_n(sp.Symbol("n")) if column == "I" else super().header(column)
 
     def blocks(self) -> Iterator[Block]:
         yield from self._abbreviations()

@@ -11,10 +11,9 @@ from symtba.check import THE_LAST_ROW, Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
 from symtba.exact import notation as nt
-from symtba.export.blocks import COLUMNS, ROWS, Block, Path, Prose, Table
+from symtba.export.blocks import COLUMNS, ROWS, Block, Cell, Path, Prose, Table
 from symtba.export.formulas.decimals import is_long
 from symtba.export.notes import Caveat
-from symtba.export.pictures import legend
 from symtba.export.tree import Named, Tree
 from symtba.export.views import View
 from symtba.export.views.points import values_of
@@ -22,12 +21,12 @@ from symtba.export.views.quantities import QUANTITIES
 from symtba.numeric.wkb import exact_series
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from symtba.export.figure import Picture
 
 _ROUTES = {
     "formula": "formula",
     "wkb": "WKB",
-    "recursion": "other recursion",
+    "recursion": "recursion",
     "operators": "operators",
     "kernel": "kernels",
     "tba": "TBA",
@@ -100,6 +99,9 @@ class CheckView(View[Check]):
         if not check.samples:
             yield from self._tables(list(check.rows), "check", ())
 
+    def header(self, column: str) -> Cell:
+        return _ROUTES.get(column) or super().header(column)
+
     def caveats(self) -> Iterator[Caveat]:
         check = self.result
         for note in check.notes:
@@ -126,14 +128,13 @@ class CheckView(View[Check]):
             cells = {key: x for key, x in row.items() if key != "routes"}
             yield Named(row.path, cells | dict(row["routes"]))
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         check = self.result
-        figure.set_size_inches(7, 4.2)
         series = exact_series(check._last_sample or check.equation, check.order)
         theta, errors = truncation_errors(series, check._large_theta)
-        axes = figure.subplots()
+        (axes,) = figure.panels(1, 7, 4.2)
         for n, curve in errors.items():
             axes.plot(theta, curve, label="leading" if n < 0 else f"order {n}")
         axes.set(xlabel=r"$\theta$", ylabel=r"$\log_{10}\,|\log Q_1^{\rm ODE} - \log Q_1^{\rm WKB}|$")
         axes.grid(alpha=0.3)
-        legend(figure, axes)
+        figure.explain(axes)

@@ -15,6 +15,7 @@ from symtba.export.notes import Caveat, Definition, defining, names_used
 from symtba.export.tree import Named, Tree, formulas
 from symtba.export.views import View
 from symtba.export.views.boundary import boundary_table, undefined
+from symtba.export.views.riccati import shift_of_theta
 from symtba.number import Number
 
 
@@ -39,6 +40,8 @@ class DerivationView(View[Derivation]):
         if quoted := tuple((step.name,) for step in self.result.topics[topic] if step.quoted):
             text = "A formula that is marked as quoted is not derived here; it is tested against the solvers."
             yield Caveat("quoted", Prose(text), about=quoted)
+        if topic == "asymptotics":
+            yield from shift_of_theta(self.result.equation, tuple((step.name,) for step in self.result.topics[topic]))
         if topic == "boundary":
             yield from undefined([a for a in range(1, len(self.result.roots)) if f"C_{a}" not in self.result.numbers])
 

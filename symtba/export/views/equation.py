@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symtba.equation import ANY_R, Mathieu, given, missing_values, potential, theta, y
+from symtba.equation import Mathieu, given, has_any_rank, missing_values, potential, theta, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation.curve import polynomial
 from symtba.export.blocks import Block, Formula
@@ -14,7 +14,7 @@ from symtba.export.formulas.line import Text
 from symtba.export.tree import Tree
 from symtba.export.views import View
 from symtba.number import latex_decimal
-from symtba.reading.settings import whole_of
+from symtba.reading.settings import ANY_R, names_itself, whole_of
 
 _MOST_PLACES = 6
 
@@ -43,13 +43,13 @@ def setting_symbol(name: str) -> sp.Expr:
 
 def settings(equation: Mathieu) -> list[sp.Basic]:
     """Return r and the values given, each as an equality."""
-    pairs = [] if equation.r == ANY_R else [(ANY_R, equation.r)]
+    pairs = [] if has_any_rank(equation) else [(ANY_R, equation.r)]
     for name, value in given(equation).items():
         if name == "roots":
             pairs += [(nt.root(i), root) for i, root in enumerate(value, 1)]
         else:
             pairs.append((setting_symbol(name), value))
-    return [sp.Eq(left, right, evaluate=False) for left, right in pairs if left != right]
+    return [sp.Eq(left, right, evaluate=False) for left, right in pairs if not names_itself(str(left), right)]
 
 
 def _is_a_decimal(value: sp.Expr) -> bool:
@@ -74,4 +74,4 @@ def short_settings(equation: Mathieu) -> list[str]:
 
 def describe(equation: Mathieu) -> str:
     values = [Text()(x) for x in settings(equation)]
-    return ", ".join(["any r", *values] if equation.r == ANY_R else values)
+    return ", ".join(["any r", *values] if has_any_rank(equation) else values)

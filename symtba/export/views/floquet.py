@@ -10,13 +10,13 @@ from symtba.equation import without_scale
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose
 from symtba.export.notes import Caveat
-from symtba.export.pictures import Sweep, gaps, legend, line_style, resize, unbroken
+from symtba.export.pictures import Sweep, gaps, line_style, unbroken
 from symtba.export.tree import Tree
 from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis
 from symtba.numeric.floquet import FloquetPoint, FloquetSolution, floquet
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure, FigureBase
+    from symtba.export.figure import Picture
 
 _LEAST_SCALE = 1e-3  # of the colours, for a chart that is stable throughout
 
@@ -49,23 +49,22 @@ class FloquetView(PointsView[FloquetSolution]):
     def data(self) -> Tree:
         return self.fields("digits") | self.points_data()
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         points = self.result.points
         if thetas := surroundings(points, 301):
             points = floquet(without_scale(self.result.equation), thetas, digits=4).points
         theta, label = theta_axis(points)
         sigma = np.array([point.exponents for point in points], complex).T
         breaks = gaps(sigma, labelled_by_order=True)
-        figure.set_size_inches(9, 3.8)
-        for axes, name, part in zip(figure.subplots(1, 2), ("Re", "Im"), (sigma.real, sigma.imag)):
+        for axes, name, part in zip(figure.panels(2, 9, 3.8), ("Re", "Im"), (sigma.real, sigma.imag)):
             for j, row in enumerate(part):
                 style = line_style(j, len(sigma), len(points))
                 axes.plot(*unbroken(theta, row, breaks[j]), label=f"$j = {j + 1}$", **style)
             axes.set(xlabel=label, title=rf"{name} $\sigma_j$")
             axes.grid(alpha=0.3)
-        legend(figure, axes)
+        figure.explain(axes)
 
-    def draw_scan(self, figure: "FigureBase", sweep: Sweep) -> None:
+    def draw_scan(self, figure: "Picture", sweep: Sweep) -> None:
         """Draw the exponents. On two axes that is the chart of stability."""
         name = sweep.first_present(self.drawn)
         if name != "exponents" or len(sweep.axes) == 1:
@@ -73,7 +72,7 @@ class FloquetView(PointsView[FloquetSolution]):
             return
         sigma = np.array(list(sweep.series(name).values()))
         growth = np.where(np.isnan(sigma), np.nan, abs(sigma.imag)).max(axis=0)
-        resize(figure, 6.5, 4.5)
+        (axes,) = figure.panels(1, 6.5, 4.5)
         title = r"$\max_j\,|\mathrm{Im}\,\sigma_j|$ (white: stable)"
         scale = {"vmin": sys.float_info.min, "vmax": max(_LEAST_SCALE, np.nanmax(growth))}  # only 0 lies below it
-        sweep.draw_map(figure.subplots(), growth, title, "viridis_r", **scale)
+        sweep.draw_map(axes, growth, title, "viridis_r", **scale)

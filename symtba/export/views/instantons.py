@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symtba import limits
-from symtba.equation import ANY_R, theta
+from symtba.equation import has_any_rank, theta
 from symtba.exact import notation as nt
 from symtba.exact.instantons import Instantons, free_energy
 from symtba.export.blocks import Block, Cell, Formula, Prose
 from symtba.export.notes import Definition, defining
-from symtba.export.tree import Tree, formulas, numbered
+from symtba.export.tree import Tree, column_parts, formulas, numbered
 from symtba.export.views import View
 
 a, j, k, l, m, x = sp.symbols("a j k l m x")
@@ -56,6 +56,11 @@ class InstantonsView(View[Instantons]):
         return numbered(self.fields("exponents")) if self.result.exponents else {}
 
     def header(self, column: str) -> Cell:
+        match column_parts(column):
+            case ["F"]:
+                return nt.F_k(k)
+            case ["c", node]:
+                return nt.c_k(int(node), k)
         return super().header(column.replace("exponents", "sigma"))
 
     def _abbreviations(self) -> Iterator[Formula]:
@@ -80,7 +85,7 @@ class InstantonsView(View[Instantons]):
         if series.exponents:
             tree["exponents"] = series.exponents
         tree |= {"F": formulas(series.F), "c": {node: formulas(terms) for node, terms in series.c.items()}}
-        if series.equation.r == ANY_R:
+        if has_any_rank(series.equation):
             tree["rho"] = formulas({k: top / sp.Derivative(nt.P_of(x), x) for k, top in series._numerators.items()})
         return tree | {"sigma": formulas(series.sigma)}
 

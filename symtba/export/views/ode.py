@@ -10,14 +10,14 @@ from symtba.equation import without_scale
 from symtba.errors import InputError
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block
-from symtba.export.pictures import legend, line_style, unbroken
+from symtba.export.pictures import line_style, unbroken
 from symtba.export.tree import Tree
 from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis
 from symtba.number import enclosure
 from symtba.numeric.ode import ODEPoint, ODESolution, ode
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from symtba.export.figure import Picture
 
 _ENOUGH = 81  # points for a smooth curve
 
@@ -39,15 +39,14 @@ class ODEView(PointsView[ODESolution]):
     def data(self) -> Tree:
         return self.fields("digits") | self.points_data()
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         """Q_a spans hundreds of decades, so its size and its phase are drawn apart."""
         points = self.result.points
         if thetas := surroundings(points, _ENOUGH):
             with suppress(InputError):  # too dear
                 points = ode(without_scale(self.result.equation), thetas, digits=3).points
         theta, label = theta_axis(points)
-        figure.set_size_inches(9, 3.8)
-        size, phase = figure.subplots(1, 2)
+        size, phase = figure.panels(2, 9, 3.8)
         for a, row in enumerate(zip(*(point.Q for point in points)), 1):
             logarithms = np.array([enclosure(Q).mid().log() for Q in row], complex)
             style = line_style(a - 1, self.result.equation.r, len(points))
@@ -55,4 +54,4 @@ class ODEView(PointsView[ODESolution]):
             phase.plot(*unbroken(theta, logarithms.imag / np.pi), **style)
         size.set(xlabel=label, title=r"$\log_{10} |Q_a|$")
         phase.set(xlabel=label, title=r"$\arg Q_a/\pi$", ylim=(-1.1, 1.1))
-        legend(figure, size)
+        figure.explain(size)

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from symtba import limits
-from symtba.equation import ANY_R, HBAR
+from symtba.equation import HBAR, has_any_rank
 from symtba.errors import InputError
 from symtba.exact import notation as nt
 from symtba.exact.derivation.periods import CREDIT, changes
@@ -23,7 +23,8 @@ from symtba.solvers.sheets import paths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+
+    from symtba.export.figure import Picture
 
 j, k = sp.symbols("j k")
 _THETA = sp.Eq(nt.Theta, nt.Lambda * nt.d_dLambda, evaluate=False)
@@ -73,7 +74,7 @@ class PeriodsView(View[Periods]):
             yield Prose("Written out for this rank, they are")
         for order, O in result.written.items():
             yield Formula(f"O-{order}-written", nt.O_k(order), O, path=("written", order), unasked=alone)
-        if equation.r != ANY_R and len(result.written) < len(result.operators) and alone:
+        if not has_any_rank(equation) and len(result.written) < len(result.operators) and alone:
             yield Prose("The higher orders have too many terms to be written out.")
 
     def _numbers(self) -> Iterator[Block]:
@@ -99,7 +100,7 @@ class PeriodsView(View[Periods]):
         caption = Prose("The series summed up to {}, beside the exact {} from Baxter's equation:", (highest, ROWS))
         headers = "quantity", "series", "sum", "exact", "digits"
         table = Table("sums", caption, headers, rows, errors=False, announced=True)
-        return table._replace(compares=True, row_paths=paths, phrases=phrases)
+        return table._replace(compares=True, best=-1, row_paths=paths, phrases=phrases)
 
     def caveats(self) -> Iterator[Caveat]:
         for ending, name, x in self._compared():
@@ -132,18 +133,22 @@ class PeriodsView(View[Periods]):
 
     def header(self, column: str) -> Cell:
         match column_parts(column):
+            case ["a", i]:
+                return nt.a_k(int(i), k)
             case ["Pi", i]:
-                return nt.Pi_i(int(i))
+                return nt.Pi_k(int(i), k)
+            case ["sum" | "exact" | "series" as kind, i]:
+                return f"{kind.replace('exact', 'exact value')} of period {i}"
             case ["log_Q", _]:
                 return sp.log(nt.Q_node(1))
-            case ["sum" | "exact" | "series", *_]:
-                return column.replace("_", " ")
+            case ["sum_log_Q" | "series_log_Q"]:
+                return column.replace("_log_", " of log ")
         return super().header(column)
 
     def data(self) -> Tree:
         result = self.result
         tree = self.fields("order") | {"operators": formulas(result.operators)}
-        if result.equation.r != ANY_R:
+        if not has_any_rank(result.equation):
             tree["written"] = formulas(result.written)
         if result.a:
             tree |= self.fields("digits", "a", "Pi") | {"proved": True} | self.fields("labels_open", "notes")
@@ -165,12 +170,12 @@ class PeriodsView(View[Periods]):
             rows[-1] |= {f"series_{ending}": Text()(x.series) for ending, _, x in self._compared()}
         return iter(rows)
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         if not (curve := curve_of(self.result.equation)):
             raise InputError("the picture needs numbers for the u_a and Lambda; give them, or leave the plot out")
-        figure.set_size_inches(10.5 if self.result.log_Q else 6.5, 4.2)
-        left, *right = figure.subplots(1, 2 if self.result.log_Q else 1, squeeze=False)[0]
-        _draw_paths(left, *paths(curve))
+        count = 2 if self.result.log_Q else 1
+        left, *right = figure.panels(count, 2.5 + 4 * count, 4.2, square=True)
+        _draw_paths(left, *paths(curve), figure.ink)
         if self.result.log_Q:
             for x in (*self.result.exponents, self.result.log_Q):
                 right[0].plot(
@@ -183,12 +188,12 @@ class PeriodsView(View[Periods]):
             right[0].grid(alpha=0.3)
 
 
-def _draw_paths(axes: "Axes", points: np.ndarray, corners: np.ndarray) -> None:
+def _draw_paths(axes: "Axes", points: np.ndarray, corners: np.ndarray, ink: str) -> None:
     reach = max(1.5, *(1.25 * abs(points)))
     for ends, name in (((-1, 1), "$a_i$"), ((1, 1.1 * reach), r"$\Pi_i$")):
         path = np.array([ends[0], *corners[(ends[0] < corners.real) & (corners.real < ends[1])], ends[1]])
         axes.plot(path.real, path.imag, label=f"path of {name}")
-    axes.plot([-1, 1], [0, 0], "k|")
+    axes.plot([-1, 1], [0, 0], "|", color=ink)
     axes.plot(points.real, points.imag, "x", color="C3", label="branch points")
     axes.set(xlabel=r"Re $\cosh y$", ylabel=r"Im $\cosh y$", xlim=(-reach, reach), ylim=(-0.8 * reach, 0.8 * reach))
     axes.set_aspect("equal")

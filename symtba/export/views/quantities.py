@@ -1,4 +1,4 @@
-"""What a caption calls the quantities that the check and the TBA both show."""
+"""What captions and headings call the quantities that several views show."""
 
 import sympy as sp
 
@@ -18,3 +18,8 @@ QUANTITIES = {
     "Q": Prose("the Q-functions"),
     "T": Prose("the traces of the monodromy"),
 }
+
+
+def coefficient_header(column: str, node: int) -> sp.Expr | None:
+    """Return the full name of the column q or m."""
+    return {"q": nt.q_n(node, n), "m": nt.m_n(node, n)}.get(column)

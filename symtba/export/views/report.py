@@ -57,6 +57,7 @@ class ReportView(View[Report]):
         term = sp.exp(-n * theta) * nt.S_n(n)
         yield Prose("The logarithmic derivative of {} is the sum of the terms {}, where", (nt.psi(y), term))
         yield from view_of(self.result.riccati).blocks()
+        yield from (caveat.block for caveat in view_of(self.result.riccati).caveats())
 
     def _wkb(self) -> Iterator[Block]:
         yield Heading("The WKB coefficients")

@@ -1,8 +1,10 @@
 """A scan: the records of all its points in one table, and curves or a map."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,33 +13,45 @@ import sympy as sp
 from symtba.balls.enclosures import rough
 from symtba.equation import theta
 from symtba.errors import InputError
-from symtba.export.blocks import Block, Cell, Prose, Table, joined
+from symtba.export.blocks import Block, Cell, Prose, Table, as_cell, joined
 from symtba.export.formulas.latex import Latex
 from symtba.export.notes import Caveat
 from symtba.export.pictures import Axis, Sweep, abscissa
 from symtba.export.tree import Tree, column_parts
-from symtba.export.views import View, view_of
+from symtba.export.views import View
 from symtba.export.views.equation import setting_symbol
 from symtba.export.views.points import exact_cells, values_of
+from symtba.export.views.value import view_of_any
 from symtba.number import Number
 from symtba.scan import Scan, ScanPoint
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from symtba.export.figure import Picture
 
 _MOST_IN_A_CAPTION = 4  # quantities that it names
 
 
-def _cell(x: object) -> Cell:
-    if isinstance(x, Number | sp.Basic):
-        return x
-    return "" if x is None else str(x)
+def _has_records(view: View) -> bool:
+    try:
+        view.records()
+    except InputError:
+        return False
+    return True
+
+
+def _once(cells: list[Cell], points: list[tuple]) -> list[Cell]:
+    """Where all rows of a point have the same cell, leave it in the first alone."""
+    kept: list[Cell] = []
+    for _, run in groupby(zip(points, cells), itemgetter(0)):
+        first, *later = (cell for _, cell in run)
+        kept += [first, *(["" for _ in later] if all(cell == first for cell in later) else later)]
+    return kept
 
 
 class ScanView(View[Scan]):
     @cached_property
     def parts(self) -> list[View | None]:
-        return [None if point.error else view_of(point.result) for point in self.result.points]
+        return [None if point.error else view_of_any(point.result) for point in self.result.points]
 
     @property
     def _kind(self) -> View:
@@ -51,6 +65,22 @@ class ScanView(View[Scan]):
         twin = copy(self)
         vars(twin).update(selected=True, parts=[part and select(part) for part in self.parts])
         return twin
+
+    def _values(self, values: Mapping[str, sp.Expr]) -> Prose:
+        """Return the scanned values of one point, as words for a sentence."""
+        settings = (sp.Eq(setting_symbol(name), values[name], evaluate=False) for name in self.result.names)
+        return joined([Prose("{}", (x,)) for x in settings])
+
+    @cached_property
+    def _is_a_table(self) -> bool:
+        """Tell whether every point has numbers. What --only names does not change that."""
+        return all(map(_has_records, filter(None, ScanView(self.result).parts if self.selected else self.parts)))
+
+    def cases(self) -> list[tuple[Prose, View | str]]:
+        """Return each point, unless all make one table of numbers."""
+        if self._is_a_table:
+            return []
+        return [(self._values(point.values), part or str(point.error)) for point, part in self._points()]
 
     def data(self) -> Tree:
         points = []
@@ -79,12 +109,16 @@ class ScanView(View[Scan]):
         return [*names, *(key for key in self._kind.row_keys if key in present)]
 
     def _columns(self, records: list[Tree], keys: list[str]) -> list[str]:
-        """Return the columns of the page, with the numbers first. A flag is left to the remarks."""
+        """Return the columns of the page, with the numbers first and none that is empty.
+
+        A flag is left to the remarks, unless it is named.
+        """
         hidden = {*keys, *self._kind.row_keys, "error", *self._kind.unasked}
         is_number: dict[str, bool] = {}
         for record in records:
             for column, x in record.items():
-                if not (isinstance(x, bool) or column in hidden or column_parts(column)[0] in hidden):
+                is_silent = x is None or (isinstance(x, bool) and not self._kind.shows_flag(column))
+                if not (is_silent or column in hidden or column_parts(column)[0] in hidden):
                     is_number[column] = is_number.get(column, False) or isinstance(x, Number | sp.Expr)
         names = list(dict.fromkeys(column_parts(column)[0] for column in is_number))
 
@@ -110,11 +144,15 @@ class ScanView(View[Scan]):
         columns = self._columns(records, keys)
         headers = [*map(setting_symbol, names), *map(self._kind.header, keys[len(names) :] + columns)]
         cells = [exact_cells([record.get(key, "") for record in records]) for key in keys]
-        cells += [[_cell(record.get(column)) for record in records] for column in columns]
+        points = [tuple(record[name] for name in names) for record in records]
+        per_point = {*self._kind.per_point, *self._kind.shared()}
+        for column in columns:
+            entries = [as_cell(record.get(column)) for record in records]
+            cells.append(_once(entries, points) if {column, column_parts(column)[0]} & per_point else entries)
         remarks: list[Cell] = [record.get("error") or ", ".join(x.short for x in caveats) for record, caveats in rows]
         if any(remarks):
             headers.append("remark")
-            cells.append(remarks)
+            cells.append(_once(remarks, points))
         thetas = {record["theta"] for record in records if "theta" in record}
         one_theta = len(thetas) == 1 and not {"theta", "Lambda", "hbar"} & {*keys}
         values = values_of(dict.fromkeys(thetas, theta)) if one_theta else ()
@@ -128,8 +166,7 @@ class ScanView(View[Scan]):
             for short, prose, *_ in caveats:
                 if short not in said:
                     said.add(short)
-                    point = (sp.Eq(setting_symbol(x), record[x], evaluate=False) for x in self.result.names)
-                    where = joined([Prose("{}", (x,)) for x in point])
+                    where = self._values(record)
                     text = f"Remark '{short}' (first at {where.text}): {prose.text}"
                     yield Prose(text, where.mentions + prose.mentions, aside=True)
 
@@ -143,12 +180,14 @@ class ScanView(View[Scan]):
         if "quantity" in record:
             return str(record["quantity"])
         header = self._kind.header(column)
-        words = [header if isinstance(header, str) else f"${Latex()(header)}$"]
+        words = [header.replace("$", r"\$") if isinstance(header, str) else f"${Latex()(header)}$"]
         words += [f"${key} = {record[key]}$" for key in self._kind.row_keys if isinstance(record.get(key), int)]
         return ", ".join(words)
 
     def sweep(self) -> Sweep:
         """Return what the picture needs. --only chooses among what can be drawn, and takes nothing else away."""
+        if not self._is_a_table:
+            raise InputError("this scan gives formulas, and has no picture; give numbers for all the moduli")
         records = list(ScanView(self.result).records())
         names = [key for key in self._keys(records) if key in (*self.result.names, "theta")]
         if len(names) > 2:
@@ -157,5 +196,5 @@ class ScanView(View[Scan]):
         axes = [self._axis(name, records) for name in names]
         return Sweep(axes, [record for record in records if "error" not in record], named, self._legend)
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         self._kind.draw_scan(figure, self.sweep())

@@ -10,14 +10,14 @@ from symtba.equation import theta as theta_symbol
 from symtba.equation import without_scale
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Formula, Prose
-from symtba.export.pictures import Sweep, legend, smoothed
+from symtba.export.pictures import Sweep, smoothed
 from symtba.export.tree import Tree
 from symtba.export.views.equation import short_setting
 from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint, spectrum
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure, FigureBase
+    from symtba.export.figure import Picture
 
 
 class SpectrumPointView(PointView[SpectrumPoint]):
@@ -48,7 +48,7 @@ class SpectrumView(PointsView[Spectrum]):
         for table in SpectrumPointView.tables(result.points):
             yield table._replace(caption=caption, announced=True)
 
-    def draw_scan(self, figure: "FigureBase", sweep: Sweep) -> None:
+    def draw_scan(self, figure: "Picture", sweep: Sweep) -> None:
         sweep.draw(figure, sweep.first_present(self.drawn), labelled_by_order=True)
 
     def data(self) -> Tree:
@@ -63,28 +63,28 @@ class SpectrumView(PointsView[Spectrum]):
             without_scale(result.equation), thetas, node=result.node, exponent=exponent, digits=4, **wanted
         ).points
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         if self.result.exponent is not None:
             return self._draw_bands(figure)
         points = self.result.points
         if thetas := surroundings(points, 16):
             points = tuple(self._others(thetas, None))
-        figure.set_size_inches(7, 4.5)
-        (theta, label), axes = theta_axis(points), figure.subplots()
+        (axes,) = figure.panels(1, 7, 4.5)
+        theta, label = theta_axis(points)
         fine, levels = smoothed(theta, _real_parts(points))
         for n, row in enumerate(levels.T):
             axes.plot(fine, row, "-", color=f"C{n}", label=f"$n = {n + points[0].first}$" if n < 10 else None)
-        axes.plot(theta_axis(self.result.points)[0], _real_parts(self.result.points), "k.", markersize=4)
+        asked = self.result.points
+        axes.plot(theta_axis(asked)[0], _real_parts(asked), ".", color=figure.ink, markersize=4)
         axes.set(xlabel=label, ylabel="Re $E_n$", xlim=(fine[0], fine[-1]))
         axes.grid(alpha=0.3)
-        legend(figure, axes)
+        figure.explain(axes)
 
-    def _draw_bands(self, figure: "Figure") -> None:
+    def _draw_bands(self, figure: "Picture") -> None:
         """Draw the levels against the real part of the exponent, and the range that they sweep against theta."""
         points, height = self.result.points, sp.I * sp.im(self.result.exponent)
         thetas = surroundings(points, 16) or [point.theta for point in points]
-        figure.set_size_inches(10, 4.5)
-        left, right = figure.subplots(1, 2)
+        left, right = figure.panels(2, 10, 4.5)
         s = [sp.Rational(j, 80) for j in range(-40, 41)]
         levels = np.array([_real_parts(self._others([points[0].theta], x + height))[0] for x in s])
         left.plot([float(x) for x in s], levels)
@@ -96,9 +96,9 @@ class SpectrumView(PointsView[Spectrum]):
             right.fill_between(
                 fine, low, high, color=f"C{n}", alpha=0.6, label=f"$n = {n + points[0].first}$" if n < 10 else None
             )
-        right.plot(theta_axis(points)[0], _real_parts(points), "k.", markersize=4)
+        right.plot(theta_axis(points)[0], _real_parts(points), ".", color=figure.ink, markersize=4)
         right.set(xlabel=label, title="the bands")
-        legend(figure, right)
+        figure.explain(right)
 
 
 def _real_parts(points: Sequence[SpectrumPoint]) -> np.ndarray:

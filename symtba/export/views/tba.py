@@ -9,11 +9,11 @@ import sympy as sp
 from symtba.exact import notation as nt
 from symtba.export.blocks import ROWS, Block, Cell, Formula, Prose, Row, Table
 from symtba.export.notes import Caveat
-from symtba.export.pictures import Sweep, legend, resize, steps_between
+from symtba.export.pictures import Sweep, steps_between
 from symtba.export.tree import Tree, column_parts, numbered
 from symtba.export.views.boundary import boundary_table, undefined
 from symtba.export.views.points import PointsView, PointView
-from symtba.export.views.quantities import QUANTITIES
+from symtba.export.views.quantities import QUANTITIES, coefficient_header
 from symtba.numeric.tba import TBAPoint, TBASolution
 from symtba.numeric.tba_curves import curves
 from symtba.solvers.excited.strip import LISTED
@@ -21,7 +21,8 @@ from symtba.solvers.inputs import inputs_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure, FigureBase
+
+    from symtba.export.figure import Picture
 
 _a, _j = sp.symbols("a j")
 _MARKERS = "o", "x", "+", "^"
@@ -57,6 +58,7 @@ class TBAView(PointsView[TBASolution]):
     context = *PointsView.context, "order", "node"
     row_keys = "theta", "n"
     unasked = "roots", "h", "C", "zeros"
+    per_point = "c_eff", "roots", "h", "C"
     drawn = "log_Q", "q", "m", "c_eff", "epsilon", "Y", "zeros"
 
     def blocks(self) -> Iterator[Block]:
@@ -120,9 +122,11 @@ class TBAView(PointsView[TBASolution]):
                 return nt.root(int(i))
             case ["zeros", a, j]:
                 return nt.zero(int(a), int(j))
-        return super().header(column)
+            case ["zeros"]:
+                return "number of zeros"
+        return coefficient_header(column, self.result.node) or super().header(column)
 
-    def draw_scan(self, figure: "FigureBase", sweep: Sweep) -> None:
+    def draw_scan(self, figure: "Picture", sweep: Sweep) -> None:
         """Draw the curves, and below them the paths of the zeros if there are any."""
         name = sweep.first_present(self.drawn)
         has_paths = len(sweep.axes) == 1 and any(record["zeros"] for record in sweep.records)
@@ -130,19 +134,15 @@ class TBAView(PointsView[TBASolution]):
             counts = [{key: x for key, x in record.items() if not key.startswith("zeros_")} for record in sweep.records]
             sweep._replace(records=counts).draw(figure, name)
         elif name == "zeros":
-            resize(figure, 10, 4.2)
-            self._draw_paths(figure, sweep)
+            self._draw_paths(figure, sweep, *figure.panels(2, 10, 4.2))
         elif has_paths and not sweep.named:
-            above, below = figure.subfigures(2, 1, squeeze=False).flat
-            sweep.draw(above, name)
-            self._draw_paths(below, sweep)
-            resize(figure, 10, 8)
+            self._draw_paths(figure, sweep, *sweep.draw(figure, name, spare=2))
         else:
             sweep.draw(figure, name)
 
-    def _draw_paths(self, figure: "FigureBase", sweep: Sweep) -> None:
+    def _draw_paths(self, figure: "Picture", sweep: Sweep, plane: "Axes", against: "Axes") -> None:
         """Draw the zeros in the plane of theta, coloured by the scanned value, and their real parts against it."""
-        (axis,), (plane, against) = sweep.axes, figure.subplots(1, 2)
+        (axis,) = sweep.axes
         nodes = _zeros_along(sweep)
         for a, clouds in sorted(nodes.items()):
             for place, path in steps_between(clouds):
@@ -167,28 +167,26 @@ class TBAView(PointsView[TBASolution]):
 
     def _draw_strip(self, axes: "Axes", real_parts: Iterable[float]) -> None:
         edge = np.pi / self.result.equation.N
-        axes.axhspan(-edge, edge, color="0.94", zorder=0)
+        axes.axhspan(-edge, edge, color="0.5", alpha=0.12, linewidth=0, zorder=0)
         axes.set(xlabel=r"Re $\theta$", ylabel=r"Im $\theta$", title="The zeros of $Q_a$ in the strip")
         axes.set(xlim=(LISTED, max([0, *real_parts]) + 0.5), ylim=(-1.15 * edge, 1.15 * edge))
 
-    def draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Picture") -> None:
         theta, panels = curves(self.result)
         names = [r"$\varepsilon_a$", r"$L_a$", r"$\log Q_a$"]
         if inputs_of(self.result.equation).has_real_roots:
-            figure.set_size_inches(11, 3.8)
-            all_axes = figure.subplots(1, 3)
+            all_axes = figure.panels(3, 11, 3.8)
         else:
-            figure.set_size_inches(9, 6.4)
-            all_axes, names = figure.subplots(2, 2).ravel(), [f"Re {name}" for name in names]
+            all_axes, names = figure.panels(4, 9, 6.4, rows=2), [f"Re {name}" for name in names]
             self._draw_zeros(all_axes[-1])
         for axes, name, (values, left, right) in zip(all_axes, names, panels):
             for a, row in enumerate(values):
                 axes.plot(theta, row, color=f"C{a}", label=f"$a = {a + 1}$")
             axes.set(xlabel=r"$\theta$", title=name, xlim=(theta[0], theta[-1]), ylim=axes.get_ylim())
             for rows, style, label in ((left, "--", r"$\theta \to -\infty$"), (right, ":", r"$\theta \to +\infty$")):
-                lines = axes.plot(theta, np.transpose(rows), style, color="0.25", linewidth=0.9)
+                lines = axes.plot(theta, np.transpose(rows), style, color=figure.ink, alpha=0.7, linewidth=0.9)
                 lines[0].set_label(label)
-        legend(figure, axes)
+        figure.explain(axes)
 
     def _draw_zeros(self, axes: "Axes") -> None:
         nodes = [np.array(node, complex) for node in self.result.zeros]

@@ -6,9 +6,10 @@ import sympy as sp
 
 from symtba.exact import notation as nt
 from symtba.exact.integrals import mass_factor
-from symtba.export.blocks import Block, Formula
+from symtba.export.blocks import Block, Cell, Formula
 from symtba.export.tree import Tree, formulas
 from symtba.export.views import View
+from symtba.export.views.quantities import coefficient_header
 from symtba.numeric.wkb import WKBSeries
 
 _SHORT_TERMS, _SHORT_NUMBER = 2, 10**15
@@ -36,6 +37,9 @@ class WKBView(View[WKBSeries]):
         long = len(sp.Add.make_args(R)) > _SHORT_TERMS or (R.is_Rational and abs(R.p) > _SHORT_NUMBER)
         factor = mass_factor(n, series.equation.N, series.equation.b)
         return factor * nt.q_n(series.node, n) if long and series.m[n] != 0 else True
+
+    def header(self, column: str) -> Cell:
+        return coefficient_header(column, self.result.node) or super().header(column)
 
     def data(self) -> Tree:
         series = self.result
