@@ -359,7 +359,7 @@ def test_what_belongs_to_a_point_stands_once_under_its_full_name(cli):
     assert text.splitlines()[2].split() == ["P", "n", "q_1^(n)", "m_1^(n)", "c_eff"] and text.count("25.000") == 1
     text = cli("bps r=1 u2=0:1/2:1/2 Lambda=1 --order 0 --digits 4").out
     assert text.count("1.5708") == 2 and "Z_(a,k)^(0)" in text
-    assert " C_1 " not in cli("tba r=1 P=0 b=1:2:1 --order 1 --digits 4 --only c_eff,C").out
+    assert " C_1 " not in cli("tba r=1 P=0 b=1:2:1 --order 1 --digits 4 --only c_eff,C").out.splitlines()[2] + " "
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a terminal")
