@@ -1,5 +1,6 @@
 """The usual ways to do the same jobs."""
 
+import os
 from functools import cache, partial, reduce
 from unittest.mock import patch
 
@@ -16,14 +17,34 @@ from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
 def expanded_sympy(r: int, order: int) -> dict[int, sp.Expr]:
     """The R_n by the package's own recursion, run on sympy expressions that are kept expanded."""
     t, N, equation = sp.Symbol("t"), r + 1, Mathieu(r)
-    calculus = Calculus(lambda f: (1 - t**2) * f.diff(t), t / N, sp.Rational(1, N), sp.expand)
-    c = [equation.coefficient(a) for a in range(N + 1)]
+    calculus = Calculus(lambda f: (1 - t**2) * f.diff(t), t / N, sp.expand)
+    c = {(a, a): equation.coefficient(a) / N for a in range(N + 1)}
     R = {}
     for n, T in enumerate(riccati_terms(FixedRank(calculus, N, sp.S.One), c, order)):
         if n:
             numerator, denominator = average([T.coeff(t, k) for k in range(n + 2)], n, N, 0)
             R[n] = sp.expand(numerator / denominator)
     return R
+
+
+def series_in_sympy(curve: dict[int, sp.Expr], y: sp.Symbol, order: int) -> dict[int, sp.Expr]:
+    """The S_n of sum_k curve[k] (hbar d/dy)^k psi = 0, by the package's recursion on expanded sympy expressions.
+
+    The one denominator, V or F_u, is a symbol D until the end. That is far faster than sympy's `cancel`.
+    """
+    u, D = sp.symbols("u D")
+    N, F = max(curve), sum(a * u**k for k, a in curve.items())
+    if len(curve) == 2:  # u^N = V
+        denominator, v = -curve[0], -curve[0].diff(y) / (N * D)
+        c = {(0, 0): sp.Rational(1, N)}
+    else:
+        denominator, v = F.diff(u), -F.diff(y) / (u * D)
+        c = {(N - k, 0): a * u ** (k - 1) / D for k, a in curve.items()}
+    slope = sp.expand(denominator.diff(y) + denominator.diff(u) * u * v)
+    calculus = Calculus(lambda f: f.diff(y) + f.diff(u) * u * v + f.diff(D) * slope, v, sp.expand)
+    terms = riccati_terms(FixedRank(calculus, N, sp.S.One), c, order)
+    leading = denominator ** sp.Rational(1, N) if len(curve) == 2 else sp.Function("u")(y)
+    return {n: (s / u**n).xreplace({D: denominator, u: leading}).xreplace({u: leading}) for n, s in enumerate(terms)}
 
 
 def fixed_point(equation: Mathieu, sweeps: int) -> float:
@@ -66,7 +87,10 @@ def tba_solve(P: float, iterations: int = 4000) -> float:
 
 def by_riccati(job):
     """The job, with the linear recursion switched off."""
-    with patch("symtba.exact.cost.faster_recursion", return_value="riccati"), patch("symtba.limits.SECONDS", 1e9):
+    with (
+        patch("symtba.exact.cost.faster_recursion", return_value="riccati"),
+        patch.dict(os.environ, SYMTBA_MINUTES="none"),
+    ):
         return job()
 
 

@@ -13,8 +13,8 @@ import sympy as sp
 import symtba
 from symtba import Mathieu
 
-RELEASES = {"0.3.0": "a4eb0b5"}
-RELEASE = "0.3.0"
+RELEASES = {"0.4.0": "8f6b0c0"}
+RELEASE = "0.4.0"
 R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
 R4 = Mathieu(4, p2=1, p3=-2, p4="1/3", P=1)
 R30 = Mathieu(roots=range(-15, 16))
@@ -151,7 +151,52 @@ def wells(r):
     return Mathieu(r, **{f"c{a}": int(a == 2) for a in range(2, r + 1)})
 
 
+y, hbar, a0, a1, a2, a3 = sp.symbols("y hbar a:4")
+E = sp.Symbol("E", positive=True)
+
+
+def own_series(curve, order):
+    psi = sp.Function("psi")(y)
+    return symtba.riccati(sum(a * hbar**k * psi.diff(y, k) for k, a in curve.items()), order).S
+
+
+def own_equation(curve, order):
+    """The error is the relative distance of the last term from the baseline's, at one point."""
+
+    def error(S):
+        point = {sp.Function("u")(y): sp.Rational(5, 7), y: 2, a0: 1, a1: 2, a2: 3, a3: 4}
+        return abs(
+            (S[order].xreplace(point) / own_series(curve, order)[order].xreplace(point) - 1).evalf(30, chop=True)
+        )
+
+    return Job(lambda: own_series(curve, order), {"sympy": lambda: baselines.series_in_sympy(curve, y, order)}, error)
+
+
+def quartic_oscillator(order):
+    S, turning_point = own_series({2: 1, 0: E - y**4}, order - 1), sp.root(E, 4)
+    return [symtba.integrate(S[n], (y, -turning_point, turning_point)) for n in range(-1, order, 2)]
+
+
+def short_integrands(V, order):
+    S = own_series({2: 1, 0: -V}, order)
+    return [symtba.by_parts(S[n], y) for n in range(1, order + 1, 2)]
+
+
 GROUPS = {
+    "own": {
+        "a quartic V with four symbols, order 12": own_equation(
+            {2: 1, 0: -(y**4 + a3 * y**3 + a2 * y**2 + a1 * y + a0)}, 12
+        ),
+        "third order, a cubic V with three symbols, order 12": own_equation(
+            {3: 1, 0: -(y**3 + a2 * y**2 + a1 * y + a0)}, 12
+        ),
+        "u^3 + (y^2 + a1) u + y + a0 = 0, order 6": own_equation({3: 1, 1: y**2 + a1, 0: y + a0}, 6),
+        "the quartic oscillator's integrals to hbar^40": Job(lambda: quartic_oscillator(40)),
+        "by parts, V(y) to order 15": Job(lambda: short_integrands(sp.Function("V")(y), 15)),
+        "by parts, a quartic V with three symbols, to order 11": Job(
+            lambda: short_integrands(y**4 + a2 * y**2 + a1 * y + a0, 11)
+        ),
+    },
     "exact": {
         "r = 3, order 20": Job(
             lambda: symtba.wkb(Mathieu(3), 20).R,

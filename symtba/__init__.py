@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from symtba.exact.charges import charges
     from symtba.exact.instantons import instantons
     from symtba.exact.riccati import riccati
+    from symtba.exact.tools.beta import integrate
+    from symtba.exact.tools.parts import by_parts
     from symtba.export.documents import render
     from symtba.export.documents.csv import table
     from symtba.export.plots import plot
@@ -41,11 +43,13 @@ __all__ = [
     "Number",
     "borel",
     "bps",
+    "by_parts",
     "charges",
     "check",
     "derive",
     "floquet",
     "instantons",
+    "integrate",
     "ode",
     "periods",
     "plot",
@@ -64,6 +68,8 @@ _HOMES = {
     "InputError": "errors",
     "Mathieu": "equation",
     "Number": "number",
+    "by_parts": "exact.tools.parts",
+    "integrate": "exact.tools.beta",
     "charges": "exact.charges",
     "check": "check",
     "derive": "numeric.derive",

@@ -79,6 +79,14 @@ class Mathieu(Result):
             (_modulus_name(self.r, a), paper_sign(self.r, a) * self.coefficient(a)) for a in range(2, self.N + 1)
         )
 
+    @property
+    def differential_equation(self) -> sp.Eq:
+        """The equation chi(d/dy) psi = e^(N theta) V psi that the S_n solve, as a sympy Eq in psi(y) and theta."""
+        require_rank(self, "the differential equation")
+        psi = sp.Function("psi")(y)
+        left = sp.Add(*(c_a * psi.diff(y, self.N - a) for a, c_a in enumerate(chi_coefficients(self))))
+        return sp.Eq(left, sp.exp(self.N * theta) * potential(self.b) * psi)
+
     @isolated
     def __repr__(self) -> str:
         values = {name.replace(f"P^{self.N}", "PN"): value for name, value in self._given.items()}
@@ -131,6 +139,11 @@ def numerical_hbar(equation: Mathieu) -> sp.Expr | None:
 
 def potential(b: sp.Expr) -> sp.Expr:
     return sp.cosh(y) if b == 1 else (sp.exp(b * y) + sp.exp(-y / b)) / 2
+
+
+def slope_of_t(t: Any, delta: Any) -> Any:
+    """Return dt/dy for t = V'/V and delta = b - 1/b, in whichever ring these two lie."""
+    return 1 + delta * t - t * t
 
 
 def alpha(b: sp.Expr) -> sp.Expr:

@@ -35,6 +35,7 @@ TBA_COMPLEX_RANK = 11
 TBA_ZEROS = 2000
 TBA_UNKNOWNS = 25_000
 TERMS = 1_000_000
+DEGREE = 2000  # of a polynomial in the user's own expression
 RECURSION_BYTES = 4e9  # estimated; beyond it the linear recursion is not used
 REAL_ROWS, COMPLEX_ROWS = 200_000, 800
 INSTANTON_SIZE = 500_000

@@ -1,5 +1,7 @@
-"""Long loops say how far they are; whoever listens (the command line's bar) shows it."""
+"""Long loops say how far they are; whoever listens shows it."""
 
+import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -43,4 +45,29 @@ def lasting(seconds: float) -> Iterator[None]:
     try:
         yield
     finally:
+        listener.reset(token)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """Show a bar on a terminal once the work has taken a second, unless someone listens already."""
+    if listener.get() or sys.stderr is None or not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = "{task.description}", BarColumn(), TimeElapsedColumn()
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task("Working", total=1)
+    token = listener.set(lambda stage, fraction: bar.update(task, description=stage, completed=min(fraction, 0.99)))
+    timer = threading.Timer(1, bar.start)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        if bar.live.is_started:
+            bar.stop()
         listener.reset(token)

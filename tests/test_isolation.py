@@ -39,6 +39,7 @@ JOBS = [
     partial(symtba.bps, Mathieu(1, u2="i/2", Lambda=1, hbar=1), digits=4, tba=True),
     partial(symtba.charges, EQUATION),
     partial(symtba.derive, Mathieu(4), "kernels"),
+    partial(symtba.riccati, EQUATION.differential_equation, 1, hbar=sp.exp(-sp.Symbol("theta"))),
 ]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import lru_cache, reduce
 from math import prod
+from zlib import crc32
 
 import flint
 import sympy as sp
@@ -18,6 +19,11 @@ _CANCELLED_BITS = 2**17  # the most that a value may lose
 
 def _no_value(x: sp.Expr) -> acb:
     raise InputError(f"cannot evaluate {quote(x)}; use rationals, radicals, i, pi and elementary functions")
+
+
+def sample(unknown: sp.Expr) -> acb:
+    """Return a number between 1/4 and 3/4 that depends only on the name."""
+    return acb(crc32(str(unknown).encode()) / 2**33 + 0.25)
 
 
 def ball(x: sp.Expr, unknown: Callable[[sp.Expr], acb] = _no_value) -> acb:

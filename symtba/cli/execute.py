@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 import symtba
-from symtba.cli.bar import progress_bar
 from symtba.cli.output import deliver, formats_of, is_closed_pipe, require_places, require_style, silence_stdout
 from symtba.cli.words import pairs, take_topic
 from symtba.errors import InputError
+from symtba.progress import progress_bar
 
 if TYPE_CHECKING:
     from symtba.result import Result

@@ -18,6 +18,7 @@ from math import prod
 import sympy as sp
 from flint import acb, acb_poly, fmpq_poly, fmpz
 
+from symtba.equation import slope_of_t
 from symtba.errors import ConvergenceError
 from symtba.exact.recursion import Element
 from symtba.exact.rings import Ring
@@ -110,7 +111,7 @@ class Products:
         self.polynomials, self.N, self.delta, self.last_order = polynomials, N, delta, last_order
         self.c = [(a, c_a) for a, c_a in enumerate(c) if a > 1 and _may_be_nonzero(c_a)]
         self.asymmetric = _may_be_nonzero(delta)
-        self.slope = 1 + delta * t - t * t  # dt/dy
+        self.slope = slope_of_t(t, delta)
         self.t_over_N = polynomials.over(t, N)
         self.zero = 0 * t
         # What the moduli add to the equations of the last row and column, by the order to come and the entry.

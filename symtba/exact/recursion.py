@@ -1,14 +1,18 @@
 """The Riccati recursion and the integral of its terms, for any ring with a derivation.
 
-With S = psi'/psi and B_k = psi^(k)/psi, so that B_k = (d/dy + S) B_(k-1), the equation is
-B_N + sum c_a B_(N-a) = e^(N theta) u^N, where u = S_(-1). Powers of u follow powers of e^theta:
+With S = psi'/psi and B_k = psi^(k)/psi, so that B_k = (d/dy + S) B_(k-1), a linear equation of order N is
+sum_kj a_kj hbar^(k+j) B_k = 0. Powers of u = S_(-1) follow powers of 1/hbar:
 
-    S = sum_m (e^theta u)^(1-m) s_m,      B_k = sum_m (e^theta u)^(k-m) b_km,      s_0 = b_k0 = 1.
+    S = sum_m (u/hbar)^(1-m) s_m,      B_k = sum_m (u/hbar)^(k-m) b_km,      s_0 = b_k0 = 1.
 
-So the ring needs no u, only v = u'/u. The new s_m enters b_km as k s_m, and nothing has to be solved.
+At order m the equation is sum_kj a_kj u^(k+j) b_k(m-j) = 0. The new s_m enters b_km as k s_m, and so the equation as
+u F_u s_m, where F = sum_k a_k0 u^k is the curve. Nothing has to be solved.
+
+For the Mathieu equation hbar = e^(-theta), and a_kj u^(k+j)/(u F_u) is c_j/N at k = N - j. So its ring needs no u,
+only v = u'/u.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,11 +23,10 @@ Element = Any  # of the ring in use: FLINT's polynomials, exact or with ball coe
 
 @dataclass(frozen=True)
 class Calculus:
-    """This holds what the recursion needs of a ring, beyond + and *."""
+    """What the recursion needs of a ring, beyond + and *."""
 
     derive: Callable[[Element], Element]
     v: Element
-    one_over_N: Element
     reduce: Callable[[Element], Element] = lambda f: f
 
     def increment(self, k: Element, row: Sequence[Element], s: Sequence[Element]) -> Element:
@@ -39,7 +42,7 @@ class FixedRank:
     """This is the table b_km for k = 0..N."""
 
     def __init__(self, calculus: Calculus, N: int, one: Element) -> None:
-        self.calculus, self.N = calculus, N
+        self.calculus, self.N, self.one = calculus, N, one
         self.rows = [[one] for _ in range(N + 1)]
 
     def open_order(self, s: Sequence[Element]) -> None:
@@ -63,14 +66,15 @@ class AnyRank:
 
     def __init__(self, calculus: Calculus, N: Element, k: Element, at: Callable[[Element, Element], Element]) -> None:
         self.calculus, self.N, self.k, self.at = calculus, N, k, at
-        self.row, self.previous = [k**0], [k**0]  # b_k and b_(k-1)
+        self.one = k**0
+        self.row, self.previous = [self.one], [self.one]  # b_k and b_(k-1)
 
     def open_order(self, s: Sequence[Element]) -> None:
         # Newton's series: sum_{j=1..k} f(j) = sum_i binomial(k, i+1) (forward difference^i f)(1).
         f = self.calculus.increment(self.k, self.previous, s)
         total, binomial, i = 0 * f, self.k, 1
         while f != 0:
-            total += binomial * self.at(f, self.k**0)
+            total += binomial * self.at(f, self.one)
             f, binomial, i = self.at(f, self.k + 1) - f, binomial * (self.k - i) / (i + 1), i + 1
         self.row.append(total)
 
@@ -82,16 +86,21 @@ class AnyRank:
         return self.at(self.row[m], self.N - a)
 
 
-def riccati_terms(table: FixedRank | AnyRank, c: Sequence[Element], order: int) -> Iterator[Element]:
-    """Return u^n S_n for n = 0..order, where c = (1, 0, c_2, ...) are the coefficients of chi."""
-    s = [c[0]]
+def riccati_terms(table: FixedRank | AnyRank, c: Mapping[tuple[int, int], Element], order: int) -> Iterator[Element]:
+    """Yield u^n S_n for n = 0..order, where c[N - k, j] = a_kj u^(k+j)/(u F_u)."""
+    s = [table.one]
     for m in range(1, order + 2):
         advance("Riccati recursion", (m / (order + 2)) ** 4)
         table.open_order(s)
-        residual = sum(c_a * table.below_top(a, m - a) for a, c_a in enumerate(c[: m + 1]))
-        s.append(table.calculus.reduce(-residual * table.calculus.one_over_N))
+        residual = sum(c_aj * table.below_top(a, m - j) for (a, j), c_aj in c.items() if j <= m)
+        s.append(table.calculus.reduce(-residual))
         table.close_order(s[-1])
         yield s[-1]
+
+
+def mathieu_coefficients(c: Sequence[Element], one_over_N: Element) -> dict[tuple[int, int], Element]:
+    """Return what `riccati_terms` takes, from the coefficients c = (1, 0, c_2, ...) of chi."""
+    return {(a, a): c_a * one_over_N for a, c_a in enumerate(c)}
 
 
 def average(T: Sequence[Element], n: int, N: Element, delta: Element) -> tuple[Element, Element]:

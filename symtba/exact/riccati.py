@@ -3,16 +3,20 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import overload
 
 import sympy as sp
 
 from symtba import limits
 from symtba.balls.precision import isolated
-from symtba.equation import Mathieu, Rank, has_any_rank, potential, require_equation, y
+from symtba.equation import Mathieu, Rank, has_any_rank, potential, slope_of_t, y
+from symtba.errors import InputError
 from symtba.exact import notation
 from symtba.exact.cost import require_affordable
-from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, riccati_terms
+from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, mathieu_coefficients, riccati_terms
 from symtba.exact.rings import Ring
+from symtba.exact.tools.series import ODESeries, ode_series
+from symtba.progress import progress_bar
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
 
@@ -68,15 +72,16 @@ class _Recursion:
 
     def run(self, derive: Callable[[Element], Element], v: Element) -> Iterator[Element]:
         ring = self.ring
-        calculus = Calculus(derive, v, self.one_over_N, ring.reduce)
+        calculus = Calculus(derive, v, ring.reduce)
+        c = mathieu_coefficients(self.c, self.one_over_N)
         if self.symbolic:
             table = AnyRank(calculus, self.N, ring.lift(_k), lambda f, value: ring.substitute(f, _k, value))
-            return riccati_terms(table, self.c, self.order)
-        return riccati_terms(FixedRank(calculus, self.N, self.c[0]), self.c, self.order)
+            return riccati_terms(table, c, self.order)
+        return riccati_terms(FixedRank(calculus, self.N, self.c[0]), c, self.order)
 
     def run_in_t(self) -> Iterator[Element]:
         x, place = self.ring.lift(t), self.ring.index(t)
-        slope = 1 + self.delta * x - x**2
+        slope = slope_of_t(x, self.delta)
         return self.run(lambda f: slope * f.derivative(place), x * self.one_over_N)
 
     def to_sympy(self, f: Element, names: Names, denominator: Element = 1) -> sp.Expr:
@@ -124,20 +129,59 @@ def _explicit_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
     return {n: recursion.to_sympy(T, names) for n, T in enumerate(recursion.run_in_t())}
 
 
+@overload
+def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> RiccatiSeries: ...
+
+
+@overload
+def riccati(
+    equation: sp.Basic, order: Whole = 3, *, hbar: sp.Expr | None = None, func: sp.Expr | None = None
+) -> ODESeries: ...
+
+
 @isolated
-def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> RiccatiSeries:
-    """Return the WKB series of psi'/psi, in S_(-1) and its derivatives as Peng and Shu write it, or explicit in y.
+def riccati(
+    equation: Mathieu | sp.Basic,
+    order: Whole = 3,
+    *,
+    explicit: bool = False,
+    hbar: sp.Expr | None = None,
+    func: sp.Expr | None = None,
+) -> RiccatiSeries | ODESeries:
+    """Return the WKB series psi'/psi = sum_n hbar^n S_n of a Mathieu equation, or of a linear equation of your own.
 
     Args:
-        equation: for a given r or for any; moduli may be symbols.
+        equation: a `Mathieu`, for a given r or for any, where hbar is exp(-theta). Or a sympy expression or Eq that
+            is linear and homogeneous in an unknown function, of any order. Its coefficients are polynomials in hbar
+            and 1/hbar. They may hold symbols, powers, exponentials, logarithms, circular and hyperbolic functions, and
+            undefined functions such as V(y). A float is read as an exact fraction.
         order: the highest n, from -1 on.
-        explicit: write the S_n out in y.
+        explicit: for a `Mathieu`, write the S_n out in y. Otherwise they are in S_(-1) and its derivatives, as Peng
+            and Shu write them.
+        hbar: for your own equation, its small parameter: a symbol, or an expression such as exp(-theta). By default
+            it is the symbol named hbar.
+        func: for your own equation, its unknown, such as psi(y). By default it is the function that is differentiated.
+
+    Returns:
+        A `RiccatiSeries` for a `Mathieu`, and an `ODESeries` for your own equation. Both have the terms S[n].
+
+    Raises:
+        InputError: if the equation is not linear and homogeneous, if it has no small parameter, if its curve has a
+            repeated root, or if the order is too high for it.
 
     >>> riccati(Mathieu(1), order=0).S
     {-1: sqrt(cosh(y)), 0: -Derivative(u(y), y)/(2*u(y))}
+    >>> y, hbar = sp.symbols("y hbar")
+    >>> psi = sp.Function("psi")(y)
+    >>> riccati(hbar**2 * psi.diff(y, 2) - y * psi, order=1).S
+    {-1: sqrt(y), 0: -1/(4*y), 1: -5/(32*y**(5/2))}
     """
-    require_equation(equation)
     order = whole(order, "order", -1, limits.ORDER)
+    if not isinstance(equation, Mathieu):
+        with progress_bar():
+            return ode_series(equation, order, hbar, func)
+    if hbar is not None or func is not None:
+        raise InputError("hbar and func are for an equation of your own; a Mathieu equation has hbar = exp(-theta)")
     terms = (_explicit_form if explicit else _paper_form)(equation, order) if order >= 0 else {}
     return RiccatiSeries(equation, order, bool(explicit), Frozen(terms))
 

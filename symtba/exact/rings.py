@@ -7,6 +7,7 @@ from math import prod
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from sympy.core.function import AppliedUndef
 
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)  # of the terms of a sum, and of the factors of a product
 
@@ -19,8 +20,13 @@ def fraction_of(c: fmpq) -> sp.Rational:
     return sp.Rational(int(c.p), int(c.q))
 
 
+def _stands_apart(atom: sp.Expr) -> bool:
+    """Tell whether sympy leaves the powers of this atom as they are, whatever they multiply."""
+    return bool(atom.is_Symbol) or isinstance(atom, AppliedUndef | sp.Derivative | sp.sin | sp.cos | sp.sinh | sp.cosh)
+
+
 def _sum_of_monomials(terms: Sequence[tuple[sp.Rational, list[sp.Expr]]]) -> sp.Expr:
-    """Powers of distinct symbols cannot combine, so this only sorts them, and spares sympy's slow search."""
+    """Add up powers of atoms that stand apart. Only sorting them spares sympy's slow search."""
     used = sorted({factor for _, factors in terms for factor in factors}, key=_SYMPY_ORDER)
     place = {factor: j for j, factor in enumerate(used)}
     constant = sum((c for c, factors in terms if not factors), sp.S.Zero)
@@ -32,10 +38,12 @@ class Ring:
     """This is the ring of polynomials over Q in some variables and in the atoms of some constants.
 
     The atoms are symbols, i, radicals, pi and the like. Radicals and reciprocals keep their relations, so an algebraic
-    modulus costs little more than a rational one.
+    modulus costs little more than a rational one. `relations` are further polynomials that vanish.
     """
 
-    def __init__(self, variables: Sequence[sp.Expr], constants: Iterable[sp.Expr]) -> None:
+    def __init__(
+        self, variables: Sequence[sp.Expr], constants: Iterable[sp.Expr], relations: Iterable[sp.Expr] = ()
+    ) -> None:
         self._atoms: list[sp.Expr] = []
         for constant in constants:
             self._collect(constant, variables)
@@ -43,7 +51,7 @@ class Ring:
         self._atoms = [*variables, *reversed(self._atoms)]
         self._context = fmpq_mpoly_ctx.get(("x", len(self._atoms)), "lex")
         self._generators = dict(zip(self._atoms, self._context.gens()))
-        self._relations = list(self._find_relations())
+        self._relations = [*map(self.lift, relations), *self._find_relations()]
 
     def _find_relations(self) -> Iterator[fmpq_mpoly]:
         """Yield the polynomial that vanishes for each radical and each reciprocal, and last for i."""
@@ -107,6 +115,14 @@ class Ring:
         high, low = (self.coefficients(part, variable) for part in divmod(f, self._generators[variable] ** half))
         return low + [self.lift(0)] * (half - len(low)) + high
 
+    def divide(self, f: fmpq_mpoly, p: fmpq_mpoly, variable: sp.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        """Return the quotient and the remainder as polynomials in the variable, given that they need no fractions."""
+        swapped = list(self._context.gens())  # FLINT divides by the first variable
+        place = self.index(variable)
+        swapped[0], swapped[place] = swapped[place], swapped[0]
+        quotient, remainder = divmod(f.compose(*swapped), p.compose(*swapped))
+        return quotient.compose(*swapped), remainder.compose(*swapped)
+
     def substitute(self, f: fmpq_mpoly, variable: sp.Expr, value: fmpq_mpoly) -> fmpq_mpoly:
         return f.compose(*(value if atom == variable else x for atom, x in self._generators.items()))
 
@@ -123,7 +139,8 @@ class Ring:
         for exponents, c in f.terms():
             factors = [power(place, int(k)) for place, k in enumerate(exponents) if k]
             terms.append((fraction_of(c), factors))
-        if all(atom.is_Symbol for atom in atoms) and len(set(atoms)) == len(atoms):
+        used = [atom for atom, degree in zip(atoms, f.degrees()) if degree > 0]
+        if all(map(_stands_apart, used)) and len(set(used)) == len(used):
             return _sum_of_monomials(terms)
         return sp.Add(*(sp.Mul(c, *factors) for c, factors in terms))
 

@@ -104,6 +104,10 @@ class Selected(View[Any]):
         self.unasked = tuple(column for column in view.unasked if (column,) not in self._names)
 
     @property
+    def own_formula(self) -> sp.Basic:
+        return self.view.own_formula
+
+    @property
     def label_stem(self) -> str:
         return self.view.label_stem
 

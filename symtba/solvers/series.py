@@ -6,11 +6,11 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb, acb_poly
 
-from symtba.equation import beta
+from symtba.equation import beta, slope_of_t
 from symtba.exact.averages import polynomials
 from symtba.exact.integrals import potential_integral
 from symtba.exact.linear import InBalls, linear_terms
-from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
+from symtba.exact.recursion import Calculus, FixedRank, average, mathieu_coefficients, riccati_terms
 from symtba.solvers.inputs import Inputs, as_ball
 
 _SHORT = 1000  # a numerator or denominator, for each power of a root
@@ -18,10 +18,10 @@ _LINEAR_FROM = 4  # on balls the linear recursion is the faster above this many 
 
 
 def _riccati_in_balls(N: int, c: list[acb], delta: acb, order: int) -> Iterator[tuple[acb, acb]]:
-    slope = acb_poly([1, delta, -1])
-    calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, 1]) * (1 / acb(N)), 1 / acb(N))
-    constants = [acb_poly([c_a]) for c_a in c]
-    for n, T in enumerate(riccati_terms(FixedRank(calculus, N, constants[0]), constants, order)):
+    slope = slope_of_t(acb_poly([0, 1]), delta)
+    calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, 1]) * (1 / acb(N)))
+    constants = mathieu_coefficients(c, 1 / acb(N))
+    for n, T in enumerate(riccati_terms(FixedRank(calculus, N, acb_poly([1])), constants, order)):
         if n:
             yield average(T.coeffs(), n, N, delta)
 

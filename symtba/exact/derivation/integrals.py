@@ -7,12 +7,14 @@ from functools import cache
 
 import sympy as sp
 
-from symtba.equation import Mathieu, beta, potential, y
+from symtba.equation import Mathieu, beta, potential, slope_of_t, y
 from symtba.exact.derivation.proofs import confirm, prove
 from symtba.exact.derivation.steps import Lines, k, n, s, say, step, x
 from symtba.exact.integrals import potential_integral
 from symtba.exact.notation import I_leading, R_n, S_n, V, moment, q_a, q_n
 from symtba.exact.riccati import t
+from symtba.exact.tools.beta import integrate
+from symtba.exact.tools.euler import beta_function
 
 _LINE = (y, -sp.oo, sp.oo)
 _b = sp.Symbol("b", positive=True)
@@ -24,7 +26,7 @@ _t_in_x = beta(_b) * x - 1 / _b  # x runs from 0 to 1, and is 1/2 at y = 0, wher
 def _t_prime() -> sp.Expr:
     """Return dt/dy as a polynomial in t = V'/V."""
     slope = potential(_b).diff(y) / potential(_b)
-    polynomial = 1 + _delta * t - t**2
+    polynomial = slope_of_t(t, _delta)
     prove("t obeys a Riccati equation", slope.diff(y) - polynomial.subs(t, slope))
     return polynomial
 
@@ -45,10 +47,6 @@ def _euler_exponents(log_slope: sp.Expr, jacobian: sp.Expr, power: sp.Expr) -> t
     return p, q
 
 
-def _beta_function(front: sp.Expr, p: sp.Expr, q: sp.Expr) -> sp.Expr:
-    return front * sp.gamma(p) * sp.gamma(q) / sp.gamma(sp.cancel(p + q))
-
-
 @cache
 def _general_beta() -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """Return the constant, p and q with which V^(-s) dy is Euler's integrand, for any b."""
@@ -57,9 +55,14 @@ def _general_beta() -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     return 2 ** sp.factor(p + q) / sp.factor(4 * jacobian.subs(x, sp.S.Half)), p, q
 
 
+@cache
+def _line_integral() -> sp.Expr:
+    return integrate(potential(_b) ** -s, _LINE)
+
+
 def _derived_integral(power: sp.Expr, b: sp.Expr) -> sp.Expr:
     """Return the integral of V^(-power) over the line."""
-    return _beta_function(*_general_beta()).xreplace({s: power, _b: b})
+    return _line_integral().xreplace({s: power, _b: b})
 
 
 def _beta_steps(b: sp.Expr) -> Lines:
@@ -72,7 +75,7 @@ def _beta_steps(b: sp.Expr) -> Lines:
         p += k
     integral = sp.Integral(V(y) ** -s * weight, _LINE)
     euler = front * sp.Integral(x ** (p - 1) * (1 - x) ** (q - 1), (x, 0, 1))
-    gammas = _beta_function(front, p, q)
+    gammas = front * beta_function(p, q)
     confirm("both substitutions give one integral", gammas.subs(k, 0), _derived_integral(s, b))
     yield say("The substitution {} gives", sp.Eq(x, variable))
     yield step("substitution", integral, euler)
@@ -112,7 +115,7 @@ def _leading_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     # The weight is a multiple of x (1 - x), which raises both arguments of the Beta function by one.
     constant, p, q = _general_beta()
     multiple = sp.cancel(_t_prime().subs(t, _t_in_x) / (x * (1 - x)))
-    convergent = _beta_function(constant * multiple, p + 1, q + 1).xreplace({s: -power, _b: b})
+    convergent = (constant * multiple * beta_function(p + 1, q + 1)).xreplace({s: -power, _b: b})
     continued = potential_integral(-power, b)
     confirm("regularising is continuing in s", continued, front * convergent)
     yield say("This Beta function equals the one above continued to {}, and it is {}:", sp.Eq(s, -power), -q_a(1))

@@ -1,11 +1,8 @@
 """Two ways to stop a derivation that has gone wrong. Both are to be given the very formula that is printed."""
 
-from zlib import crc32
-
 import sympy as sp
-from flint import acb
 
-from symtba.balls.enclosures import ball
+from symtba.balls.enclosures import ball, sample
 from symtba.balls.precision import precision
 from symtba.equation import Mathieu, has_any_rank
 from symtba.errors import ConvergenceError
@@ -27,18 +24,13 @@ def prove(claim: str, *differences: sp.Expr) -> None:
             raise _failure(claim)
 
 
-def _sample(unknown: sp.Expr) -> acb:
-    """Return a number between 1/4 and 3/4 that depends only on the name."""
-    return acb(crc32(str(unknown).encode()) / 2**33 + 0.25)
-
-
 def confirm(claim: str, printed: sp.Expr, derived: sp.Expr) -> None:
     """Stop unless the two have the same value, to about 70 digits, when each unknown gets a sample value.
 
     This guards a formula that is rewritten for print, as when sines become radicals, where algebra would be slow.
     """
     with precision(_BITS):
-        if not ball(sp.S(printed), _sample).overlaps(ball(sp.S(derived), _sample)):
+        if not ball(sp.S(printed), sample).overlaps(ball(sp.S(derived), sample)):
             raise _failure(claim)
 
 

@@ -19,7 +19,11 @@ _VARIABLES = {
     "digits": "the digits asked",
     "node": "the node a",
     "explicit": "whether the S_n are written out in y",
-    "Sn": "for each n, S_n, the term of psi'/psi with exp(-n theta)",
+    "Sn": "for each n, S_n, the term of psi'/psi with hbar^n; for the Mathieu equation, with exp(-n theta)",
+    "ode": "the differential equation, as an expression that vanishes",
+    "func": "its unknown",
+    "small_parameter": "its hbar",
+    "curve": "the equation that the leading term S_(-1) obeys",
     "q": "for each n, q_a^(n), the term of -log Q_a with exp(-n theta); n = -1 is q_a",
     "m": "for each n, m_a^(n), the term of eps_a with exp(-n theta); n = -1 is the mass m_a",
     "q_number": "the same q as numbers",
@@ -198,6 +202,7 @@ def _function(call: AppliedUndef, write: Exact, own: Collection[str]) -> tuple[s
 def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic], write: Exact) -> Iterator[str]:
     """Return the lines of the comment. `variables` has the file's spelling for each of ours."""
     used, own = sp.Tuple(*formulas), typed_values(view.equation).free_symbols if view.equation else set()
+    own |= view.own_formula.free_symbols
     meanings = {spelt: _VARIABLES.get(name, "as in the JSON format") for name, spelt in variables.items()}
     for symbol in sorted(used.atoms(sp.Symbol) & names_in(used), key=str):
         found = (meaning for pattern, meaning in _SYMBOLS.items() if re.fullmatch(pattern, symbol.name))

@@ -65,8 +65,10 @@ def _context(label: str | None) -> str:
 def write_mathematica(view: View, style: Style = DEFAULT_STYLE) -> str:
     named, context = variables(view), _context(style.label)
     formulas = sp.Tuple(*formulas_in(named))
+    assigned = {context + camel_case(name) for name in named}
     for name in sorted(x.name for x in formulas.atoms(sp.Symbol, AppliedUndef)):
-        if _BUILT_IN.fullmatch(name) and name not in SPELLINGS | SYMBOL_SPELLINGS:
+        is_ours = name in SPELLINGS | SYMBOL_SPELLINGS
+        if (_BUILT_IN.fullmatch(name) and not is_ours) or (name in view.own_names & assigned):
             raise InputError(f"the name {quote(name)} would clash in Mathematica; use one like x or M")
     if "formula" in named:  # a bare one is what Get returns
         spelt, lines = {}, [_mathematica(named["formula"])]

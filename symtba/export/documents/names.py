@@ -13,7 +13,7 @@ from symtba.export.formulas.line import Exact, Text
 from symtba.export.formulas.mathematica import Mathematica
 from symtba.export.formulas.spelling import is_spelt, names_in
 from symtba.export.views import View
-from symtba.export.views.expression import ExpressionView
+from symtba.export.views.expression import ExpressionView, require_writable_names
 from symtba.reading.symbols import is_plain, printed
 
 _RESPELT = "ddy", "incidence"  # a page would show these as d/dy and G
@@ -21,7 +21,7 @@ _PAGES = "text", "latex", "jupyter"
 
 
 def _require_distinct_parts(formula: sp.Basic, format: str, own: frozenset[str]) -> None:
-    """Refuse a bare formula in which two things would be written alike, as a_1 and a1 are in LaTeX."""
+    """Refuse a formula in which two things would be written alike, as a_1 and a1 are in LaTeX."""
     printers: dict[str, Callable[[sp.Basic], str]] = {"text": Text(own), "mathematica": Mathematica()}
     printers |= dict.fromkeys(["latex", "jupyter"], Latex(own=own))
     write = printers.get(format, Exact())
@@ -44,6 +44,8 @@ def require_distinct_names(view: View, format: str) -> None:
         format = "latex"
     if isinstance(view, ExpressionView):
         _require_distinct_parts(view.result, format, view.own_names)
+    require_writable_names(view.own_formula)
+    _require_distinct_parts(view.own_formula, format, view.own_names)
     if (equation := view.equation) is None:
         return
     typed = typed_values(equation)

@@ -9,6 +9,7 @@ from symtba.export.views import View
 # sympy or Mathematica has a use for single capitals, and theta and sigma are symbols of the formulas.
 _RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "T": "Ta", "F": "Fk", "theta": "theta_value", "sigma": "mirror"}
 _RENAMED |= {"exact": "formula", "h": "slopes", "C": "constants", "a": "a_periods", "Pi": "dual_periods"}
+_RENAMED |= {"hbar": "small_parameter"}
 
 
 def _part(branch: Any, key: str) -> Any:

@@ -149,6 +149,9 @@ class Latex(LatexPrinter):
         if x.expr.func in notation.PRIMED and takes_primes(x):
             name, bracket, rest = self(x.expr).replace(r"\left(", "(").replace(r"\right)", ")").partition("(")
             return name + (primes(count) or f"^{{({self(count)})}}") + bracket + rest
+        if takes_primes(x) and x.expr.name in self.own and x.expr.name.isalpha():
+            name, bracket, rest = self(x.expr).partition(r"{\left(")
+            return name + (primes(count) or f"^{{({self(count)})}}") + bracket + rest
         if [variable for variable, _ in x.variable_count] != [y] or not _is_name(x.expr):
             return str(super()._print_Derivative(x))
         power = "" if count == 1 else f"^{{{self(count)}}}"

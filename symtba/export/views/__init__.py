@@ -1,12 +1,11 @@
 """What each kind of result shows: its blocks for a reader, its data for a program, its table and its picture.
 
-The view of a result lives in the module of this folder that is named as the one that computes the result. It is
-imported when first needed, so that printing a formula loads no solver.
+A view is imported when it is first needed, so that printing a formula loads no solver.
 """
 
 from collections.abc import Callable, Iterator
 from importlib import import_module
-from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar, get_args
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 import sympy as sp
 
@@ -25,11 +24,35 @@ if TYPE_CHECKING:
     from symtba.export.pictures import Sweep
 
 R = TypeVar("R", bound=Result)
-_VIEWS: dict[type, type["View"]] = {}
+# For each class of result, the module of this folder and the class in it that shows it.
+_VIEWS = {
+    "BPS": "bps.BPSView",
+    "BorelPoint": "borel.BorelPointView",
+    "BorelSum": "borel.BorelView",
+    "Charges": "charges.ChargesView",
+    "Check": "check.CheckView",
+    "Derivation": "derivation.DerivationView",
+    "FloquetPoint": "floquet.FloquetPointView",
+    "FloquetSolution": "floquet.FloquetView",
+    "Instantons": "instantons.InstantonsView",
+    "Mathieu": "equation.EquationView",
+    "ODEPoint": "ode.ODEPointView",
+    "ODESeries": "series.ODESeriesView",
+    "ODESolution": "ode.ODEView",
+    "Periods": "periods.PeriodsView",
+    "Report": "report.ReportView",
+    "RiccatiSeries": "riccati.RiccatiView",
+    "Scan": "scan.ScanView",
+    "Spectrum": "spectrum.SpectrumView",
+    "SpectrumPoint": "spectrum.SpectrumPointView",
+    "TBAPoint": "tba.TBAPointView",
+    "TBASolution": "tba.TBAView",
+    "WKBSeries": "wkb.WKBView",
+}
 
 
 class View(Generic[R]):
-    """Deriving from View[Kind] makes a class the view of the results of that kind.
+    """The view of one kind of result.
 
     A view gives `blocks`, `data` and `records`, and declares its `caveats` and `definitions`. The writers read `page`,
     `tree` and `rows`, which put these together.
@@ -46,11 +69,6 @@ class View(Generic[R]):
     per_point: tuple[str, ...] = ()  # the columns that are the same in all its records, beyond the `shared` ones
     own_names: frozenset[str] = frozenset()  # the user's, which are written as they are, whatever they mean to us
 
-    def __init_subclass__(cls) -> None:
-        (kind,) = get_args(vars(cls)["__orig_bases__"][0])
-        if isinstance(kind, type) and issubclass(kind, Result):  # and not a base for several views
-            _VIEWS[kind] = cls
-
     def __init__(self, result: R) -> None:
         self.result = result
 
@@ -64,6 +82,11 @@ class View(Generic[R]):
         if self.equation is None:
             return "r1"
         return "any" if has_any_rank(self.equation) else f"r{self.equation.r}"
+
+    @property
+    def own_formula(self) -> sp.Basic:
+        """All that it shows in the user's own symbols and functions, whose names nothing has checked so far."""
+        return sp.Tuple()
 
     def fields(self, *names: str) -> Tree:
         return {name: getattr(self.result, name) for name in names}
@@ -187,9 +210,9 @@ def coefficients_of_chi() -> Definition:
 
 def view_of(result: object) -> View:
     for kind in type(result).__mro__:
-        if kind is not Result and issubclass(kind, Result) and kind.__module__.startswith("symtba."):
-            import_module(f"{__name__}.{kind.__module__.rpartition('.')[2]}")
-            return _VIEWS[kind](result)
+        if issubclass(kind, Result) and kind.__name__ in _VIEWS:
+            module, _, view = _VIEWS[kind.__name__].partition(".")
+            return getattr(import_module(f"{__name__}.{module}"), view)(result)
     name = quote(type(result).__name__)
     raise InputError(
         f"cannot show a value of type {name}; pass an equation, a sympy formula, or what wkb, tba, check... return"
