@@ -35,7 +35,8 @@ def assert_kept(old, new, key=None):
         assert len(new["re"]) >= len(old["re"])
     elif isinstance(old, dict):
         for name, branch in old.items():
-            assert_kept(branch, new[name], name)
+            if name not in ("caveats", "definitions"):  # these explain the values to people, and may be reworded
+                assert_kept(branch, new[name], name)
     elif key == "rows":
         by_quantity = {row["quantity"]: row for row in new}
         for row in old:  # a route that has joined the row may be the one with the fewest digits
@@ -44,6 +45,12 @@ def assert_kept(old, new, key=None):
                 by_quantity[row["quantity"]].update({key: row[key] for key in row.keys() & {"digits_agreed"}})
         assert_kept(old, [by_quantity[row["quantity"]] for row in old])
         assert_kept([old[0], old[-1]], [new[0], new[-1]])
+    elif isinstance(old, list) and old and isinstance(old[0], dict) and "left" in old[0]:  # a topic may gain steps
+        names = [step["name"] for step in old]
+        for pair in zip(old, [step for step in new if step["name"] in names], strict=True):
+            assert_kept(*pair)
+    elif key == "quoted":  # and what was quoted may now be derived
+        assert set(new) <= set(old)
     elif key == "notes":  # their wording is for people
         assert bool(new) >= bool(old) and all(isinstance(note, str) for note in new)
     elif key == "text":  # so is that of a step's sentence

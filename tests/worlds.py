@@ -23,7 +23,7 @@ mp = mpmath.mp.clone()
 mp.dps = 30
 pi, i = mp.pi, mp.j
 ROOTS = {1: "3/7,-3/7", 2: "9/10,-1/5,-7/10", 3: "6/5,1/2,-3/10,-7/5", 4: "13/10,3/5,1/20,-4/5,-23/20"}
-ALL_Y = [mp.mpf(j) * 2 / 5 for j in range(-225, 226)]
+ALL_Y = [mp.mpf(j) * 3 / 10 for j in range(-300, 301)]
 ALL_THETA = [mp.mpf(j) / 8 for j in range(-200, 33)]
 
 
@@ -79,7 +79,13 @@ def over_a_range(x, world):
     if high is not sp.oo:
         with mp.workdps(world.get("digits of a finite integral", 30)):
             return mp.quad(at, [value(low, world), value(high, world)])
-    points = ALL_Y if variable.name == "y" else world.get("all theta", ALL_THETA)
+    if variable.name == "y":
+        return mp.fsum(map(at, ALL_Y)) * (ALL_Y[1] - ALL_Y[0])
+    if variable.name == "x":
+        return mp.quad(
+            at, [x for x in (-200, -20, -2, 0, 2, 20, 200) if x >= low], method="gauss-legendre", maxdegree=4
+        )
+    points = world.get("all theta", ALL_THETA)
     return mp.fsum(map(at, points)) * abs(points[1] - points[0])
 
 
@@ -127,6 +133,41 @@ def curve_world(eq):
         found = value(paper.subdominant(r, side), scaled) / abs(rate) ** (mp.mpf(r) / 2)
         world[f"{name}()"] = lambda _, found=found: found
     return world
+
+
+def riccati_world(eq):
+    """The S_n are the explicit ones, which test_riccati.py puts back into the ODE. S is their sum at a large theta."""
+    world, N, y = equation_world(eq) | {"theta": mp.mpf(4), "terms": 9, "m": 2, "n": 2}, eq.N, paper.y
+    terms = symtba.riccati(eq, 9, explicit=True).S
+    S = {n: sp.lambdify(y, term, [vars(mp), "mpmath"]) for n, term in terms.items()}
+
+    def ratio(k, z, large, left_out=None):
+        """The derivative of order k of psi over psi, from the Taylor series of psi."""
+        slope = [sum(large**-n * taylor(n, z, k)[j] for n in S if n != left_out) for j in range(k)]
+        psi = [1]
+        for j in range(k):
+            psi.append(mp.fsum(slope[l] * psi[j - l] for l in range(j + 1)) / (j + 1))
+        return psi[k] * mp.factorial(k)
+
+    @cache
+    def taylor(n, z, k):
+        return mp.taylor(S[n], z, k - 1)
+
+    def order(k, m, z, left_out=None):
+        circle = [1000 * mp.expjpi(mp.mpf(j) / 4) for j in range(8)]
+        return mp.fsum(ratio(k, z, large, left_out) * large ** (m - k) for large in circle) / 8 if m >= 0 else 0
+
+    return world | {
+        "u()": S[-1],
+        "Szero()": S[0],
+        "Sone()": S[1],
+        "Sn()": lambda n: S[n](world["y"]),
+        "Swhole()": lambda z: mp.fsum(mp.exp(-n * world["theta"]) * term(z) for n, term in S.items()),
+        "Bk()": lambda k, z: ratio(k, z, mp.exp(world["theta"])),
+        "Bkm()": order,
+        "Bopen()": lambda k, m, z: order(k, m, z, left_out=m - 1),
+        "k": N,
+    }
 
 
 def fourier(f, omega):
@@ -212,15 +253,23 @@ def tba_world(eq):
     def log_Q(a, x):
         return number(point(x).log_Q[a - 1]) if 0 < a < N else 0
 
-    def average(k):
+    def average(k, s=world["s"]):
         def integral(power):
-            return mp.fsum(world["V()"](y) ** -world["s"] * slope(y) ** power for y in ALL_Y)
+            return mp.fsum(world["V()"](y) ** -s * slope(y) ** power for y in ALL_Y)
 
         return integral(k) / integral(0)
 
     def slope(y):
         b = world["b"]
         return (b * mp.exp(b * y) - mp.exp(-y / b) / b) / 2 / world["V()"](y)
+
+    @cache
+    def term(n):
+        return sp.lambdify(paper.y, symtba.riccati(eq, n, explicit=True).S[n], [vars(mp), "mpmath"])
+
+    def follow(y):
+        x = (slope(y) + 1 / world["b"]) / (world["b"] + 1 / world["b"])
+        return {"t": slope(y), "x": x, "Sn()": lambda n: term(n)(y)}
 
     def g(x):
         """From r = 1 with the roots +-x/2, where log Q is g plus a term in theta, and a constant in b."""
@@ -243,8 +292,11 @@ def tba_world(eq):
         "Ca()": lambda a: (epsilon(a, -40) + 40 * h[a - 1]) / 2,
         "g()": cache(g),
         "moment()": average,
+        "Dnode()": lambda a: pi**2 / 3,
+        "Jcut": pi**2 / 3 * (number(solutions(1).c_eff) - eq.r),
+        "Sn()": lambda n: term(n)(world["y"]),
         "t": slope(world["y"]),
-        "follow y": lambda y: {"t": slope(y), "x": (slope(y) + 1 / world["b"]) / (world["b"] + 1 / world["b"])},
+        "follow y": follow,
     }
 
 

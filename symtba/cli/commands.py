@@ -118,8 +118,8 @@ _TASKS = {
     "Levels and large orders": ("spectrum", "borel"),
 }
 _TOPICS = (
-    "TOPIC is curve, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, baxter, "
-    "periods, zeros or bps."
+    "TOPIC is curve, riccati, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, "
+    "baxter, periods, zeros or bps."
 )
 
 

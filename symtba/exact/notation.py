@@ -31,6 +31,8 @@ d_dy = _symbol("ddy", "d/dy", r"\partial_y")
 c_eff = _symbol("ceff", "c_eff", r"c_{\mathrm{eff}}")
 a_prime = _symbol("aprime", "a'", "a'")
 theta_prime = _symbol("thetaprime", "theta'", r"\theta'")
+theta_cut = _symbol("thetacut", "theta_0", r"\theta_{0}")
+J_cut = _symbol("Jcut", "J", "J")
 Lambda = _symbol("Lambdabar", "Lambda", r"\bar{\Lambda}")
 I_leading = _symbol("Ireg", "I", "I")
 incidence = _symbol("incidence", "G", "G")
@@ -41,6 +43,13 @@ for _a in range(2, limits.RANK + 2):
     _symbol(f"Du{_a}", f"d_u{_a}", rf"\partial_{{u_{{{_a}}}}}")
 
 u = _function("u", "S_(-1)", "S_{-1}")
+S_whole = _function("Swhole", "S", "S")
+S_zero = _function("Szero", "S_0", "S_{0}")
+S_one = _function("Sone", "S_1", "S_{1}")
+B_k = _function("Bk", "B_{0}({1})", "B_{<0>}(<1>)")
+B_km = _function("Bkm", "B_({0},{1})({2})", "B_{<0>,<1>}(<2>)")
+B_open = _function("Bopen", "Bhat_({0},{1})({2})", r"\hat{B}_{<0>,<1>}(<2>)")
+D_node = _function("Dnode", "D_{0}", "D_{<0>}")
 S_n = _function("Sn", "S_{0}", "S_{<0>}")
 R_n = _function("Rn", "R_{0}", "R_{<0>}")
 I_n = _function("charge", "I_{0}", "I_{<0>}")
@@ -142,6 +151,7 @@ real_part = _function("Repart", "Re {0}", r"\mathrm{Re}\,<0>")
 imaginary_part = _function("Impart", "Im {0}", r"\mathrm{Im}\,<0>")
 entry = _function("Mentry", "M_({0},{1})", "M_{<0>,<1>}")
 
+RICCATI_TERMS = u, S_n, S_whole, S_zero, S_one  # for even r the paper writes these with a tilde
 PRIMED = chi, P_of, W_of  # their derivatives are written before the argument, as in chi'(x)
 NUMBERED = {root: "lambda", h: "h", p_a: "p", u_a: "u", c_a: "c"}  # with a number for index these are plain symbols
 

@@ -37,6 +37,7 @@ class Formula(NamedTuple):
     path: Path = ()
     unasked: sp.Basic | bool = True  # whether it is shown if nobody names it, or the shorter right side to show then
     remark: str = ""  # a few words that stand beside it
+    end: str = ""  # the comma or full stop that it takes as a part of a sentence
 
 
 class Short(NamedTuple):
@@ -170,6 +171,7 @@ def entries(formula: Formula) -> tuple[Formula, list[Formula]]:
     Those of a kernel are symmetric about both diagonals.
     """
     matrix, name, kernel = formula.right, str(formula.left), is_kernel(formula)
+    comma = "," if formula.end else ""
 
     def place(i: int, j: int) -> tuple[int, int]:
         N = matrix.rows + 1
@@ -180,11 +182,12 @@ def entries(formula: Formula) -> tuple[Formula, list[Formula]]:
 
     def definition(i: int, j: int) -> Formula:
         label = f"{formula.label}-{i}-{j}" if formula.label else ""
-        return Formula(label, entry(i, j), matrix[i - 1, j - 1])
+        return Formula(label, entry(i, j), matrix[i - 1, j - 1], end=comma)
 
     places = sorted({place(i + 1, j + 1) for i in range(matrix.rows) for j in range(matrix.cols)})
     names = sp.ImmutableMatrix(*matrix.shape, lambda i, j: entry(*place(i + 1, j + 1)))
-    return formula._replace(right=names), [definition(i, j) for i, j in places]
+    *first, last = (definition(i, j) for i, j in places)
+    return formula._replace(right=names, end=comma), [*first, last._replace(end=formula.end)]
 
 
 def sentence(prose: Prose, write: Callable[[sp.Basic], str], escape: Callable[[str], str] = str) -> str:

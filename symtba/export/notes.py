@@ -20,10 +20,11 @@ class Caveat(NamedTuple):
     prose: Prose
     about: tuple[Path, ...] = ()  # what it qualifies, if not everything
     flag: tuple[str, bool] | None = None  # the column and the value by which a record shows it, if the record does
+    explains_a_mark: bool = False  # then it is printed wherever the mark is, and is never a comment
 
     @property
     def block(self) -> Prose:
-        return self.prose._replace(aside=True)
+        return self.prose._replace(aside=not self.explains_a_mark)
 
     def holds_for(self, record: Mapping[str, object]) -> bool:
         if self.flag is None:

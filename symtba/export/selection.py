@@ -117,7 +117,7 @@ class Selected(View[Any]):
 
     def _on_the_page(self, typed: str, name: Name, in_data: list[Path]) -> Name:
         """Find a name that the data lack among the formulas: by its path, its label, or the letter of its label."""
-        paths = {x.label: x.path or (x.label,) for x in self._blocks if isinstance(x, Formula)}
+        paths = {x.label: x.path or (x.label,) for x in self._blocks if isinstance(x, Formula) and x.label}
         if any(_holds(path, name) for path in paths.values()):
             return name
         for label, path in paths.items():
@@ -201,7 +201,7 @@ class Selected(View[Any]):
                 path = block.path or (block.label,)
                 named = named or self.shows(path)
                 if self.shows(path) or path[0] in self.view.context:
-                    kept.append(block._replace(unasked=True))
+                    kept.append(block._replace(unasked=True, end=""))
         if not named:
             raise InputError("the page has nothing of what --only names; choose the format json, or another name")
         return iter([*kept, *map(self._context_table, self._context)])

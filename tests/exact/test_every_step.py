@@ -5,19 +5,25 @@ A new step with a name that no world knows fails here. So does a check that a wr
 
 import re
 from functools import cache, partial
+from itertools import product
 
+import numpy as np
 import pytest
 import sympy as sp
 import worlds
+from scipy.interpolate import make_interp_spline
+from scipy.special import expit
 from worlds import ROOTS, i, mp, pi, value
 
 from symtba import Mathieu, derive
 from symtba.exact.derivation import TOPICS
+from symtba.exact.derivation.proofs import term_of
 
 COMPLEX_ROOTS = {1: "1/2+3i/8,-1/2-3i/8", 2: "1/2+i/2,-i/4,-1/2-i/4", 3: "3/4+i/2,1/4-i/2,-1/4+i/4,-3/4-i/4"}
 COMPLEX_ROOTS[4] = "1+i/2,1/2-i/2,i/4,-1/2-i/4,-1"
 WORLDS = {
     "curve": worlds.curve_world,
+    "riccati": worlds.riccati_world,
     "asymptotics": worlds.curve_world,
     "growth": worlds.growth_world,
     "baxter": partial(worlds.baxter_world, theta="-3/10"),
@@ -89,6 +95,35 @@ def under_the_trace(step, right, world):
     return trace(whole), trace(right)
 
 
+def cut_line(step, right, world):
+    """The integrals from theta_0, in doubles, with splines through the solver's pseudoenergies."""
+    start, step_size = -30, 1 / 8
+    grid = np.array(worlds.ALL_THETA, float)
+    values = [[float(world["eps()"](a, x)) for x in worlds.ALL_THETA] for a in range(1, world["r"] + 1)]
+    splines = [make_interp_spline(grid, row, k=7) for row in values]
+
+    def epsilon(a, x, order=0):
+        inside = np.clip(x, grid[0], grid[-1])
+        slope = splines[a - 1](inside, 1)
+        return slope if order else splines[a - 1](inside) + (x - inside) * slope
+
+    def L(a, x, order=0):
+        return -epsilon(a, x, 1) * expit(-epsilon(a, x)) if order else np.logaddexp(0, -epsilon(a, x))
+
+    points, weights = np.polynomial.legendre.leggauss(8)
+    theta = (np.arange(start, 4, 0.5)[:, None] + (points + 1) / 4).reshape(-1, 1)
+    gaps = np.arange(-35, 35, step_size) + step_size / 2
+    names = {"La": L, "eps": epsilon, "phi": lambda a, b, _: np.array([complex(world["phi()"](a, b, x)) for x in gaps])}
+    integrand = term_of(right).replace(sp.Derivative, lambda f, _: f.func(*f.args, 1))
+    f = sp.lambdify(sp.symbols("a aprime theta thetaprime"), integrand, [names, "numpy"])
+    if step.name == "ceff_D":
+        at_theta = f(world["a"], 0, theta, 0)[:, 0]
+    else:
+        pairs = product(range(1, world["r"] + 1), repeat=2)
+        at_theta = sum(f(a, b, theta, theta - gaps).sum(axis=1) * step_size for a, b in pairs)
+    return value(step.left, world), at_theta @ np.tile(weights / 4, len(theta) // 8)
+
+
 def both_sides(step, right, world):
     return value(step.left, world), value(right, world)
 
@@ -100,6 +135,8 @@ SPECIAL = {
     "laplace": laplace,
     "dual_period": dual_period,
     "G_2_by_parts": under_the_trace,
+    "ceff_D": cut_line,
+    "ceff_J": cut_line,
 }
 
 
@@ -140,6 +177,8 @@ def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
         if step.name in SMALL_Z:
             world = worlds.baxter_world(Mathieu(roots=roots), sp.Rational(SMALL_Z[step.name], rank + 1))
             world["x"] = world["sigmaj()"](1)
+        if example := re.match(r"example_[A-Za-z]+_(\d)", step.name):
+            world["moment()"] = partial(world["moment()"], s=mp.mpf(int(example[1])) / (rank + 1))
         for right in {step.right, step.right if step._short is None else step._short}:
             if not distance(step, right, world) < 1e-6:
                 faults.append(f"{step.name} is off by {mp.nstr(distance(step, right, world), 3)}")

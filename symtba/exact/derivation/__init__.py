@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -28,6 +29,7 @@ from symtba.exact.derivation import (
     kernels,
     large_order,
     periods,
+    recursion,
     systems,
     zeros,
 )
@@ -36,22 +38,35 @@ from symtba.number import Number
 from symtba.progress import advance
 from symtba.result import Frozen, Result
 
-# name -> (title, steps)
-TOPICS: dict[str, tuple[str, Callable[[Mathieu], Lines]]] = {
-    "curve": ("The equation", curve.equation_steps),
-    "asymptotics": ("Subdominant solutions", curve.asymptotic_steps),
-    "integrals": ("The WKB integrals", integrals.steps),
-    "systems": ("Q-system and Y-system", systems.system_steps),
-    "masses": ("Masses", systems.mass_steps),
-    "tba": ("The TBA equations", systems.tba_steps),
-    "kernels": ("Kernels", kernels.steps),
-    "boundary": ("Boundary data", boundary.steps),
-    "ceff": ("The effective central charge", central_charge.steps),
-    "growth": ("Large orders", large_order.steps),
-    "baxter": ("Baxter's equation and the Floquet exponents", baxter.steps),
-    "periods": ("The quantum periods", periods.steps),
-    "zeros": ("The TBA with zeros", zeros.steps),
-    "bps": ("BPS states and the TBA at fixed moduli of the curve", bps.steps),
+
+class Topic(NamedTuple):
+    """A derivation. It `needs` some of the background in `export/views/background.py`, and `gives` some."""
+
+    title: str
+    steps: Callable[[Mathieu], Lines]
+    needs: tuple[str, ...] = ()
+    gives: tuple[str, ...] = ()
+
+
+_Q = "equation", "Q"
+_Y = *_Q, "shifts", "Y"
+_TBA = *_Y, "pseudoenergies", "expansion", "TBA"
+TOPICS = {
+    "curve": Topic("The equation", curve.equation_steps, gives=("equation",)),
+    "riccati": Topic("The Riccati recursion", recursion.steps, ("equation",), ("series",)),
+    "asymptotics": Topic("Subdominant solutions", curve.asymptotic_steps, ("equation", "series")),
+    "integrals": Topic("The WKB integrals", integrals.steps, ("equation", "series", "Q")),
+    "systems": Topic("Q-system and Y-system", systems.system_steps, _Q, ("shifts", "Y")),
+    "masses": Topic("Masses", systems.mass_steps, (*_Y, "expansion")),
+    "tba": Topic("The TBA equations", systems.tba_steps, (*_Y, "expansion"), ("pseudoenergies", "TBA")),
+    "kernels": Topic("Kernels", kernels.steps, _TBA),
+    "boundary": Topic("Boundary data", boundary.steps, (*_Y, "pseudoenergies"), ("far left",)),
+    "ceff": Topic("The effective central charge", central_charge.steps, (*_TBA, "far left")),
+    "growth": Topic("Large orders", large_order.steps, _TBA),
+    "baxter": Topic("Baxter's equation and the Floquet exponents", baxter.steps, (*_Q, "shifts")),
+    "periods": Topic("The quantum periods", periods.steps, ("equation",), ("curve",)),
+    "zeros": Topic("The TBA with zeros", zeros.steps, _TBA),
+    "bps": Topic("BPS states and the TBA at fixed moduli of the curve", bps.steps, (*_Y, "curve")),
 }
 _AT_UNIT_COUPLING = "baxter", "periods", "zeros", "bps"
 # The steps use these themselves.
@@ -59,6 +74,7 @@ LETTERS = *"adjklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "inci
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
 _ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
 _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter") | {"operators": "periods"}
+_ALIASES |= dict.fromkeys(["recursion", "wkb"], "riccati")
 _ALIASES |= dict.fromkeys(["states", "bpsstates", "strongcoupling", "gmn"], "bps")
 _ALIASES |= dict.fromkeys(["bethe", "sources", "excited", "excitedstates"], "zeros")
 
@@ -110,6 +126,6 @@ def exact_derivation(equation: Mathieu, topic: str | None) -> Derivation:
     apart, stand_ins = with_stand_ins(without_assumptions(equation), LETTERS)
     for index, name in enumerate(names):
         advance("Derivations", index / len(names))
-        _, lines = TOPICS[name]
+        lines = TOPICS[name].steps
         topics[name] = tuple(_restored(step, stand_ins, assumed) for step in with_sentences(lines(apart)))
     return Derivation(equation, Frozen(topics))

@@ -31,7 +31,7 @@ def _residual(N: sp.Expr) -> sp.Expr:
 def _minimal_steps(N: sp.Expr) -> Lines:
     power = sp.Dummy(integer=True, positive=True)  # stands for N
     form = sp.Lambda(x, L**x * h(x) / sp.gamma(1 + x) ** power)
-    yield say("Its solution that falls fastest to the right is")
+    yield say("The solution that falls fastest at large {} has the form", x)
     yield step("minimal", f(x), form(x).subs(power, N))
 
     # Divide by the factor of h(x) in f(x), and let the Gamma functions cancel.
@@ -50,22 +50,35 @@ def _wronskian_steps(N: sp.Expr) -> Lines:
     g_next = f_next.replace(f, g).subs(chi(x), sign * chi(x))
     change = wronskian(x).subs({f(x + 1): f_next, g(x + 1): g_next}) - sign * wronskian(x - 1)
     prove("the Wronskian is periodic", change.subs(sign, 1), change.subs(sign, -1))
-    text = "Let {} be {} for the polynomial {}. Under a step in {} their Wronskian changes only by the sign {},"
-    yield say(text, g(x), f(-x), (-1) ** N * chi(-x), x, sp.S.NegativeOne**N)
+    text = (
+        "To fall off in the other direction, take the same solution for the polynomial {} at the point {}, and call it "
+        "{}. The Wronskian of the two is"
+    )
+    yield say(text, (-1) ** N * chi(-x), -x, g(x))
     yield step("wronskian", W(x), wronskian(x).subs(sign, (-1) ** N))
-    yield say("It is a trigonometric polynomial, whose zeros are the Floquet exponents, with sum zero:")
+    text = (
+        "A step of 1 in {} multiplies it by {}, and it is a trigonometric polynomial. At its zeros {} one solution "
+        "falls off in both directions, so that the Fourier series converges. These are the Floquet exponents, and they "
+        "sum to zero:"
+    )
+    yield say(text, x, sp.S.NegativeOne**N, sigma_j(j))
     yield quoted(step("wronskian_zeros", W(x), sp.Product(sp.sin(sp.pi * (sigma_j(j) - x)) / sp.pi, (j, 1, N))))
 
 
 def _q_function_steps(N: sp.Expr) -> Lines:
-    yield say("There the two solutions are proportional,")
+    yield say("At an exponent the two solutions are proportional, with the ratio")
     yield step("eta", eta_j(j), g(sigma_j(j)) / f(sigma_j(j)))
     sine = 2 * sp.sin(sp.pi * (sigma_j(j) - sigma_j(l)))
     others = sp.Product(sine, (l, 1, j - 1)) * sp.Product(sine, (l, j + 1, N))
-    yield say("and the residues of their pairing are")
+    yield say("The pairing that defines the first Q-function is a sum over the exponents, each with the weight")
     yield quoted(step("floquet_weight", nt.w_j(j), eta_j(j) / others))
     Q_1 = sp.Sum(nt.w_j(j) * sp.exp(-2 * sp.pi * sp.I * n * sigma_j(j)), (j, 1, N))
-    yield say("A shift of {} by {} keeps the exponents, and so", theta, sp.I * sp.pi * n / N)
+    yield say(
+        "A shift of {} by {}, for a whole {}, leaves the exponents as they are, and gives each weight a phase:",
+        theta,
+        sp.I * sp.pi * n / N,
+        n,
+    )
     yield quoted(step("Q_floquet", nt.Q_shifted(1, n), Q_1))
 
     # Q_2 follows from the Q-system. With two exponents in Q_1, it is the term of that pair alone.
@@ -75,30 +88,43 @@ def _q_function_steps(N: sp.Expr) -> Lines:
     Q_2 = (system.outer - system.inner).replace(nt.Q_shifted, lambda _, by: two_terms.subs(n, by))
     prove("the determinant is the sum over subsets", Q_2 - nt.w_j(j) * nt.w_j(l) * pair)
     text = (
-        "{} is the determinant of these, of size {}. It is a sum over the sets of {} exponents, in which each member "
-        "brings its {} and each pair of members the factor"
+        "The function {} is a determinant of size {} of these sums. So it is a sum over all sets of {} exponents. In "
+        "each term, every member of the set brings its weight {}, and every pair of members the factor"
     )
     yield say(text, nt.Q_at(a, theta), a, a, nt.w_j(j))
     yield step("floquet_pair", nt.K_pair(j, l), pair)
 
 
 def _matone_steps(N: sp.Expr) -> Lines:
-    yield say("For the expansion at small {} put", L)
+    yield say("At small {} everything is a series in the instanton parameter", L)
     yield step("z", z, _half_scale(N) ** 2)
     tail = nt.C_plus
     with_tail = _residual(N).subs(f(x + 1), tail(x) * f(x) / L)
     (f_before,) = sp.solve(with_tail, f(x - 1))
-    text = "Then {} obeys the recurrence of a continued fraction, and likewise to the left:"
+    text = "By Baxter's equation, the ratio {} obeys the recurrence of a continued fraction,"
     yield say(text, sp.Eq(tail(x), L * f(x + 1) / f(x), evaluate=False))
     yield step("continued_fraction", tail(x - 1), sp.factor(L * f(x) / f_before).subs(L**2, z))
-    yield say("At an exponent {} is the sum of the two. At lowest order it is", chi(x))
+    text = (
+        "There is a second such fraction to the left, and at an exponent {} is the sum of the two. So at {} the "
+        "exponents are the roots, and {} is the polynomial"
+    )
+    yield say(text, chi(x), sp.Eq(z, 0), chi(x))
     yield step("monic", nt.P_of(x), sp.Product(x - sigma_j(j), (j, 1, N)))
-    yield say("and Lagrange's interpolation gives the first correction from the residues")
+    yield say(
+        "At fixed exponents, Lagrange's interpolation gives the first correction to it as {} times the sum of the {}, "
+        "with",
+        z * nt.P_of(x),
+        nt.rho(1, sigma_j(j)) / (x - sigma_j(j)),
+    )
     yield step("rho_1", nt.rho(1, x), numerators(1)[1] / sp.Derivative(nt.P_of(x), x))
 
     at_zero = -sp.Sum(sigma_j(j) ** 2, (j, 1, N)) / 2
     corrections = -sp.Sum(k * nt.F_k(k) * z**k, (k, 1, sp.oo))
-    yield say("The Nekrasov-Shatashvili free energy, the sum of {}, is fixed by Matone's relation,", nt.F_k(k) * z**k)
+    text = (
+        "The Nekrasov-Shatashvili free energy is the sum of the terms {}. Matone's relation ties it to the coefficient "
+        "of {} in {},"
+    )
+    yield say(text, nt.F_k(k) * z**k, x ** (N - 2), chi(x))
     yield step("matone", nt.c_a(2), at_zero + corrections, relation="==")
 
     # The correction to chi is z Pi(x) times the sum of rho/(x - sigma). In v = 1/x, Pi is x^N (1 + O(v^2)), as the
@@ -108,15 +134,18 @@ def _matone_steps(N: sp.Expr) -> Lines:
     F_1 = -sp.Sum(sigma_j(j) * residue, (j, 1, N))
     first_order = term_of(corrections).subs(k, 1).subs(nt.F_k(1), term_of(F_1))
     prove("this is the first order of Matone's relation", first_order - z * in_c_2)
-    yield say("so that")
+    yield say("and its first order gives")
     yield step("F_1", nt.F_k(1), F_1)
 
 
 def steps(equation: Mathieu) -> Lines:
     N = sp.S(equation.N)
-    yield say("At b = 1 the potential is periodic in {}. Put", sp.I * y)
+    yield say("The potential has the period {}, so we look for a solution as a Fourier series. Put", 2 * sp.pi * sp.I)
     yield step("half_scale", L, _half_scale(N))
-    text = "The sum of {} over {} in {} plus the integers solves the ODE if Baxter's equation holds,"
+    text = (
+        "Sum {} over all {} that differ from an exponent {} by an integer. This solves the differential equation if "
+        "the coefficients obey Baxter's equation,"
+    )
     yield say(text, f(x) * sp.exp(x * y), x, nt.sigma)
     yield step("baxter", chi(x) * f(x), _baxter(N), relation="==")
     yield from _minimal_steps(N)

@@ -43,10 +43,11 @@ def _laplace_steps(equation: Mathieu) -> Lines:
     confirm("each root gives its factor of chi", each_root, b)
     confirm("the transform solves its recurrence", ratio, 2 * sp.exp(-N * theta))
     text = (
-        "Let {} be the roots of {} by falling real part, taken as distinct. As {} goes to {}, the two exponentials of "
-        "the potential lie far apart, and the Laplace transform of {} is"
+        "Let {} be the roots of {}, ordered by falling real part. We take them to be distinct. As {} goes to {}, the "
+        "two exponentials of the potential lie far apart, and each can be treated alone. With one exponential, the "
+        "Laplace transform {} of {} obeys a recurrence of the first order, whose solution is"
     )
-    yield say(text, root(j), chi(x), theta, -sp.oo, psi_minus(y))
+    yield say(text, root(j), chi(x), theta, -sp.oo, sp.Function("f")(s), psi_minus(y))
     yield quoted(step("laplace", sp.Function("f")(s), scale * factors))
 
 
@@ -63,12 +64,17 @@ def steps(equation: Mathieu) -> Lines:
     N, b = equation.N, equation.b
     yield from _laplace_steps(equation)
     pair = sp.Lambda(x, sp.log(x * sp.gamma(b * x) * sp.gamma(x / b) / (2 * sp.pi)))
-    yield say("Its residues, those of the adjoint solution and their pairing give a term for each pair of roots,")
+    text = (
+        "Between the two exponentials the solution is a sum of the waves {}, whose amplitudes are the residues of this "
+        "transform. The same holds for the adjoint solution. In their pairing, two roots at the distance {} bring the "
+        "exponential of"
+    )
+    yield say(text, sp.exp(root(j) * y), x)
     yield quoted(step("g", g(x), pair(x)))
 
     pairs = sp.Sum(sp.Sum(g(root(j) - root(k)), (k, a + 1, N)), (j, 1, a))
     log_Q = _weight(equation) * sp.Sum(root(j), (j, 1, a)) + pairs
-    yield say("In the determinant the {} largest roots dominate:", a)
+    yield say("In the determinant of size {}, the term with the first {} roots is the largest, so that", a, a)
     yield quoted(step("log_Q", sp.log(Q_at(a, theta)), log_Q.replace(g, pair), relation="~", short=log_Q))
 
     line = h(a) * theta + 2 * C(a)
@@ -76,9 +82,9 @@ def steps(equation: Mathieu) -> Lines:
     constants = {node: _constant(equation, node) for node in slopes}
     lines = {node: line.xreplace({h(a): slopes[node], C(a): constants[node]}) for node in slopes}
     _confirm_line(equation, log_Q, lines)
-    yield say("The second difference in {} is the pseudoenergy,", a)
+    yield say("The pseudoenergy is the second difference of this in {}. So it tends to a straight line,", a)
     yield step("epsilon", epsilon_at(a, theta), line, relation="~")
-    yield say("with")
+    yield say("whose slope and constant are")
     for node, ending in nodes(equation):
         yield step(f"h{ending}", h(node), slopes[node])
     for node, ending in nodes(equation):

@@ -37,19 +37,32 @@ def _at_fixed_curve(formula: sp.Expr, N: Index) -> sp.Expr:
 
 
 def _system_steps(N: Index) -> Lines:
-    text = "Keep the moduli of the curve fixed, with {}. Let {} be {} of the equation with"
-    yield say(text, sp.Eq(nt.Lambda, 1), nt.Q_state(a, k, theta), nt.Q_at(a, theta))
+    text = (
+        "We keep the moduli of the curve fixed, with {}, and let {} be the spectral parameter. For a whole number {}, "
+        "let {} be the function {} of the equation in which {} and the coefficient of {} in {} are"
+    )
+    here = nt.Q_state(a, k, theta), nt.Q_at(a, theta), HBAR, x ** (N - l), nt.chi(x)
+    yield say(text, sp.Eq(nt.Lambda, 1), HBAR, k, *here)
     yield step("bps_hbar", HBAR, _hbar(N))
     yield step("bps_moduli", nt.c_a(l), from_curve(nt.u_a(l), l, HBAR))
     prove("half a turn reverses hbar", sp.expand(_hbar(ANY_N, k + ANY_N) / _hbar(ANY_N)) + 1)
-    yield say("Adding {} to {} reverses {}, and so the roots and the order of the nodes:", N, k, HBAR)
+    yield say(
+        "Adding {} to {} changes the sign of {}. That changes the signs of the roots, and reverses the order of the "
+        "nodes:",
+        N,
+        k,
+        HBAR,
+    )
     yield quoted(step("bps_reflection", nt.Q_state(a, k + N, theta), nt.Q_state(N - a, k, theta)))
 
     system = jacobi(sp.S.Zero)
-    yield say("The Q-system shifts {} at a fixed {}. That turns the moduli, so that it reads", theta, HBAR)
+    yield say(
+        "The shifts of {} in the Q-system leave {} fixed. So they change {}, and the Q-system reads", theta, HBAR, k
+    )
     sides = (_at_fixed_curve(side, N) for side in (system.outer, system.inner + system.sides))
     yield step("bps_Q_system", *sides, relation="==")
-    yield say("There are {} functions, for {} from 1 to {} and {} from 0 to {}:", N * (N - 1), a, N - 1, k, N - 1)
+    text = "This makes {} Y-functions, one for each node and each {} from {} to {}. Each belongs to a BPS state:"
+    yield say(text, N * (N - 1), k, 0, N - 1)
     yield step("bps_Y", nt.Y_state(a, k, theta), _at_fixed_curve(system.Y, N))
     yield say("They obey the Y-system")
     left = nt.Y_shifted(a, 1) * nt.Y_shifted(a, -1)
@@ -69,12 +82,14 @@ def _charge_steps(equation: Mathieu) -> Lines:
     N, system = equation.N, jacobi(sp.S.Zero)
     definition, mentions = sheet_of_period(N, sp.S.One)
     text = (
-        "Take each period as a series in {}. By the WKB expansion, {} is then asymptotic to {}. Write {} for the "
-        "series of {}. Where the Y-functions vanish, the Q-system is linear:"
+        "With its quantum corrections, each period is a series in {}. By the WKB expansion, {} is asymptotic to {}. "
+        "Write {} for the series of {}. Where the Y-functions vanish, the logarithm of the Q-system is linear:"
     )
     log_Q = sp.log(nt.Q_state(1, k, theta)), nt.P_j(k) / HBAR
     series = nt.G_state(a, k) / HBAR, -sp.log(nt.Q_state(a, k, theta))
-    yield say(f"Here {definition} {text}", *mentions, HBAR, *log_Q, *series)
+    opening = "The dual period {} of a sheet is the integral of {} over the real line of {}. Of these,"
+    yield say(opening, sp.Symbol("Pi"), x, sp.Symbol("y"))
+    yield say(f"{definition} {text}", *mentions, HBAR, *log_Q, *series)
     recurrence = logarithm(system.one_plus_Y, lambda i, s: nt.G_state(a + i, k - s))
     yield step("bps_G_recurrence", recurrence, 0, relation="==")
 
@@ -83,18 +98,22 @@ def _charge_steps(equation: Mathieu) -> Lines:
         for node in range(1, min(r, _CONFIRMED_NODES) + 1):
             solved = recurrence.subs({a: node, k: 0}).replace(nt.G_state, _G)
             prove("the sums of periods solve the recurrence", at_rank(solved, r))
-    yield say("It is solved by sums of periods. That for {} vanishes, as the sheets sum to zero.", sp.Eq(a, N))
+    text = "Its solution is a sum of periods, which vanishes at {} as it must, because the sheets sum to zero:"
+    yield say(text, sp.Eq(a, N))
     yield step("bps_G", nt.G_state(a, k), _G(a, k))
-    text = "So inside the strong-coupling chamber {} is asymptotic to {}, with the central charge"
+    text = (
+        "This holds for small moduli, in the strong-coupling chamber. There the pseudoenergy {} is asymptotic to {}, "
+        "with the central charge"
+    )
     yield say(text, sp.Eq(nt.epsilon_state(a, k, theta), -sp.log(nt.Y_state(a, k, theta))), nt.Z_state(a, k) / HBAR)
     yield step("bps_Z", nt.Z_state(a, k), Z)
     if not has_any_rank(equation) and equation.r <= WRITTEN_OUT:
-        yield say("With the index of {} taken modulo {}, the states have", nt.P_j(j), 2 * N)
+        yield say("With the index of {} taken modulo {}, the central charges of the states are", nt.P_j(j), 2 * N)
         for state in states(N):
             here = Z.subs({a: state.a, k: state.k}).replace(nt.G_state, lambda i, m: _G(i, m) if i < N else sp.S.Zero)
             prove("these are the charges of the states", _with_periods(here, equation.r) - as_formula(N, state))
             yield step(f"bps_Z_{state.a}_{state.k}", nt.Z_state(*state), as_formula(N, state))
-    text = "Let {} and {} be the coefficients of {} in these series. The mass is"
+    text = "Let {} and {} be the coefficients of {} in these series. The mass of a state is"
     yield say(text, nt.Z_order(a, k, n), nt.G_order(a, k, n), HBAR**n)
     mass = nt.Z_order(a, k, 0) * sp.exp(-theta) / _hbar(N)
     yield step("bps_mass", nt.m_state(a, k), sp.powsimp(mass))
@@ -147,15 +166,30 @@ def _confirm_the_integers(equation: Mathieu, F: sp.Expr, p: sp.Expr) -> None:
 def _kernel_steps(equation: Mathieu) -> Lines:
     N = equation.N
     A, B = fourier_symbols(sp.S.Zero)
-    text = "Put {}. On the mode {} the Q-system makes {} a multiple of {}. By the reflection, {} is odd. The factor is"
+    text = (
+        "To solve the Q-system, put {}, and expand in the modes {}, with the Fourier variable {} and whole {} and {}. "
+        "On one mode {} is a multiple of {}. By the reflection above, only an odd {} occurs. The factor is"
+    )
     L = nt.L_state(a, k, theta)
     mode = sp.sin(a * n * sp.pi / N) * sp.exp(sp.I * sp.pi * j * k / N + sp.I * omega * theta)
     log_Q = sp.log(nt.Q_state(a, k, theta))
-    yield say(text, sp.Eq(L, sp.log(1 + nt.Y_state(a, k, theta))), mode, L, log_Q, j + n)
+    yield say(text, sp.Eq(L, sp.log(1 + nt.Y_state(a, k, theta))), mode, omega, n, j, L, log_Q, j + n)
     yield step("bps_A", nt.A_mode(n, j, omega), _on_a_mode(A).subs(ANY_N, N))
-    yield say("Its inverse has its poles at the odd multiples of {}. Their residues sum to the kernels", sp.I)
+    yield say(
+        "Its inverse has poles where {} is an odd multiple of {}. Between two states whose {} differ by {}, their "
+        "residues sum to a multiple of the kernel",
+        omega,
+        sp.I,
+        k,
+        d,
+    )
     yield step("bps_kernel", nt.kernel_d(d, theta), _kernel().subs(ANY_N, N))
-    yield say("times whole numbers, which are the fusion numbers of SU(2) at level {}:", N - 2)
+    yield say(
+        "For the nodes {} and {} the multiple is a whole number, namely the fusion number of SU(2) at level {},",
+        a,
+        b,
+        N - 2,
+    )
     F = sp.Sum(_fusion_term(), (n, 1, ANY_N - 1)).subs(ANY_N, N)
     yield step("bps_fusion", nt.fusion(a, b, d), F)
 
@@ -163,7 +197,7 @@ def _kernel_steps(equation: Mathieu) -> Lines:
     by_modes = p.replace(nt.fusion, lambda i, *_: _fusion_term().subs(a, i))
     prove("the definition of Y gives this factor", by_modes - _on_a_mode(B) * _fusion_term())
     _confirm_the_integers(equation, F, p)
-    text = "The definition of {} turns them into the pairing of {} with {},"
+    text = "The definition of {} turns these numbers into the pairing of the state {} with the state {},"
     yield say(text, nt.Y_state(a, k, theta), sp.Tuple(a, k), sp.Tuple(b, k - d))
     yield step("bps_pairing", nt.paired(a, b, d), p)
 
@@ -219,7 +253,8 @@ def _moment_step(N: Index, r: Index, convolution: sp.Expr, in_the_tba: sp.Expr) 
     moments = -sp.I / sp.pi * _over_states(nt.paired(a, b, d) * phase * moment, r)
     odd = {n: sp.Dummy(integer=True)}
     prove("the TBA gives these moments", sp.expand(sp.powsimp((term_of(moments) / derived).xreplace(odd))) - 1)
-    text = "At large {} the kernels expand in the odd powers {}. So each term of {} is a moment:"
+    text = "At large {} the kernels expand in the odd powers {}. So each quantum correction to {} is a moment:"
+    yield say(_CREDIT)
     yield say(text, theta, HBAR**n, nt.Z_state(a, k))
     yield step("bps_moments", nt.Z_order(a, k, n + 1), moments, relation="==")
 
@@ -227,19 +262,22 @@ def _moment_step(N: Index, r: Index, convolution: sp.Expr, in_the_tba: sp.Expr) 
 def _tba_steps(equation: Mathieu) -> Lines:
     N, r, theta_prime = equation.N, equation.r, nt.theta_prime
     everywhere = theta_prime, -sp.oo, sp.oo
-    text = "Integrate each {} along its own ray, on which {} is positive, and write"
+    text = "Each {} is integrated along its own ray, on which {} is positive. We write"
     yield say(text, nt.L_state(a, k, theta_prime), nt.m_state(a, k) * sp.exp(theta_prime))
     integrand = nt.kernel_d(d, theta - theta_prime) * nt.L_state(a, k, theta_prime)
     yield step("bps_convolution", nt.convolved(d, a, k), sp.Integral(integrand, everywhere))
 
-    text = "Assume that the rays have the order that they have at {}, and that no {} vanishes between them. Then"
-    yield say(text, sp.Eq(nt.u_a(l), 0), nt.Q_state(a, k, theta))
+    text = (
+        "We assume that the rays lie in the same order as when all {} vanish, and that no {} has a zero between them. "
+        "Then the solution of the Q-system is"
+    )
+    yield say(text, nt.u_a(l), nt.Q_state(a, k, theta))
     convolved = nt.convolved(d, b, k - d)
     leading = nt.G_order(a, k, 0) / _hbar(N)
     minus_log_Q = leading - _over_states(nt.fusion(a, b, d) * convolved, r)
     _prove_q_equation(equation, minus_log_Q)
     yield step("bps_Q_equation", -sp.log(nt.Q_state(a, k, theta)), minus_log_Q, relation="==")
-    yield say(f"The TBA follows. {_CREDIT}")
+    yield say("and the definition of the Y-functions turns it into the TBA,")
     epsilon = nt.m_state(a, k) * sp.exp(theta) - _over_states(nt.paired(a, b, d) * convolved, r)
     from_log_Q = logarithm(jacobi(sp.S.Zero).Y, lambda i, _: term_of(minus_log_Q - leading).subs(a, a + i))
     in_F = logarithm(jacobi(sp.S.Zero).Y, lambda i, _: nt.fusion(a + i, b, d))
@@ -247,7 +285,7 @@ def _tba_steps(equation: Mathieu) -> Lines:
     prove("this is -log Y", from_log_Q - printed.subs(nt.paired(a, b, d), in_F))
     yield step("bps_TBA", nt.epsilon_state(a, k, theta), epsilon, relation="==")
     if r != ANY_R and r <= WRITTEN_OUT:
-        yield say("Node by node, with {}, that is", sp.Eq(nt.L_state(a, k + N, theta), nt.L_state(N - a, k, theta)))
+        yield say("Written out, with {}, this is", sp.Eq(nt.L_state(a, k + N, theta), nt.L_state(N - a, k, theta)))
         for node, right in _written_out(r, epsilon):
             yield step(f"bps_TBA_{node}", nt.epsilon_state(node, k, theta), right, relation="==")
     yield from _moment_step(N, r, integrand, printed)

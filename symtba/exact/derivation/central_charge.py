@@ -1,18 +1,17 @@
-"""c_eff three times over: from the kernel, from the roots, and from the WKB coefficient."""
+"""c_eff three times over: from the TBA, from the roots, and from the WKB coefficient."""
 
 from itertools import combinations
 
 import sympy as sp
 
-from symtba.equation import Mathieu, alpha, has_any_rank, theta
+from symtba.equation import Mathieu, has_any_rank, theta
 from symtba.exact import notation as nt
 from symtba.exact.averages import integrated
+from symtba.exact.derivation import dilogarithm
 from symtba.exact.derivation.boundary import slope
-from symtba.exact.derivation.fourier import inverse_at_zero
 from symtba.exact.derivation.kernels import moment_integrand
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks, term_of
-from symtba.exact.derivation.steps import ALL_THETA, Index, Lines, a, j, n, numbered, quoted, say, step, total, x
-from symtba.exact.derivation.systems import fourier_symbols
+from symtba.exact.derivation.steps import ALL_THETA, Index, Lines, a, j, n, nodes, numbered, say, step, total, x
 from symtba.exact.integrals import effective_central_charge, mass_factor, potential_integral, sin_pi
 from symtba.exact.notation import a_prime, c_eff, h, root
 
@@ -75,36 +74,36 @@ def _confirm_roots(equation: Mathieu, in_slopes: sp.Expr, in_roots: sp.Expr) -> 
         confirm("the slopes give the sum of squares", at_rank(in_roots, rank).xreplace(last), derived.xreplace(last))
 
 
-def _kernel_steps(equation: Mathieu) -> Lines:
+def _kernel_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     r, N = equation.r, equation.N
-    # The kernel is 1 + (B - A)/A, and B - A starts at x^2.
-    A, B = fourier_symbols(alpha(equation.b))
-    curvature = sp.factor(sp.radsimp((B - A).diff(x, 2).subs(x, 0))) * (sp.pi / N) ** 2
-    inverse = inverse_at_zero(N)
-    yield say("First, from the kernel. Its second moment is, for {},", a <= a_prime)
-    yield step("second_moment", nt.phi_second(a, a_prime), curvature * inverse)
-
-    per_node = 6 / sp.pi**2 * sp.expand_func(sp.polylog(2, 1))  # Rogers' dilogarithm at 1, where Y_a is infinite
-    weight = -3 / (2 * sp.pi**2)
+    per_node, weight = dilogarithm.contributions(definition)
+    curvature, inverse = dilogarithm.second_moment(equation)
     scale = weight * curvature
     form = _quadratic_form(r, inverse)
     in_slopes = per_node * r + scale * form
     in_brackets = per_node * r + sp.factor_terms(numbered(scale * form))
-    text = "Each node adds {} by the dilogarithm, and the slopes add {} times the form of that matrix:"
-    yield say(text, per_node, weight)
-    yield quoted(step("ceff_kernel", c_eff, in_slopes, short=in_brackets))
+    yield say("Together, each node adds {}, and the kernel adds a quadratic form in the slopes:", per_node)
+    yield step("ceff_kernel", c_eff, in_slopes, short=in_brackets)
 
     unit = slope(equation, a).diff(root(a))
     multiple = sp.simplify(scale * unit**2 * _sum_of_squares(equation, form))
     in_roots = per_node * r + multiple * total(lambda i: root(i) ** 2, j, 1, N)
     _confirm_roots(equation, in_slopes, in_roots)
-    yield say("Second, from the roots, which sum to zero. Put in the {}:", h(a))
+    yield say("Second, we write this in the roots. The Q-functions far to the left give the slopes as")
+    for node, ending in nodes(equation):
+        yield step(f"ceff_h{ending}", h(node), slope(equation, node))
+    yield say("As the roots sum to zero, the form becomes a sum of squares,")
     yield step("ceff_roots", c_eff, in_roots)
 
     squares = equation.coefficient(1) ** 2 - 2 * equation.coefficient(2)
     in_moduli = sp.expand(per_node * r + multiple * squares)
     prove("the three values of c_eff agree", in_moduli - effective_central_charge(equation))
-    yield say("By Newton's identity for {} this is", nt.chi(x))
+    yield say(
+        "By Newton's identity the squares sum to {} times the coefficient of {} in {}, and so",
+        -2,
+        x ** (N - 2),
+        nt.chi(x),
+    )
     yield step("ceff_moduli", c_eff, in_moduli)
 
 
@@ -114,7 +113,15 @@ def _wkb_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     mass = nt.m_a(1) * sp.sin(sp.pi * a / N) / sp.sin(sp.pi / N)
     at_one_node = first_moment.subs(c_eff, term_of(definition).subs(nt.m_a(a), mass))
     confirm("c_eff is the first moment", at_one_node, moment_integrand(equation).subs({n: 1, a_prime: a}))
-    yield say("Third, from the WKB side. The masses are proportional to the weights of the first moment, so")
+    yield say(
+        "Third, we use the WKB series. Expanding the kernel at large {} gives {} as {} times the integral of {}, "
+        "summed over the nodes with the weights {}. The masses are proportional to the same weights, so that",
+        theta,
+        nt.q_n(1, 1),
+        -1 / sp.pi,
+        sp.exp(theta) * nt.L_at(a, theta),
+        sp.sin(sp.pi * a / N),
+    )
     yield step("ceff_moment", nt.q_n(1, 1), first_moment, relation="==")
 
     R_1 = integrated(equation, 1)[1]
@@ -123,15 +130,20 @@ def _wkb_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     q_1 = -R_1 * potential_integral(1 / N, b)
     prove("the three values of c_eff agree", from_wkb - effective_central_charge(equation))
     confirm("the Gamma functions cancel", first_moment.xreplace({c_eff: from_wkb, nt.m_a(1): m_1}), q_1)
-    text = "The Gamma functions in {} cancel by the reflection formula, and {} gives the same value:"
-    yield say(text, nt.m_a(1) * nt.q_n(1, 1), sp.Eq(nt.R_n(1), R_1))
+    yield say("The WKB integrals give these two coefficients in closed form,")
+    yield step("ceff_m_1", nt.m_a(1), m_1)
+    yield step("ceff_q_1", nt.q_n(1, 1), q_1)
+    yield say(
+        "In their product the Gamma functions cancel by the reflection formula, and we find the same value again:"
+    )
     yield step("ceff_wkb", c_eff, from_wkb)
 
 
 def steps(equation: Mathieu) -> Lines:
     integral = sp.Integral(nt.m_a(a) * sp.exp(theta) * nt.L_at(a, theta), ALL_THETA)
     definition = 6 / sp.pi**2 * sp.Sum(integral, (a, 1, equation.r))
-    yield say("By definition")
+    yield say("The effective central charge is defined by")
     yield step("ceff_definition", c_eff, definition)
-    yield from _kernel_steps(equation)
+    yield from dilogarithm.steps(equation, definition)
+    yield from _kernel_steps(equation, definition)
     yield from _wkb_steps(equation, definition)

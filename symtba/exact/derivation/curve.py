@@ -35,16 +35,24 @@ def _quantised(coefficient: sp.Expr, order: Index, N: Index) -> sp.Expr:
 
 def _ode_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
     r, N, b = equation.r, equation.N, equation.b
-    source = "Peng and Shu start from" if b == 1 else "With a general coupling in its potential, start from"
+    source = (
+        "Peng and Shu start from"
+        if b == 1
+        else "Peng and Shu have no coupling in the potential. With one, we start from"
+    )
     curve = p**N - total(lambda i: u_a(i) * p ** (N - i), a, 2, N)
-    yield say(f"{source} the Seiberg-Witten curve")
+    text = "the Seiberg-Witten curve of rank {}. It has the coordinates {} and {}, the scale {} and the moduli {}:"
+    yield say(f"{source} {text}", r, y, p, Lambda, u_a(a))
     yield step("curve", Lambda * potential(b), curve, relation="==")
 
     scale = Lambda / HBAR**N
     modulus = sp.Lambda(a, -_quantised(-u_a(a), N - a, N))
     last_modulus = _quantised(-u_a(N), 0, N)
-    text = "Put {} in place of {} and divide by {}. The coefficients define the parameters"
-    yield say(text, -HBAR * d_dy, p, HBAR**N)
+    text = (
+        "To quantise it, put {} in place of {}, with Planck's constant {}, and let both sides act on a function {}. "
+        "After a division by {}, the coefficients define the spectral parameter {} and the moduli of the equation,"
+    )
+    yield say(text, -HBAR * d_dy, p, HBAR, psi(y), HBAR**N, theta)
     yield step("scale", sp.exp(N * theta), scale)
     for i in [a] if r == ANY_R else range(2, N):
         yield step(f"p_{i}", p_a(i), modulus(i))
@@ -56,7 +64,7 @@ def _ode_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
     for rank in ranks(equation):
         found = _on_exponential(at_rank(in_curve_variables, rank))
         confirm("the equation is the quantised curve", found, at_rank(quantum_curve, rank))
-    yield say("and the higher-order Mathieu equation is")
+    yield say("In these variables the quantum curve is the higher-order Mathieu equation,")
     yield step("ode", ode, 0, relation="==")
 
 
@@ -74,11 +82,18 @@ def _chi_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
         given = c_a if r == ANY_R else equation.coefficient
         confirm("chi has these coefficients", at_rank(monic, rank), sp.Poly([1, 0, *map(given, c)], p).as_expr(x))
 
-    text = "Make the operator monic, and for even {} shift {} by {}. Then {} applied to {} gives {}, with"
-    yield say(text, ANY_R, theta, sp.I * sp.pi / N, chi(d_dy), psi(y), sp.exp(N * theta) * V(y) * psi(y))
+    if r == ANY_R:
+        text = "For even {} we shift {} by {}, which changes the sign of the potential."
+        yield say(text, r, theta, sp.I * sp.pi / N)
+    elif r % 2 == 0:
+        yield say(
+            "As the rank is even, we shift {} by {}, which changes the sign of the potential.", theta, sp.I * sp.pi / N
+        )
+    text = "The equation then says that {} applied to {} gives {}, with the characteristic polynomial"
+    yield say(text, chi(d_dy), psi(y), sp.exp(N * theta) * V(y) * psi(y))
     yield step("chi", chi(x), monic)
     if r == ANY_R:
-        yield say("where for {}", a <= r)
+        yield say("Its coefficients, first for {} and then the last one, are", a <= r)
         yield step("c_a", c_a(a), middle(a))
         yield step("c_N", c_a(N), last)
     yield say("The potential is")
@@ -96,7 +111,7 @@ def equation_steps(equation: Mathieu) -> Lines:
 
 def asymptotic_steps(equation: Mathieu) -> Lines:
     S, N = riccati(equation, 0).S, equation.N
-    yield say("The first two orders of the Riccati equation give")
+    yield say("Far from the origin only the first two terms matter. The Riccati equation gives them as")
     yield step("S_leading", u(y), S[-1])
     yield step("S_zero", S_n(0), S[0])
     sides = ("psi_minus", psi_minus, -1 / equation.b, -1), ("psi_plus", psi_plus, equation.b, 1)
@@ -108,5 +123,7 @@ def asymptotic_steps(equation: Mathieu) -> Lines:
         power = sp.factor(sp.cancel(next_order) * N / rate)
         form = sp.exp(power * (theta + rate * y / N)) * sp.exp(sp.powsimp(exponent))
         confirm("this integrates both orders", form.diff(y) / form, next_order - side * sp.exp(theta) * leading)
+        if side < 0:
+            yield say("There the potential is a single exponential, and both terms are easily integrated.")
         yield say("The solution that decays fastest as {} goes to {} is, up to a constant,", y, side * sp.oo)
         yield step(name, solution(y), form, relation="~")

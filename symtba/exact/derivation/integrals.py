@@ -7,12 +7,13 @@ from functools import cache
 
 import sympy as sp
 
-from symtba.equation import Mathieu, beta, potential, slope_of_t, y
+from symtba.equation import Mathieu, beta, has_any_rank, potential, slope_of_t, theta, y
+from symtba.exact.averages import integrated
 from symtba.exact.derivation.proofs import confirm, prove
 from symtba.exact.derivation.steps import Lines, k, n, s, say, step, x
 from symtba.exact.integrals import potential_integral
-from symtba.exact.notation import I_leading, R_n, S_n, V, moment, q_a, q_n
-from symtba.exact.riccati import t
+from symtba.exact.notation import I_leading, R_n, S_n, V, log_Q_at, moment, q_n, u
+from symtba.exact.riccati import riccati, t, terms_in
 from symtba.exact.tools.beta import integrate
 from symtba.exact.tools.euler import beta_function
 
@@ -65,7 +66,7 @@ def _derived_integral(power: sp.Expr, b: sp.Expr) -> sp.Expr:
     return _line_integral().xreplace({s: power, _b: b})
 
 
-def _beta_steps(b: sp.Expr) -> Lines:
+def _beta_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     if b == 1:  # the paper's form, by x = t^2: odd powers of t drop out, and the two halves of the line are equal
         variable, weight, front = t**2, t ** (2 * k), sp.S.One
         p, q = map(sp.expand, _euler_exponents(sp.sqrt(x), 2 * sp.sqrt(x) * (1 - x), k))
@@ -77,31 +78,81 @@ def _beta_steps(b: sp.Expr) -> Lines:
     euler = front * sp.Integral(x ** (p - 1) * (1 - x) ** (q - 1), (x, 0, 1))
     gammas = front * beta_function(p, q)
     confirm("both substitutions give one integral", gammas.subs(k, 0), _derived_integral(s, b))
-    yield say("The substitution {} gives", sp.Eq(x, variable))
+    text = "So we need the integrals of {} times powers of {}, at {}. The substitution {} gives"
+    yield say(text, V(y) ** -s, t, sp.Eq(s, n / N), sp.Eq(x, variable))
     yield step("substitution", integral, euler)
     yield say("which is Euler's Beta function,")
     yield step("beta", integral, gammas)
 
 
-def _average_steps(N: sp.Expr, b: sp.Expr) -> Lines:
+def _next_average(b: sp.Expr) -> sp.Expr:
+    """Return M_(k+1) from the two averages before it."""
     total_derivative = sp.expand(_derivative(t**k) / t**k)
     lower, level, upper = (total_derivative.coeff(t, i).subs(_b, b) for i in (-1, 0, 1))
     next_one = sp.factor_terms(lower * moment(k - 1) + sp.factor_terms(level) * moment(k)) / -upper
     confirm("the derivative averages to zero", -upper * next_one, lower * moment(k - 1) + level * moment(k))
-    text = "As {} vanishes at both ends, the averages {} of {} with the weight {} obey"
-    yield say(text, V(y) ** -s * t**k, moment(k), t**k, V(y) ** -s)
-    yield step("averages", moment(k + 1), next_one)
+    return next_one
+
+
+def _average_steps(N: sp.Expr, b: sp.Expr) -> Lines:
+    text = (
+        "Let {} be the average of {} over the line with the weight {}, so that {}. As {} vanishes at both ends, its "
+        "derivative has the integral zero. That gives {} and"
+    )
+    yield say(text, moment(k), t**k, V(y) ** -s, sp.Eq(moment(0), 1), V(y) ** -s * t**k, sp.Eq(moment(1), 0))
+    yield step("averages", moment(k + 1), _next_average(b))
 
     coefficient = -R_n(n) * potential_integral(n / N, b)
     confirm("the coefficients use this integral", coefficient, -R_n(n) * _derived_integral(n / N, b))
-    yield say("So each integral is a polynomial {} in the moduli times one Beta function:", R_n(n))
+    yield say(
+        "So the polynomial in {} has an average {}, which is a polynomial in the moduli, and one Beta function is "
+        "left:",
+        t,
+        R_n(n),
+    )
     yield step("q_1_n", q_n(1, n), coefficient)
+
+
+def _example_steps(equation: Mathieu, order: int, opening: str) -> Lines:
+    """Carry one S_n through to its coefficient."""
+    N, b = sp.S(equation.N), equation.b
+    power = order / N
+    term = terms_in(riccati(equation, order, explicit=True), V(y), t)[order]
+    by_power = sp.collect(sp.expand_mul(term * V(y) ** power), t, evaluate=False)
+    coefficients = {int(sp.degree(monomial, t)): c for monomial, c in by_power.items()}
+    if has_any_rank(equation) or b.free_symbols:
+        coefficients = {i: sp.factor(c) for i, c in coefficients.items()}
+    in_t = V(y) ** -power * sp.Add(*(c * t**i for i, c in coefficients.items()))
+    confirm("this is the term of the recursion", in_t, term)
+    yield say(f"{opening} the recursion gives", sp.Eq(n, order))
+    yield step(f"example_S_{order}", S_n(order), in_t)
+
+    averages = {moment(0): sp.S.One, moment(1): sp.S.Zero}
+    for i in range(1, max(coefficients)):
+        averages[moment(i + 1)] = sp.factor(_next_average(b).subs({k: i, s: power}).xreplace(averages))
+    yield say("At {} the recurrence for the averages gives", sp.Eq(s, power))
+    for i in range(2, max(coefficients) + 1):
+        yield step(f"example_M_{order}_{i}", moment(i), averages[moment(i)])
+
+    in_averages = sp.Add(*(c * moment(i) for i, c in coefficients.items())).xreplace({moment(0): sp.S.One})
+    R = integrated(equation, order)[order]
+    confirm("the averages give the polynomial", R, in_averages.xreplace(averages))
+    yield say("With {} in place of each {}, the polynomial becomes", moment(k), t**k)
+    yield step(f"example_average_{order}", R_n(order), in_averages)
+    yield say("that is,")
+    yield step(f"example_R_{order}", R_n(order), R)
+    coefficient = sp.Mul(-1, R, potential_integral(power, b))
+    confirm("this is the integral", coefficient, -R * _derived_integral(power, b))
+    yield say("and so")
+    yield step(f"example_q_{order}", q_n(1, order), coefficient)
 
 
 def _leading_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     power = 1 / N
     growth = (sp.exp(b * y / N) + sp.exp(-y / (b * N))) / 2**power
-    yield say("The leading integral diverges; subtract its growth at both ends:")
+    yield say(
+        "The integral of the leading term {} diverges. It is defined by subtracting its growth at both ends,", u(y)
+    )
     yield step("I_definition", I_leading, sp.Integral(V(y) ** power - growth, _LINE))
 
     # At both ends, where t is b or -1/b, V^-s (t - delta) grows just as the integral of the subtracted terms does.
@@ -109,7 +160,7 @@ def _leading_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     prove("the boundary terms cancel the subtraction", *ends)
     factor = sp.cancel((_derivative(t - _delta) + s) / _t_prime()) / s
     front, weight = sp.factor(factor.subs(s, -power)), _t_prime().subs(_b, b)
-    yield say("Integration by parts takes up the subtraction and leaves")
+    yield say("In an integration by parts the boundary terms cancel the subtracted ones, which leaves")
     yield step("I_by_parts", I_leading, front * sp.Integral(V(y) ** power * weight, _LINE))
 
     # The weight is a multiple of x (1 - x), which raises both arguments of the Beta function by one.
@@ -118,15 +169,29 @@ def _leading_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     convergent = (constant * multiple * beta_function(p + 1, q + 1)).xreplace({s: -power, _b: b})
     continued = potential_integral(-power, b)
     confirm("regularising is continuing in s", continued, front * convergent)
-    yield say("This Beta function equals the one above continued to {}, and it is {}:", sp.Eq(s, -power), -q_a(1))
+    text = (
+        "This is again a Beta function. It equals the integral of {} continued to {}, and it gives the leading term {} "
+        "of {}:"
+    )
+    yield say(text, V(y) ** -s, sp.Eq(s, -power), -I_leading * sp.exp(theta), -log_Q_at(1, theta))
     yield step("I", I_leading, continued)
 
 
 def steps(equation: Mathieu) -> Lines:
     N, b = sp.S(equation.N), equation.b
     slope = sp.tanh(y) if b == 1 else V(y).diff(y) / V(y)
-    yield say("Each {} is {} times a polynomial in {}, because", S_n(n), V(y) ** (-n / N), sp.Eq(t, slope))
+    yield say("For {}, the coefficient of {} in {} is the integral", n >= 1, sp.exp(-n * theta), -log_Q_at(1, theta))
+    yield step("q_integral", q_n(1, n), -sp.Integral(S_n(n), _LINE))
+    text = (
+        "Put {}. The recursion only multiplies and differentiates, and so each {} is {} times a polynomial in {}, "
+        "because"
+    )
+    yield say(text, sp.Eq(t, slope), S_n(n), V(y) ** (-n / N), t)
     yield step("t_prime", sp.Derivative(t, y), _t_prime().subs(_b, b))
-    yield from _beta_steps(b)
+    yield from _beta_steps(N, b)
     yield from _average_steps(N, b)
+    # The third term shows more than the second, unless it vanishes or is too long to follow.
+    higher = 2 if N == 3 or (N != 2 and (has_any_rank(equation) or b != 1)) else 3
+    yield from _example_steps(equation, 1, "As an example, for {}")
+    yield from _example_steps(equation, higher, "In the same way, for {}")
     yield from _leading_steps(N, b)

@@ -103,10 +103,16 @@ def _matrix_steps(equation: Mathieu) -> Lines:
         in_K[name] = sp.ImmutableMatrix([[entry(row, column) for column in range(1, N)] for row in range(1, N)])
     matrices = {name: short.applyfunc(explicit) for name, short in in_K.items()}
     _confirm_matrices(equation, **matrices)
-    yield say("The kernels are symmetric about both diagonals. For this rank they are")
+    if equation.r == 1:
+        yield say("With one node there is one kernel of each kind:")
+    else:
+        yield say(
+            "As matrices in the nodes, the two kernels are symmetric about both diagonals. For this rank they are"
+        )
     for name, matrix in matrices.items():
         yield step(name, sp.Symbol(name), matrix, short=None if written_out else in_K[name])
     if al == 0 and not written_out:
+        yield say("where")
         for index in sorted(f.args[0] for f in in_K["phi"].atoms(K)):
             yield step(f"K_{index}", K(index), elementary(index))
 
@@ -114,7 +120,8 @@ def _matrix_steps(equation: Mathieu) -> Lines:
 def _mode_steps(equation: Mathieu) -> Lines:
     r, N = equation.r, equation.N
     mode = fourier.varphi_mode()
-    yield say("Summing instead over the eigenvectors of {} gives", nt.incidence)
+    text = "The eigenvectors of {} are the sines {}. Expanding in them gives another form,"
+    yield say(text, nt.incidence, sp.sin(sp.pi * a * k / N))
     yield step("varphi_modes", nt.varphi(a, a_prime, theta), sp.Sum(mode.subs(ANY_N, N), (k, 1, r)))
     if shift(equation) == 0:
         angle = sp.pi * k / ANY_N
@@ -155,13 +162,16 @@ def _expansion_steps(equation: Mathieu) -> Lines:
     in_varphi = fourier.large_theta_term(fourier.inverse_entry()).subs(ANY_N, N)
     in_phi = mass_factor(n, N, b) * in_varphi
     confirm("B multiplies each residue", in_phi, _B_at_order(equation, n) * in_varphi)
-    text = "The coefficient of {} in each kernel is the residue at {}, and is zero where {} divides {}:"
-    yield say(text, sp.exp(-n * theta), sp.Eq(omega, sp.I * n), N, n)
+    text = (
+        "At large {} each kernel is a series in {}. The coefficient of {} comes from the residue at {}. It is zero if "
+        "{} divides {}, and otherwise"
+    )
+    yield say(text, theta, sp.exp(-theta), sp.exp(-n * theta), sp.Eq(omega, sp.I * n), N, n)
     yield step("varphi_expansion", nt.varphi_n(a, a_prime, n), in_varphi)
     yield step("phi_expansion", nt.phi_n(a, a_prime, n), in_phi)
 
     integrand = sp.Lambda((n, a_prime), moment_integrand(equation))
-    yield say("So the coefficients at large {} are moments of the {}:", theta, nt.L_at(a, theta))
+    yield say("In the integral equations, these series give the WKB coefficients as moments of {}:", nt.L_at(a, theta))
     for order in [n] if r == ANY_R else range(1, _MOMENTS + 1):
         derived = term_of(total(partial(integrand, order), a_prime, 1, r))
         q = _moment(equation, order)
@@ -174,15 +184,25 @@ def _expansion_steps(equation: Mathieu) -> Lines:
 
 def steps(equation: Mathieu) -> Lines:
     N = equation.N
-    text = "With {}, the inverse of the tridiagonal matrix {} is, for {},"
+    text = "To find the kernels, put {}. The matrix {} is tridiagonal, and for {} its inverse has the entries"
     yield say(text, sp.Eq(x, sp.pi * omega / N), nt.A_matrix(omega), a <= a_prime)
     yield step("A_inverse", nt.A_inverse(a, a_prime), fourier.inverse_entry().subs(ANY_N, N))
-    text = "It is a sum of terms {}. The residues of each at {} sum to"
-    yield say(text, sp.sinh((N - j) * x) / sp.sinh(N * x), sp.Eq(omega, sp.I * n))
+    text = (
+        "This is a sum of terms {} with whole {}. The inverse Fourier transform of one of them is the sum of its "
+        "residues at {} for all positive {}, which is"
+    )
+    yield say(text, sp.sinh((N - j) * x) / sp.sinh(N * x), j, sp.Eq(omega, sp.I * n), n)
     yield step("K", K(j), fourier.elementary_kernel().subs(ANY_N, N))
-    yield say("and so")
+    yield say("So the first kernel is")
     yield step("varphi_sum", nt.varphi(a, a_prime, theta), fourier.varphi_sum())
-    yield say("The kernel of the TBA follows; terms with an index {} or {} are zero.", 0, N)
+    yield say(
+        "The kernel of the TBA follows from it as {} does from {}. With a zero for each term whose index is {} or {}, "
+        "it is",
+        sp.log(nt.Y_at(a, theta)),
+        nt.log_Q_at(a, theta),
+        0,
+        N,
+    )
     yield step("phi_sum", nt.phi(a, a_prime, theta), _phi_sum(equation))
     yield from _mode_steps(equation)
     if not has_any_rank(equation):

@@ -16,15 +16,25 @@ def steps(equation: Mathieu) -> Lines:
     moment = sp.Integral(sp.exp(n * theta) * L_at(a, theta), ALL_THETA)
     moments = -sp.Sum(sp.sin(sp.pi * a * n / N) * moment, (a, 1, r)) / sp.pi
     confirm("this is the moment in log Q", term_of(moments), moment_integrand(equation).subs(a_prime, a))
-    yield say("The coefficients are moments of the TBA's solution,")
+    yield say(
+        "Expanding the first kernel at large {} gives the WKB coefficients as moments of the TBA's solution,", theta
+    )
     yield step("moments", q_n(1, n), moments)
 
     corrections = sp.Sum(y_ak(a, k) * sp.exp(-k * theta), (k, 0, sp.oo))
     Y_large = sp.exp(-m_a(a) * sp.exp(theta)) * corrections
-    yield say("At large {} they feel only large {}, where {} is", n, theta, L_at(a, theta))
+    yield say(
+        "At large {} the integral comes from large {}. There {} is close to {}, which has an expansion with "
+        "coefficients {},",
+        n,
+        theta,
+        L_at(a, theta),
+        Y_at(a, theta),
+        y_ak(a, k),
+    )
     yield quoted(step("Y_large", Y_at(a, theta), Y_large, relation="~"))
     series = sp.exp(-total(lambda i: m_n(a, i) * x**i, j, 1, _FIRST_TERMS))
-    yield say("The expansion of the pseudoenergy gives")
+    yield say("They follow from the expansion of the pseudoenergy. The first are")
     for i in range(_FIRST_TERMS + 1):
         yield step(f"y_{i}", y_ak(a, i), sp.expand(series.diff(x, i).subs(x, 0) / sp.factorial(i)))
 
@@ -36,7 +46,7 @@ def steps(equation: Mathieu) -> Lines:
     from_form = term_of(moment).subs(L_at(a, theta), term_of(Y_large))
     confirm("each term is Euler's", integrand.xreplace(meanings), from_form)
     terms = sp.Sum(y_ak(a, k) * euler.xreplace(meanings), (k, 0, sp.oo))
-    yield say("Each term is Euler's integral, and so")
+    yield say("The moment of each term is Euler's integral for the Gamma function, and so")
     yield step("large_order", q_n(1, n), moments.xreplace({moment: terms}), relation="~")
 
     # Over Gamma(n), times zeta^n, each exponential in the sine makes a geometric series.
@@ -44,6 +54,9 @@ def steps(equation: Mathieu) -> Lines:
     ratio = sp.powsimp(sp.expand(term.subs(power, power + 1) / term))
     singularity = x / ratio
     prove("the first terms are geometric", ratio.diff(power), ratio.subs(x, singularity) - 1)
-    text = "So the Borel transform, the sum of {}, is singular at the following points and their conjugates:"
-    yield say(text, -q_n(1, n) * x ** (n - 1) / sp.gamma(n))
+    text = (
+        "The Borel transform is the sum of the terms {}. By this growth it is singular where {} is one of the "
+        "following points, or its complex conjugate:"
+    )
+    yield say(text, -q_n(1, n) * x ** (n - 1) / sp.gamma(n), x)
     yield step("borel_singularity", zeta_a(a), singularity.subs(mass, m_a(a)))

@@ -21,7 +21,8 @@ t, A, B = sp.symbols("t A B")
 W = nt.W_of
 
 
-def _curve(N: Index) -> sp.Expr:
+def curve_polynomial(N: Index) -> sp.Expr:
+    """Return W(x)."""
     return x**N - total(lambda i: (-1) ** i * nt.u_a(i) * x ** (N - i), a, 2, N)
 
 
@@ -41,7 +42,7 @@ def changes(equation: Mathieu) -> list[tuple[str, sp.Expr, sp.Expr]]:
 def _confirm_changes(equation: Mathieu, printed: dict[str, sp.Expr]) -> None:
     """Apply each D_l to W."""
     for rank in ranks(equation):
-        curve = numbered(_curve(rank + 1))
+        curve = numbered(curve_polynomial(rank + 1))
         slopes = {i: curve.diff(sp.Symbol(f"u{i}")) for i in range(2, rank + 2)}
         derivatives = {d(i): slope for i, slope in slopes.items() for d in (nt.d_du, nt.d_du_at)}
         for i in slopes:
@@ -59,10 +60,16 @@ def _in_symbols(G: fmpq_mpoly) -> sp.Expr:
 
 
 def _classical_steps(N: Index) -> Lines:
-    text = "At fixed moduli of the curve, the equation is that {} gives {} times the solution, with"
-    yield say(text, W(HBAR * nt.d_dy), nt.Lambda * sp.cosh(y))
-    yield step("W", W(x), _curve(N))
-    text = "The roots of {} are the sheets {}, and the classical periods are"
+    text = (
+        "We now keep the moduli {} and the scale {} of the Seiberg-Witten curve fixed, and expand in Planck's constant "
+        "{}. In these variables {} applied to {} gives {}, with"
+    )
+    yield say(text, nt.u_a(a), nt.Lambda, HBAR, W(HBAR * nt.d_dy), nt.psi(y), nt.Lambda * sp.cosh(y) * nt.psi(y))
+    yield step("W", W(x), curve_polynomial(N))
+    text = (
+        "The roots of {} are the sheets {} of the curve. Each has a classical period and a dual one, whose growing "
+        "part is integrated by analytic continuation:"
+    )
     yield say(text, W(x) - nt.Lambda * sp.cosh(y), nt.sheet(j, y))
     yield step("period", nt.a_k(j, 0), sp.Integral(nt.sheet(j, sp.I * y), (y, 0, sp.pi)) / sp.pi)
     yield step("dual_period", nt.Pi_k(j, 0), sp.Integral(nt.sheet(j, y), (y, -sp.oo, sp.oo)))
@@ -72,36 +79,40 @@ def _heat_kernel_steps() -> Lines:
     kernel = HeatKernel(2)
     first, second = kernel.terms(2)
     text = (
-        "Their corrections follow from the trace of the exponential of {} times {}. Put {} and {}, and let {} be {} "
-        "times the derivative of order {} of {}. The symbol of that exponential is {} times the sum of the {}, and "
-        "its heat equation gives"
+        "The quantum corrections follow from the trace of the exponential of {} times the operator {}, with a "
+        "parameter {}. Put {} and {}, and let {} be {} times the derivative of order {} of {}. On a plane wave with "
+        "the momentum {}, that exponential is {} times the sum of the terms {}. Its heat equation gives, order by "
+        "order,"
     )
-    H = W(x) - nt.Lambda * sp.cosh(y)
+    H = W(HBAR * nt.d_dy) - nt.Lambda * sp.cosh(y)
     rising = sp.Eq(A, t * nt.Lambda * sp.exp(y) / 2)
     falling = sp.Eq(B, t * nt.Lambda * sp.exp(-y) / 2)
     leading, term = sp.exp(A + B - t * W(x)), HBAR**n * nt.G_n(n)
-    yield say(text, -t, H, rising, falling, nt.p_l(l), -t, l, W(x), leading, term)
+    yield say(text, -t, H, t, rising, falling, nt.p_l(l), -t, l, W(x), x, leading, term)
     yield step("G_1", nt.G_n(1), _in_symbols(first))
     yield step("G_2", nt.G_n(2), _in_symbols(second))
-    yield say("Under the trace, integration by parts in {} removes {}, and leaves", x, nt.p_l(1))
+    yield say("The trace is an integral over {}. Under it, integration by parts removes {} and leaves", x, nt.p_l(1))
     yield step("G_2_by_parts", nt.G_n(2), _in_symbols(kernel.by_parts(second)), relation="~")
 
 
 def _operator_steps(equation: Mathieu) -> Lines:
     found = changes(equation)
     _confirm_changes(equation, {name: D for name, _, D in found})
-    text = "A factor {} is what the change of {} by its derivative of order {} makes of the exponential. That change is"
-    yield say(text, nt.p_l(l), W(x), l)
+    text = (
+        "Each factor can now be traded for a derivative by the moduli, which comes out of the trace. A factor {} is "
+        "made by the operator {} that changes {} by its derivative of order {}. With {} for the derivative by {},"
+    )
+    yield say(text, nt.p_l(l), nt.D_m(l), W(x), l, nt.d_du_at(a), nt.u_a(a))
     for name, symbol, D in found:
         yield step(name, symbol, D)
 
     text = (
-        "Likewise {} becomes the product of the falling factorials of {} of lengths {} and {}, where {}. Odd orders "
-        "drop out, and with all derivatives to the right of all moduli the coefficient of {} in any period is {} "
-        "applied to its classical value. "
+        "In the same way, {} is made by the product of two falling factorials of {}, of the lengths {} and {}. Here "
+        "{}. The odd orders drop out. So the coefficient of {} in any period is an operator {} applied to its "
+        "classical value. In a product of operators all derivatives act first. "
     )
     Theta = sp.Eq(nt.Theta, nt.Lambda * nt.d_dLambda)
-    yield say(text + CREDIT, A**j * B**k, nt.Theta / 2, j, k, Theta, HBAR**k, nt.O_k(k))
+    yield say(f"{text}{CREDIT} The first two are", A**j * B**k, nt.Theta / 2, j, k, Theta, HBAR**k, nt.O_k(k))
     highest_change = DERIVED_ORDER if has_any_rank(equation) else equation.N
     for order, O in operators(highest_change, DERIVED_ORDER).items():
         yield step(f"O_{order}", nt.O_k(order), formula(O))
@@ -115,6 +126,10 @@ def steps(equation: Mathieu) -> Lines:
     if not has_any_rank(equation):
         R_1 = averages(chi_coefficients(equation), 1)[1]
         prove("the operators give the WKB coefficient", R_1 - integrated(equation, 1)[1])
-        text = "On {} at {} the operators give {} times {} as the coefficient of {}, in agreement with the recursion:"
-        yield say(text, nt.chi(x) ** (n / N), sp.Eq(nt.Theta, -n / N), -n, nt.R_n(n), 1 / x)
+        text = (
+            "As a check, the operators also give the WKB coefficients, which are polynomials {} times Beta functions. "
+            "Apply their sum to {}, with {}. The coefficient of {} at large {} is {}. In agreement with the Riccati "
+            "recursion, this gives"
+        )
+        yield say(text, nt.R_n(n), nt.chi(x) ** (n / N), sp.Eq(nt.Theta, -n / N), 1 / x, x, -n * nt.R_n(n))
         yield step("R_1_by_operators", nt.R_n(1), R_1)

@@ -2,6 +2,7 @@
 
 A topic yields sentences and steps. A step is a definition, or is computed from the steps before it, or is written
 down and then proved. What is none of these is marked as `quoted`, and the output says so.
+A display ends its sentence, unless the next words start with a small letter or another display follows.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -60,11 +61,11 @@ def quoted(unproved: Step) -> Step:
 
 
 def with_sentences(lines: Lines) -> Iterator[Step]:
-    """Join each sentence to the step that follows it."""
+    """Join the sentences before each step to it."""
     sentence = say("")
     for line in lines:
         if isinstance(line, Sentence):
-            sentence = line
+            sentence = Sentence(f"{sentence.text} {line.text}".strip(), sentence.mentions + line.mentions)
         else:
             yield replace(line, text=sentence.text, mentions=sentence.mentions)
             sentence = say("")

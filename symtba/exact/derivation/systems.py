@@ -74,10 +74,13 @@ def y_system(al: sp.Expr) -> sp.Expr:
 def system_steps(equation: Mathieu) -> Lines:
     al, N = shift(equation), equation.N
     if equation.b != 1:
-        yield say("The coupling enters through")
+        yield say("The coupling enters through the number")
         yield step("alpha", ALPHA, sp.radsimp(alpha(equation.b)))
-    text = "Write {} for {}. Then {} is the determinant of size {} with the entries"
-    yield say(text, Q(a, x), nt.Q_at(a, theta + sp.I * sp.pi * x / N), Q(a, 0), a)
+    text = (
+        "We write {} for {}, and leave out a shift that is zero. In the determinant for {}, the row {} and the column "
+        "{} have the entry"
+    )
+    yield say(text, Q(a, x), nt.Q_at(a, theta + sp.I * sp.pi * x / N), Q(a, 0), j, k)
     entry = Q(1, _entry_shift(a, j, k, al))
     yield quoted(step("entries", sp.Symbol("D_jk"), entry))
 
@@ -85,13 +88,22 @@ def system_steps(equation: Mathieu) -> Lines:
     left, right = system.outer, system.inner + system.sides
     determinant = sp.Matrix(2, 2, lambda row, column: entry.subs({a: 2, j: row + 1, k: column + 1})).det()
     prove("Jacobi's identity holds for a = 1", (left - right).subs(a, 1).subs({Q(0, 0): 1, Q(2, 0): determinant}))
-    text = "Its minors are shifted determinants of the same kind, so Jacobi's identity is the Q-system, with {} and {}:"
-    yield say(text, sp.Eq(Q(0, 0), 1), sp.Eq(Q(N, 0), 1))
+    text = (
+        "Take the determinant of size {}, and strike out its first or last row and column. These minors are shifted "
+        "determinants of the same kind. Jacobi's identity between them is the Q-system,"
+    )
+    yield say(text, a + 1)
     yield step("Q_system", left, right, relation="==")
-    yield say("Define")
+    yield say(
+        "The Y-function {} is the ratio of the two terms on the right, and its shifts are written likewise:",
+        nt.Y_at(a, theta),
+    )
     yield step("Y", Y(a, 0), system.Y)
-    text = "By the Q-system {} and {} are products of Q-functions too. Matching the powers gives the Y-system,"
-    yield say(text, 1 + Y(a, 0), 1 + 1 / Y(a, 0))
+    text = (
+        "By the Q-system, {} and {} are ratios of Q-functions too. Eliminating these gives the Y-system, in which {} "
+        "and {} are zero:"
+    )
+    yield say(text, 1 + Y(a, 0), 1 + 1 / Y(a, 0), 1 / Y(0, 0), 1 / Y(N, 0))
     yield step("Y_system", Y(a, 1) * Y(a, -1), y_system(ALPHA).subs(ALPHA, al), relation="==")
 
 
@@ -103,24 +115,34 @@ def _growth(product: sp.Expr, q: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
 def mass_steps(equation: Mathieu) -> Lines:
     N, b = sp.S(equation.N), equation.b
     system = jacobi(ALPHA)
-    text = "At large {} the Y-functions vanish. With {} the Q-system then gives, with {} and {},"
-    ends = sp.Eq(nt.q_a(0), 0), sp.Eq(nt.q_a(N), 0)
-    yield say(text, theta, sp.Eq(-sp.log(Q(a, 0)), nt.q_a(a) * sp.exp(theta)), *ends)
+    text = (
+        "At large {} the Y-functions vanish faster than any power of {}. The logarithm of the Q-system is then linear. "
+        "Its leading order, with {} and {}, is"
+    )
+    yield say(text, theta, sp.exp(-theta), sp.Eq(nt.q_a(0), 0), sp.Eq(nt.q_a(N), 0))
     yield step("q_recurrence", _growth(system.one_plus_Y, nt.q_a).subs(x, sp.pi / N), 0, relation="==")
 
     profile = sp.Lambda(j, sp.sin(j * x) / sp.sin(x))
     prove("sines solve the recurrence", _growth(system.one_plus_Y, profile), profile(0), profile(1) - 1)
-    yield say("Sines solve this, and likewise at each order {}:", sp.exp(-n * theta))
+    yield say(
+        "The order {} gives the same recurrence with the angle {}. Its solution that vanishes at both ends is",
+        sp.exp(-n * theta),
+        n * sp.pi / N,
+    )
     yield step("q_nodes", nt.q_n(a, n), profile(a).subs(x, n * sp.pi / N) * nt.q_n(1, n))
 
     in_epsilon = _growth(system.Y, profile).xreplace({ALPHA: alpha(b)})
     m_n = mass_factor(n, N, b) * nt.q_n(a, n)
     confirm("this is the mass factor", m_n.subs(nt.q_n(a, n), profile(a)).subs(n, x * N / sp.pi), in_epsilon)
-    yield say("The definition of {} then gives", Y(a, 0))
+    yield say("The definition of {} turns this into", Y(a, 0))
     yield step("m_nodes", nt.m_n(a, n), m_n)
 
     q_1 = -potential_integral(-1 / N, b)
-    yield say("The leading terms are the case {}:", sp.Eq(n, -1))
+    yield say(
+        "The leading terms are the case {}. With {} from the integral of the leading WKB term, they are",
+        sp.Eq(n, -1),
+        nt.q_a(1),
+    )
     for node, ending in nodes(equation):
         if node == a:
             q = profile(a).subs(x, sp.pi / N) * q_1
@@ -171,14 +193,25 @@ def integral_equations(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
 def tba_steps(equation: Mathieu) -> Lines:
     A, B = (f.subs(x, sp.pi * omega / equation.N) for f in fourier_symbols(shift(equation)))
     minus_log_Q, epsilon = integral_equations(equation)
-    yield say("Put {} and", sp.Eq(nt.epsilon_at(a, theta), -sp.log(nt.Y_at(a, theta))))
+    yield say(
+        "We define the pseudoenergy {} and the function", sp.Eq(nt.epsilon_at(a, theta), -sp.log(nt.Y_at(a, theta)))
+    )
     yield step("L", nt.L_at(a, theta), sp.log(1 + sp.exp(-nt.epsilon_at(a, theta))))
-    text = "In Fourier space the Q-system says that {} is a matrix times {}. With the incidence matrix {} of the nodes,"
-    yield say(text, nt.L_at(a, theta), sp.log(nt.Q_at(a, theta)), nt.incidence)
+    text = (
+        "The logarithm of the Q-system gives {} as a sum of shifts of {}. Let {} be the Fourier variable of {}, and {} "
+        "the matrix that joins neighbouring nodes. In Fourier space that sum is a multiplication by"
+    )
+    yield say(text, nt.L_at(a, theta), sp.log(nt.Q_at(a, theta)), omega, theta, nt.incidence)
     yield step("A", nt.A_matrix(omega), A)
-    yield say("Its inverse is the kernel in")
+    text = (
+        "We assume that no Q-function vanishes within {} of the real axis, as is the case for real roots. Let {} be "
+        "the kernel whose Fourier transform is the inverse of this matrix. The growing term {} is a zero mode of the "
+        "sum, and is added to the solution:"
+    )
+    yield say(text, sp.pi / equation.N, nt.varphi(a, nt.a_prime, theta), nt.q_a(a) * sp.exp(theta))
     yield step("Q_equation", -sp.log(nt.Q_at(a, theta)), minus_log_Q, relation="==")
-    yield say("The definition of {} multiplies it by another matrix,", Y(a, 0))
+    text = "The logarithm of {} is another sum of shifts. It turns that kernel into {}, whose Fourier transform is"
+    yield say(text, Y(a, 0), nt.phi(a, nt.a_prime, theta))
     yield step("phi_fourier", nt.phi_tilde(omega), B / A, short=B / nt.A_matrix(omega))
-    yield say("and gives the TBA equations")
+    yield say("and it turns the equation into the TBA,")
     yield step("TBA", nt.epsilon_at(a, theta), epsilon, relation="==")

@@ -31,31 +31,43 @@ def _at_each_node(equation: Mathieu, name: str, left: sp.Expr, right: sp.Expr) -
 def _source_steps(equation: Mathieu) -> Lines:
     N, system = equation.N, jacobi(sp.S.Zero)
     text = (
-        "Non-real roots put zeros of {} into the strip of half-width {} around the real axis. Let {} be all "
-        "zeros in that strip, or in a somewhat wider one. Their number {} may be infinite. With {} and {}, put"
+        "The TBA without sources needs real roots of {}. Other roots put zeros of {} into the strip of half-width {} "
+        "around the real axis. Let {} be all the zeros in that strip, or in a somewhat wider one. Their number {} may "
+        "be infinite. We gather them in a factor {}, with {} and {}:"
     )
     ends = sp.Eq(nt.Z_at(0, theta), 1), sp.Eq(nt.Z_at(N, theta), 1)
-    yield say(text, nt.Q_node(a), sp.pi / N, z, nt.zero_count(a), *ends)
+    yield say(text, nt.chi(x), nt.Q_node(a), sp.pi / N, z, nt.zero_count(a), nt.Z_at(a, theta), *ends)
     yield step("Z", sp.log(nt.Z_at(a, theta)), _LOG_Z, relation="==")
 
     epsilon = nt.epsilon_tilde(a, theta) - logarithm(system.Y, lambda d, by: sp.log(Z(a + d, by)))
-    text = "Then {} has no zero in the strip. Its pseudoenergy {} differs from the true one by the sources,"
-    yield say(text, nt.Q_at(a, theta) / nt.Z_at(a, theta), nt.epsilon_tilde(a, theta))
+    text = (
+        "The quotient {} has no zero in the strip. Its pseudoenergy {} differs from the true one by source terms. With "
+        "{} for {},"
+    )
+    yield say(
+        text,
+        nt.Q_at(a, theta) / nt.Z_at(a, theta),
+        nt.epsilon_tilde(a, theta),
+        Z(a, x),
+        nt.Z_at(a, theta + sp.I * sp.pi * x / N),
+    )
     yield from _at_each_node(equation, "sources", nt.epsilon_at(a, theta), epsilon)
 
     # The Q-system says that a product of Q-functions is 1 + Y. Divide it by the same product of the Z.
     Y = system.Y.replace(Q, Z) * sp.exp(-nt.epsilon_tilde(a, theta))
     argument = sp.expand((1 + Y) * system.sides.replace(Q, Z)) / system.outer.replace(Q, Z)
     confirm("the quotients obey this Q-system", argument * system.one_plus_Y.replace(Q, Z), 1 + sp.exp(-epsilon))
-    text = "Write {} for {}. In the Q-system of these quotients, the place of {} is taken by"
-    yield say(text, Z(a, x), nt.Z_at(a, theta + sp.I * sp.pi * x / N), nt.L_at(a, theta))
+    yield say("In the Q-system of these quotients, the place of {} is taken by", nt.L_at(a, theta))
     yield from _at_each_node(equation, "L_tilde", nt.L_tilde(a, theta), sp.log(argument))
 
 
 def _equation_steps(equation: Mathieu) -> Lines:
     """The quotients obey the equations of the ground state."""
     for_quotient, epsilon = (right.replace(nt.L_at, nt.L_tilde) for right in integral_equations(equation))
-    text = "The branch is the one that is continuous from {}. The kernels and the masses are those of the ground state:"
+    text = (
+        "We take the branch of the logarithm that is continuous from {}. The quotients then obey the integral "
+        "equations with the same kernels and masses as before:"
+    )
     yield say(text, sp.Eq(theta, sp.oo))
     yield step("TBA_with_zeros", nt.epsilon_tilde(a, theta), epsilon, relation="==")
     minus_log_Q = for_quotient - sp.log(nt.Z_at(a, theta))
@@ -72,10 +84,11 @@ def _bethe_steps(N: sp.Expr) -> Lines:
     for side in (1, -1):
         prove("1 + Y vanishes next to a zero", in_Q.subs(s, side).subs(nt.Q_at(a, z), 0) - (1 + right))
     text = (
-        "As {} is {}, each zero is fixed by a Bethe equation. In it {} is the sign of the imaginary part, either sign "
-        "for a real zero. It holds unless that denominator vanishes at the same point:"
+        "It remains to fix the zeros. By the Q-system, {} vanishes at the distance {} above and below each of them, "
+        "unless a neighbouring Q-function vanishes there too. Let {} be the sign of the imaginary part of the zero, or "
+        "either sign for a real one. This gives the Bethe equation"
     )
-    yield say(text, 1 + nt.Y_shifted(a, 0), one_plus_Y, s)
+    yield say(text, 1 + nt.Y_shifted(a, 0), sp.pi / N, s)
     yield step("Bethe", left, right, relation="==")
 
 
@@ -93,7 +106,10 @@ def _moment_steps(equation: Mathieu) -> Lines:
     log_Z = sp.Lambda(a, _log_Z_term())
     # Where Y_a is negligible, only the Z are left in that logarithm. With x = k pi/N, each shift brings a cosine.
     alpha = logarithm(1 / jacobi(sp.S.Zero).one_plus_Y, lambda d, by: log_Z(a + d) * sp.cos(by * x))
-    text = "At large {} the function {} is a sum of terms {}. With {} the sum of the {} over the zeros of {},"
+    text = (
+        "The zeros also change the moments. At large {} the function {} is a sum of terms {}. Let {} be the sum of {} "
+        "over the zeros of {}. Then"
+    )
     term = nt.alpha_ak(a, k) * sp.exp(-k * theta)
     yield say(text, theta, nt.L_tilde(a, theta), term, nt.power_sum(a, k), sp.exp(k * z), nt.Q_node(a))
     yield from _at_each_node(equation, "alpha_k", nt.alpha_ak(a, k), sp.together(alpha.subs(x, k * sp.pi / N)))
@@ -116,9 +132,9 @@ def _moment_steps(equation: Mathieu) -> Lines:
     q = 2 * sp.sin(n * sp.pi / N) / (N * n) * powers - moments / sp.pi
     prove("the zeros add this to the moments", term_of(q) - derived)
     text = (
-        "Let {} be the integral of {}, with each of these terms integrated by analytic continuation. The one with {} "
-        "drops out of the following sum. The convolution cancels the expansion of {} except for its part along the "
-        "sines of that sum, which leaves"
+        "Let {} be the integral of {} over the line, in which each of these terms is integrated by analytic "
+        "continuation. The term with {} has no such integral, but it drops out of the sum below. The expansion of the "
+        "convolution cancels that of {}, except for the part along the sines in that sum. What is left is"
     )
     integrand = sp.exp(n * theta) * nt.L_tilde(a, theta)
     yield say(text, nt.moment_an(a, n), integrand, sp.Eq(k, n), sp.log(nt.Z_at(a, theta)))

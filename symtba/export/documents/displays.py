@@ -49,6 +49,8 @@ def aligned_lines(formula: Formula, latex: Boxes, line: float) -> list[str]:
     right = latex.boxes(formula.right)
     if formula.number is not None:
         right += _after(r"\approx", _number_boxes(formula.number), 0)
+    if formula.end:
+        right.append(Box(formula.end, float("inf"), r"\,"))
     if formula.remark:
         right.append(Box(rf"\text{{({formula.remark})}}", AT_PLUS, r"\quad"))
     if formula.left is None:

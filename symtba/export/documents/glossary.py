@@ -97,6 +97,8 @@ _SYMBOLS = {
     "L": "exp(N theta)/2",
     "p": "the momentum on the curve",
     "theta|thetaprime": "the spectral parameter",
+    "thetacut": "the point far to the left at which the line is cut",
+    "Jcut": "what the kernel adds to c_eff, times pi^2/3",
     "omega": "the Fourier variable of theta",
     "alpha": "(1 - b^2)/(1 + b^2)",
     "hbar": "Planck's constant, the epsilon of Peng and Shu",
@@ -115,6 +117,13 @@ _SYMBOLS = {
 }
 _FUNCTIONS = {
     "u": "the leading term V^(1/N) of psi'/psi",
+    "Swhole": "psi'/psi",
+    "Szero": "the term of psi'/psi without theta",
+    "Sone": "the term of psi'/psi with exp(-theta)",
+    "Bk": "a derivative of psi over psi",
+    "Bkm": "one order of that ratio",
+    "Bopen": "that order without its newest S_n",
+    "Dnode": "the dilogarithm integral of a node",
     "V": "the potential, cosh(y) at b = 1",
     "chi": "the characteristic polynomial of the equation",
     "chifree": "the product of x - sigma_j over the exponents",

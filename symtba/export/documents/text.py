@@ -75,7 +75,7 @@ def _block(block: Block | list[Table], write: Text) -> str:
             return "\n".join(_block(entry, write) for entry in entries(block)[1])
         case Formula(_, left, right, relation, number):
             name = write(left)
-            line = f"  {name} {relation} {write(right)}"
+            line = f"  {name} {relation} {write(right)}{block.end}"
             if block.remark:
                 line += f"{_GAP}({block.remark})"
             if number is not None:

@@ -123,7 +123,7 @@ class Latex(LatexPrinter):
         if not is_spelt(x, self.own):
             return _with_greek(super()._print_Function(x))
         text = in_latex(x, [*map(self, x.args)])
-        if self.tilde and x.func in (notation.u, notation.S_n):
+        if self.tilde and x.func in notation.RICCATI_TERMS:
             return r"\tilde{S}" + text.removeprefix("S")
         return text
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile, zip_longest
 
 import sympy as sp
 
@@ -14,6 +15,7 @@ from symtba.export.formulas.line import Text
 from symtba.export.notes import Caveat, Definition, defining, names_used
 from symtba.export.tree import Named, Tree, formulas
 from symtba.export.views import View
+from symtba.export.views.background import BACKGROUND
 from symtba.export.views.boundary import boundary_table, undefined
 from symtba.export.views.riccati import shift_of_theta
 from symtba.number import Number
@@ -27,20 +29,29 @@ class DerivationView(View[Derivation]):
             yield from self.section(topic)
 
     def section(self, topic: str) -> Iterator[Block]:
-        yield Heading(TOPICS[topic][0])
-        for step in self.result.topics[topic]:
+        """Yield one topic, after whatever it needs that the page has not yet said."""
+        yield Heading(TOPICS[topic].title)
+        earlier = list(takewhile(topic.__ne__, self.result.topics))
+        known = {name for other in earlier for name in (*TOPICS[other].needs, *TOPICS[other].gives)}
+        for name in TOPICS[topic].needs:
+            if name not in known:
+                yield from BACKGROUND[name](self.result.equation)
+        steps = self.result.topics[topic]
+        for step, following in zip_longest(steps, steps[1:]):
             if step.text:
                 yield Prose(step.text, step.mentions)
-            yield _formula(step, self.result.numbers.get(step.name))
+            goes_on = following is not None and (not following.text or following.text[0].islower())
+            yield _formula(step, self.result.numbers.get(step.name))._replace(end="," if goes_on else ".")
         if topic == "boundary" and self.result.roots:
             yield boundary_table(self.result.roots)
-        yield from (caveat.block for caveat in self._caveats_of(topic))
+        said = [caveat.block for other in earlier for caveat in self._caveats_of(other)]
+        yield from (caveat.block for caveat in self._caveats_of(topic) if caveat.block not in said)
 
     def _caveats_of(self, topic: str) -> Iterator[Caveat]:
         if quoted := tuple((step.name,) for step in self.result.topics[topic] if step.quoted):
-            text = "A formula that is marked as quoted is not derived here; it is tested against the solvers."
-            yield Caveat("quoted", Prose(text), about=quoted)
-        if topic == "asymptotics":
+            text = "A formula that is marked as quoted is not derived here; it is tested against numerical solutions."
+            yield Caveat("quoted", Prose(text), about=quoted, explains_a_mark=True)
+        if topic in ("riccati", "asymptotics"):
             yield from shift_of_theta(self.result.equation, tuple((step.name,) for step in self.result.topics[topic]))
         if topic == "boundary":
             yield from undefined([a for a in range(1, len(self.result.roots)) if f"C_{a}" not in self.result.numbers])
@@ -72,7 +83,7 @@ class DerivationView(View[Derivation]):
 # The notation of the paper, which a selection need not define, and the letters of indices and variables.
 _KNOWN = {"Qa", "Ya", "Qshift", "Yshift", "eps", "La", "qa", "ma", "qn", "mn", "Sn", "u", "phi", "varphi", "Ca", "ceff"}
 _KNOWN |= {"psi", "psiminus", "psiplus", "chi", "h", "lam", "pa", "ua", "P", "hbar", "Lambdabar", "sigmaj", "Ok", "Fk"}
-_KNOWN |= {"theta", "thetaprime", "aprime", "omega", *"abdjklnprxy"}
+_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", *"abdjklmnprsxy"}
 
 
 def _formula(step: Step, number: Number | None = None) -> Formula:

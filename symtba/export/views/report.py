@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symtba.equation import theta, y
+from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.exact.derivation.periods import DERIVED_ORDER
-from symtba.export.blocks import Block, Heading, Prose
+from symtba.export.blocks import Block, Formula, Heading, Prose
 from symtba.export.notes import Caveat, Definition
 from symtba.export.tree import Tree
 from symtba.export.views import View, view_of
@@ -16,6 +16,14 @@ from symtba.export.views.periods import PeriodsView
 from symtba.report import Report
 
 n, a = sp.symbols("n a")
+
+
+def _as_a_sentence(blocks: Iterator[Block]) -> Iterator[Block]:
+    """Put a comma after each formula of a list, and a full stop after the last one that is shown."""
+    listed = list(blocks)
+    last = max((i for i, x in enumerate(listed) if isinstance(x, Formula) and x.unasked is not False), default=0)
+    for place, block in enumerate(listed):
+        yield block._replace(end="." if place == last else ",") if isinstance(block, Formula) else block
 
 
 class ReportView(View[Report]):
@@ -42,8 +50,9 @@ class ReportView(View[Report]):
 
     def blocks(self) -> Iterator[Block]:
         report = self.result
-        sequels = {"asymptotics": self._riccati, "integrals": self._wkb, "baxter": self._instantons}
-        sequels["periods"] = self._periods
+        sequels = {"integrals": self._wkb, "baxter": self._instantons, "periods": self._periods}
+        # A report that an earlier release stored has no topic riccati.
+        sequels["riccati" if "riccati" in report.derivation.topics else "asymptotics"] = self._riccati
         for topic in report.derivation.topics:
             yield from DerivationView(report.derivation).section(topic)
             if topic in sequels:
@@ -53,17 +62,15 @@ class ReportView(View[Report]):
             yield from view_of(report.check).blocks()
 
     def _riccati(self) -> Iterator[Block]:
-        yield Heading("The Riccati recursion")
-        term = sp.exp(-n * theta) * nt.S_n(n)
-        yield Prose("The logarithmic derivative of {} is the sum of the terms {}, where", (nt.psi(y), term))
-        yield from view_of(self.result.riccati).blocks()
-        yield from (caveat.block for caveat in view_of(self.result.riccati).caveats())
+        yield Heading("The terms of the WKB series")
+        yield Prose("To the order {}, the recursion gives", (sp.S(self.result.riccati.order),))
+        yield from _as_a_sentence(view_of(self.result.riccati).blocks())
 
     def _wkb(self) -> Iterator[Block]:
         yield Heading("The WKB coefficients")
         mentions = sp.exp(-n * theta), -nt.log_Q_at(a, theta), nt.epsilon_at(a, theta), nt.q_n(a, n), nt.m_n(a, n)
         yield Prose("The coefficients of {} in {} and {} are {} and {}. At the first node,", mentions)
-        yield from view_of(self.result.wkb).blocks()
+        yield from _as_a_sentence(view_of(self.result.wkb).blocks())
 
     def _instantons(self) -> Iterator[Block]:
         if self.result.instantons:
@@ -73,7 +80,7 @@ class ReportView(View[Report]):
     def _periods(self) -> Iterator[Block]:
         if self.result.periods:
             yield Prose("The next operator is")
-            yield from PeriodsView(self.result.periods).operators(known=DERIVED_ORDER)
+            yield from _as_a_sentence(PeriodsView(self.result.periods).operators(known=DERIVED_ORDER))
 
     def data(self) -> Tree:
         report, tree = self.result, Tree()

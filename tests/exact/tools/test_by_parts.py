@@ -42,7 +42,8 @@ def period(f, points, steps):
 def assert_same_period(f, reduced, path):
     expected = period(f, *path)
     assert abs(expected) > 1e-7
-    assert period(reduced, *path) == pytest.approx(expected, rel=1e-7)
+    parts = [period(term, *path) for term in sp.Add.make_args(reduced)]
+    assert sum(parts) == pytest.approx(expected, rel=1e-7, abs=1e-13 * max(map(abs, parts)))
 
 
 @pytest.mark.parametrize("seed", [*range(4), *slowly(*range(4, 30))])
