@@ -1,8 +1,14 @@
-"""Write the LaTeX tables anew: python derivations/make_tables.py"""
+"""Write the topics and the LaTeX tables anew: python derivations/make_tables.py"""
 
+import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import symtba
+
+FOLDER = Path(__file__).parent
+TOPICS = "curve riccati asymptotics integrals systems masses tba kernels boundary ceff growth baxter periods zeros bps"
 
 
 def table(r: int | str) -> str:
@@ -12,12 +18,26 @@ def table(r: int | str) -> str:
 
 
 def operators() -> str:
-    return "% Written by make_tables.py; needs amsmath.\n" + symtba.render(
-        symtba.periods(symtba.Mathieu("any"), 12), "latex"
-    )
+    result = symtba.periods(symtba.Mathieu("any"), 12)
+    return "% Written by make_tables.py; needs amsmath.\n" + symtba.render(result, "latex")
 
+
+def page(topic: str, equation: symtba.Mathieu) -> str:
+    """Return a topic in Markdown. Its mathematics is fenced, so that no underscore is taken for emphasis."""
+    text = symtba.derive(equation, topic)._repr_latex_()
+    before, title, after = re.split(r"\$\$\\textbf\{(.*)\}\$\$", text)
+    pieces = re.split(r"\$\$(.*?)\$\$", after + "\n" + before.partition("\n")[2], flags=re.DOTALL)
+    pieces[::2] = [re.sub(r"\$(.*?)\$", r"$`\1`$", prose.strip()) for prose in pieces[::2]]
+    pieces[1::2] = [f"```math\n{display}\n```" for display in pieces[1::2]]
+    return "\n\n".join(filter(None, ["<!-- Written by make_tables.py. -->", f"# {title}", *pieces])) + "\n"
+
+
+FILES: dict[str, Callable[[], str]] = {
+    **{f"tables/r-{r}.tex": partial(table, r) for r in (*range(1, 9), "any")},
+    "tables/operators.tex": operators,
+    **{f"topics/{topic}.md": partial(page, topic, symtba.Mathieu("any")) for topic in TOPICS.split()},
+}
 
 if __name__ == "__main__":
-    for r in (*range(1, 9), "any"):
-        (Path(__file__).parent / "tables" / f"r-{r}.tex").write_text(table(r))
-    (Path(__file__).parent / "tables" / "operators.tex").write_text(operators())
+    for name, text in FILES.items():
+        (FOLDER / name).write_text(text(), encoding="utf-8")

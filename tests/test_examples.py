@@ -10,13 +10,15 @@ import shlex
 import nbclient
 import nbformat
 import pytest
-from support import ROOT
+from support import ROOT, slowly
 
 import symtba
+from symtba.exact.derivation import TOPICS
 
 PAGES = [ROOT / "README.md", ROOT / "derivations" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SCRIPTS = sorted((ROOT / "derivations").glob("*.py"))
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+WRITTEN = runpy.run_path(ROOT / "derivations" / "make_tables.py")["FILES"]
 
 
 def name(path):
@@ -67,26 +69,29 @@ def test_derivations(script, capsys):
     assert " = " in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("r", [*range(1, 9), "any"])
-def test_tables_are_current(r):
-    table = runpy.run_path(ROOT / "derivations" / "make_tables.py")["table"]
-    assert (ROOT / "derivations" / "tables" / f"r-{r}.tex").read_text() == table(r), "run derivations/make_tables.py"
+@pytest.mark.parametrize("file", [x if "tables/" in x or "ceff" in x else slowly(x)[0] for x in WRITTEN])
+def test_the_written_tables_and_topics_are_current(file):
+    assert (ROOT / "derivations" / file).read_text(encoding="utf-8") == WRITTEN[file](), "run make_tables.py"
 
 
-def test_the_table_of_operators_is_current():
-    operators = runpy.run_path(ROOT / "derivations" / "make_tables.py")["operators"]
-    assert (ROOT / "derivations" / "tables" / "operators.tex").read_text() == operators()
+def test_every_topic_has_its_page():
+    assert {path.stem for path in (ROOT / "derivations" / "topics").iterdir()} == set(TOPICS)
+
+
+def outputs(notebook):
+    """All that the cells show, but for the pixels of a figure, which depend on the fonts."""
+    found = []
+    for x in (x for cell in notebook.cells for x in cell.get("outputs", [])):
+        data = x.get("data", {"text": x.get("text")})
+        found.append("a figure" if "image/png" in data else dict(data))
+    return found
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
 @pytest.mark.slow
 def test_notebooks(path):
-    def shown(notebook, kind):
-        return [
-            x["data"][kind] for cell in notebook.cells for x in cell.get("outputs", []) if kind in x.get("data", {})
-        ]
-
     stored, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
-    nbclient.NotebookClient(fresh, timeout=300).execute()
-    assert len(shown(stored, "image/png")) == len(shown(fresh, "image/png")) > 0
-    assert len(shown(stored, "text/latex")) == len(shown(fresh, "text/latex")) > 0
+    nbclient.NotebookClient(fresh, timeout=300, coalesce_streams=True).execute()
+    assert outputs(stored) == outputs(fresh), "execute the notebook anew"
+    assert "a figure" in outputs(stored)
+    assert stored.cells[-1].source.startswith("## What we have learnt")

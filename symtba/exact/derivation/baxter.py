@@ -31,7 +31,7 @@ def _residual(N: sp.Expr) -> sp.Expr:
 def _minimal_steps(N: sp.Expr) -> Lines:
     power = sp.Dummy(integer=True, positive=True)  # stands for N
     form = sp.Lambda(x, L**x * h(x) / sp.gamma(1 + x) ** power)
-    yield say("The solution that falls fastest at large {} has the form", x)
+    yield say("The solution that falls fastest at large {} is, with a new function {},", x, h(x))
     yield step("minimal", f(x), form(x).subs(power, N))
 
     # Divide by the factor of h(x) in f(x), and let the Gamma functions cancel.
@@ -57,11 +57,10 @@ def _wronskian_steps(N: sp.Expr) -> Lines:
     yield say(text, (-1) ** N * chi(-x), -x, g(x))
     yield step("wronskian", W(x), wronskian(x).subs(sign, (-1) ** N))
     text = (
-        "A step of 1 in {} multiplies it by {}, and it is a trigonometric polynomial. At its zeros {} one solution "
-        "falls off in both directions, so that the Fourier series converges. These are the Floquet exponents, and they "
-        "sum to zero:"
+        "By Baxter's equation it has the period 1, up to a sign. At its zeros {} one solution falls off in both "
+        "directions, so that the Fourier series converges. These zeros are the Floquet exponents. They sum to zero, and"
     )
-    yield say(text, x, sp.S.NegativeOne**N, sigma_j(j))
+    yield say(text, sigma_j(j))
     yield quoted(step("wronskian_zeros", W(x), sp.Product(sp.sin(sp.pi * (sigma_j(j) - x)) / sp.pi, (j, 1, N))))
 
 
@@ -121,10 +120,10 @@ def _matone_steps(N: sp.Expr) -> Lines:
     at_zero = -sp.Sum(sigma_j(j) ** 2, (j, 1, N)) / 2
     corrections = -sp.Sum(k * nt.F_k(k) * z**k, (k, 1, sp.oo))
     text = (
-        "The Nekrasov-Shatashvili free energy is the sum of the terms {}. Matone's relation ties it to the coefficient "
-        "of {} in {},"
+        "The Nekrasov-Shatashvili free energy is the sum of the terms {}. Matone's relation ties it to {}, the first "
+        "coefficient of {} that can vary:"
     )
-    yield say(text, nt.F_k(k) * z**k, x ** (N - 2), chi(x))
+    yield say(text, nt.F_k(k) * z**k, nt.c_a(2), chi(x))
     yield step("matone", nt.c_a(2), at_zero + corrections, relation="==")
 
     # The correction to chi is z Pi(x) times the sum of rho/(x - sigma). In v = 1/x, Pi is x^N (1 + O(v^2)), as the
@@ -134,7 +133,7 @@ def _matone_steps(N: sp.Expr) -> Lines:
     F_1 = -sp.Sum(sigma_j(j) * residue, (j, 1, N))
     first_order = term_of(corrections).subs(k, 1).subs(nt.F_k(1), term_of(F_1))
     prove("this is the first order of Matone's relation", first_order - z * in_c_2)
-    yield say("and its first order gives")
+    yield say("Its first order gives")
     yield step("F_1", nt.F_k(1), F_1)
 
 

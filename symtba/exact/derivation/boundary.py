@@ -82,9 +82,10 @@ def steps(equation: Mathieu) -> Lines:
     constants = {node: _constant(equation, node) for node in slopes}
     lines = {node: line.xreplace({h(a): slopes[node], C(a): constants[node]}) for node in slopes}
     _confirm_line(equation, log_Q, lines)
-    yield say("The pseudoenergy is the second difference of this in {}. So it tends to a straight line,", a)
+    text = "The pseudoenergy is the second difference of this in {}. So it has a slope {} and a constant {},"
+    yield say(text, a, h(a), C(a))
     yield step("epsilon", epsilon_at(a, theta), line, relation="~")
-    yield say("whose slope and constant are")
+    yield say("which are")
     for node, ending in nodes(equation):
         yield step(f"h{ending}", h(node), slopes[node])
     for node, ending in nodes(equation):

@@ -98,12 +98,7 @@ def _kernel_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     squares = equation.coefficient(1) ** 2 - 2 * equation.coefficient(2)
     in_moduli = sp.expand(per_node * r + multiple * squares)
     prove("the three values of c_eff agree", in_moduli - effective_central_charge(equation))
-    yield say(
-        "By Newton's identity the squares sum to {} times the coefficient of {} in {}, and so",
-        -2,
-        x ** (N - 2),
-        nt.chi(x),
-    )
+    yield say("By Newton's identity for {}, the squares of its roots sum to {}, and so", nt.chi(x), squares)
     yield step("ceff_moduli", c_eff, in_moduli)
 
 

@@ -96,7 +96,7 @@ def _chi_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
         yield say("Its coefficients, first for {} and then the last one, are", a <= r)
         yield step("c_a", c_a(a), middle(a))
         yield step("c_N", c_a(N), last)
-    yield say("The potential is")
+    yield say("The potential is" if r == ANY_R else "and the potential")
     yield step("potential", V(y), potential(equation.b))
 
 

@@ -56,10 +56,10 @@ def _split_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     yield step("ceff_J", nt.J_cut, _over_pairs(convolution, r))
     text = (
         "The driving term gives {} twice, after an integration by parts. We assume that all slopes {} are positive, "
-        "and that the limit {} may be taken under the integrals; other moduli follow by analytic continuation. In that "
+        "and that {} may be sent to {} under the integrals; other moduli follow by analytic continuation. In that "
         "limit the boundary term vanishes, and"
     )
-    yield say(text, _DRIVE * _L, h(a), sp.Eq(theta_cut, -sp.oo))
+    yield say(text, _DRIVE * _L, h(a), theta_cut, -sp.oo)
     yield step("ceff_split", c_eff, _share(definition) * (sp.Sum(nt.D_node(a), (a, 1, r)) + nt.J_cut))
 
 

@@ -28,7 +28,7 @@ def read_formula(value: object, name: str, *, infinite: bool = False) -> sp.Expr
     if isinstance(value, str | bytes):
         raise InputError(f"{name} must be a sympy expression, and text is not taken; build it from sympy's symbols")
     if isinstance(value, Number) and not isinstance(value, bool):
-        value = sp.sympify(value, strict=True)
+        value = sp.S(value)
     if isinstance(value, sp.Poly):
         value = value.as_expr()
     if not isinstance(value, sp.Expr) or not value.is_commutative or value.is_Matrix:

@@ -45,7 +45,9 @@ class DerivationView(View[Derivation]):
         if topic == "boundary" and self.result.roots:
             yield boundary_table(self.result.roots)
         said = [caveat.block for other in earlier for caveat in self._caveats_of(other)]
-        yield from (caveat.block for caveat in self._caveats_of(topic) if caveat.block not in said)
+        yield from (
+            caveat.block for caveat in self._caveats_of(topic) if caveat.explains_a_mark or caveat.block not in said
+        )
 
     def _caveats_of(self, topic: str) -> Iterator[Caveat]:
         if quoted := tuple((step.name,) for step in self.result.topics[topic] if step.quoted):
