@@ -182,6 +182,14 @@ def short_integrands(V, order):
     return [symtba.by_parts(S[n], y) for n in range(1, order + 1, 2)]
 
 
+MODULI = {"p2": -2, "p3": -1, "P": "1/2"}
+MASSES = {"Nf": 4, "M1": "1/3", "M2": "-1/5", "M3": "3/4", "M4": 2}
+
+
+def four_flavours():
+    return Mathieu(3, **MODULI, **MASSES)
+
+
 GROUPS = {
     "own": {
         "a quartic V with four symbols, order 12": own_equation(
@@ -216,6 +224,16 @@ GROUPS = {
         "charges, r = 1, spin 21": released(lambda: symtba.charges(Mathieu(1), 21)),
         "charges, r = 2, spin 11": released(lambda: symtba.charges(Mathieu(2), 11)),
         "charges, r = 3, spin 11": released(lambda: symtba.charges(Mathieu(3), 11)),
+    },
+    "flavours": {
+        "r = 3, four symbolic masses, order 8": Job(lambda: symtba.wkb(Mathieu(3, Nf=4), 8).q),
+        "r = 3, four numerical masses, order 30": Job(lambda: symtba.wkb(four_flavours(), 30).q),
+        "the same with symbolic moduli": Job(lambda: symtba.wkb(Mathieu(3, **MASSES), 30).q),
+        "Q_a to 100 digits, r = 3, four flavours": Job(
+            lambda: symtba.ode(four_flavours(), 0, digits=100),
+            {"no flavours": lambda: symtba.ode(Mathieu(3, **MODULI), 0, digits=100)},
+        ),
+        "check, r = 2, two flavours": Job(lambda: symtba.check(Mathieu(2, Nf=2))),
     },
     "tba": {
         "r = 1, 12 digits": tba(R1, 12, **{"tba-solve": lambda: baselines.tba_solve(0.2), RELEASE: None}),

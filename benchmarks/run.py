@@ -1,8 +1,9 @@
 """Time, memory and true error of each job, beside its baselines in the same run. Prints Markdown tables.
 
-    python benchmarks/run.py [own] [exact] [tba] [zeros] [ode] [instantons] [spectrum] [check] [periods] [bps] [scan]
+    python benchmarks/run.py [GROUP...]
 
-Each measurement has a fresh process, so that no cache helps it. Imports are not timed; they do count as memory.
+The groups are the keys of GROUPS in jobs.py. Each measurement has a fresh process, so that no cache helps it.
+Imports are not timed; they do count as memory.
 """
 
 import json

@@ -5,6 +5,10 @@ With N = r + 1 the package works with
     chi(d/dy) psi = e^(N theta) V(y) psi,    chi(x) = x^N + sum_{a=2..N} c_a x^(N-a),    V = (e^(by) + e^(-y/b))/2.
 
 At b = 1 this is Peng and Shu's equation for odd r, and theirs after theta -> theta + i pi/N for even r.
+
+With Nf flavours, b is 1 and M(x) = prod_j (x + M_j). The right side is then
+
+    e^(N theta + y) psi/2 + e^((N - Nf) theta - y) M(d/dy - 1/2) psi/2.
 """
 
 from collections.abc import Iterable, Mapping
@@ -18,7 +22,7 @@ from symtba import limits
 from symtba.balls.decisions import is_zero, real_sign, same_branch
 from symtba.balls.precision import isolated
 from symtba.errors import InputError, quote
-from symtba.reading.settings import HBAR, names_itself, read_settings
+from symtba.reading.settings import HBAR, is_modulus, names_itself, read_settings
 from symtba.reading.symbols import printed
 from symtba.reading.values import Scalars, Whole, expanded, require_digits
 from symtba.result import Frozen, Result
@@ -46,6 +50,7 @@ class Mathieu(Result):
     roots: tuple[sp.Expr, ...] | None = field(compare=False)
     _given: Mapping[str, Any] = field(compare=False)
     _trusted_digits: int | None
+    masses: tuple[sp.Expr, ...] = ()
 
     @isolated
     def __init__(self, r: Whole | sp.Symbol | None = None, **values: Scalars | None) -> None:
@@ -59,7 +64,10 @@ class Mathieu(Result):
             roots=given.get("roots"),
             _given=Frozen(given),
             _trusted_digits=trusted_digits,
+            masses=_masses(given),
         )
+        if self.masses and self.b != 1:
+            raise InputError("flavours need b = 1, as only there is the equation a Seiberg-Witten curve; leave b out")
 
     @property
     def N(self) -> Rank:
@@ -81,11 +89,17 @@ class Mathieu(Result):
 
     @property
     def differential_equation(self) -> sp.Eq:
-        """The equation chi(d/dy) psi = e^(N theta) V psi that the S_n solve, as a sympy Eq in psi(y) and theta."""
+        """The equation that the S_n solve, as a sympy Eq in psi(y) and theta."""
         require_rank(self, "the differential equation")
         psi = sp.Function("psi")(y)
         left = sp.Add(*(c_a * psi.diff(y, self.N - a) for a, c_a in enumerate(chi_coefficients(self))))
-        return sp.Eq(left, sp.exp(self.N * theta) * potential(self.b) * psi)
+        if not self.masses:
+            return sp.Eq(left, sp.exp(self.N * theta) * potential(self.b) * psi)
+        x = sp.Dummy()
+        M = sp.Poly(sp.Mul(*(x + mass - sp.S.Half for mass in self.masses)), x)
+        matter = sp.Add(*(c * psi.diff(y, k) for (k,), c in M.terms()))
+        falling = sp.exp((self.N - len(self.masses)) * theta - y) * matter
+        return sp.Eq(left, (sp.exp(self.N * theta + y) * psi + falling) / 2)
 
     @isolated
     def __repr__(self) -> str:
@@ -98,6 +112,11 @@ class Mathieu(Result):
 def has_any_rank(equation: Mathieu) -> bool:
     """Tell whether r is a symbol."""
     return not isinstance(equation.r, int)
+
+
+def effective_order(equation: Mathieu) -> Rank:
+    """Return n = N - Nf/2, which takes the place of N at large theta. With flavours it is never a Python int."""
+    return equation.N - sp.Rational(len(equation.masses), 2) if equation.masses else equation.N
 
 
 def paper_sign(r: Rank, a: Rank) -> sp.Expr:
@@ -186,7 +205,7 @@ def missing_values(equation: Mathieu) -> list[str]:
     """Return the names that are still symbols."""
     if has_any_rank(equation):
         return ["r"]
-    values = [*chi_coefficients(equation), equation.b]
+    values = [*chi_coefficients(equation), equation.b, *equation.masses]
     return list(dict.fromkeys(name for value in values for name in sorted(map(str, value.free_symbols))))
 
 
@@ -210,6 +229,7 @@ def without_assumptions(equation: Mathieu) -> Mathieu:
     vars(twin).update(
         r=plain.get(equation.r, equation.r),
         b=equation.b.xreplace(plain),
+        masses=tuple(M.xreplace(plain) for M in equation.masses),
         _c=Frozen((a, x.xreplace(plain)) for a, x in equation._c.items()),
         _given=Frozen((name, plain.get(x, x)) for name, x in given(equation).items()),
     )
@@ -233,7 +253,7 @@ def with_stand_ins(equation: Mathieu, names: Iterable[str]) -> tuple[Mathieu, di
     taken = set(names)
     dummies = {x: sp.Dummy(x.name) for x in typed_values(equation).free_symbols if x.name in taken}
     twin, c = copy(equation), Frozen((a, x.xreplace(dummies)) for a, x in equation._c.items())
-    vars(twin).update(b=equation.b.xreplace(dummies), _c=c)
+    vars(twin).update(b=equation.b.xreplace(dummies), _c=c, masses=tuple(M.xreplace(dummies) for M in equation.masses))
     return twin, {dummy: x for x, dummy in dummies.items()}
 
 
@@ -279,7 +299,7 @@ def _coefficients(r: Rank, given: dict[str, Any]) -> dict[int, sp.Expr]:
     c: dict[int, sp.Expr] = {}
     source: dict[int, str] = {}
     for name, value in given.items():
-        if name in ("b", "hbar", "Lambda"):
+        if not is_modulus(name):
             continue
         a = r + 1 if name[0] == "P" else int(name[1:])
         if a in c:
@@ -290,6 +310,20 @@ def _coefficients(r: Rank, given: dict[str, Any]) -> dict[int, sp.Expr]:
             value = paper_sign(r, a) * (value**a if name == "P" else value)
         c[a], source[a] = expanded(value), name
     return c
+
+
+def _masses(given: dict[str, Any]) -> tuple[sp.Expr, ...]:
+    """Return the M_j. Those left out are symbols, or if hbar is one, the curve's mu_j over it."""
+    masses = []
+    for j in range(1, given.get("Nf", 0) + 1):
+        own, of_curve = f"M{j}", f"mu{j}"
+        if own in given and of_curve in given:
+            raise InputError(f"{own} and {of_curve} set the same mass; keep one of them")
+        if of_curve in given or (own not in given and names_itself("hbar", given.get("hbar"))):
+            masses.append(expanded(given.get(of_curve, sp.Symbol(of_curve)) / _hbar(given, of_curve)))
+        else:
+            masses.append(expanded(given.get(own, sp.Symbol(own))))
+    return tuple(masses)
 
 
 def _from_roots(roots: tuple[sp.Expr, ...]) -> dict[int, sp.Expr]:
@@ -308,12 +342,13 @@ def _coupling(b: sp.Expr) -> sp.Expr:
 
 
 def _theta(r: Rank, given: dict[str, Any]) -> sp.Expr | None:
-    """Return the theta with Lambda = e^(N theta) hbar^N, on the principal branch."""
+    """Return the theta with Lambda = e^(n theta) hbar^n, on the principal branch. Here n = N - Nf/2."""
     if "Lambda" not in given:
         return None
-    scale = expanded(given["Lambda"] / _hbar(given, "Lambda") ** (r + 1))
+    n = r + 1 - sp.Rational(given.get("Nf", 0), 2)
+    scale = expanded(given["Lambda"] / _hbar(given, "Lambda") ** n)
     if any(x != given["hbar"] or not names_itself("hbar", x) for x in scale.free_symbols):
         raise InputError("Lambda sets theta, so it must be a number; leave it out for formulas")
     if is_zero(scale):
         return -sp.oo
-    return same_branch(sp.log(scale), sp.log(scale, evaluate=False)) / (r + 1)
+    return same_branch(sp.log(scale), sp.log(scale, evaluate=False)) / n

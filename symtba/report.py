@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from symtba import limits
 from symtba.balls.precision import isolated
 from symtba.check import Check, Plan
-from symtba.equation import Mathieu, has_any_rank, missing_values, require_equation, supported_digits
+from symtba.equation import Mathieu, has_any_rank, missing_values, supported_digits
 from symtba.errors import InputError
 from symtba.exact.derivation import Derivation, require_derivable
 from symtba.exact.instantons import Instantons, instantons
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
+from symtba.exact.tools.series import ODESeries
 from symtba.numeric.derive import derive
 from symtba.numeric.periods import Periods, periods
 from symtba.numeric.wkb import WKBSeries, wkb
 from symtba.reading.values import Whole, whole
 from symtba.result import Result
+from symtba.scope import require_scope
 
 _HIGHEST_SAMPLED_RANK, _SECONDS_FOR_SAMPLES = 12, 20
 _INSTANTON_ORDER, _PERIOD_ORDER = 2, 6
@@ -25,7 +27,7 @@ _HIGHEST_OWN_RANK = 4  # above it the instanton series is given for any r, which
 class Report(Result):
     equation: Mathieu
     derivation: Derivation
-    riccati: RiccatiSeries
+    riccati: RiccatiSeries | ODESeries | None
     wkb: WKBSeries
     check: Check | None
     instantons: Instantons | None = None
@@ -36,7 +38,18 @@ def _first_instantons(equation: Mathieu, order: int) -> Instantons | None:
     if equation.b != 1:
         return None
     keeps_its_rank = has_any_rank(equation) or equation.r <= _HIGHEST_OWN_RANK
+    if equation.masses:  # with them there is no series for any rank
+        masses = {f"M{j}": M for j, M in enumerate(equation.masses, 1) if M.is_number}
+        is_short = keeps_its_rank and not has_any_rank(equation)
+        return instantons(Mathieu(equation.r, Nf=len(equation.masses), **masses), 1) if is_short else None
     return instantons(Mathieu(equation.r if keeps_its_rank else "any"), min(order, _INSTANTON_ORDER))
+
+
+def _first_terms(equation: Mathieu, order: int) -> RiccatiSeries | ODESeries | None:
+    """Return the S_n. With flavours they are long, and the coefficients do not come from them, so two will do."""
+    if not equation.masses:
+        return riccati(equation, order)
+    return None if has_any_rank(equation) else riccati(equation, 0)
 
 
 def _unasked_check(series: WKBSeries) -> Check | None:
@@ -63,13 +76,16 @@ def report(equation: Mathieu, order: Whole = 3, *, digits: Whole | None = None) 
     >>> report(Mathieu(1)).check.passed
     True
     """
-    require_equation(equation)
+    require_scope("report", equation)
     order = whole(order, "order", 1, limits.ORDER)
-    require_paper_form(equation, order)
+    if not equation.masses:
+        require_paper_form(equation, order)
     require_derivable(equation)
     plan = None if digits is None else Plan(equation, digits, order, ())
     series = wkb(equation, order, digits=None if missing_values(equation) else digits)
     checked = plan.run(series) if plan else _unasked_check(series)
-    operators = periods(Mathieu(equation.r), _PERIOD_ORDER) if equation.b == 1 else None
+    operators = periods(Mathieu(equation.r), _PERIOD_ORDER) if equation.b == 1 and not equation.masses else None
     instanton_series = _first_instantons(equation, order)
-    return Report(equation, derive(equation), riccati(equation, order), series, checked, instanton_series, operators)
+    return Report(
+        equation, derive(equation), _first_terms(equation, order), series, checked, instanton_series, operators
+    )

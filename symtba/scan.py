@@ -30,6 +30,7 @@ _ATTEMPTS = 2  # of a point alone in a worker
 _KILLED = "this point killed its worker twice, perhaps for want of memory; lower the order or the digits"
 _IN_FLIGHT = 500  # batches that an executor holds at a time: enough for a cluster, and a bound on the memory
 _POLL = 0.2  # seconds; on Windows a wait without an end would not hear Ctrl-C
+_SHAPES = {"r", "Nf"}  # these decide which other values an equation has
 
 Batch: TypeAlias = dict[int, dict[str, Any]]  # the arguments of some points, by their place in the grid
 
@@ -88,7 +89,7 @@ def is_scanned(name: str, value: object) -> bool:
 
 def stand_in(values: Mapping[str, object]) -> Mathieu | None:
     """Return the equation with a 1 for each scanned value, so that a wrong name shows before any work."""
-    if is_scanned("r", values.get("r")):
+    if any(is_scanned(name, values.get(name)) for name in _SHAPES):
         return None
     return Mathieu(**{name: 1 if is_scanned(name, x) else x for name, x in values.items()})  # type: ignore[arg-type]
 
@@ -131,7 +132,7 @@ class Grid:
             yield self.fixed | dict(zip(self.axes, given)), Frozen(zip(self.axes, exact))
 
     def equation(self) -> Mathieu | None:
-        return None if "r" in self.axes else Mathieu(**{k: x for k, x in self.fixed.items() if is_setting(k)})
+        return None if self.axes.keys() & _SHAPES else Mathieu(**{k: x for k, x in self.fixed.items() if is_setting(k)})
 
 
 def _timed(function: Callable[..., Any], batch: list[dict[str, Any]]) -> tuple[list[Outcome], float]:

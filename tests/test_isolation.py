@@ -112,9 +112,9 @@ def imports():
 
 
 LAYERS = [
-    "errors", "limits", "progress", "signals", "result", "balls", "number", "reading", "equation", "exact", "solvers",
-    "numeric", "check", "report", "scan", "export.formulas", "export.blocks", "export.notes", "export.tree",
-    "export.figure", "export.pictures", "export.views", "export.selection",
+    "errors", "limits", "progress", "signals", "result", "balls", "number", "reading", "equation", "scope", "exact",
+    "solvers", "numeric", "check", "report", "scan", "export.formulas", "export.blocks", "export.notes",
+    "export.tree", "export.figure", "export.pictures", "export.views", "export.selection",
     "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip
 

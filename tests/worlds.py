@@ -315,6 +315,12 @@ def growth_world(eq):
     return world | {"terms": 12, "yak()": lambda a, k: y(a)[k], "zetaa()": lambda a: number(singularities[2 * a - 1])}
 
 
+def minimal(solution, x):
+    with precision(150):
+        found, _ = solution.at(acb(str(mp.re(x)), str(mp.im(x))))
+        return mp.mpc(*(part.mid().str(35, radius=False) for part in (found.real, found.imag)))
+
+
 def baxter_world(eq, theta):
     """The exponents, and the solver's two solutions of Baxter's equation."""
     world, N = equation_world(eq) | {"theta": number(theta)}, eq.N
@@ -323,13 +329,8 @@ def baxter_world(eq, theta):
     with precision(150):
         run = Monodromy(*door(eq, theta))
 
-    def F(solution, x):
-        with precision(150):
-            found, _ = solution.at(acb(str(mp.re(x)), str(mp.im(x))))
-            return mp.mpc(*(part.mid().str(35, radius=False) for part in (found.real, found.imag)))
-
     def f(x):
-        return L**x * F(run.right, x)
+        return L**x * minimal(run.right, x)
 
     def monic(x):
         return mp.fprod(x - s for s in sigma)
@@ -346,8 +347,8 @@ def baxter_world(eq, theta):
         "z": L**2,
         "terms": 2,
         "f()": f,
-        "g()": lambda x: L**-x * F(run.left, -x),
-        "hfactor()": lambda x: F(run.right, x) * mp.gamma(1 + x) ** N,
+        "g()": lambda x: L**-x * minimal(run.left, -x),
+        "hfactor()": lambda x: minimal(run.right, x) * mp.gamma(1 + x) ** N,
         "Wronski()": lambda x: mp.fprod(mp.sinpi(s - x) / pi for s in sigma),
         "sigmaj()": lambda j: sigma[j - 1],
         "etaj()": lambda j: eta[j - 1],
@@ -357,6 +358,67 @@ def baxter_world(eq, theta):
         "chifree()": monic,
         "rhok()": lambda _, x: world["chi()"](x) / mp.diff(monic, x) / L**2,
         "Fk()": free_energy,
+    }
+
+
+MASSES = {"M1": "1/3", "M2": "-1/5"}
+
+
+def flavours_world(eq):
+    """The ODE and its curve hold for psi = e^(xy) at the one y where they are solved for it."""
+    eq, theta = Mathieu(roots=eq.roots, Nf=2, **MASSES), "-3/10"
+    world, N, n = equation_world(eq), eq.N, eq.N - 1
+    masses, point = [*map(number, eq.masses)], symtba.floquet(eq, theta, digits=28).points[0]
+    sigma, z, s = [*map(number, point.exponents)], mp.exp(2 * n * world["theta"]) / 4, mp.fsum(masses) / (2 * n)
+    with precision(150):
+        run = Monodromy(*door(eq, theta))
+
+    def M(x):
+        return mp.fprod(x + mass for mass in masses)
+
+    @cache
+    def Q(a, x):
+        found = symtba.floquet(eq, exact(x), digits=20).points[0]
+        return [1, *map(number, found.Q), mp.fprod(map(number, found.eta))][a]
+
+    def phi(x):
+        return (
+            minimal(run.right, x) * z ** (x / 2) * mp.fprod(2 ** (x / 2) * mp.gamma((x + m) / 2 + 0.75) for m in masses)
+        )
+
+    def chi_eff(x):
+        ratios = (mp.gammaprod([(x + m) / 2 + 0.25], [(x + m) / 2 + 0.75]) / mp.sqrt(2) for m in masses)
+        return world["chi()"](x) * mp.fprod(ratios)
+
+    def stirling(a):
+        """The coefficients of a polynomial in 1/x through some far points."""
+        with mp.workdps(120):
+            points = [mp.mpf(1) / (1000 * j) for j in range(1, 11)]
+            matrix = mp.matrix([[v**k for k in range(10)] for v in points])
+            return mp.lu_solve(matrix, [chi_eff(1 / v + s) * v**n for v in points])[a]
+
+    x, scale = world["x"], mp.exp(world["theta"])
+    growing = mp.polyroots([scale**N / 2, -world["chi()"](x), scale ** (N - 2) * M(x) / 2], extraprec=100)[0]
+    return (world | by_node("M Mj", masses)) | {
+        "y": mp.log(growing),
+        "ddy": x,
+        "z": z,
+        "s": s,
+        "k": 1,
+        "psi()": lambda y: 1,
+        "Mflavour()": M,
+        "Mpsi()": lambda x: M(x + 0.5),
+        "Fright()": lambda x: minimal(run.right, x),
+        "Gleft()": lambda x: minimal(run.left, x),
+        "Wronski()": lambda x: mp.fprod(mp.sinpi(v - x) / pi for v in sigma),
+        "sigmaj()": lambda j: sigma[j - 1],
+        "etaj()": lambda j: number(point.eta[j - 1]),
+        "Qa()": Q,
+        "Qshift()": lambda a, by: Q(a, world["theta"] + i * pi * by / n),
+        "phipure()": phi,
+        "chieff()": chi_eff,
+        "ctilde()": stirling,
+        "qn()": lambda a, k: number(symtba.wkb(eq, k).q[k]),
     }
 
 

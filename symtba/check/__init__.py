@@ -1,26 +1,27 @@
 """The routes side by side: the exported WKB formulas, a second recursion, the TBA, and the ODE in two ways.
 
 `samples.py` finds numbers for the symbols. `coefficients.py`, `points.py` and `far.py` each make one kind of row, and
-`rows.py` judges a row.
+`flavours.py` those for an equation with flavours. `rows.py` judges a row.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice
 
 import sympy as sp
 
 from symtba import limits
 from symtba.balls.precision import isolated
-from symtba.check.coefficients import Formulas, central_charge_row, coefficient_rows, operator_rows
+from symtba.check import flavours
+from symtba.check.coefficients import Exported, Formulas, at_sample, central_charge_row, coefficient_rows, operator_rows
 from symtba.check.far import far_row
 from symtba.check.points import Point
 from symtba.check.rows import Row
 from symtba.check.samples import Sample, samples
-from symtba.equation import Mathieu, require_equation, require_exact, with_theta
+from symtba.equation import Mathieu, require_exact, with_theta
 from symtba.errors import ConvergenceError, InputError
-from symtba.exact.averages import RECURSIONS, faster_recursion, integrated
+from symtba.exact.averages import RECURSIONS, faster_recursion
+from symtba.exact.flavours import holds_for_Q
 from symtba.number.agreement import within_errors
 from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.numeric.tba import require_tba, solved
@@ -28,7 +29,9 @@ from symtba.numeric.wkb import WKBSeries, exact_series
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
+from symtba.scope import require_scope
 from symtba.solvers import taylor
+from symtba.solvers.baxter import cost
 from symtba.solvers.inputs import Inputs, Theta, require_affordable
 from symtba.solvers.tba.solution import Quantities, Request
 
@@ -52,17 +55,6 @@ class Check(Result):
     @property
     def passed(self) -> bool:
         return all(row.passed for row in self.rows)
-
-
-def _put_in(series: WKBSeries, sample: Sample) -> WKBSeries:
-    """Return the very formulas that are exported, at the sample."""
-
-    def at_sample(formulas: Mapping[int, sp.Expr]) -> Mapping[int, sp.Expr]:
-        return Frozen((n, x.xreplace(sample.values)) for n, x in formulas.items())
-
-    numerical = replace(series, equation=sample.equation, R=at_sample(series.R))
-    vars(numerical).update(q=at_sample(series.q), m=at_sample(series.m))
-    return numerical
 
 
 def _by_tba(equation: Mathieu, inputs: Inputs, request: Request) -> tuple[Quantities, str]:
@@ -93,7 +85,7 @@ class Plan:
     """This is a check whose arguments have been read, and found affordable."""
 
     def __init__(self, equation: Mathieu, digits: Whole, order: Whole, theta: Scalars) -> None:
-        require_equation(equation)
+        require_scope("check", equation)
         self.equation = equation
         self.digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
         self.order = whole(order, "order", 1, limits.SOLVER_ORDER)
@@ -106,14 +98,36 @@ class Plan:
         self.seconds = 0.0
         for inputs in self.inputs:
             seconds = partial(taylor.estimated_seconds, inputs, digits=self.digits, nodes=inputs.N)
+            if inputs.masses:
+                seconds = partial(cost.estimated_seconds, inputs, digits=self.digits)
             self.seconds += require_affordable("the ODE", self.thetas, seconds)
 
-    def _one(self, exported: Iterable[WKBSeries], sample: Sample, inputs: Inputs) -> Check:
+    def _one(self, exported: Sequence[WKBSeries], sample: Sample, inputs: Inputs) -> Check:
         """Check at one sample. Each route spends one more digit than asked, so that rounding cannot fail a row."""
-        equation, digits, order = sample.equation, self.digits, self.order
-        at_nodes = [_put_in(series, sample) for series in islice(exported, inputs.r)]
-        series = at_nodes[0]
-        second = replace(series, R=Frozen(integrated(equation, order, by=self.second_recursion)))
+        at_nodes = [
+            at_sample(series, sample) for series in exported[: inputs.r] if holds_for_Q(sample.equation, series.node)
+        ]
+        if inputs.masses:
+            rows = [row for x in self.thetas for row in flavours.point_rows(inputs, x, self.digits)]
+            last_rows, far = flavours.far_rows(at_nodes, inputs, self.digits)
+            notes = [flavours.NO_TBA]
+        else:
+            rows, notes = self._without_flavours(at_nodes, inputs)
+            last, far = far_row(at_nodes[0], inputs, self.digits)
+            last_rows = [last]
+        subject = f"{THE_LAST_ROW} sums" if len(last_rows) == 1 else f"{THE_LAST_ROW}s sum"
+        notes.append(
+            f"{subject} the WKB series at a large theta. The comparison is to {last_rows[0].digits_required} digits, "
+            f"so that an error in the first {self.digits} digits of any coefficient up to order {self.order} would "
+            "show."
+        )
+        return Check(self.equation, self.digits, self.order, (*rows, *last_rows), tuple(notes), far)
+
+    def _without_flavours(self, at_nodes: list[Exported], inputs: Inputs) -> tuple[list[Row], list[str]]:
+        """Return all rows but the last, and the notes on the routes that are left out."""
+        series, digits, order = at_nodes[0], self.digits, self.order
+        equation = series.equation
+        second = exact_series(equation, order, by=self.second_recursion)
         real = [x for x in self.thetas if x.real]
         from_tba, left_out = _by_tba(equation, inputs, Request(digits + 1, order, range(1, inputs.N), real))
         points = [Point(inputs, x, digits, with_Y=bool(from_tba) and x.real) for x in self.thetas]
@@ -132,13 +146,7 @@ class Plan:
             rows = list(all_rows({}))
         notes = [left_out] if left_out else []
         notes += [note for point in points for note in point.notes(with_tba=not left_out)]
-        last, far = far_row(series, inputs, digits)
-        needed = last.digits_required
-        notes.append(
-            f"{THE_LAST_ROW} sums the WKB series at a large theta. It is compared to {needed} digits, so that an error "
-            f"in the first {digits} digits of any coefficient up to order {order} would show."
-        )
-        return Check(self.equation, digits, order, (*rows, last), tuple(notes), far)
+        return rows, notes
 
     def run(self, exported: WKBSeries) -> Check:
         highest_rank = max(inputs.r for inputs in self.inputs)

@@ -10,7 +10,8 @@ from symtba import limits
 from symtba.balls.decisions import looks_zero
 from symtba.balls.precision import bits_for, precision
 from symtba.check.rows import Row, row
-from symtba.equation import chi_coefficients
+from symtba.check.samples import Sample
+from symtba.equation import Mathieu, chi_coefficients
 from symtba.exact import notation as nt
 from symtba.exact.integrals import effective_central_charge
 from symtba.exact.operators import averages
@@ -24,14 +25,30 @@ from symtba.solvers.tba.solution import Quantities
 _LISTED = ("q", 1), ("m", 1), ("m", 2)  # at the other nodes, and for the leading terms, only a failed row is listed
 
 
-class Formulas(NamedTuple):
-    """`exported` is the series of `wkb` at each node, and `second` that of the other recursion at the first node."""
+class Exported(NamedTuple):
+    """The very formulas that `wkb` exports at one node, with the sample values put in for their symbols."""
 
-    exported: Sequence[WKBSeries]
+    equation: Mathieu
+    order: int
+    R: Mapping[int, sp.Expr]
+    q: Mapping[int, sp.Expr]
+    m: Mapping[int, sp.Expr]
+
+
+def at_sample(series: WKBSeries, sample: Sample) -> Exported:
+    tables = series.R, series.q, series.m
+    R, q, m = ({n: x.xreplace(sample.values) for n, x in table.items()} for table in tables)
+    return Exported(sample.equation, series.order, R, q, m)
+
+
+class Formulas(NamedTuple):
+    """The exported formulas at each node, and the series of the other recursion at the first node."""
+
+    exported: Sequence[Exported]
     second: WKBSeries
 
 
-def central_charge_row(series: WKBSeries, digits: int, from_tba: Quantities) -> Row:
+def central_charge_row(series: Exported, digits: int, from_tba: Quantities) -> Row:
     from_wkb = -6 * series.m[-1] * series.q[1] / (sp.pi * sp.sin(sp.pi / series.equation.N))
     routes = {
         "formula": evaluate(effective_central_charge(series.equation), digits + 1),
@@ -91,7 +108,7 @@ def coefficient_rows(formulas: Formulas, inputs: Inputs, digits: int, from_tba: 
                     yield found
 
 
-def operator_rows(series: WKBSeries, digits: int) -> Iterator[Row]:
+def operator_rows(series: Exported, digits: int) -> Iterator[Row]:
     """Compare the R_n with those from the operators of the quantum periods, which exist at b = 1."""
     if series.equation.b != 1:
         return

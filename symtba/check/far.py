@@ -1,5 +1,6 @@
 """The WKB series against the ODE at a large theta, which needs no TBA and so works for all moduli."""
 
+from collections.abc import Callable, Mapping
 from itertools import count
 from math import ceil, log
 
@@ -8,8 +9,10 @@ from flint import acb, arb
 
 from symtba import limits
 from symtba.balls.precision import bits_for, doubling, precision
+from symtba.check.coefficients import Exported
 from symtba.check.rows import Row, row
 from symtba.errors import ConvergenceError
+from symtba.exact.integrals import mass_factor
 from symtba.exact.notation import log_Q_at
 from symtba.number import rounded
 from symtba.number.agreement import logarithm
@@ -17,10 +20,11 @@ from symtba.numeric.wkb import WKBSeries
 from symtba.progress import advance
 from symtba.solvers import taylor
 from symtba.solvers.inputs import Inputs, Theta, as_ball, inputs_of
+from symtba.solvers.ode import Q_1
 from symtba.solvers.series import ball_coefficients
 
 
-def _coefficients(series: WKBSeries, inputs: Inputs, last: int, digits: int) -> dict[int, acb]:
+def _coefficients(series: Exported, inputs: Inputs, last: int, digits: int) -> dict[int, acb]:
     """Return the exact coefficients under test, then numerical ones up to `last`, all to `digits` digits."""
     guess = bits_for(digits) + 4 * last + 64
     for bits in doubling(guess, 16 * guess):
@@ -31,37 +35,64 @@ def _coefficients(series: WKBSeries, inputs: Inputs, last: int, digits: int) -> 
     raise ConvergenceError("the WKB series cancels beyond the precision cap; try a lower order")
 
 
-def _large_theta(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Theta, acb, int]:
-    """Return a theta so large that the series there feels a change of 10^-digits in any coefficient up to its order.
+def _beyond_all_orders(inputs: Inputs, leading: acb) -> arb:
+    """Estimate the exponentially small terms, given q_1 e^theta. As a rule they lie far below the series' remainder.
 
-    Returns it, the sum of the series for log Q_1, and the digits of that sum which this takes.
+    With an odd Nf they do not: the last Q that follows the series has a second saddle, whose relative size is up
+    to exp(-m_1 e^theta/4), times a factor from the masses.
     """
-    watched = series.equation.N + 2  # the last terms stand for the remainder; up to N in a row can vanish
-    # The coefficients grow factorially: with too few terms to spare, theta would have to be huge.
-    last = series.order + max(series.order, 6) + 2 * digits // 3 + watched
-    q = _coefficients(series, inputs, last, digits + 10)
-    for quarters in count(4):
-        x = arb(-quarters / 4).exp()
-        smallest_term = min((abs(q[n]).max(1) * x**n).mid() for n in series.q)
-        felt = smallest_term / arb(10) ** (digits + 2)
-        remainder = 2 * sum((abs(q[n]) * x**n for n in range(last - watched + 1, last + 1)), arb(0))
-        needed = ceil(float((abs(q[-1]) / x / felt).log_base(10)))
-        if remainder < abs(q[-1]) / x / arb(10) ** (needed + 3):
-            break
-    theta = Theta(sp.Rational(quarters, 4))
-    remedy = "lower the order or the digits, or use smaller moduli"
-    limits.require_time(taylor.estimated_seconds(inputs, theta, needed, 1), "the check at large theta", remedy)
-    with precision(bits_for(needed) + 128):
-        q = q | {n: as_ball(x) for n, x in series.q.items()}
-        total = -sum((z * (-n * theta.ball()).exp() for n, z in q.items()), acb(0))
-        error = arb(0, remainder.upper())
-        return theta, total + (acb(error) if total.imag.is_zero() else acb(error, error)), needed
+    if len(inputs.masses) % 2 == 0:
+        return arb(0)
+    mass = leading * as_ball(mass_factor(-1, inputs.n, sp.S.One))
+    return (2 * arb.pi() * sum(abs(M.ball().imag) for M in inputs.masses) - abs(mass) / 4).exp()
 
 
-def far_row(series: WKBSeries, inputs: Inputs, digits: int) -> tuple[Row, sp.Expr]:
-    """Return the row, and its theta."""
-    theta, total, needed = _large_theta(series, inputs, digits)
+class FarPoint:
+    """A `theta` so large that the series there feels a change of 10^-digits in any coefficient up to its order.
+
+    To see that change, the sum must be compared to more `digits` than the coefficients.
+    """
+
+    def __init__(self, series: Exported, inputs: Inputs, digits: int) -> None:
+        watched = series.equation.N + 2  # the last terms stand for the remainder; up to N in a row can vanish
+        # The coefficients grow factorially: with too few terms to spare, theta would have to be huge.
+        last = series.order + max(series.order, 6) + 2 * digits // 3 + watched
+        self._q = q = _coefficients(series, inputs, last, digits + 10)
+        self._watched = range(last - watched + 1, last + 1)
+        for quarters in count(4):
+            x = arb(-quarters / 4).exp()
+            smallest_term = min((abs(q[n]).max(1) * x**n).mid() for n in series.q)
+            felt = smallest_term / arb(10) ** (digits + 2)
+            self._remainder = 2 * sum((abs(q[n]) * x**n for n in self._watched), arb(0))
+            self._remainder += _beyond_all_orders(inputs, q[-1] / x)
+            size = (abs(q[-1]) / x).max(1)  # with 2N - 2 flavours there is no leading term
+            self.digits = ceil(float((size / felt).log_base(10)))
+            if self._remainder < size / arb(10) ** (self.digits + 3):
+                break
+        self.theta = Theta(sp.Rational(quarters, 4))
+
+    def require_affordable(self, seconds: float) -> None:
+        limits.require_time(seconds, "the check at large theta", "lower the order or the digits, or use smaller moduli")
+
+    def total(self, exact: Mapping[int, sp.Expr], factor: Callable[[int], sp.Expr] = lambda n: sp.S.One) -> acb:
+        """Return the sum of a series that has these coefficients, and beyond them those of q_1 times a factor."""
+        with precision(bits_for(self.digits) + 128):
+            factors = {n: as_ball(factor(n)) for n in self._q.keys() - exact.keys()}
+            terms = {n: self._q[n] * z for n, z in factors.items()} | {n: as_ball(x) for n, x in exact.items()}
+            total = sum((z * (-n * self.theta.ball()).exp() for n, z in sorted(terms.items())), acb(0))
+            largest = max(factors[n].abs_upper() for n in self._watched)
+            error = arb(0, (self._remainder * largest).upper())
+            return total + (acb(error) if total.imag.is_zero() else acb(error, error))
+
+
+def far_row(series: Exported, inputs: Inputs, digits: int) -> tuple[Row, sp.Expr]:
+    """Return the row for log Q_1 from the series and from the Taylor steps, and its theta."""
+    far = FarPoint(series, inputs, digits)
+    theta, needed = far.theta, far.digits
+    far.require_affordable(taylor.estimated_seconds(inputs, theta, needed, 1))
     (Q,) = taylor.q_functions(inputs, theta, needed + 1, 1)
+    with precision(bits_for(needed) + 128):
+        total = -far.total(series.q)
     routes = {"wkb": rounded(total, needed + 1), "ode": logarithm(Q, needed + 1, near=total)}
     return row(f"log Q_1({theta.exact})", log_Q_at(1, theta.exact), needed, routes), theta.exact
 
@@ -73,7 +104,7 @@ def truncation_errors(series: WKBSeries, far: sp.Expr, points: int = 61) -> tupl
     errors: dict[int, list[float]] = {n: [] for n, q in series.q.items() if q != 0}
     for index, theta in enumerate(thetas):
         advance("Plot", index / points)
-        (ratio,) = taylor.q_functions(inputs, Theta(theta), digits, 1)
+        ratio = Q_1(inputs, Theta(theta), digits)
         with precision(bits_for(digits) + 64):
             for n, curve in errors.items():
                 ratio *= as_ball(series.q[n] * sp.exp(-n * theta)).exp()

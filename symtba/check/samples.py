@@ -4,6 +4,7 @@ Moduli that were left out come from real roots if the given ones allow it, so th
 """
 
 from collections.abc import Iterator, Mapping
+from math import ceil
 from random import Random
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from symtba.equation import (
     is_left_out,
     planck,
 )
+from symtba.reading.settings import is_modulus
 from symtba.solvers.inputs import Constant, inputs_of
 
 _COUPLING = sp.Rational(4, 5)  # not so far from 1 that the solvers grow slow
@@ -89,12 +91,14 @@ def _generic(values: Values) -> bool:
 
 def _numerical(equation: Mathieu, r: int, values: Values) -> Mathieu:
     moduli = {f"c{a}": equation.coefficient(a).xreplace(values) for a in range(2, r + 2)}
-    return Mathieu(r, b=equation.b.xreplace(values), **moduli)
+    masses = {f"M{j}": M.xreplace(values) for j, M in enumerate(equation.masses, 1)}
+    return Mathieu(r, b=equation.b.xreplace(values), Nf=len(masses), **moduli, **masses)
 
 
 def _own_symbols(equation: Mathieu, r: int) -> Values:
-    """Return values for b and hbar, and for the symbols that the user has put into the moduli."""
+    """Return values for b, hbar and the masses, and for the symbols that the user has put into the moduli."""
     typed = [equation.coefficient(a) for a in range(2, r + 2) if not is_left_out(equation, a)]
+    typed += equation.masses
     if in_curve_variables(equation):
         typed.append(planck(equation))
     symbols = sorted(sp.Tuple(*typed).free_symbols, key=str)
@@ -121,9 +125,10 @@ def _sample(equation: Mathieu, r: int) -> Values:
 def _ranks(equation: Mathieu, order: int) -> list[int]:
     """Return ranks of both parities, and one so high that every c_a of the formulas is there.
 
-    None may lack a c_a that is given.
+    None may lack a c_a that is given, or be too low for the flavours.
     """
-    lowest = max([2, *(int(name[1:]) - 1 for name in given(equation) if name[1:].isdigit())])
+    for_flavours = ceil(len(equation.masses) / 2)
+    lowest = max([2, for_flavours, *(int(name[1:]) - 1 for name in filter(is_modulus, given(equation)))])
     return [lowest, lowest + 1, max(lowest + 2, order)]
 
 
@@ -134,7 +139,7 @@ def _index(modulus: sp.Symbol) -> int:
 def samples(equation: Mathieu, order: int) -> list[Sample]:
     """Return one sample, or for r = any one at each of several ranks. An equation without symbols is its own."""
     if not has_any_rank(equation):
-        if not sp.Tuple(*chi_coefficients(equation), equation.b, equation.theta or 0).free_symbols:
+        if not sp.Tuple(*chi_coefficients(equation), equation.b, *equation.masses, equation.theta or 0).free_symbols:
             return [Sample({}, equation)]
         values = _sample(equation, equation.r)
         return [Sample(values, _numerical(equation, equation.r, values))]

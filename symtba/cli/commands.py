@@ -21,9 +21,10 @@ The equation is given as NAME=VALUE words:
   r=1 u2=1 hbar=1 Lambda=2  the curve's variables; Lambda sets theta
   r=any   hbar=any          r as a symbol; formulas in the u_a and hbar
   b=2/3   b=any             the coupling (default 1)
+  Nf=2 M1=1/3 M2=-1/5       flavours and their masses; or mu1 with hbar
   p2=0:2:1/4                a scan START:STOP:STEP; two make a grid
   re_u2=-1:1:0.1 im_u2=0:1:0.1   a scan in the complex plane
-Moduli left out stay symbols."""
+Moduli and masses left out stay symbols."""
 
 
 def _digits(default: int) -> click.Option:
@@ -119,7 +120,7 @@ _TASKS = {
 }
 _TOPICS = (
     "TOPIC is curve, riccati, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, "
-    "baxter, periods, zeros or bps."
+    "baxter, periods, zeros, bps or flavours."
 )
 
 
@@ -168,7 +169,7 @@ def _no_such_option(command: str | None, known: Collection[str], typed: str) -> 
 )
 @click.version_option(symtba.__version__, message="symtba %(version)s")
 def commands() -> None:
-    """WKB, TBA and ODE for the higher-order Mathieu equation, the quantum Seiberg-Witten curve of pure SU(r+1)."""
+    """WKB, TBA and ODE for the higher-order Mathieu equation, the quantum Seiberg-Witten curve of SU(r+1)."""
 
 
 _OUTPUT = [

@@ -66,4 +66,7 @@ def faster_recursion(equation: Mathieu, order: int) -> str:
 
 def integrated(equation: Mathieu, order: int, by: str | None = None) -> dict[int, sp.Expr]:
     c, b = reaching(equation, order), equation.b
+    if equation.masses:  # the linear recursion needs a whole N
+        cost.require_affordable(equation.N, c, sp.S.Zero, order, "riccati", equation.masses)
+        return riccati_averages(equation.N, c, sp.S.Zero, order, {}, lambda n: 1, equation.masses)
     return polynomials(equation.N, c, _beta_squared(b), order, {_beta: beta(b)}, by)

@@ -13,13 +13,13 @@ from symtba.equation import (
     given,
     in_curve_variables,
     is_left_out,
-    require_rank,
     restored,
     with_stand_ins,
 )
 from symtba.exact.averages import polynomials
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
+from symtba.scope import require_scope
 
 c, Delta = sp.symbols("c Delta")
 
@@ -87,7 +87,7 @@ def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Char
     >>> charges(Mathieu(1), order=1).I
     {1: Delta - c/24}
     """
-    require_rank(equation, "the list of charges")
+    require_scope("charges", equation)
     order = whole(order, "order", 1, limits.ORDER)
     r, N = equation.r, equation.N
     apart, stand_ins = with_stand_ins(equation, ["c", *(f"c{a}" for a in range(2, N + 1))])

@@ -79,14 +79,20 @@ def _riccati_seconds(N: Rank, ring: _Coefficients, size: np.ndarray, words: np.n
 
 
 @lru_cache(maxsize=4)  # the choice between the recursions and the limit ask for the same estimate
-def estimate(N: Rank, c: tuple[sp.Expr, ...], delta: sp.Expr, order: int, form: str) -> tuple[float, float]:
+def estimate(
+    N: Rank, c: tuple[sp.Expr, ...], delta: sp.Expr, order: int, form: str, masses: tuple[sp.Expr, ...] = ()
+) -> tuple[float, float]:
     """Return the seconds, and the number of terms in the result.
 
     `form` is "paper" or "explicit" for the S_n, and "riccati" or "linear" for the R_n by that recursion.
     """
     top, averages = order + 1, form in ("riccati", "linear")
     values = dict(enumerate(c[: top + 1])) | {1: sp.S.Zero if form == "paper" else delta}
-    ring = _coefficients(values, averages=averages)
+    if masses:  # they weigh 1, as delta does in the S_n
+        values[1] = sp.Add(*masses, evaluate=False)
+    ring = _coefficients(values, averages=averages and not masses)
+    if masses:
+        ring = ring._replace(has_odd_numbers=True)
     # All arrays are by order. `size` counts the terms of s_m, and `words` the machine words in each.
     m = np.arange(top + 1.0)
     field = min(_LARGEST_FIELD, prod(ring.radicals))
@@ -104,7 +110,9 @@ def estimate(N: Rank, c: tuple[sp.Expr, ...], delta: sp.Expr, order: int, form: 
     if form == "linear":
         seconds = _linear_seconds(N, ring, size, words)
     else:
-        seconds = _riccati_seconds(N, ring, size, words, sparse=form == "paper")
+        seconds = _riccati_seconds(
+            top if masses and isinstance(N, int) else N, ring, size, words, sparse=form == "paper"
+        )
     return seconds + _SECONDS_A_TERM * terms, terms
 
 
@@ -112,11 +120,13 @@ def faster_recursion(N: Rank, c: Sequence[sp.Expr], delta: sp.Expr, order: int) 
     """Name the faster recursion for the R_n. The linear one needs a number for N."""
     if not isinstance(N, int):
         return "riccati"
-    return min(("riccati", "linear"), key=lambda form: estimate(N, tuple(c), delta, order, form)[0])
+    return min(("riccati", "linear"), key=lambda form: estimate(N, tuple(c), delta, order, form, ())[0])
 
 
-def require_affordable(N: Rank, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str) -> None:
-    seconds, terms = estimate(N, tuple(c), delta, order, form)
+def require_affordable(
+    N: Rank, c: Sequence[sp.Expr], delta: sp.Expr, order: int, form: str, masses: tuple[sp.Expr, ...] = ()
+) -> None:
+    seconds, terms = estimate(N, tuple(c), delta, order, form, masses)
     remedy = "lower the order, or give the moduli as plain numbers"
     if not terms <= limits.TERMS:
         raise InputError(f"order {order} would be over the limit of {limits.TERMS} terms; {remedy}")

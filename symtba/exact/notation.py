@@ -147,12 +147,20 @@ kernel_d = _function("Kd", "K_{0}({1})", r"\mathcal{K}_{<0>}(<1>)")
 convolved = _function("KL", "(K_{0} * L_({1},{2}))", r"(\mathcal{K}_{<0>} \star L_{<1>,<2>})")
 fusion = _function("fusion", "F_({0},{1},{2})", "F_{<0>,<1>,<2>}")
 paired = _function("paired", "p_({0},{1},{2})", r"\mathsf{p}_{<0>,<1>,<2>}")
+M_of = _function("Mflavour", "M({0})", "M(<0>)")
+M_on_psi = _function("Mpsi", "M({0})*psi", r"M(<0>)\psi")
+M_j = _function("Mj", "M_{0}", "M_{<0>}")
+F_of = _function("Fright", "F({0})", "F(<0>)")
+G_of = _function("Gleft", "G({0})", "G(<0>)")
+phi_of = _function("phipure", "phi({0})", r"\phi(<0>)")
+chi_eff = _function("chieff", "chi_eff({0})", r"\chi_{\mathrm{eff}}(<0>)")
+c_tilde = _function("ctilde", "c~_{0}", r"\tilde{c}_{<0>}")
 real_part = _function("Repart", "Re {0}", r"\mathrm{Re}\,<0>")
 imaginary_part = _function("Impart", "Im {0}", r"\mathrm{Im}\,<0>")
 entry = _function("Mentry", "M_({0},{1})", "M_{<0>,<1>}")
 
 RICCATI_TERMS = u, S_n, S_whole, S_zero, S_one  # for even r the paper writes these with a tilde
-PRIMED = chi, P_of, W_of  # their derivatives are written before the argument, as in chi'(x)
+PRIMED = chi, P_of, W_of, M_of  # their derivatives are written before the argument, as in chi'(x)
 NUMBERED = {root: "lambda", h: "h", p_a: "p", u_a: "u", c_a: "c"}  # with a number for index these are plain symbols
 
 

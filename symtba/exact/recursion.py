@@ -39,7 +39,7 @@ class Calculus:
 
 
 class FixedRank:
-    """This is the table b_km for k = 0..N."""
+    """The table b_km for k = 0..N."""
 
     def __init__(self, calculus: Calculus, N: int, one: Element) -> None:
         self.calculus, self.N, self.one = calculus, N, one
@@ -58,32 +58,40 @@ class FixedRank:
         return self.rows[self.N - a][m]
 
 
-class AnyRank:
-    """This is the same table with k a symbol.
+def binomials(k: Element, count: int) -> list[Element]:
+    """Return binomial(k, j) for the first values of j, where k may be a symbol or a fraction."""
+    found = [k**0]
+    for j in range(1, count):
+        found.append(found[-1] * (k - (j - 1)) / j)
+    return found
 
-    Each b_km is a polynomial in k, and the sum over the rows is done in closed form.
+
+class AnyRank:
+    """The same table for an N that is a symbol or a fraction.
+
+    Each b_km is a polynomial in k of degree 2m. Its Newton series is b_km = sum_j binomial(k, j) e_jm, and the step
+    from k to k + 1 turns e_jm into e_(j+1)m. So the e_jm are found row by row, much as the b_km are.
     """
 
-    def __init__(self, calculus: Calculus, N: Element, k: Element, at: Callable[[Element, Element], Element]) -> None:
-        self.calculus, self.N, self.k, self.at = calculus, N, k, at
-        self.one = k**0
-        self.row, self.previous = [self.one], [self.one]  # b_k and b_(k-1)
+    def __init__(self, calculus: Calculus, N: Element, one: Element) -> None:
+        self.calculus, self.N, self.one = calculus, N, one
+        self.rows = [[one]]
 
     def open_order(self, s: Sequence[Element]) -> None:
-        # Newton's series: sum_{j=1..k} f(j) = sum_i binomial(k, i+1) (forward difference^i f)(1).
-        f = self.calculus.increment(self.k, self.previous, s)
-        total, binomial, i = 0 * f, self.k, 1
-        while f != 0:
-            total += binomial * self.at(f, self.one)
-            f, binomial, i = self.at(f, self.k + 1) - f, binomial * (self.k - i) / (i + 1), i + 1
-        self.row.append(total)
+        m, calculus, zero = len(s), self.calculus, 0 * self.one
+        self.rows += [[zero] * m for _ in range(2)]
+        self.rows[0].append(zero)
+        for j in range(2 * m):
+            # The second term is from k binomial(k, j) = j binomial(k, j) + (j + 1) binomial(k, j + 1).
+            entry = calculus.increment(j + 1, self.rows[j], s) + j * calculus.v * self.rows[j - 1][m - 1]
+            self.rows[j + 1].append(calculus.reduce(entry))
 
     def close_order(self, s_m: Element) -> None:
-        self.row[-1] = self.row[-1] + self.k * s_m
-        self.previous.append(self.at(self.row[-1], self.k - 1))
+        self.rows[1][-1] = self.rows[1][-1] + s_m
 
     def below_top(self, a: int, m: int) -> Element:
-        return self.at(self.row[m], self.N - a)
+        weights = binomials(self.N - a, 2 * m + 1)
+        return self.calculus.reduce(sum(weight * row[m] for weight, row in zip(weights, self.rows)))
 
 
 def riccati_terms(table: FixedRank | AnyRank, c: Mapping[tuple[int, int], Element], order: int) -> Iterator[Element]:

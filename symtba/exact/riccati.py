@@ -1,7 +1,7 @@
 """The Riccati recursion set up for an equation: S_n in both forms, and their averages R_n."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import overload
 
@@ -9,10 +9,11 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls.precision import isolated
-from symtba.equation import Mathieu, Rank, has_any_rank, potential, slope_of_t, y
+from symtba.equation import Mathieu, Rank, has_any_rank, potential, require_rank, slope_of_t, theta, y
 from symtba.errors import InputError
 from symtba.exact import notation
 from symtba.exact.cost import require_affordable
+from symtba.exact.flavours import effective_coefficients
 from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, mathieu_coefficients, riccati_terms
 from symtba.exact.rings import Ring
 from symtba.exact.tools.series import ODESeries, ode_series
@@ -24,7 +25,7 @@ t = sp.Symbol("t")  # V'/V
 u = notation.u(y)  # S_(-1)
 Names = dict[sp.Expr, sp.Expr]  # how to write the ring's own symbols
 Unit = Callable[[int], sp.Rational | int]  # for each n, a number by which to divide
-_k, _delta = sp.symbols("k delta", cls=sp.Dummy)
+_delta = sp.Dummy("delta")
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,28 +57,38 @@ def terms_in(series: RiccatiSeries, V: sp.Expr, slope: sp.Expr) -> Mapping[int, 
 
 
 class _Recursion:
-    """This makes the ring that holds the coefficients c of chi, and runs the recursion in it."""
+    """The recursion for one equation, in the ring that holds the coefficients c of chi and the masses."""
 
-    def __init__(self, N: Rank, c: list[sp.Expr], delta: sp.Expr, order: int, variables: list[sp.Expr]) -> None:
+    def __init__(
+        self,
+        N: Rank,
+        c: list[sp.Expr],
+        delta: sp.Expr,
+        order: int,
+        variables: list[sp.Expr],
+        masses: Sequence[sp.Expr] = (),
+    ) -> None:
+        n = N - sp.Rational(len(masses), 2)
         self.order = order
-        self.symbolic = not isinstance(N, int)
-        self.r = N - 1
-        self.inverse = 1 / sp.S(N)
+        self.is_whole = isinstance(N, int) and not masses
+        self.r = next(iter(n.free_symbols), None)
+        self.inverse = 1 / n
         c = c[: order + 2]
-        self.ring = Ring([*variables, _k] if self.symbolic else variables, [*c, delta, self.inverse])
-        self.c = [self.ring.reduce(self.ring.lift(c_a)) for c_a in c]
-        self.N = self.ring.lift(N) if self.symbolic else N
-        self.delta = self.ring.lift(delta)
-        self.one_over_N = self.ring.lift(self.inverse)
+        self.ring = ring = Ring(variables, [*c, *masses, delta, self.inverse])
+        self.c = [ring.reduce(ring.lift(c_a)) for c_a in c]
+        self.N = N if self.is_whole else ring.lift(n)
+        self.delta = ring.lift(delta)
+        self.one_over_N = ring.lift(self.inverse)
+        if masses:
+            effective = effective_coefficients(
+                ring.lift(N), self.c, [*map(ring.lift, masses)], self.one_over_N, order + 2
+            )
+            self.c = [*map(ring.reduce, effective)]
 
     def run(self, derive: Callable[[Element], Element], v: Element) -> Iterator[Element]:
-        ring = self.ring
-        calculus = Calculus(derive, v, ring.reduce)
-        c = mathieu_coefficients(self.c, self.one_over_N)
-        if self.symbolic:
-            table = AnyRank(calculus, self.N, ring.lift(_k), lambda f, value: ring.substitute(f, _k, value))
-            return riccati_terms(table, c, self.order)
-        return riccati_terms(FixedRank(calculus, self.N, self.c[0]), c, self.order)
+        calculus = Calculus(derive, v, self.ring.reduce)
+        table = (FixedRank if self.is_whole else AnyRank)(calculus, self.N, self.c[0])
+        return riccati_terms(table, mathieu_coefficients(self.c, self.one_over_N), self.order)
 
     def run_in_t(self) -> Iterator[Element]:
         x, place = self.ring.lift(t), self.ring.index(t)
@@ -86,7 +97,7 @@ class _Recursion:
 
     def to_sympy(self, f: Element, names: Names, denominator: Element = 1) -> sp.Expr:
         ring = self.ring
-        if not self.symbolic:
+        if self.r is None:
             return ring.to_sympy(ring.reduce(f) / denominator, names)
         clear = self.N ** max(0, int(f.degrees()[ring.index(self.inverse)]))
         return ring.over(ring.reduce(f * clear), denominator * clear, self.r, names)
@@ -129,8 +140,24 @@ def _explicit_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
     return {n: recursion.to_sympy(T, names) for n, T in enumerate(recursion.run_in_t())}
 
 
+def mathieu_series(equation: Mathieu, order: int, *, explicit: bool = False) -> RiccatiSeries:
+    """Return the series of an equation without flavours."""
+    terms = (_explicit_form if explicit else _paper_form)(equation, order) if order >= 0 else {}
+    return RiccatiSeries(equation, order, bool(explicit), Frozen(terms))
+
+
+def _with_flavours(equation: Mathieu, order: int, *, explicit: bool) -> ODESeries:
+    require_rank(equation, "riccati with flavours")
+    series = ode_series(equation.differential_equation, order, sp.exp(-theta), None)
+    if explicit and series.curve.rhs == 0:
+        raise InputError(
+            "with these flavours the leading term is a root of a curve, and no plain power; leave out explicit"
+        )
+    return replace(series, equation=equation)
+
+
 @overload
-def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> RiccatiSeries: ...
+def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> RiccatiSeries | ODESeries: ...
 
 
 @overload
@@ -182,15 +209,16 @@ def riccati(
             return ode_series(equation, order, hbar, func)
     if hbar is not None or func is not None:
         raise InputError("hbar and func are for an equation of your own; a Mathieu equation has hbar = exp(-theta)")
-    terms = (_explicit_form if explicit else _paper_form)(equation, order) if order >= 0 else {}
-    return RiccatiSeries(equation, order, bool(explicit), Frozen(terms))
+    if equation.masses:
+        return _with_flavours(equation, order, explicit=explicit)
+    return mathieu_series(equation, order, explicit=explicit)
 
 
 def riccati_averages(
-    N: Rank, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names, unit: Unit
+    N: Rank, c: list[sp.Expr], delta: sp.Expr, order: int, names: Names, unit: Unit, masses: Sequence[sp.Expr] = ()
 ) -> dict[int, sp.Expr]:
     """Return the R_n, as the averages of the explicit S_n."""
-    recursion, R = _Recursion(N, c, delta, order, [t]), {}
+    recursion, R = _Recursion(N, c, delta, order, [t], masses), {}
     for n, T in enumerate(recursion.run_in_t()):
         if n:
             numerator, denominator = average(recursion.ring.coefficients(T, t), n, recursion.N, recursion.delta)

@@ -6,7 +6,7 @@ from symtba import limits
 from symtba.balls.decisions import real_sign
 from symtba.balls.enclosures import is_real
 from symtba.balls.precision import bits_for, precision
-from symtba.equation import Mathieu, missing_values, require_exact, require_rank, supported_digits
+from symtba.equation import Mathieu, missing_values, require_exact, supported_digits
 from symtba.errors import InputError
 from symtba.number import Number, rounded
 from symtba.reading.lists import read_thetas
@@ -31,7 +31,6 @@ def require_coupling(b: sp.Expr, purpose: str) -> None:
 
 def solver_inputs(equation: Mathieu, purpose: str, digits: int) -> Inputs:
     """Return the equation for a solver, which needs numbers throughout and a real coupling."""
-    require_rank(equation, purpose)
     if missing := missing_values(equation):
         raise InputError(f"{purpose} needs a number for {', '.join(missing)}; give it as in {missing[0]}=1/2")
     require_coupling(equation.b, purpose)

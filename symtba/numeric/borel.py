@@ -16,7 +16,7 @@ from symtba import limits
 from symtba.balls.decisions import real_sign
 from symtba.balls.polynomials import Unresolved
 from symtba.balls.precision import bits_for, doubling, isolated, missing_digits, precision
-from symtba.equation import Mathieu, require_equation, supported_digits
+from symtba.equation import Mathieu, supported_digits
 from symtba.errors import ConvergenceError, InputError, quote
 from symtba.exact.integrals import leading
 from symtba.number import Number, rounded
@@ -25,6 +25,7 @@ from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.progress import advance, each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
+from symtba.scope import require_scope
 from symtba.solvers.borel import large_order
 from symtba.solvers.borel.pade import Pade
 from symtba.solvers.inputs import Inputs, Theta, as_ball, require_affordable
@@ -160,7 +161,7 @@ def borel(equation: Mathieu, order: Whole = 60, *, theta: Scalars = (), digits: 
     12
     """
     order = whole(order, "order", 4, limits.ORDER)
-    require_equation(equation)
+    require_scope("borel", equation)
     wanted = supported_digits(equation, 15 + order // 3) if digits is None else digits
     digits = whole(wanted, "digits", 1, limits.SOLVER_DIGITS)
     inputs = solver_inputs(equation, "the Borel sum", digits)

@@ -8,7 +8,7 @@ from flint import acb, arb
 
 from symtba import limits
 from symtba.balls.precision import bits_for, isolated, missing_digits, precision
-from symtba.equation import Mathieu, has_any_rank, numerical_hbar, require_equation, require_exact
+from symtba.equation import Mathieu, numerical_hbar, require_exact
 from symtba.errors import ConvergenceError, InputError
 from symtba.exact.bps import as_formula, pairing, states
 from symtba.exact.operators import operators
@@ -19,6 +19,7 @@ from symtba.numeric.periods import curve_of
 from symtba.progress import lasting
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
+from symtba.scope import require_scope
 from symtba.solvers import sheets
 from symtba.solvers.inputs import Constant
 from symtba.solvers.sheets.curve import Curve
@@ -209,16 +210,6 @@ def why_outside(result: BPS) -> str:
     return "outside the strong-coupling chamber, as a branch point does not lie within |cosh y| < 1"
 
 
-def _require_rank(equation: Mathieu) -> None:
-    require_equation(equation)
-    if equation.b != 1:
-        raise InputError("bps needs b = 1, as only there is the equation the quantum Seiberg-Witten curve; leave b out")
-    if has_any_rank(equation):
-        raise InputError("bps needs a number for r; give one, or use derive bps for any rank")
-    if equation.r > limits.PERIOD_RANK:
-        raise InputError(f"r={equation.r} is over the limit of {limits.PERIOD_RANK} for bps; use derive bps")
-
-
 @isolated
 def bps(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None, tba: bool = False) -> BPS:
     """Return the BPS states at strong coupling, as combinations of periods, and their pairing.
@@ -236,7 +227,9 @@ def bps(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None, tba
     >>> found.inside, str(found.states[0].Z[0])
     (True, '2.298374')
     """
-    _require_rank(equation)
+    require_scope("bps", equation)
+    if equation.r > limits.PERIOD_RANK:
+        raise InputError(f"r={equation.r} is over the limit of {limits.PERIOD_RANK} for bps; use derive bps")
     order = whole(order, "order", 0, limits.SOLVER_ORDER)
     N, curve, hbar = equation.N, curve_of(equation), numerical_hbar(equation)
     result = BPS(equation, order, tuple(BPSState(*x, as_formula(N, x)) for x in states(N)), pairing(N))

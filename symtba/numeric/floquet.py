@@ -14,15 +14,18 @@ from symtba import limits
 from symtba.balls.enclosures import log_off_the_cut
 from symtba.balls.precision import isolated, missing_digits
 from symtba.balls.signs import SignTest, deciding_bits
-from symtba.equation import Mathieu, numerical_hbar, require_unit_coupling
+from symtba.equation import Mathieu, numerical_hbar
+from symtba.errors import InputError
 from symtba.number import Number, rounded
 from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
+from symtba.scope import require_scope
 from symtba.solvers.baxter.cost import estimated_seconds, first_bits, seconds_at
 from symtba.solvers.baxter.monodromy import Monodromy, converged
 from symtba.solvers.branch.rule import choose_branches
+from symtba.solvers.branch.weak import by_the_roots
 from symtba.solvers.inputs import Constant, Inputs, Theta, require_affordable
 
 
@@ -63,6 +66,11 @@ class _Reading:
         self.fields: dict[str, list[acb]] = {}
         self.signs = SignTest()  # what a higher precision might decide
         self.stays_open = False
+        self._may_vanish = False
+
+    def floor(self, name: str, z: acb) -> int:
+        """Return the size below which the digits of a value count from the decimal point."""
+        return 1 if self._may_vanish and z.contains(0) else _FLOORS[name]
 
     def _principal_log(self, eta: acb) -> acb:
         if eta.real < 0:
@@ -71,8 +79,14 @@ class _Reading:
 
     def __call__(self, run: Monodromy) -> list[acb]:
         self.signs = SignTest()
-        run.choice, self.stays_open = choose_branches(run, self.theta, self.signs)
+        if run.masses:
+            run.choice, self.stays_open = by_the_roots(run, self.signs)
+        else:
+            run.choice, self.stays_open = choose_branches(run, self.theta, self.signs)
+        self._may_vanish = run.at_a_higgs_root()
         periods, dual_periods = [], []
+        if self.hbar and self._may_vanish:
+            raise InputError("at these masses an eta vanishes, so a dual period is infinite; leave out hbar")
         if self.hbar:
             periods = [self.hbar.ball() * sigma for sigma in run.sigma]
             dual_periods = [self.hbar.ball() * self._principal_log(eta) for eta in run.eta]
@@ -81,7 +95,9 @@ class _Reading:
         return Q
 
     def shortfall(self, _: Sequence[acb]) -> float:
-        return max(missing_digits(z, self.digits, _FLOORS[name]) for name, row in self.fields.items() for z in row)
+        return max(
+            missing_digits(z, self.digits, self.floor(name, z)) for name, row in self.fields.items() for z in row
+        )
 
 
 def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> FloquetPoint:
@@ -90,7 +106,9 @@ def _point(inputs: Inputs, theta: Theta, digits: int, hbar: Constant | None) -> 
     higher = deciding_bits(bits, partial(seconds_at, inputs, theta))
     while reading.signs.open and (more := next(higher, None)):
         converged(inputs, theta, more, reading, reading.shortfall)
-    numbers = {name: tuple(rounded(z, digits, _FLOORS[name]) for z in row) for name, row in reading.fields.items()}
+    numbers = {
+        name: tuple(rounded(z, digits, reading.floor(name, z)) for z in row) for name, row in reading.fields.items()
+    }
     return FloquetPoint(theta.exact, **numbers, labels_open=reading.signs.open or reading.stays_open)
 
 
@@ -107,7 +125,7 @@ def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> Fl
     806502.1149975162
     """
     digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
-    require_unit_coupling(equation, "floquet")
+    require_scope("floquet", equation)
     inputs = solver_inputs(equation, "floquet", digits)
     thetas = points_of(equation, theta, digits, needed_by="floquet")
     require_affordable("Baxter's equation", thetas, lambda x: estimated_seconds(inputs, x, digits))

@@ -13,6 +13,7 @@ from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.progress import each
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
+from symtba.scope import require_scope
 from symtba.solvers import taylor
 from symtba.solvers.inputs import Inputs, Theta, require_affordable
 from symtba.solvers.ode import RouteChoice, y_functions
@@ -38,7 +39,7 @@ class ODESolution(Result):
 def _point(inputs: Inputs, theta: Theta, digits: int, choice: RouteChoice) -> ODEPoint:
     if proved := choice.by_baxter():
         Q = list(proved[: inputs.r])
-        Y = y_functions(Q, digits)
+        Y = y_functions(Q, digits, proved[inputs.r] if inputs.masses else 1)
     else:
         Q, Y = taylor.q_and_y(inputs, theta, digits, inputs.r)
     number = partial(rounded, digits=digits)
@@ -58,6 +59,7 @@ def ode(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> ODESol
     (0.32284556111 +/- 4e-13,)
     """
     digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
+    require_scope("ode", equation)
     inputs = solver_inputs(equation, "the ODE", digits)
     thetas = points_of(equation, theta, digits, needed_by="the ODE")
     choices = {x: RouteChoice(inputs, x, digits + 1, inputs.r) for x in thetas}  # Y_a adds up four errors

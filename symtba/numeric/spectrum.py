@@ -27,7 +27,6 @@ from symtba.equation import (
     paper_sign,
     potential,
     require_exact,
-    require_rank,
     require_unit_coupling,
     without_scale,
 )
@@ -39,6 +38,7 @@ from symtba.numeric.arguments import points_of, require_coupling
 from symtba.progress import each
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Result
+from symtba.scope import require_scope
 from symtba.solvers.inputs import Constant, Inputs, Theta
 from symtba.solvers.levels.free import free_levels
 from symtba.solvers.levels.line import Line
@@ -82,7 +82,7 @@ class Spectrum(Result):
 
 def _inputs(equation: Mathieu, digits: int) -> Inputs:
     """Return the equation with c_N = 0, once c_N is seen to be the one unknown."""
-    require_rank(equation, "the spectrum")
+    require_scope("spectrum", equation)
     *c, _ = chi_coefficients(equation)
     if not is_left_out(equation, equation.N):
         raise InputError(

@@ -21,6 +21,7 @@ from symtba.numeric.boundary import boundary_data
 from symtba.progress import lasting
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Frozen, Result
+from symtba.scope import require_scope
 from symtba.solvers.baxter.cost import estimated_seconds
 from symtba.solvers.baxter.monodromy import Monodromy, to_digits
 from symtba.solvers.excited.grid import choose_wide_grid, estimated_seconds_with_zeros
@@ -196,6 +197,7 @@ def tba(
     """
     digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
     order = whole(order, "order", 0, limits.SOLVER_ORDER)
+    require_scope("tba", equation)
     inputs = solver_inputs(equation, "the TBA", digits)
     node = read_node(node, equation.r)
     thetas = real_points(points_of(equation, theta, digits))

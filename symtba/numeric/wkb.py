@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy as sp
 
@@ -10,18 +10,20 @@ from symtba import limits
 from symtba.balls.precision import isolated
 from symtba.equation import (
     Mathieu,
+    effective_order,
     missing_values,
-    require_equation,
     require_exact,
 )
 from symtba.errors import InputError
 from symtba.exact.averages import integrated
+from symtba.exact.flavours import holds_for_epsilon, holds_for_Q
 from symtba.exact.integrals import mass_factor, node_factor, potential_integral
 from symtba.number import Number
 from symtba.numeric.arguments import digits_or_default, evaluate
-from symtba.progress import advance
+from symtba.progress import each
 from symtba.reading.values import Whole, read_node, whole
 from symtba.result import Frozen, Result
+from symtba.scope import require_scope
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,7 +42,7 @@ class WKBSeries(Result):
 
     @cached_property
     def q(self) -> Mapping[int, sp.Expr]:
-        N, b = self.equation.N, self.equation.b
+        N, b = effective_order(self.equation), self.equation.b
         q = {}
         for n, R in {-1: 1, **self.R}.items():
             q[n] = sp.Mul(-1, R, node_factor(n, self.node, N), potential_integral(n / sp.S(N), b))
@@ -48,21 +50,22 @@ class WKBSeries(Result):
 
     @cached_property
     def m(self) -> Mapping[int, sp.Expr]:
-        return Frozen((n, mass_factor(n, self.equation.N, self.equation.b) * q) for n, q in self.q.items())
+        N, b = effective_order(self.equation), self.equation.b
+        if not holds_for_epsilon(self.equation, self.node):
+            return Frozen()
+        return Frozen((n, mass_factor(n, N, b) * q) for n, q in self.q.items())
 
 
-def exact_series(equation: Mathieu, order: int, node: int = 1) -> WKBSeries:
-    return WKBSeries(equation, order, node, Frozen(integrated(equation, order)), Frozen(), Frozen())
+def exact_series(equation: Mathieu, order: int, node: int = 1, by: str | None = None) -> WKBSeries:
+    """Return the series without numbers. `by` names the recursion; by default it is the faster one."""
+    return WKBSeries(equation, order, node, Frozen(integrated(equation, order, by)), Frozen(), Frozen())
 
 
 def with_numbers(series: WKBSeries, digits: int) -> WKBSeries:
-    q, m = {}, {}
-    for n in series.q:
-        advance("WKB numbers", max(n, 0) / (series.order + 1))
-        q[n], m[n] = evaluate(series.q[n], digits), evaluate(series.m[n], digits)
-    twin = replace(series, q_numbers=Frozen(q), m_numbers=Frozen(m))
-    vars(twin).update(q=series.q, m=series.m)  # or they would be built again
-    return twin
+    def numbers(formulas: Mapping[int, sp.Expr]) -> Mapping[int, Number]:
+        return Frozen(zip(formulas, each("WKB numbers", partial(evaluate, digits=digits), list(formulas.values()))))
+
+    return replace(series, q_numbers=numbers(series.q), m_numbers=numbers(series.m))
 
 
 @isolated
@@ -78,9 +81,12 @@ def wkb(equation: Mathieu, order: Whole = 3, *, node: Whole = 1, digits: Whole |
     >>> wkb(Mathieu(2, p2="1/2", P="1/3"), order=2, digits=6).q_numbers[2]  # Table 1 of Peng and Shu
     0.05193267 +/- 7e-10
     """
-    require_equation(equation)
+    require_scope("wkb", equation)
     order = whole(order, "order", 0, limits.ORDER)
     node = read_node(node, equation.r)
+    if not holds_for_Q(equation, node):
+        last = sp.ceiling(effective_order(equation))
+        raise InputError(f"with these flavours Q_{node} does not follow the WKB series; choose a node up to {last}")
     missing = missing_values(equation)
     places = digits_or_default(equation, digits, limits.DIGITS)
     if missing and digits is not None:

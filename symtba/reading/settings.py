@@ -16,7 +16,7 @@ from symtba.reading.text import plain
 from symtba.reading.values import Value, read, read_many, trusted_digits, whole
 
 ANY_R, HBAR = sp.symbols("r hbar")
-_COMPLEX = r"[puc]\d+|P|Lambda|hbar"  # the names whose real and imaginary parts may be given apart
+_COMPLEX = r"[pucM]\d+|mu\d+|P|Lambda|hbar"  # the names whose real and imaginary parts may be given apart
 _ALIASES = {
     "ħ": "hbar",
     "ℏ": "hbar",
@@ -25,6 +25,8 @@ _ALIASES = {
     "Λ": "Lambda",
     "Λ̄": "Lambda",
     "barLambda": "Lambda",
+    "nf": "Nf",
+    "NF": "Nf",
 }
 
 
@@ -38,17 +40,20 @@ def read_settings(r: object, values: Mapping[str, object]) -> Settings:
     typed = by_name(values.items())
     roots = read_many(typed.pop("roots"), "roots") if "roots" in typed else None
     rank = _rank(r, roots)
+    Nf = _flavours(typed.pop("Nf", 0), rank)
     from_parts = _from_parts(typed)
     read_in = {}
-    for name, value in _for_rank(typed | from_parts, rank).items():
+    for name, value in _for_rank(typed | from_parts, rank, Nf).items():
         read_in[name] = from_parts.get(name) or _read_or_symbol(value, name)
     given = {name: value.exact for name, value in read_in.items()}
-    if any(name[0] in "uL" for name in given):
+    if any(name.startswith(("u", "mu", "Lambda")) for name in given):
         given.setdefault("hbar", HBAR)
     if roots is not None:
-        if given.keys() - {"b", "hbar", "Lambda"}:
+        if any(map(is_modulus, given)):
             raise InputError("the roots fix every modulus; give either the roots or the moduli")
         given = {"roots": _sorted_roots(roots), **given}
+    if Nf:
+        given = {"Nf": Nf, **given}
     return Settings(rank, given, trusted_digits([*read_in.values(), *(roots or [])]))
 
 
@@ -56,7 +61,7 @@ def clean_name(typed: str) -> str:
     name = re.sub(r"[\s_{}()]", "", plain(typed))
     if part := re.fullmatch(rf"(?i:(re|im))({_COMPLEX})|({_COMPLEX})(?i:(re|im))", name):
         return f"{(part[1] or part[4]).lower()}_{part[2] or part[3]}"
-    return _ALIASES.get(name, name)
+    return _ALIASES.get(name, re.sub("^μ", "mu", name))
 
 
 def whole_of(name: str) -> str:
@@ -66,7 +71,12 @@ def whole_of(name: str) -> str:
 
 def is_setting(name: str) -> bool:
     """Tell whether a clean name is one of an equation's, at some rank."""
-    return bool(re.fullmatch(r"r|roots|b|hbar|Lambda|[puc]\d+|PN?|P\^.*", whole_of(name)))
+    return bool(re.fullmatch(r"r|roots|b|hbar|Lambda|Nf|[pucM]\d+|mu\d+|PN?|P\^.*", whole_of(name)))
+
+
+def is_modulus(name: str) -> bool:
+    """Tell whether the name of a given value is that of one modulus."""
+    return name[0] in "pucP"
 
 
 def names_itself(name: str, value: object) -> bool:
@@ -115,7 +125,26 @@ def _rank(r: object, roots: list[Value] | None) -> int | sp.Symbol:
     return whole(len(roots) - 1, "r", 1, limits.RANK)
 
 
-def _for_rank(typed: dict[str, Any], r: int | sp.Symbol) -> dict[str, Any]:
+def _flavours(typed: Any, r: int | sp.Symbol) -> int:
+    Nf = whole(typed, "Nf", 0, 2 * limits.RANK)
+    if isinstance(r, int) and Nf > 2 * r:
+        raise InputError(
+            f"r={r} takes at most Nf={2 * r}: with more flavours the masses change the leading behaviour of Baxter's "
+            "solution; take fewer, or a higher r"
+        )
+    return Nf
+
+
+def _require_flavour(name: str, Nf: int) -> None:
+    """Refuse the mass of a flavour that is not there. People also write m1 for it, which is the mass of a node."""
+    if mass := re.fullmatch(r"(M|mu|m)(\d+)", name):
+        remedy = f"give their number, as in Nf={max(1, int(mass[2][:3]))} M{mass[2][:3]}=1/2"
+        if Nf:
+            remedy = f"their masses are {'M1' if Nf == 1 else f'M1..M{Nf}'}"
+        raise InputError(f"with Nf={Nf} there is no {quote(name)}; {remedy}")
+
+
+def _for_rank(typed: dict[str, Any], r: int | sp.Symbol, Nf: int) -> dict[str, Any]:
     """Keep only the names that this r has, in a steady order."""
     if not isinstance(r, int):
         known = [f"{letter}{a}" for a in range(2, limits.ORDER + 2) for letter in "uc"] + ["hbar", "b"]
@@ -127,15 +156,17 @@ def _for_rank(typed: dict[str, Any], r: int | sp.Symbol) -> dict[str, Any]:
         span = {1: "", 2: "p2, "}.get(r, f"p2..p{r}, ")
         curve = "u2" if r == 1 else f"u2..u{r + 1}"
         hint = f"{span}P or P^{r + 1}, b, roots, or {curve} with hbar and Lambda"
+    known += [f"{letters}{j}" for j in range(1, Nf + 1) for letters in ("M", "mu")]
     for name in typed:
         if name not in known:
+            _require_flavour(name, Nf)
             raise InputError(f"r={r if isinstance(r, int) else 'any'} has no {quote(name)}; it takes {hint}")
     return {name: typed[name] for name in known if name in typed}
 
 
 def _read_or_symbol(value: object, name: str) -> Value:
     by_text = isinstance(value, str) and value.strip(" ,") in ("any", name)
-    if (by_text or names_itself(name, value)) and re.fullmatch(r"b|P|hbar|[puc]\d+", name):
+    if (by_text or names_itself(name, value)) and re.fullmatch(r"b|P|hbar|[pucM]\d+|mu\d+", name):
         return Value(sp.Symbol(name) if by_text else value)
     return read(value, name)
 

@@ -69,35 +69,44 @@ class Theta(Constant):
     def within_limit(self) -> bool:
         return abs(self.rough) <= limits.THETA
 
-    def real_square(self, N: int) -> bool:
-        """Tell whether e^(2 N theta) is proved to be real, as it is for a real Lambda of either sign."""
+    def real_exponential(self, k: int) -> bool:
+        """Tell whether e^(k theta) is proved to be real, as z is for a real Lambda of either sign."""
         if self.real:
             return True
-        if abs(sin(2 * N * self.rough.imag)) > 1e-6:  # far more than the rounding of a double, so algebra is spared
+        if abs(sin(k * self.rough.imag)) > 1e-6:  # far more than the rounding of a double, so algebra is spared
             return False
-        return proved_zero(sp.im(sp.exp(2 * N * self.exact)))
+        return proved_zero(sp.im(sp.exp(k * self.exact)))
 
 
 class Inputs:
     """This is the equation, with numbers for all its moduli."""
 
-    def __init__(self, c: tuple[sp.Expr, ...], b: sp.Expr, roots: tuple[sp.Expr, ...] | None = None) -> None:
+    def __init__(
+        self,
+        c: tuple[sp.Expr, ...],
+        b: sp.Expr,
+        roots: tuple[sp.Expr, ...] | None = None,
+        masses: tuple[sp.Expr, ...] = (),
+    ) -> None:
         """`c` holds c_0..c_N, and `roots` the roots if they were given."""
         self.N = len(c) - 1
         self.r = self.N - 1
         self.moduli = [Constant(c_a) for c_a in c]
+        self.masses = [Constant(M) for M in masses]
+        self.n = self.N - sp.Rational(len(masses), 2)
         self.coupling = Constant(b)
         self._roots = roots
         self.exact_c = tuple(sp.S.Zero if x.zero else x.exact for x in self.moduli)
         self.unit_coupling = b == 1  # the equation has decided that
-        self.real_moduli = all(c_a.real for c_a in self.moduli)
-        self.symmetric = all(c_a.zero for c_a in self.moduli[1::2])  # with each root its negative
+        self.real_moduli = all(x.real for x in (*self.moduli, *self.masses))
+        # With each root its negative. No use is made of the symmetries that masses may leave.
+        self.symmetric = not masses and all(c_a.zero for c_a in self.moduli[1::2])
 
     @cached_property
     def alternating(self) -> bool:
         """Tell whether the c_a are real and imaginary by turns, so that with each root -conj(root) is one."""
         even, odd = self.moduli[::2], self.moduli[1::2]
-        return all(x.real for x in even) and all(x.zero or proved_zero(x.exact, sp.re) for x in odd)
+        return not self.masses and all(x.real for x in even) and all(x.zero or proved_zero(x.exact, sp.re) for x in odd)
 
     @property
     def self_adjoint(self) -> bool:
@@ -164,7 +173,7 @@ class Inputs:
 
 
 def inputs_of(equation: Mathieu) -> Inputs:
-    return Inputs(chi_coefficients(equation), equation.b, equation.roots)
+    return Inputs(chi_coefficients(equation), equation.b, equation.roots, equation.masses)
 
 
 def require_affordable(task: str, points: Sequence[Theta], seconds: Callable[[Theta], float]) -> float:

@@ -1,7 +1,6 @@
 """The choice between the two routes through the ODE: Baxter's equation where it is affordable, else Taylor steps."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from math import inf
 
 from flint import acb
@@ -22,17 +21,21 @@ class RouteChoice:
 
     def __init__(self, inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
         self.job = inputs, theta, digits
-        by_steps = taylor.estimated_seconds(*self.job, nodes)
+        by_steps = inf if inputs.masses else taylor.estimated_seconds(*self.job, nodes)
         by_baxter = cost.estimated_seconds(*self.job) if inputs.unit_coupling else inf
         self._allowed = min(limits.allowed_seconds(), max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
-        self.takes_baxter = by_baxter <= self._allowed
+        self.takes_baxter = by_baxter <= self._allowed or bool(inputs.masses)  # the Taylor steps know no flavours
         self.seconds = by_baxter if self.takes_baxter else by_steps
 
     def by_baxter(self, *, guarded: bool = True) -> Sequence[acb] | None:
         """Return Q_1..Q_N and T_N, unless b is not 1 or the Taylor steps are much cheaper."""
-        if self.takes_baxter:
-            with suppress(OutOfReach):
+        inputs, _, _ = self.job
+        try:
+            if self.takes_baxter:
                 return monodromy.q_functions(*self.job, seconds=self._allowed, guarded=guarded)
+        except OutOfReach:
+            if inputs.masses:
+                raise
         return None
 
 
@@ -40,8 +43,8 @@ def Q_1(inputs: Inputs, theta: Theta, digits: int) -> acb:
     return (RouteChoice(inputs, theta, digits, 1).by_baxter() or taylor.q_functions(inputs, theta, digits, 1))[0]
 
 
-def y_functions(Q: Sequence[acb], digits: int) -> list[acb]:
+def y_functions(Q: Sequence[acb], digits: int, Q_N: acb | int = 1) -> list[acb]:
     """Return Y_1..Y_r from Q_1..Q_r, at b = 1."""
-    Q = [acb(1), *Q, acb(1)]
+    Q = [acb(1), *Q, acb(Q_N)]
     with precision(bits_for(digits) + 64):
         return [Q[a] ** 2 / (Q[a - 1] * Q[a + 1]) for a in range(1, len(Q) - 1)]

@@ -20,7 +20,9 @@ class Roots:
             self.balls = [*map(as_ball, self._exact)]
             return
         balls, counts = zip(*distinct_roots(inputs.exact_c))
-        self._distinct = with_symmetries(balls, real=inputs.real_moduli, alternating=inputs.alternating)
+        self._distinct = with_symmetries(
+            balls, real=all(c_a.real for c_a in inputs.moduli), alternating=inputs.alternating
+        )
         self._places = [i for i in self._distinct.falling(signs) for _ in range(counts[i])]
         self.balls = [self._distinct.balls[i] for i in self._places]
 

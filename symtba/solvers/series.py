@@ -8,22 +8,30 @@ from flint import acb, acb_poly
 
 from symtba.equation import beta, slope_of_t
 from symtba.exact.averages import polynomials
+from symtba.exact.flavours import effective_coefficients
 from symtba.exact.integrals import potential_integral
 from symtba.exact.linear import InBalls, linear_terms
-from symtba.exact.recursion import Calculus, FixedRank, average, mathieu_coefficients, riccati_terms
+from symtba.exact.recursion import AnyRank, Calculus, FixedRank, average, mathieu_coefficients, riccati_terms
 from symtba.solvers.inputs import Inputs, as_ball
 
 _SHORT = 1000  # a numerator or denominator, for each power of a root
 _LINEAR_FROM = 4  # on balls the linear recursion is the faster above this many times N orders
 
 
-def _riccati_in_balls(N: int, c: list[acb], delta: acb, order: int) -> Iterator[tuple[acb, acb]]:
-    slope = slope_of_t(acb_poly([0, 1]), delta)
-    calculus = Calculus(lambda f: slope * f.derivative(), acb_poly([0, 1]) * (1 / acb(N)))
-    constants = mathieu_coefficients(c, 1 / acb(N))
-    for n, T in enumerate(riccati_terms(FixedRank(calculus, N, acb_poly([1])), constants, order)):
+def _riccati_in_balls(N: int | acb, c: list[acb], delta: acb, order: int) -> Iterator[tuple[acb, acb]]:
+    t, one = acb_poly([0, 1]), acb_poly([1])
+    slope = slope_of_t(t, delta)
+    calculus = Calculus(lambda f: slope * f.derivative(), t * (1 / acb(N)))
+    table = FixedRank(calculus, N, one) if isinstance(N, int) else AnyRank(calculus, N, one)
+    for n, T in enumerate(riccati_terms(table, mathieu_coefficients(c, 1 / acb(N)), order)):
         if n:
             yield average(T.coeffs(), n, N, delta)
+
+
+def _with_flavours(inputs: Inputs, order: int) -> Iterator[tuple[acb, acb]]:
+    n, masses = as_ball(inputs.n), [M.ball() for M in inputs.masses]
+    c = effective_coefficients(acb(inputs.N), inputs.c(), masses, 1 / n, order + 2)
+    return _riccati_in_balls(n, c, acb(0), order)
 
 
 @lru_cache(maxsize=1)  # callers come back for more precision
@@ -34,6 +42,8 @@ def _rational_averages(c: tuple[sp.Expr, ...], b: sp.Expr, order: int) -> dict[i
 def _averages(inputs: Inputs, order: int) -> Iterator[acb]:
     """Return R_1..R_order, the fastest way. Short fractions beat balls; other moduli cost far more than balls do."""
     N, b, c = inputs.N, inputs.coupling.exact, inputs.exact_c
+    if inputs.masses:
+        return (top / bottom for top, bottom in _with_flavours(inputs, order))
     if all(x.is_Rational and max(abs(x.p), x.q) < _SHORT**a for a, x in enumerate((b, *c), 1)):
         return map(as_ball, _rational_averages(c, b, order).values())
     arguments = N, inputs.c(), as_ball(b - 1 / b), order
@@ -48,6 +58,8 @@ def ball_coefficients(inputs: Inputs, order: int) -> dict[int, acb]:
     """Return q_1^(n) for n = 1..order at the working precision. Any kind of moduli costs about the same."""
     N, b, q = inputs.N, inputs.coupling.exact, {}
     for n, R in enumerate(_averages(inputs, order), 1):
-        vanishes = n % N == 0 or (n % 2 == 0 and inputs.symmetric)  # balls alone would never show it
-        q[n] = acb(0) if vanishes else -R * as_ball(potential_integral(sp.Rational(n, N), b))
+        vanishes = (n % N == 0 and not inputs.masses) or (
+            n % 2 == 0 and inputs.symmetric
+        )  # balls alone would never show it
+        q[n] = acb(0) if vanishes else -R * as_ball(potential_integral(n / inputs.n, b))
     return q

@@ -30,11 +30,16 @@ WORLDS = {
     "periods": worlds.periods_world,
     "zeros": worlds.zeros_world,
     "bps": worlds.bps_world,
+    "flavours": worlds.flavours_world,
 }
 # Where a step needs other values of its variables than its topic's.
 PLACES = {"log_Q": {"theta": -30}, "epsilon": {"theta": -30}, "Y_large": {"theta": 2}, "large_order": {"n": 31}}
 SMALL_Z = {"rho_1": -10, "matone": -4, "F_1": -10}  # N theta, for what holds only to some order in z
 LOGARITHMS = "Z", "sources", "L_tilde", "TBA_with_zeros", "Q_with_zeros"  # these hold up to 2 pi i
+
+
+def equation_for(topic, r, b="1"):
+    return Mathieu(r, b=b, Nf=2 * (topic == "flavours"))
 
 
 @cache
@@ -167,12 +172,12 @@ CASES = [
 @pytest.mark.parametrize("topic", TOPICS)
 @pytest.mark.parametrize(("r", "rank", "b"), CASES)
 def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
-    if b != "1" and topic in ("baxter", "periods", "zeros", "bps"):
+    if b != "1" and topic in ("baxter", "periods", "zeros", "bps", "flavours"):
         assert topic not in derive(Mathieu(1, b=2)).topics
         return
     roots, coupling = (COMPLEX_ROOTS if topic == "zeros" else ROOTS)[rank], b.replace("any", "4/5")
     faults = []
-    for step in derive(Mathieu(r, b=b), topic).topics[topic]:
+    for step in derive(equation_for(topic, r, b), topic).topics[topic]:
         world = world_of(WORLDS.get(topic, worlds.tba_world), roots, coupling) | PLACES.get(step.name, {})
         if step.name in SMALL_Z:
             world = worlds.baxter_world(Mathieu(roots=roots), sp.Rational(SMALL_Z[step.name], rank + 1))

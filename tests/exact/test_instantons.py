@@ -32,7 +32,7 @@ def diagrams(size):
     return [sorted((row for row, count in p.items() for _ in range(count)), reverse=True) for p in partitions(size)]
 
 
-def nekrasov(a, order):
+def nekrasov(a, order, masses=()):
     """F_1..F_order from the sum over tuples of Young diagrams, with each term expanded in eps_2 as far as needed."""
     N, eps = len(a), fmpq_poly([0, 1])
 
@@ -49,7 +49,9 @@ def nekrasov(a, order):
         denominator = prod(boxes(Y))
         pole = next(n for n, c in enumerate(denominator.coeffs()) if c)
         inverse = denominator.right_shift(pole).xgcd(eps ** (order + 1))[1]
-        return inverse.left_shift(k - pole)
+        contents = [a[i] + row + eps * column for i in range(N) for row, n in enumerate(Y[i]) for column in range(n)]
+        matter = prod(x + M + (1 + eps) / 2 for x in contents for M in masses)
+        return (matter * inverse).left_shift(k - pole)
 
     Z, log_Z = {}, {}
     for k in range(1, order + 1):
@@ -65,6 +67,23 @@ def test_nekrasovs_sum(r, order):
     symbolic, numerical = instantons(Mathieu(r), order), instantons(Mathieu(r), order, exponents=POINTS[r])
     assert numerical.F == expected == {k: at(F, r) for k, F in symbolic.F.items()}
     assert numerical.c == {a: {k: at(c, r) for k, c in series.items()} for a, series in symbolic.c.items()}
+
+
+MASSES = [sp.Rational(x) for x in ("1/3", "-1/5", "2", "0", "1/2", "3/4")]
+
+
+@pytest.mark.parametrize(
+    ("r", "Nf", "order"), [(1, 1, 4), (1, 2, 4), (2, 1, 3), (2, 2, 3), (2, 3, 3), (2, 4, 3), (3, 6, 2)]
+)
+def test_nekrasovs_sum_with_flavours(r, Nf, order):
+    masses = {f"M{j}": M for j, M in enumerate(MASSES[:Nf], 1)}
+    expected = nekrasov([fmpq(s.p, s.q) for s in exponents(r)], order, [fmpq(M.p, M.q) for M in masses.values()])
+    assert expected == instantons(Mathieu(r, Nf=Nf, **masses), order, exponents=POINTS[r]).F
+    symbolic = instantons(Mathieu(r, Nf=Nf), 2).F
+    assert all(
+        at(F.xreplace({sp.Symbol(name): M for name, M in masses.items()}), r) == expected[k]
+        for k, F in symbolic.items()
+    )
 
 
 @pytest.mark.parametrize("case", REFERENCE["computed"]["instantons"], ids=lambda case: case["exponents"])

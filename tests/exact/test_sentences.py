@@ -7,7 +7,7 @@ import sympy as sp
 import worlds
 from support import slowly
 from sympy.core.function import AppliedUndef
-from test_every_step import COMPLEX_ROOTS, WORLDS, world_of
+from test_every_step import COMPLEX_ROOTS, WORLDS, equation_for, world_of
 from worlds import ROOTS, value
 
 from symtba import Mathieu, derive, render, report
@@ -18,7 +18,7 @@ from symtba.export.views.background import BACKGROUND
 
 RANKS = [1, *slowly(2, 3, 6, "any")]
 # Indices, variables and the moduli, which the display of chi brings in.
-LETTERS = re.compile(r"[adjklmnrsxyb]|aprime|thetaprime|ddy|[pcu]\d+|P|[pc]a")
+LETTERS = re.compile(r"[adjklmnrsxyb]|aprime|thetaprime|ddy|[pcuM]\d+|P|[pc]a")
 # A name with a number, or with a shift, belongs to the family that a sentence has defined.
 FAMILIES = {r"lambda\d+": "lam", r"h\d+": "h", r"P\d+": "Pj", r"Du\d+": "ddu", r"D\d+": "Dm", "Szero|Sone|u": "Sn"}
 FAMILIES |= {"Yshift": "Ya", "Qnode|Qshift": "Qa"}
@@ -43,7 +43,7 @@ def undefined(blocks):
 @pytest.mark.parametrize("r", RANKS)
 def test_each_topic_alone_defines_its_symbols_and_ends_its_sentences(r):
     for topic in TOPICS:
-        page = view_of(derive(Mathieu(r), topic)).page()
+        page = view_of(derive(equation_for(topic, r), topic)).page()
         assert not set(undefined(page)) - ({"Sn"} if topic == "riccati" else set()), topic  # the ansatz defines S_n
         displays = [block for block in page if isinstance(block, Formula)]
         assert all(block.end in (",", ".") for block in displays) and displays[-1].end == "."
@@ -89,7 +89,7 @@ def test_the_equations_inside_sentences_hold(topic):
         | ({"Lambdabar": 1} if topic in ("periods", "bps") else {})
     )
     choices = {"s", "n", "m", "k", "a", "x", "z", "omega", "theta", "thetacut", "Theta", "Swhole"}
-    for step in derive(Mathieu(2), topic).topics[topic]:
+    for step in derive(equation_for(topic, 2), topic).topics[topic]:
         for x in step.mentions:
             if isinstance(x, sp.Eq) and x.lhs.name not in {*choices, "Wcurve"}:
                 assert holds(*x.args, world), (step.name, x)

@@ -138,9 +138,10 @@ def test_rank_thirty_with_roots_one_apart():
 
 @pytest.mark.parametrize("terms", [2, 4, 8])
 @pytest.mark.parametrize("x", [acb(0.3), acb(-1.25, 2)])
-def test_with_too_few_terms_the_ball_grows_and_still_holds_the_truth(terms, x):
+@pytest.mark.parametrize("Z", [[3], [1, -2], [2, 0, 5, -1, 3]], ids=lambda Z: f"Nf={len(Z) - 1}")
+def test_with_too_few_terms_the_ball_grows_and_still_holds_the_truth(terms, x, Z):
     with precision(200):
-        c, z = [acb(1), acb(0), acb(-2), acb(0.5)], acb(3)
+        c, z = [acb(1), acb(0), acb(-2), acb(0.5)], acb_poly(Z)
         right, cut = minimal.Minimal(c, z, 2), minimal.Minimal(c, z, 2)
         h = minimal.series(c, z, terms)
         cut.h, cut.start, cut.error = acb_poly(h), 40, minimal.Bound(c, z, h).at(40)

@@ -12,8 +12,6 @@ from symtba.equation import (
     Mathieu,
     assumed_symbols,
     has_any_rank,
-    require_equation,
-    require_unit_coupling,
     restored,
     with_stand_ins,
     without_assumptions,
@@ -25,6 +23,7 @@ from symtba.exact.derivation import (
     bps,
     central_charge,
     curve,
+    flavours,
     integrals,
     kernels,
     large_order,
@@ -37,6 +36,7 @@ from symtba.exact.derivation.steps import Lines, Step, with_sentences
 from symtba.number import Number
 from symtba.progress import advance
 from symtba.result import Frozen, Result
+from symtba.scope import require_scope, topic_obstacle
 
 
 class Topic(NamedTuple):
@@ -67,13 +67,14 @@ TOPICS = {
     "periods": Topic("The quantum periods", periods.steps, ("equation",), ("curve",)),
     "zeros": Topic("The TBA with zeros", zeros.steps, _TBA),
     "bps": Topic("BPS states and the TBA at fixed moduli of the curve", bps.steps, (*_Y, "curve")),
+    "flavours": Topic("Flavours", flavours.steps),
 }
-_AT_UNIT_COUPLING = "baxter", "periods", "zeros", "bps"
 # The steps use these themselves.
 LETTERS = *"adjklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence"
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
 _ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
 _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter") | {"operators": "periods"}
+_ALIASES |= dict.fromkeys(["flavor", "flavors", "matter"], "flavours")
 _ALIASES |= dict.fromkeys(["recursion", "wkb"], "riccati")
 _ALIASES |= dict.fromkeys(["states", "bpsstates", "strongcoupling", "gmn"], "bps")
 _ALIASES |= dict.fromkeys(["bethe", "sources", "excited", "excitedstates"], "zeros")
@@ -97,7 +98,7 @@ class Derivation(Result):
 
 
 def require_derivable(equation: Mathieu) -> None:
-    require_equation(equation)
+    require_scope("derive", equation)
     if not has_any_rank(equation) and equation.r > limits.DERIVATION_RANK:
         raise InputError(f"r={equation.r} is over the limit of {limits.DERIVATION_RANK} for derivations; use r=any")
 
@@ -114,14 +115,14 @@ def _restored(step: Step, stand_ins: Mapping[sp.Dummy, sp.Symbol], assumed: Mapp
 
 def exact_derivation(equation: Mathieu, topic: str | None) -> Derivation:
     require_derivable(equation)
-    names = [name for name in TOPICS if name not in _AT_UNIT_COUPLING or equation.b == 1]
+    names = [name for name in TOPICS if not topic_obstacle(name, equation)]
     if topic is not None:
         typed = re.sub(r"[-_\s]", "", str(topic)).lower()
         names = [name for name in TOPICS if _ALIASES.get(typed, typed) in (name, name.removesuffix("s"))]
         if not names:
             raise InputError(f"there is no topic {quote(topic)}; choose from {', '.join(TOPICS)}")
-        if names[0] in _AT_UNIT_COUPLING:
-            require_unit_coupling(equation, f"the topic {names[0]}")
+        if obstacle := topic_obstacle(names[0], equation):
+            raise InputError(obstacle)
     topics, assumed = {}, assumed_symbols(equation)
     apart, stand_ins = with_stand_ins(without_assumptions(equation), LETTERS)
     for index, name in enumerate(names):

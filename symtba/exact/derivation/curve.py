@@ -6,7 +6,7 @@ from symtba.equation import HBAR, Mathieu, has_any_rank, paper_sign, potential, 
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
 from symtba.exact.derivation.steps import Index, Lines, a, say, step, total, x
 from symtba.exact.notation import Lambda, S_n, V, c_a, chi, d_dy, p_a, psi, psi_minus, psi_plus, u, u_a
-from symtba.exact.riccati import riccati
+from symtba.exact.riccati import mathieu_series
 from symtba.reading.settings import ANY_R
 
 p, P = sp.symbols("p P")
@@ -110,7 +110,7 @@ def equation_steps(equation: Mathieu) -> Lines:
 
 
 def asymptotic_steps(equation: Mathieu) -> Lines:
-    S, N = riccati(equation, 0).S, equation.N
+    S, N = mathieu_series(equation, 0).S, equation.N
     yield say("Far from the origin only the first two terms matter. The Riccati equation gives them as")
     yield step("S_leading", u(y), S[-1])
     yield step("S_zero", S_n(0), S[0])

@@ -13,7 +13,7 @@ from symtba.exact.derivation.proofs import confirm, prove
 from symtba.exact.derivation.steps import Lines, k, n, s, say, step, x
 from symtba.exact.integrals import potential_integral
 from symtba.exact.notation import I_leading, R_n, S_n, V, log_Q_at, moment, q_n, u
-from symtba.exact.riccati import riccati, t, terms_in
+from symtba.exact.riccati import mathieu_series, t, terms_in
 from symtba.exact.tools.beta import integrate
 from symtba.exact.tools.euler import beta_function
 
@@ -117,7 +117,7 @@ def _example_steps(equation: Mathieu, order: int, opening: str) -> Lines:
     """Carry one S_n through to its coefficient."""
     N, b = sp.S(equation.N), equation.b
     power = order / N
-    term = terms_in(riccati(equation, order, explicit=True), V(y), t)[order]
+    term = terms_in(mathieu_series(equation, order, explicit=True), V(y), t)[order]
     by_power = sp.collect(sp.expand_mul(term * V(y) ** power), t, evaluate=False)
     coefficients = {int(sp.degree(monomial, t)): c for monomial, c in by_power.items()}
     if has_any_rank(equation) or b.free_symbols:

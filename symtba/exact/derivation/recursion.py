@@ -10,7 +10,7 @@ from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
 from symtba.exact.derivation.steps import Index, Lines, a, j, k, n, say, step, total, x
 from symtba.exact.notation import B_k, B_km, S_n, V, c_a, psi, u
 from symtba.exact.recursion import AnyRank, Calculus
-from symtba.exact.riccati import riccati
+from symtba.exact.riccati import mathieu_series
 
 S, m = nt.S_whole(y), sp.Symbol("m")
 _FIRST = {-1: u(y), 0: nt.S_zero(y), 1: nt.S_one(y)}  # the terms that are solved for in view
@@ -51,7 +51,7 @@ def _orders(equation: Mathieu) -> dict[int, sp.Expr]:
     """Return the equation that fixes each of the first S_n, by the engine's table with these S_n left unknown."""
     N = sp.S(equation.N)
     calculus = Calculus(lambda f: f.diff(y), u(y).diff(y) / u(y), sp.expand)
-    table = AnyRank(calculus, N, k, lambda f, value: sp.expand(f.subs(k, value)))
+    table = AnyRank(calculus, N, sp.S.One)
     known, orders = [sp.S.One], {}
     for order in (0, 1):
         table.open_order(known)
@@ -88,7 +88,7 @@ def _prove_orders(equation: Mathieu, orders: dict[int, sp.Expr]) -> None:
 
 
 def _first_steps(equation: Mathieu) -> Lines:
-    N, solved, orders = equation.N, riccati(equation, 1).S, _orders(equation)
+    N, solved, orders = equation.N, mathieu_series(equation, 1).S, _orders(equation)
     _prove_orders(equation, orders)
     yield say(
         "Put in the ansatz, and compare the powers of {}. The highest, {}, gives", sp.exp(theta), sp.exp(N * theta)
@@ -111,7 +111,7 @@ def _first_steps(equation: Mathieu) -> Lines:
 def _confirm_general_step(rank: int, rule: sp.Expr, solution: sp.Expr) -> None:
     """Run the two printed formulas for one u, and compare their S_2 with the engine's."""
     equation, sample, order = Mathieu(rank), {u(y): 1 + y**2}, 2
-    known = {i: term.subs(sample).doit() for i, term in riccati(equation, order).S.items()}
+    known = {i: term.subs(sample).doit() for i, term in mathieu_series(equation, order).S.items()}
     known[-1], expected, known[order] = sample[u(y)], known[order], sp.S.Zero
 
     def filled(formula: sp.Expr, indices: dict[sp.Symbol, int]) -> sp.Expr:

@@ -1,4 +1,4 @@
-"""The instanton expansions at b = 1, in z = e^(2 N theta)/4.
+"""The instanton expansions at b = 1, in z = e^((2N - Nf) theta)/4.
 
     chi(x) = prod (x - sigma_i) + sum_k z^k sum_a c_a^(k) x^(N-a),      F_k = -c_2^(k)/k  (Matone),
 
@@ -13,7 +13,7 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls.precision import isolated
-from symtba.equation import Mathieu, given, has_any_rank, require_unit_coupling
+from symtba.equation import Mathieu, given, has_any_rank, require_rank
 from symtba.errors import InputError, quote
 from symtba.exact.instantons import forms, residues
 from symtba.exact.instantons.forms import Table
@@ -21,6 +21,7 @@ from symtba.exact.instantons.mirror import mirror_map
 from symtba.reading.lists import read_exponents
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
+from symtba.scope import require_scope
 
 _MIRROR_BESIDE = 3  # orders of the mirror map at a given r: it is the same for all r, and the fourth has 400 terms
 
@@ -41,7 +42,9 @@ class Instantons(Result):
     def c(self) -> Table:
         if self.exponents or has_any_rank(self.equation):
             return self._short
-        return forms.written_out(self._short, self._numerators, forms.exponent_symbols(self.equation.N))
+        return forms.written_out(
+            self._short, self._numerators, forms.exponent_symbols(self.equation.N), self.equation.masses
+        )
 
     @cached_property
     def F(self) -> Mapping[int, sp.Expr]:
@@ -64,11 +67,14 @@ def instantons(equation: Mathieu, order: Whole = 3, *, exponents: Scalars | None
     >>> instantons(Mathieu(1), order=1).F[1]
     2/(4*sigma**2 - 1)
     """
-    require_unit_coupling(equation, "instantons")
+    require_scope("instantons", equation)
     order = whole(order, "order", 1, limits.ORDER)
-    if extra := [name for name in given(equation) if name != "b"]:
+    if extra := [name for name in given(equation) if name not in ("b", "Nf") and name[0] != "M"]:
         raise InputError(f"instantons gives the moduli as functions of the exponents; leave out {quote(extra[0])}")
     N, sigma, numerators = equation.N, None, dict[int, sp.Expr]()
+    masses = equation.masses
+    if masses:
+        require_rank(equation, "instantons with flavours")
     if has_any_rank(equation):
         if exponents is not None:
             raise InputError("exponents need a number for r; give one, as in r=2")
@@ -76,10 +82,10 @@ def instantons(equation: Mathieu, order: Whole = 3, *, exponents: Scalars | None
         c = printed = forms.for_any_rank(N, order)
         numerators = residues.numerators(order)
     else:
-        mirror = mirror_map(min(order, _MIRROR_BESIDE), degree=N)
+        mirror = mirror_map(min(order, _MIRROR_BESIDE), degree=N, Nf=len(masses))
         if exponents is None:
-            c, printed, numerators = forms.in_symbols(N, order)
+            c, printed, numerators = forms.in_symbols(N, order, masses)
         else:
             sigma = read_exponents(exponents, N)
-            c = printed = forms.at_exponents(sigma, order)
+            c = printed = forms.at_exponents(sigma, order, masses)
     return Instantons(equation, order, sigma, Frozen(mirror), c, printed, Frozen(numerators))

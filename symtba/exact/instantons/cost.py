@@ -11,11 +11,18 @@ import sympy as sp
 from symtba.exact.cost import monomials
 
 _LARGEST_WEIGHT = 4000  # far over the limit on terms
+_MOST_UNKNOWNS = 50  # likewise
 
 
 def pole_order(k: int, m: int) -> int:
     """Return the power of D_m under the coefficient of z^k."""
     return max(0, 2 * (k // m) - 1)
+
+
+def growth_by_masses(masses: Sequence[sp.Expr], k: int) -> float:
+    """Return the factor by which masses multiply the terms of the order k. Each symbol has a degree up to k."""
+    unknowns = sp.Tuple(*masses).atoms(sp.Symbol, sp.NumberSymbol, sp.Function)
+    return (k + 1.0) ** min(len(unknowns), _MOST_UNKNOWNS)
 
 
 def fraction_terms(N: int, k: int) -> float:

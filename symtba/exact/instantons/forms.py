@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations, product
+from math import inf
 
 import sympy as sp
 
@@ -58,9 +59,11 @@ def _sum(a: int, k: int, N: int | sp.Expr, power_sums: Sequence[sp.Expr]) -> sp.
     return sp.Sum(residues.weight(a, nt.sigma_j(j), power_sums) * nt.rho(k, nt.sigma_j(j)), (j, 1, N))
 
 
-def written_out(short: Table, numerators: Mapping[int, sp.Expr], sigma: list[sp.Expr]) -> Table:
+def written_out(
+    short: Table, numerators: Mapping[int, sp.Expr], sigma: list[sp.Expr], masses: Sequence[sp.Expr]
+) -> Table:
     highest_sum = max((k for k, x in short[2].items() if isinstance(x, sp.Sum)), default=0)
-    rho = residues.written_out({k: x for k, x in numerators.items() if k <= highest_sum}, sigma)
+    rho = residues.written_out({k: x for k, x in numerators.items() if k <= highest_sum}, sigma, masses)
     meanings = dict(zip(_abbreviated_sums(len(sigma))[2:], _power_sums(sigma)[2:]))
     meanings |= {nt.D_m(m): _D(m, sigma) for m in short[2]}
 
@@ -73,29 +76,33 @@ def written_out(short: Table, numerators: Mapping[int, sp.Expr], sigma: list[sp.
     return Frozen((a, Frozen((k, formula(x, k)) for k, x in series.items())) for a, series in short.items())
 
 
-def in_symbols(N: int, order: int) -> tuple[Table, Table, dict[int, sp.Expr]]:
+def in_symbols(N: int, order: int, masses: Sequence[sp.Expr]) -> tuple[Table, Table, dict[int, sp.Expr]]:
     """Return the table that is shorter when written out, the one that is shorter in print, and the P' rho_k.
 
     Each order is either one fraction or a sum over the exponents.
     """
     orders = range(1, order + 1)
-    if not all((N - 1) * min(cost.fraction_size(N, k), cost.sum_size(N, k)) <= limits.INSTANTON_SIZE for k in orders):
+    growth = {k: cost.growth_by_masses(masses, k) for k in orders}
+    fraction_size = {k: cost.fraction_size(N, k) * growth[k] for k in orders}
+    sum_size = {k: cost.sum_size(N, k) * (1 + len(masses) / N) if N > 2 or not masses else inf for k in orders}
+    if not all((N - 1) * min(fraction_size[k], sum_size[k]) <= limits.INSTANTON_SIZE for k in orders):
         raise InputError(
             f"order {order} would be over the limit of {limits.INSTANTON_SIZE} symbols; "
             "lower the order, give exact exponents, or use r=any"
         )
     as_sums, printed_as_sums = set(), set()
     if N > 2:
-        as_sums = {k for k in orders if cost.sum_size(N, k) < cost.fraction_size(N, k)}
-        printed_as_sums = as_sums | {k for k in orders if 2 * cost.sum_terms(k) < cost.fraction_terms(N, k)}
+        as_sums = {k for k in orders if sum_size[k] < fraction_size[k]}
+        printed_as_sums = as_sums | {k for k in orders if 2 * cost.sum_terms(k) < cost.fraction_terms(N, k) * growth[k]}
     highest_fraction = max(set(orders) - as_sums, default=0)
-    limits.require_time(cost.fraction_seconds(N, highest_fraction), f"order {order}", "lower the order")
+    seconds = cost.fraction_seconds(N, highest_fraction) * growth.get(highest_fraction, 1) ** 1.5
+    limits.require_time(seconds, f"order {order}", "lower the order")
     power_sums = _abbreviated_sums(N)
     sigma = exponent_symbols(N) if N == 2 else None
-    fractions = _fractions(Algebra(power_sums, {}), highest_fraction, sigma) if highest_fraction else {}
+    fractions = _fractions(Algebra(power_sums, {}, masses), highest_fraction, sigma) if highest_fraction else {}
     sums = {k: {a: _sum(a, k, N, power_sums) for a in range(2, N + 1)} for k in printed_as_sums}
     short = _by_node(fractions | {k: sums[k] for k in as_sums})
-    return short, _by_node(fractions | sums), residues.numerators(max(sums, default=0))
+    return short, _by_node(fractions | sums), residues.numerators(max(sums, default=0), flavours=bool(masses))
 
 
 def for_any_rank(N: sp.Expr, order: int) -> Table:
@@ -113,12 +120,14 @@ def _require_no_pole(sigma: Sequence[sp.Expr], order: int) -> None:
                 raise InputError(f"{cause}; move the exponents, {lower}or use floquet")
 
 
-def at_exponents(sigma: tuple[sp.Expr, ...], order: int) -> Table:
+def at_exponents(sigma: tuple[sp.Expr, ...], order: int, masses: Sequence[sp.Expr]) -> Table:
     remedy = "lower the order, or give plain rational exponents"
-    limits.require_time(cost.seconds_at(sigma, order), f"order {order}", remedy)
+    limits.require_time(
+        cost.seconds_at(sigma, order) * cost.growth_by_masses(masses, order) ** 1.5, f"order {order}", remedy
+    )
     _require_no_pole(sigma, order)
     reciprocals = {m: _reciprocal(m, sigma) for m in range(1, order + 1) if cost.in_square_roots(sigma)}
-    return _by_node(_fractions(Algebra([*map(expanded, _power_sums(sigma))], reciprocals), order, sigma))
+    return _by_node(_fractions(Algebra([*map(expanded, _power_sums(sigma))], reciprocals, masses), order, sigma))
 
 
 def _reciprocal(m: int, sigma: Sequence[sp.Expr]) -> sp.Expr:

@@ -67,10 +67,13 @@ class Residue:
 class Algebra:
     """This computes with polynomials in x modulo P, given the power sums s_0..s_N of the roots of P."""
 
-    def __init__(self, power_sums: Sequence[sp.Expr], reciprocals: dict[int, sp.Expr]) -> None:
+    def __init__(
+        self, power_sums: Sequence[sp.Expr], reciprocals: dict[int, sp.Expr], masses: Sequence[sp.Expr]
+    ) -> None:
         """`reciprocals` holds the 1/D_m if they are numbers."""
         self.N = len(power_sums) - 1
-        self.ring = Ring([_x], [*reciprocals.values(), *power_sums[::-1]])
+        self.ring = Ring([_x], [*reciprocals.values(), *power_sums[::-1], *masses])
+        self.masses = [self.ring.lift(M) for M in masses]
         self.x = self.ring.lift(_x)
         self.s = [self.ring.lift(s_a) for s_a in power_sums]
         self.reciprocals = {m: self.ring.lift(x) for m, x in reciprocals.items()}
@@ -83,6 +86,11 @@ class Algebra:
 
     def shifted(self, f: fmpq_mpoly, m: int) -> fmpq_mpoly:
         return self.ring.substitute(f, _x, self.x + m)
+
+    def matter(self, h: sp.Rational) -> list[Residue]:
+        """Return M(x + h), as a series in z that has one term."""
+        M = prod(self.x + self.ring.lift(h) + mass for mass in self.masses)
+        return [Residue(self, self.reduce(M), Counter())]
 
     def inverse(self, m: int) -> Residue:
         """Return 1/P(x + m), by the method of Faddeev and Le Verrier: the trace of x^a is s_a."""
@@ -105,7 +113,8 @@ def corrections(algebra: Algebra, order: int) -> dict[int, dict[int, Residue]]:
     def correction(m: int, k: int) -> Residue:
         return Residue(algebra, algebra.shifted(chi[k].numerator, m), chi[k].powers)
 
-    fraction, N, c = ContinuedFraction(algebra.inverse, correction), algebra.N, {}
+    fraction = ContinuedFraction(algebra.inverse, correction, algebra.matter if algebra.masses else None)
+    N, c = algebra.N, {}
     for k in range(1, order + 1):
         advance("Instantons", ((k - 1) / order) ** 4)
         chi[k] = fraction.order(k).cancelled()

@@ -15,6 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from symtba import limits
 from symtba.balls.precision import precision
+from symtba.equation import Mathieu
 from symtba.errors import InputError, quote
 from symtba.exact.recursion import Calculus, FixedRank, riccati_terms
 from symtba.exact.tools.equations import LinearEquation, read_equation
@@ -40,6 +41,7 @@ class ODESeries(Result):
         S: for each n, the term S_n. If the curve is u^N = V, then S[-1] is the principal root and all are explicit.
             Otherwise S[-1] is u(y), which stands for any root of the curve, and the others hold it but not its
             derivatives.
+        equation: the `Mathieu` equation with flavours that was given, or None for an equation of your own.
     """
 
     ode: sp.Expr
@@ -48,6 +50,7 @@ class ODESeries(Result):
     order: int
     curve: sp.Eq
     S: Mapping[int, sp.Expr]
+    equation: Mathieu | None = None
 
 
 def _leading_function(equation: LinearEquation) -> sp.Expr:

@@ -83,6 +83,8 @@ _VARIABLES = {
 _SYMBOLS = {
     r"p\d+|P": "a modulus of Peng and Shu",
     r"P\d+": "the period P_j of a sheet, from which the central charges are made",
+    r"M\d+": "the mass of a flavour, in units of hbar",
+    r"mu\d+": "the mass of a flavour in the curve",
     r"u\d+": "a modulus of the Seiberg-Witten curve",
     r"c\d+": "the coefficient c_a of x^(r+1-a) in chi(x)",
     r"sigma\d*": "a Floquet exponent",
@@ -93,7 +95,7 @@ _SYMBOLS = {
     "c": "the central charge",
     "y": "the variable of the equation",
     "t": "V'/V; for the periods, the time of the heat kernel",
-    "z": "exp(2 N theta)/4",
+    "z": "exp((2N - Nf) theta)/4",
     "L": "exp(N theta)/2",
     "p": "the momentum on the curve",
     "theta|thetaprime": "the spectral parameter",
@@ -117,6 +119,14 @@ _SYMBOLS = {
 }
 _FUNCTIONS = {
     "u": "the leading term V^(1/N) of psi'/psi",
+    "Mflavour": "the product of x + M_j over the flavours",
+    "Mpsi": "that polynomial in d/dy, applied to psi",
+    "Mj": "the mass of a flavour",
+    "Fright": "the minimal solution of Baxter's equation",
+    "Gleft": "the same for the mirrored equation",
+    "phipure": "that solution without its factors for the flavours",
+    "chieff": "what takes the place of chi for it",
+    "ctilde": "a coefficient of chi_eff at large x",
     "Swhole": "psi'/psi",
     "Szero": "the term of psi'/psi without theta",
     "Sone": "the term of psi'/psi with exp(-theta)",

@@ -55,7 +55,7 @@ def require_distinct_names(view: View, format: str) -> None:
             raise InputError(f"the name {quote(name)} would clash in this format; use one like f or M")
     seen: dict[str, sp.Symbol] = {}
     left_out = () if has_any_rank(equation) else chi_coefficients(equation)
-    for symbol in sorted(sp.Tuple(*typed, *left_out, equation.b).free_symbols, key=str):
+    for symbol in sorted(sp.Tuple(*typed, *left_out, equation.b, *equation.masses).free_symbols, key=str):
         spelling = printed(symbol.name) if format in ("latex", "jupyter", "mathematica") else symbol.name
         if seen.setdefault(spelling, symbol) != symbol:  # as x_1 and x1, or a positive x and a plain one
             raise InputError(f"two symbols named like {quote(symbol.name)} would clash in this format; rename one")

@@ -85,7 +85,7 @@ class DerivationView(View[Derivation]):
 # The notation of the paper, which a selection need not define, and the letters of indices and variables.
 _KNOWN = {"Qa", "Ya", "Qshift", "Yshift", "eps", "La", "qa", "ma", "qn", "mn", "Sn", "u", "phi", "varphi", "Ca", "ceff"}
 _KNOWN |= {"psi", "psiminus", "psiplus", "chi", "h", "lam", "pa", "ua", "P", "hbar", "Lambdabar", "sigmaj", "Ok", "Fk"}
-_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", *"abdjklmnprsxy"}
+_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", "Mj", *"abdjklmnprsxy"}
 
 
 def _formula(step: Step, number: Number | None = None) -> Formula:

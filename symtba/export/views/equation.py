@@ -7,6 +7,7 @@ import sympy as sp
 from symtba.equation import Mathieu, given, has_any_rank, missing_values, potential, theta, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation.curve import polynomial
+from symtba.exact.derivation.flavours import ode_sides
 from symtba.export.blocks import Block, Formula
 from symtba.export.formulas.decimals import is_long, shortened
 from symtba.export.formulas.latex import Latex
@@ -23,9 +24,12 @@ class EquationView(View[Mathieu]):
     def blocks(self) -> Iterator[Block]:
         equation = self.result
         drive = sp.exp(equation.N * theta) * potential(equation.b) * nt.psi(y)
-        yield Formula("ode", nt.chi(nt.d_dy) * nt.psi(y), drive)
+        left, with_flavours = ode_sides(equation.N, len(equation.masses))
+        yield Formula("ode", left, with_flavours if equation.masses else drive)
         x = y if "x" in missing_values(equation) else sp.Symbol("x")
         yield Formula("chi", nt.chi(x), polynomial(equation, x))
+        if equation.masses:
+            yield Formula("M", nt.M_of(x), sp.Mul(*(x + M for M in equation.masses)))
 
     def data(self) -> Tree:
         return {}
@@ -35,7 +39,7 @@ def setting_symbol(name: str) -> sp.Expr:
     if whole_of(name) != name:
         part = nt.real_part if name.startswith("re") else nt.imaginary_part
         return part(setting_symbol(whole_of(name)))
-    base, _, power = {"PN": "P^N", "P^r+1": "P^N", "exponent": "s"}.get(name, name).partition("^")
+    base, _, power = {"PN": "P^N", "P^r+1": "P^N", "exponent": "s", "Nf": "N_f"}.get(name, name).partition("^")
     return (
         nt.Lambda if name == "Lambda" else sp.Symbol(base) ** (sp.Symbol(power) if power.isalpha() else int(power or 1))
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symtba import limits
-from symtba.equation import has_any_rank, theta
+from symtba.equation import effective_order, has_any_rank, theta
 from symtba.exact import notation as nt
 from symtba.exact.instantons import Instantons, free_energy
 from symtba.export.blocks import Block, Cell, Formula, Prose
@@ -20,11 +20,11 @@ class InstantonsView(View[Instantons]):
     context, row_keys = ("order", "exponents"), ("k",)
 
     def blocks(self) -> Iterator[Block]:
-        series, N = self.result, self.result.equation.N
+        series = self.result
         for i, exponent in enumerate(series.exponents or (), 1):
             yield Formula(f"exponent-{i}", nt.sigma_j(i), exponent, path=("exponents",))
         text = "With {}, the coefficients of {} in the free energy and in {} are {} and {}."
-        scale = sp.Eq(nt.z, sp.exp(2 * N * theta) / 4, evaluate=False)
+        scale = sp.Eq(nt.z, sp.exp(2 * effective_order(series.equation) * theta) / 4, evaluate=False)
         yield Prose(text, (scale, nt.z**k, nt.c_a(a), nt.F_k(k), nt.c_k(a, k)))
         for order, F in free_energy(series._printed).items():
             yield Formula(f"F-{order}", nt.F_k(order), F, path=("F", order))
@@ -40,7 +40,8 @@ class InstantonsView(View[Instantons]):
         for order, sigma in series.sigma.items():
             yield Formula(f"mirror-{order}", nt.sigma_k(order), sigma, path=("sigma", order))
         if len(series.sigma) < series.order:
-            yield Prose("The mirror map is the same for every rank; r=any gives its higher orders.")
+            further = "" if series.equation.masses else "; r=any gives its higher orders"
+            yield Prose(f"The mirror map is the same for every rank{further}.")
 
     def definitions(self) -> Iterator[Definition]:
         for formula in self._abbreviations():
@@ -66,6 +67,8 @@ class InstantonsView(View[Instantons]):
     def _abbreviations(self) -> Iterator[Formula]:
         series, N, sigma = self.result, self.result.equation.N, nt.sigma_j(j)
         used = sp.Tuple(*(c for terms in series._printed.values() for c in terms.values()))
+        if masses := series.equation.masses:
+            yield Formula("M", nt.M_of(x), sp.Mul(*(x + M for M in masses)))
         if used.has(nt.s_a):
             yield Formula("s", nt.s_a(a), sp.Sum(sigma**a, (j, 1, N)))
         if used.has(nt.D_m):
@@ -91,6 +94,6 @@ class InstantonsView(View[Instantons]):
 
     def records(self) -> Iterator[Tree]:
         series = self.result
-        if not series.exponents:
+        if not series.exponents or sp.Tuple(*series.equation.masses).free_symbols:
             return super().records()
         return ({"k": k, "F": F} | {f"c_{a}": c[k] for a, c in series.c.items()} for k, F in series.F.items())

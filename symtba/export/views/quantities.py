@@ -16,6 +16,7 @@ QUANTITIES = {
     "epsilon": Prose("the pseudoenergies"),
     "Y": Prose("the Y-functions"),
     "Q": Prose("the Q-functions"),
+    "Q_system": Prose("the two sides of the Q-system"),
     "T": Prose("the traces of the monodromy"),
 }
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symtba.equation import theta
+from symtba.equation import theta, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation.periods import DERIVED_ORDER
 from symtba.export.blocks import Block, Formula, Heading, Prose
@@ -50,21 +50,24 @@ class ReportView(View[Report]):
 
     def blocks(self) -> Iterator[Block]:
         report = self.result
-        sequels = {"integrals": self._wkb, "baxter": self._instantons, "periods": self._periods}
+        sequels = {"integrals": [self._wkb], "baxter": [self._instantons], "periods": [self._periods]}
+        sequels["flavours"] = [self._riccati, self._wkb, self._instantons]
         # A report that an earlier release stored has no topic riccati.
-        sequels["riccati" if "riccati" in report.derivation.topics else "asymptotics"] = self._riccati
+        sequels["riccati" if "riccati" in report.derivation.topics else "asymptotics"] = [self._riccati]
         for topic in report.derivation.topics:
             yield from DerivationView(report.derivation).section(topic)
-            if topic in sequels:
-                yield from sequels[topic]()
+            for sequel in sequels.get(topic, ()):
+                yield from sequel()
         yield Heading("Numerical check")
         if report.check:
             yield from view_of(report.check).blocks()
 
     def _riccati(self) -> Iterator[Block]:
-        yield Heading("The terms of the WKB series")
-        yield Prose("To the order {}, the recursion gives", (sp.S(self.result.riccati.order),))
-        yield from _as_a_sentence(view_of(self.result.riccati).blocks())
+        if series := self.result.riccati:
+            yield Heading("The terms of the WKB series")
+            text = "The logarithmic derivative of {} is the sum of the terms {}. Up to {} these have"
+            yield Prose(text, (nt.psi(y), sp.exp(-n * theta) * nt.S_n(n), sp.Eq(n, series.order)))
+            yield from _as_a_sentence(view_of(series).blocks())
 
     def _wkb(self) -> Iterator[Block]:
         yield Heading("The WKB coefficients")

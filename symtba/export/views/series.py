@@ -14,7 +14,7 @@ from symtba.export.views import View
 
 
 class ODESeriesView(View[ODESeries]):
-    context = ("order",)
+    context = "order", "explicit"
 
     def __init__(self, result: ODESeries) -> None:
         super().__init__(result)
@@ -28,7 +28,7 @@ class ODESeriesView(View[ODESeries]):
 
     @property
     def label_stem(self) -> str:
-        return "wkb"
+        return super().label_stem if self.equation else "wkb"
 
     def _curve(self) -> Formula:
         return Formula("curve", self.result.curve.lhs, self.result.curve.rhs, path=("curve",))
@@ -52,5 +52,6 @@ class ODESeriesView(View[ODESeries]):
 
     def data(self) -> Tree:
         series = self.result
-        given = {name: {"exact": getattr(series, name)} for name in ("ode", "func", "hbar", "curve")}
+        given: Tree = {name: {"exact": getattr(series, name)} for name in ("ode", "func", "hbar", "curve")}
+        given["explicit"] = not self.is_implicit
         return self.fields("order") | given | {"S": formulas(series.S)}

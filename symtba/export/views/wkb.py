@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symtba.equation import effective_order, has_any_rank, theta
 from symtba.exact import notation as nt
 from symtba.exact.integrals import mass_factor
-from symtba.export.blocks import Block, Cell, Formula
+from symtba.export.blocks import Block, Cell, Formula, Prose
+from symtba.export.notes import Caveat
 from symtba.export.tree import Tree, formulas
 from symtba.export.views import View
 from symtba.export.views.quantities import coefficient_header
@@ -35,8 +37,21 @@ class WKBView(View[WKBSeries]):
         """Return m_a^(n) as a multiple of q_a^(n), if that spares a long polynomial."""
         series, R = self.result, self.result.R.get(n, sp.S.One)
         long = len(sp.Add.make_args(R)) > _SHORT_TERMS or (R.is_Rational and abs(R.p) > _SHORT_NUMBER)
-        factor = mass_factor(n, series.equation.N, series.equation.b)
+        factor = mass_factor(n, effective_order(series.equation), series.equation.b)
         return factor * nt.q_n(series.node, n) if long and series.m[n] != 0 else True
+
+    def caveats(self) -> Iterator[Caveat]:
+        equation, a = self.result.equation, self.result.node
+        n, Q, epsilon = sp.S(effective_order(equation)), nt.log_Q_at(a, theta), nt.epsilon_at(a, theta)
+        if equation.masses and has_any_rank(equation):
+            ranks = [r for r in range(a, a + len(equation.masses) + 1) if n.subs(equation.r, r) >= 1]
+            first = (next(r for r in ranks if n.subs(equation.r, r) + more > a) for more in (1, 0))
+            from_Q, from_epsilon = (sp.Eq(equation.r, r, evaluate=False) for r in first)
+            text = "With these flavours the series of {} holds from {} on, and that of {} from {} on."
+            yield Caveat("some ranks only", Prose(text, (Q, from_Q, epsilon, from_epsilon)))
+        elif not self.result.m:
+            text = "With these flavours {} does not follow the WKB series, so there are no coefficients {}."
+            yield Caveat("no m", Prose(text, (epsilon, nt.m_a(a))))
 
     def header(self, column: str) -> Cell:
         return coefficient_header(column, self.result.node) or super().header(column)
@@ -53,4 +68,5 @@ class WKBView(View[WKBSeries]):
         series = self.result
         if not series.q_numbers:
             return super().records()
-        return ({"n": n, "q": q, "m": series.m_numbers[n]} for n, q in series.q_numbers.items())
+        columns = {"q": series.q_numbers, "m": series.m_numbers} if series.m_numbers else {"q": series.q_numbers}
+        return ({"n": n} | {name: column[n] for name, column in columns.items()} for n in series.q_numbers)

@@ -24,7 +24,6 @@ from symtba.equation import (
     numerical_hbar,
     planck,
     require_exact,
-    require_unit_coupling,
     supported_digits,
 )
 from symtba.errors import ConvergenceError, InputError
@@ -36,6 +35,7 @@ from symtba.numeric.periods.comparison import Comparison, with_exponents, with_l
 from symtba.reading.settings import names_itself
 from symtba.reading.values import Whole, expanded, whole
 from symtba.result import Frozen, Numbers, Result
+from symtba.scope import require_scope
 from symtba.solvers import sheets
 from symtba.solvers.baxter.cost import estimated_seconds
 from symtba.solvers.inputs import Constant, Inputs, Theta, as_ball, inputs_of
@@ -172,7 +172,7 @@ def periods(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None)
     >>> print(periods(Mathieu(1, u2=3, Lambda=1), digits=8).a[0][0])
     1.71969320
     """
-    require_unit_coupling(equation, "periods")
+    require_scope("periods", equation)
     order = whole(order, "order", 0, limits.ORDER)
     curve = curve_of(equation)
     places = digits_or_default(equation, digits, limits.SOLVER_DIGITS)

@@ -3,16 +3,22 @@
 `Inputs` and `Theta` have all of it. So have the moduli on the ray of a BPS state, which are balls and no formulas.
 """
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import sympy as sp
 from flint import acb
+
+from symtba.solvers.inputs import Constant
 
 
 class Moduli(Protocol):
     N: int
     symmetric: bool
     real_moduli: bool
+
+    @property
+    def masses(self) -> Sequence[Constant]: ...
 
     @property
     def alternating(self) -> bool: ...
@@ -40,4 +46,4 @@ class Point(Protocol):
 
     def ball(self) -> acb: ...
 
-    def real_square(self, N: int) -> bool: ...
+    def real_exponential(self, k: int) -> bool: ...

@@ -5,6 +5,9 @@ With L = e^(N theta)/2, f(x) = L^x F(x) is the minimal solution, and g(x) is f(-
     W(x) = L (f(x) g(x+1) - (-1)^N f(x+1) g(x)) = prod_i sin(pi (sigma_i - x))/pi,      eta_i = g(sigma_i)/f(sigma_i),
 
     Q_a = sum_{|I|=a} prod_{i in I} eta_i / prod_{i in I, k not in I} 2 sin(pi (sigma_i - sigma_k)).
+
+With flavours L = e^(n theta)/2, where n = N - Nf/2. The second term of W gains M(x + 1/2), and with s = sum M_j/2n,
+eta_i gains z^s prod_j sqrt(2 pi)/Gamma(1/2 + sigma_i + M_j). Q_N is then a product of values of g.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,7 +23,7 @@ from symtba.balls.enclosures import log_off_the_cut
 from symtba.balls.polynomials import Unresolved, partners, simple_roots
 from symtba.balls.precision import bits_for, missing_digits, precision, working_bits
 from symtba.balls.signs import SymmetricBalls, nearest
-from symtba.errors import ConvergenceError, quote
+from symtba.errors import ConvergenceError, InputError, quote
 from symtba.progress import advance
 from symtba.solvers.baxter.arguments import Moduli, Point
 from symtba.solvers.baxter.branches import Branch, first_choice
@@ -42,17 +45,21 @@ class Monodromy(Generic[_M]):
 
     def __init__(self, inputs: _M, theta: Point) -> None:
         self.inputs, self.N = inputs, inputs.N
-        self.log_L = self.N * theta.ball() - arb(2).log()
+        self.masses = [M.ball() for M in inputs.masses]
+        twice_n = 2 * self.N - len(self.masses)
+        self.s = sum(self.masses, acb(0)) / twice_n
+        self.log_L = twice_n * theta.ball() / 2 - arb(2).log()
         self.z = (2 * self.log_L).exp()
         # The multipliers depend on z alone. If it is real, they have the symmetries of the roots.
-        if real_z := theta.real_square(self.N):
+        if real_z := theta.real_exponential(twice_n):
             self.z = acb(self.z.real)
         self.real = real_z and inputs.real_moduli
         self.alternating = real_z and inputs.alternating
         c, size = inputs.c(), series_size(inputs, theta)
         mirrored = [-c_a if a % 2 else c_a for a, c_a in enumerate(c)]
-        self.right = Minimal(c, self.z, size)
-        self.left = self.right if inputs.symmetric else Minimal(mirrored, self.z, size)
+        self.Z = prod((acb_poly([M + 0.5, 1]) for M in self.masses), start=acb_poly([self.z]))  # z M(x + 1/2)
+        self.right = Minimal(c, self.Z, size)
+        self.left = self.right if inputs.symmetric else Minimal(mirrored, self.Z(acb_poly([-1, -1])), size)
 
     def _solutions(self, x: acb, done: float) -> tuple[acb, acb, acb, acb]:
         """Return f and g at x and at x + 1, without their powers of L."""
@@ -69,8 +76,9 @@ class Monodromy(Generic[_M]):
         """
         N, offset, samples = self.N, acb(self.N % 2) / 2, []
         for j in range(N):
-            f, f_next, g, g_next = self._solutions((j + offset) / N, j / (2 * N))
-            W = f * g_next - (-1) ** N * self.z * f_next * g
+            x = (j + offset) / N
+            f, f_next, g, g_next = self._solutions(x, j / (2 * N))
+            W = f * g_next - (-1) ** N * self.Z(x) * f_next * g
             samples.append(acb(0, -2 * arb.pi()) ** N * (j + offset).exp_pi_i() * W)
         by_power = [x * (-2 * k * offset / N).exp_pi_i() / N for k, x in enumerate(acb.dft(samples))]
         by_power[0] -= (-1) ** N
@@ -104,15 +112,28 @@ class Monodromy(Generic[_M]):
     def sigma(self) -> list[acb]:
         return [self.logarithms.balls[k] + shift for k, shift in self.choice]
 
+    def mass_offsets(self, sigma: acb) -> list[int]:
+        """Return the integers that 1/2 + sigma + M_j may be. At such a mass, F or G vanishes on a half-line."""
+        values = (sigma + M + 0.5 for M in self.masses)
+        return [int(nearest(x.real).unique_fmpz()) for x in values if x.contains(nearest(x.real))]
+
+    def _eta_at(self, sigma: acb, done: float) -> acb:
+        # Left of such a mass eta is 0/0. A step to the right changes it only by a sign.
+        steps = max([0, *(-offset for offset in self.mass_offsets(sigma))])
+        x, sign = sigma + steps, (-1) ** self.N
+        f, f_next, g, g_next = self._solutions(x, done)
+        here, onward = (prod(acb(2 * arb.pi()).sqrt() * (x + M + h).rgamma() for M in self.masses) for h in (0.5, 1.5))
+        # f and g are proportional on sigma + Z, and may both vanish at one of its points.
+        ratios = g / f * here, sign * g_next / (self.z * f_next) * onward
+        sharpest = min(ratios, key=lambda ratio: ratio.rad() if ratio.is_finite() else arb.pos_inf())
+        return sign**steps * sharpest * (2 * (self.s - x) * self.log_L).exp()
+
     @cached_property
     def eta(self) -> list[acb]:
         etas = []
         for i, sigma in enumerate(self.sigma):
             with precision(self._bits_left):
-                f, f_next, g, g_next = self._solutions(sigma, (self.N + i) / (2 * self.N))
-                # f and g are proportional on sigma + Z, and may both vanish at one of its points.
-                ratios = g / f, (-1) ** self.N * g_next / (self.z * f_next)
-                eta = max(ratios, key=acb.rel_accuracy_bits) * (-2 * sigma * self.log_L).exp()
+                eta = self._eta_at(sigma, (self.N + i) / (2 * self.N))
             is_own_inverse = self.inputs.symmetric and sigma.is_exact()  # that of the multiplier 1, which is then +-1
             etas.append(acb(nearest(eta.real)) if is_own_inverse and eta.rad() < 0.5 else eta)
         return etas
@@ -140,11 +161,25 @@ class Monodromy(Generic[_M]):
         vars(run).pop("_newton_basis", None)
         return run
 
-    def require_unit_tops(self) -> None:
-        """T_N and Q_N are 1. A value outside its proved ball is a bug, and must not pass for a result."""
-        for name, z in (("T_N", self.T[self.N]), ("Q_N", self.Q(self.N))):
-            if not z.contains(1):
-                raise ConvergenceError(f"{name} = 1 lies outside its proved bound; please report this")
+    @cached_property
+    def _at_the_masses(self) -> list[tuple[acb, acb]]:
+        return [self.left.at(M - 0.5) for M in self.masses]
+
+    def Q_N_by_product(self) -> acb:
+        """Return z^(Ns) prod_j (2 pi)^(N/2) G(M_j - 1/2), which needs no exponent. Without flavours it is 1."""
+        factors = (G * (2 * arb.pi()).sqrt() ** self.N for G, _ in self._at_the_masses)
+        return prod(factors, start=(2 * self.N * self.s * self.log_L).exp())
+
+    def at_a_higgs_root(self) -> bool:
+        """Tell whether a factor of Q_N is zero to half of the precision. That takes two masses an integer apart."""
+        tiny = arb(2) ** (-working_bits() // 2)
+        return any(G.contains(0) and G.rad() < tiny * abs(G_next) for G, G_next in self._at_the_masses)
+
+    def require_tops(self) -> None:
+        """Stop unless T_N is 1 and Q_N is its product. A value outside its proved ball must not pass for a result."""
+        for name, z, known in (("T_N", self.T[self.N], acb(1)), ("Q_N", self.Q(self.N), self.Q_N_by_product())):
+            if not z.overlaps(known):
+                raise ConvergenceError(f"the known value of {name} lies outside its proved bound; this is a bug")
 
     @cached_property
     def _newton_basis(self) -> tuple[list[acb], list[acb], list[list[acb]]]:
@@ -186,7 +221,7 @@ def converged(
                 values = read(run)
                 missing = shortfall(values)
                 if guarded:
-                    run.require_unit_tops()
+                    run.require_tops()
             except Unresolved:
                 missing = inf
         if missing <= 0:
@@ -209,11 +244,12 @@ def to_digits(
     *,
     seconds: float = inf,
     guarded: bool = True,
+    floor: int = 0,
 ) -> Sequence[acb]:
-    """Return what `read` takes from a run, each to `digits` significant digits."""
+    """Return what `read` takes from a run, each to `digits` digits, counted from max(floor, |value|)."""
 
     def shortfall(values: Sequence[acb]) -> float:
-        return max(missing_digits(z, digits) for z in values)
+        return max(missing_digits(z, digits, floor) for z in values)
 
     bits = first_bits(inputs, theta, digits)
     values, _ = converged(inputs, theta, bits, read, shortfall, seconds=seconds, guarded=guarded)
@@ -221,9 +257,11 @@ def to_digits(
 
 
 def q_functions(inputs: Moduli, theta: Point, digits: int, *, seconds: float, guarded: bool) -> Sequence[acb]:
-    """Return Q_1..Q_N and T_N, to `digits` significant digits. The last two must come out as 1."""
+    """Return Q_1..Q_N and T_N, to `digits` significant digits. Without flavours the last two must come out as 1."""
 
     def read(run: Monodromy) -> list[acb]:
+        if run.at_a_higgs_root():
+            raise InputError("at these masses Q_N vanishes, so the last Y is infinite; move a mass, or use floquet")
         return [*map(run.Q, range(1, inputs.N + 1)), run.T[inputs.N]]
 
     return to_digits(inputs, theta, digits, read, seconds=seconds, guarded=guarded)

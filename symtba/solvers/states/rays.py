@@ -21,6 +21,7 @@ class _Turned:
     """These are the moduli at 1/hbar = e^(theta + i pi k/N)/Lambda^(1/N)."""
 
     real_moduli = alternating = False  # no use is made of such a symmetry
+    masses = ()
 
     def __init__(self, curve: Curve, k: int, theta: acb) -> None:
         self.curve, self.k, self.theta = curve, k, theta
@@ -54,7 +55,7 @@ class _Point:
     def ball(self) -> acb:
         return self.theta
 
-    def real_square(self, N: int) -> bool:
+    def real_exponential(self, k: int) -> bool:
         return False
 
 

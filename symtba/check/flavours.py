@@ -1,0 +1,82 @@
+"""The rows for an equation with flavours. There is no TBA, so Baxter's equation tests the series and itself."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import sympy as sp
+from flint import acb
+
+from symtba.balls.precision import bits_for, precision
+from symtba.check.coefficients import Exported
+from symtba.check.far import FarPoint
+from symtba.check.rows import Row, row
+from symtba.exact import notation as nt
+from symtba.exact.flavours import holds_for_epsilon
+from symtba.exact.integrals import mass_factor, node_factor
+from symtba.number import rounded
+from symtba.number.agreement import logarithm
+from symtba.numeric.arguments import evaluate
+from symtba.solvers.baxter.cost import estimated_seconds
+from symtba.solvers.baxter.monodromy import Monodromy, to_digits
+from symtba.solvers.inputs import Inputs, Theta
+
+NO_TBA = "No TBA is known for flavours, so Baxter's equation alone checks the WKB series."
+_SPARE_DIGITS = 10  # for what may cancel between the two terms of the Q-system
+
+
+def _q_functions(inputs: Inputs, theta: Theta, digits: int, count: int) -> list[acb]:
+    """Return Q_0..Q_count."""
+
+    def read(run: Monodromy) -> list[acb]:
+        return [*map(run.Q, range(1, count + 1))]
+
+    return [acb(1), *to_digits(inputs, theta, digits, read, guarded=False)]
+
+
+def point_rows(inputs: Inputs, theta: Theta, digits: int) -> Iterator[Row]:
+    """Yield the rows of the Q-system, each from runs at three points, and those of Q_N and T_N."""
+    N, x, sharp = inputs.N, theta.exact, digits + _SPARE_DIGITS
+
+    def read(run: Monodromy) -> list[acb]:
+        return [*map(run.Q, range(1, N + 1)), run.T[N], run.Q_N_by_product()]
+
+    *Q, by_exponents, T_N, by_product = acb(1), *to_digits(inputs, theta, sharp, read, guarded=False, floor=1)
+    Q.append(by_product)
+    points = x + sp.I * sp.pi / inputs.n, x - sp.I * sp.pi / inputs.n
+    above, below = (_q_functions(inputs, Theta(point), sharp, N - 1) for point in points)
+    for a in range(1, N):
+        with precision(bits_for(sharp) + 64):
+            sides = {"formula": Q[a] ** 2 + Q[a + 1] * Q[a - 1], "floquet": above[a] * below[a]}
+        label = sp.Mul(*(nt.Q_at(a, point) for point in points))
+        yield row(f"Q_system_{a}({x})", label, digits, {k: rounded(z, digits + 1, floor=1) for k, z in sides.items()})
+    tops = {"formula": by_product, "floquet": by_exponents}
+    yield row(f"Q_{N}({x})", nt.Q_at(N, x), digits, {k: rounded(z, digits + 1, floor=1) for k, z in tops.items()})
+    traces = {"formula": evaluate(sp.S.One, digits + 1), "floquet": rounded(T_N, digits + 1)}
+    yield row(f"T_{N}({x})", nt.T_at(N, x), digits, traces)
+
+
+def _in_epsilon(k: int, a: int, N: sp.Expr) -> sp.Expr:
+    """Return m_a^(k)/q_1^(k)."""
+    return node_factor(k, a, N) * mass_factor(k, N, sp.S.One)
+
+
+def far_rows(exported: Sequence[Exported], inputs: Inputs, digits: int) -> tuple[list[Row], sp.Expr]:
+    """Return a row for each series that `wkb` exports at these nodes, and their theta."""
+    far, n = FarPoint(exported[0], inputs, digits), inputs.n
+    far.require_affordable(estimated_seconds(inputs, far.theta, far.digits))
+    x, Q = far.theta.exact, _q_functions(inputs, far.theta, far.digits + 2, int(sp.ceiling(n)))
+
+    def compared(quantity: str, label: sp.Expr, total: acb, function: acb) -> Row:
+        routes = {"wkb": rounded(total, far.digits + 1, floor=1), "floquet": logarithm(function, far.digits + 1, total)}
+        return row(quantity, label, far.digits, routes)
+
+    rows = []
+    with precision(bits_for(far.digits) + 128):
+        for a, series in enumerate(exported, 1):
+            if holds_for_epsilon(series.equation, a):
+                total = far.total(series.m, partial(_in_epsilon, a=a, N=n))
+                rows.append(compared(f"epsilon_{a}({x})", nt.epsilon_at(a, x), total, Q[a + 1] * Q[a - 1] / Q[a] ** 2))
+        for a, series in enumerate(exported, 1):
+            total = -far.total(series.q, partial(node_factor, a=a, N=n))
+            rows.append(compared(f"log Q_{a}({x})", nt.log_Q_at(a, x), total, Q[a]))
+    return rows, x
