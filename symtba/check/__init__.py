@@ -115,9 +115,10 @@ class Plan:
             rows, notes = self._without_flavours(at_nodes, inputs)
             last, far = far_row(at_nodes[0], inputs, self.digits)
             last_rows = [last]
+        needed = max(row.digits_required for row in last_rows)
         subject = f"{THE_LAST_ROW} sums" if len(last_rows) == 1 else f"{THE_LAST_ROW}s sum"
         notes.append(
-            f"{subject} the WKB series at a large theta. The comparison is to {last_rows[0].digits_required} digits, "
+            f"{subject} the WKB series at a large theta. The comparison is to {needed} digits, "
             f"so that an error in the first {self.digits} digits of any coefficient up to order {self.order} would "
             "show."
         )

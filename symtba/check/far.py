@@ -62,14 +62,18 @@ class FarPoint:
         for quarters in count(4):
             x = arb(-quarters / 4).exp()
             smallest_term = min((abs(q[n]).max(1) * x**n).mid() for n in series.q)
-            felt = smallest_term / arb(10) ** (digits + 2)
+            self._felt = smallest_term / arb(10) ** (digits + 2)
             self._remainder = 2 * sum((abs(q[n]) * x**n for n in self._watched), arb(0))
             self._remainder += _beyond_all_orders(inputs, q[-1] / x)
             size = (abs(q[-1]) / x).max(1)  # with 2N - 2 flavours there is no leading term
-            self.digits = ceil(float((size / felt).log_base(10)))
+            self.digits = self.digits_for(size)
             if self._remainder < size / arb(10) ** (self.digits + 3):
                 break
         self.theta = Theta(sp.Rational(quarters, 4))
+
+    def digits_for(self, value: acb | arb) -> int:
+        """Return the digits to which a sum of this size must be compared."""
+        return ceil(float((abs(value).max(1) / self._felt).log_base(10)))
 
     def require_affordable(self, seconds: float) -> None:
         limits.require_time(seconds, "the check at large theta", "lower the order or the digits, or use smaller moduli")

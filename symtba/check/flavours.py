@@ -67,8 +67,9 @@ def far_rows(exported: Sequence[Exported], inputs: Inputs, digits: int) -> tuple
     x, Q = far.theta.exact, _q_functions(inputs, far.theta, far.digits + 2, int(sp.ceiling(n)))
 
     def compared(quantity: str, label: sp.Expr, total: acb, function: acb) -> Row:
-        routes = {"wkb": rounded(total, far.digits + 1, floor=1), "floquet": logarithm(function, far.digits + 1, total)}
-        return row(quantity, label, far.digits, routes)
+        needed = far.digits_for(total)
+        routes = {"wkb": rounded(total, needed + 1, floor=1), "floquet": logarithm(function, needed + 1, total)}
+        return row(quantity, label, needed, routes)
 
     rows = []
     with precision(bits_for(far.digits) + 128):
