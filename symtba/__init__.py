@@ -1,5 +1,8 @@
 """WKB, TBA and ODE for the higher-order Mathieu equation, exactly and to any precision.
 
+`Mathieu` makes an equation. `wkb` derives its coefficients, `render` exports them, and `check` tests them. `riccati`,
+`by_parts` and `integrate` also take an equation of your own. The classes of the results are in `symtba.results`.
+
 >>> import symtba
 >>> symtba.wkb(symtba.Mathieu(2), order=1).R[1]
 p2/3 + 1/36
@@ -92,9 +95,11 @@ _HOMES = {
 
 
 class _Package(_ModuleType):
-    """This loads each public name on first use, so that `symtba --help` does not wait for sympy."""
+    """The package, which loads each public name on first use, so that `symtba --help` does not wait for sympy."""
 
     def __getattr__(self, name: str) -> object:
+        if name == "results":
+            return _import_module("symtba.results")
         if name not in _HOMES:
             raise AttributeError(f"module 'symtba' has no attribute {name!r}")
         value = getattr(_import_module(f"symtba.{_HOMES[name]}"), name)

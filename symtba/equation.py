@@ -33,11 +33,31 @@ Rank: TypeAlias = int | sp.Expr  # r or N: a number, or for r = any a formula in
 
 @dataclass(frozen=True, init=False, repr=False)
 class Mathieu(Result):
-    """This is the higher-order Mathieu equation of rank r. Moduli left out stay symbols.
+    """The higher-order Mathieu equation of rank r, which is the first argument of most functions.
 
-    Give the paper's p2..pr and P (or PN for P^(r+1)); or `roots`, which implies r; or the curve's u2..u(r+1)
-    with hbar, and Lambda to set theta. b is the coupling. "any" keeps r, b or hbar a symbol. So does leaving hbar
-    out beside a u_a or Lambda; the other moduli are then u_a too.
+    With N = r + 1 it is chi(d/dy) psi = e^(N theta) V(y) psi. Here chi(x) = x^N + c_2 x^(N-2) + ... + c_N is the
+    characteristic polynomial, and V = (e^(by) + e^(-y/b))/2 is cosh y by default. A modulus or a mass that you leave
+    out stays a symbol. A value may be a number, a sympy expression, or text such as "1/3" or "sqrt(2)".
+
+    Args:
+        r: the rank, or "any" to keep it a symbol.
+        values: the moduli, in one of four ways. These are the p2..pr and P of Peng and Shu, with PN for P^(r+1); or
+            c2..cN; or `roots`, the roots of chi, which imply r; or the curve's u2..uN with hbar. With hbar, Lambda sets
+            theta. The coupling is b. Nf is the number of flavours, and M1, M2, ... are their masses, or mu1, mu2, ...
+            in the curve. b and hbar may be "any".
+
+    Raises:
+        InputError: if a name is unknown, a value cannot be read, or two values set the same thing.
+
+    Attributes:
+        r: the rank, an int or the symbol r.
+        N: the order of the equation, r + 1.
+        b: the coupling.
+        theta: the value that Lambda sets, or None.
+        roots: the roots of chi by falling real part if they were given, or else None.
+        masses: the M_j of the flavours, for j = 1..Nf. It is empty without flavours.
+        moduli: the p_a and P^N of Peng and Shu by their names, however the equation was given.
+        differential_equation: the equation as a sympy Eq in psi(y) and theta.
 
     >>> Mathieu(2, p2="1/2").coefficient(2), Mathieu(roots=[1, 0, -1]).moduli
     (-1/2, {'p2': 1, 'P^3': 0})

@@ -25,6 +25,18 @@ _HIGHEST_OWN_RANK = 4  # above it the instanton series is given for any r, which
 
 @dataclass(frozen=True, repr=False)
 class Report(Result):
+    """All that is known about one equation, which `report` returns. Rendered as LaTeX, it is a whole document.
+
+    Attributes:
+        equation: the equation that was given.
+        derivation: what `derive` returns.
+        riccati: what `riccati` returns. With flavours it ends at S_0, and for r = any it is then None.
+        wkb: what `wkb` returns.
+        check: what `check` returns, or None if that would be refused or take long.
+        instantons: the first orders of `instantons`, or None if that does not apply.
+        periods: the first operators of `periods`, or None if that does not apply.
+    """
+
     equation: Mathieu
     derivation: Derivation
     riccati: RiccatiSeries | ODESeries | None
@@ -66,12 +78,18 @@ def _unasked_check(series: WKBSeries) -> Check | None:
 
 @isolated
 def report(equation: Mathieu, order: Whole = 3, *, digits: Whole | None = None) -> Report:
-    """Return the derivations, S_n, the coefficients, the first instantons and the check. Its LaTeX is a whole document.
+    """Gather the derivations, the coefficients and their check for one equation.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.
         order: the highest n.
         digits: of the check (12 by default), and of the coefficients if they are numbers (15).
+
+    Returns:
+        A `Report`. `render(result, "latex")` makes the document.
+
+    Raises:
+        InputError: if the rank or the order is too high, or if digits are given and the check would take too long.
 
     >>> report(Mathieu(1)).check.passed
     True

@@ -23,7 +23,7 @@ _MOVED = {
 
 
 class Frozen(Mapping[_K, _V]):
-    """This is a read-only dict that, unlike MappingProxyType, pickles and hashes."""
+    """A read-only dict that, unlike MappingProxyType, pickles and hashes."""
 
     def __init__(self, items: Mapping[_K, _V] | Iterable[tuple[_K, _V]] = ()) -> None:
         self._items = dict(items)
@@ -45,7 +45,7 @@ class Frozen(Mapping[_K, _V]):
 
 
 class Numbers(tuple[Any, ...]):
-    """This tuple knows its real and imaginary parts. Of a plain tuple of objects, numpy's `imag` gives zeros."""
+    """A tuple that knows its real and imaginary parts. Of a plain tuple of objects, numpy's `imag` gives zeros."""
 
     __slots__ = ()
 
@@ -59,7 +59,7 @@ class Numbers(tuple[Any, ...]):
 
 
 class _Pickler(pickle.Pickler):
-    """This keeps formulas as they are written. sympy's own unpickling would turn cos(pi/8) into nested roots."""
+    """A pickler that keeps formulas as they are written. sympy's own would turn cos(pi/8) into nested roots."""
 
     def reducer_override(self, x: Any) -> Any:
         if isinstance(x, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel):
@@ -68,7 +68,7 @@ class _Pickler(pickle.Pickler):
 
 
 class _Unpickler(pickle.Unpickler):
-    """This finds the private classes that stored results name by an earlier home."""
+    """An unpickler that finds the private classes which stored results name by an earlier home."""
 
     def find_class(self, module: str, name: str) -> Any:
         return super().find_class(_MOVED.get(module, module), name)
@@ -80,6 +80,8 @@ def _unevaluated(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
 
 @dataclass(frozen=True, repr=False)
 class Result:
+    """The base of the results, which are immutable, can be pickled, and show themselves as text and in Jupyter."""
+
     def __post_init__(self) -> None:
         for name, x in vars(self).items():
             if type(x) is tuple and x and all(hasattr(item, "imag") for item in x):

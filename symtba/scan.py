@@ -37,7 +37,13 @@ Batch: TypeAlias = dict[int, dict[str, Any]]  # the arguments of some points, by
 
 @dataclass(frozen=True)
 class ScanPoint:
-    """This holds the scanned `values`, and there either the function's `result` or the cause of its `error`."""
+    """One point of a scan.
+
+    Attributes:
+        values: the scanned values there, by name.
+        result: what the function returned, or None if it failed.
+        error: the cause of the failure, or None.
+    """
 
     values: Mapping[str, sp.Expr]
     result: Any
@@ -46,7 +52,14 @@ class ScanPoint:
 
 @dataclass(frozen=True, repr=False)
 class Scan(Result):
-    """`equation` has the values that are not scanned. In `points` the last of the `names` varies fastest."""
+    """The results of one function on a grid, which `scan` returns.
+
+    Attributes:
+        equation: the equation with the values that are not scanned, or None if r or Nf is scanned.
+        names: the names that are scanned.
+        points: a `ScanPoint` for each point. The last of the names varies fastest.
+        passed: whether every point has a result, and no check among them failed.
+    """
 
     equation: Mathieu | None
     names: tuple[str, ...]
@@ -95,7 +108,7 @@ def stand_in(values: Mapping[str, object]) -> Mathieu | None:
 
 
 class Grid:
-    """This gives the arguments of each point. A grid that is too large is refused at once."""
+    """The arguments of each point. A grid that is too large is refused at once."""
 
     @isolated
     def __init__(self, arguments: Mapping[str, Any]) -> None:
@@ -145,7 +158,7 @@ Rehearsal: TypeAlias = Callable[[Scan], object]
 
 
 class _Work:
-    """This fills `done` as the points finish. Quick ones travel in batches, as sending each would cost too much."""
+    """The work of a scan, which fills `done`. Quick points travel in batches, as sending each would cost too much."""
 
     def __init__(self, function: Callable[..., Any], grid: Grid, rehearse: Rehearsal | None) -> None:
         self.function, self.grid, self.rehearse = function, grid, rehearse
@@ -283,6 +296,12 @@ def scan(
         executor: any concurrent.futures.Executor, such as a process pool or a Dask client's `get_executor()`.
         values: those of the equation, and the function's options. A value of the equation, or `exponent`, is
             scanned if it is a list or "START:STOP:STEP". Several make a grid.
+
+    Returns:
+        A `Scan`. `table`, `render` and `plot` show all its points at once.
+
+    Raises:
+        InputError: if nothing is scanned, if the grid is too large, or if all points are refused for one cause.
 
     >>> import symtba
     >>> [round(point.result.c_eff) for point in scan(symtba.tba, 1, P="0:1:1/2", digits=4).points]

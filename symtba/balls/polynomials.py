@@ -24,7 +24,7 @@ _LOW_BITS = 64  # enough for products and sums of differences, which do not canc
 
 
 class Unresolved(ArithmeticError):
-    """This precision does not tell the roots apart."""
+    """A signal that the working precision does not tell the roots apart."""
 
 
 def groups(items: Sequence[acb], near: Callable[[acb, acb], bool] = acb.overlaps) -> list[list[int]]:

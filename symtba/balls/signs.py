@@ -24,7 +24,7 @@ def sign_of(x: arb) -> int:
 
 
 class SignTest:
-    """This takes signs, and remembers if a ball has left one open."""
+    """A taker of signs, which remembers if a ball has left one open."""
 
     def __init__(self) -> None:
         self.open = False
@@ -54,7 +54,7 @@ def nearest(x: arb, unit: int = 1) -> arb:
 
 
 class SymmetricBalls:
-    """These numbers know the index of each one's image under z -> conj(z) and z -> -conj(z), where that is proved.
+    """Numbers with the index of each one's image under z -> conj(z) and z -> -conj(z), where that is proved.
 
     The images may be meant up to an integer, as for exponents. A number that is its own image lies on the mirror.
     """

@@ -41,7 +41,7 @@ class Zero(NamedTuple):
 
 
 class Circle:
-    """This takes equally spaced samples of f, and keeps them when their number doubles."""
+    """Equally spaced samples of f on a circle, which are kept when their number doubles."""
 
     def __init__(self, f: Entire, centre: acb, radius: arb, hidden: int) -> None:
         self.f, self.centre, self.radius, self.hidden = f, centre, radius, hidden
@@ -118,7 +118,7 @@ def _near(x: acb, z: acb) -> bool:
 
 @dataclass(frozen=True)
 class Refinement:
-    """This sharpens zeros to `digits` significant digits. One below 10^-TINY counts as that large."""
+    """The refinement of zeros to `digits` significant digits. One below 10^-TINY counts as that large."""
 
     f: Entire
     digits: int

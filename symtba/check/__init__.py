@@ -41,7 +41,18 @@ THE_LAST_ROW = "The last row"  # a note with these words, stored ones too, expla
 
 @dataclass(frozen=True, repr=False)
 class Check(Result):
-    """`samples` holds the values that were put in for the symbols; each row says which of them it is for."""
+    """The comparison of the routes, which `check` returns.
+
+    Attributes:
+        equation: the equation that was given.
+        digits: the digits that were asked for.
+        order: the highest n of the coefficients that were tested.
+        rows: a `Row` for each quantity.
+        notes: sentences that say which routes were left out and why, and what the last row tests.
+        samples: the values that were put in for the symbols, by name. There is one set, or for r = any one for each of
+            several ranks.
+        passed: whether every row passed.
+    """
 
     equation: Mathieu
     digits: int
@@ -82,7 +93,7 @@ def _contradiction(rows: Iterable[Row]) -> bool:
 
 
 class Plan:
-    """This is a check whose arguments have been read, and found affordable."""
+    """A check whose arguments have been read, and found affordable."""
 
     def __init__(self, equation: Mathieu, digits: Whole, order: Whole, theta: Scalars) -> None:
         require_scope("check", equation)
@@ -170,10 +181,17 @@ def check(equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, theta: Sca
     """Compare the formulas of `wkb` with every other route that applies.
 
     Args:
-        equation: its symbols (moduli, b or r) get sample values, which the result lists.
+        equation: its symbols (moduli, masses, b or r) get sample values, which the result lists.
         digits: to which the routes must agree, counted from max(1, |value|).
         order: the highest n of the coefficients under test.
         theta: the points at which Q_a is compared; 0 if neither this nor Lambda is given.
+
+    Returns:
+        A `Check`. A disagreement raises nothing, so read its `passed`.
+
+    Raises:
+        InputError: if the check would take too long.
+        ConvergenceError: if a route that is needed does not reach the digits.
 
     >>> check(Mathieu(2)).passed
     True

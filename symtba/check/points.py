@@ -19,7 +19,7 @@ from symtba.solvers.tba.solution import Quantities
 
 
 class Point:
-    """This computes Q_1..Q_N and Y_1..Y_r at one theta, by each route through the ODE that reaches it."""
+    """The Q_1..Q_N and Y_1..Y_r at one theta, by each route through the ODE that reaches it."""
 
     def __init__(self, inputs: Inputs, theta: Theta, digits: int, *, with_Y: bool) -> None:
         self.inputs, self.theta, self.digits = inputs, theta, digits

@@ -12,9 +12,17 @@ from symtba.result import Frozen
 
 @dataclass(frozen=True)
 class Row:
-    """This holds one quantity by several routes.
+    """One quantity, as several independent routes give it.
 
-    Digits count from max(1, |value|), and the routes' errors count against them.
+    Attributes:
+        quantity: its name, such as "q_1^(2)" or "log Q_1(0)".
+        routes: its value by each route. These are "formula", "wkb", "recursion", "operators", "kernel", "tba", "ode"
+            and "floquet".
+        digits_agreed: the digits on which all routes agree, counted from max(1, |value|). Their errors count against
+            this.
+        digits_required: the digits that the row needs to pass.
+        passed: whether the routes agree to those digits, and within their errors.
+        sample: the place of its values in `Check.samples`, or None if the equation has no symbols.
     """
 
     quantity: str

@@ -125,7 +125,7 @@ _TOPICS = (
 
 
 class _Group(click.Group):
-    """It lists the commands by task. Left to click, a closed pipe would exit with 1, the status of a failed check."""
+    """The commands, listed by task. Left to click, a closed pipe would exit with 1, like a failed check."""
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         widest = max(map(len, _COMMANDS))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class _Output(NamedTuple):
-    """This says what the user wants to be written and drawn."""
+    """What the user wants to be written and drawn."""
 
     formats: dict[str, str]  # of each file
     plots: Sequence[str]

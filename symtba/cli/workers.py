@@ -69,7 +69,7 @@ def _shielded(task: Future) -> Future:
 
 
 class Workers(Executor):
-    """This pool starts anew when a worker dies. Unless `jobs` is given, the first second's work is done here."""
+    """A pool that starts anew when a worker dies. Unless `jobs` is given, the first second's work is done here."""
 
     def __init__(self, jobs: int | None, points: int) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -26,9 +26,13 @@ c, Delta = sp.symbols("c Delta")
 
 @dataclass(frozen=True, repr=False)
 class Charges(Result):
-    """I[n] is the charge of spin n = 1..order, and is zero where r + 1 divides n.
+    """The vacuum eigenvalues of the local integrals of motion of the W_N algebra, which `charges` returns.
 
-    `central_charge` is c in terms of the coupling.
+    Attributes:
+        equation: the equation that was given.
+        order: the highest spin.
+        central_charge: c, in terms of the coupling.
+        I: for each spin n = 1..order, the eigenvalue I_n. It is zero if r + 1 divides n.
     """
 
     equation: Mathieu
@@ -83,6 +87,12 @@ def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Char
         equation: at a given r.
         order: the highest spin n.
         delta: write c_2 in the conformal weight Delta = c_2 + (c - r)/24, as is always done for r = 1.
+
+    Returns:
+        A `Charges`, with the eigenvalues I[n].
+
+    Raises:
+        InputError: if r is a symbol, if there are flavours, or if the order is too high.
 
     >>> charges(Mathieu(1), order=1).I
     {1: Delta - c/24}

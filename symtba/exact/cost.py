@@ -31,7 +31,7 @@ def monomials(weights: Sequence[int], top: int) -> np.ndarray:
 
 
 class _Coefficients(NamedTuple):
-    """This holds what makes the ring of a run large."""
+    """What makes the ring of a run large."""
 
     weights: list[int]  # of the symbols and transcendental numbers; each weighs as the first c_a that holds it
     radicals: list[float]  # the degree of each

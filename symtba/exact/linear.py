@@ -28,7 +28,7 @@ Matrix = list[list[Element]]
 
 
 class InBalls:
-    """This computes with polynomials in t whose coefficients are balls. Its subclasses have other coefficients."""
+    """The polynomials in t whose coefficients are balls. Its subclasses have other coefficients."""
 
     def __init__(self) -> None:
         self.t = acb_poly([0, 1])
@@ -104,7 +104,7 @@ def _may_be_nonzero(x: Element) -> bool:
 
 
 class Products:
-    """This finds the g^m_ij order by order, given c = (1, 0, c_2, ...) and delta = b - 1/b as coefficients."""
+    """The g^m_ij, order by order, for the coefficients c = (1, 0, c_2, ...) and delta = b - 1/b."""
 
     def __init__(self, polynomials: InBalls, N: int, c: Sequence[Element], delta: Element, last_order: int) -> None:
         t = polynomials.t

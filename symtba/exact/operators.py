@@ -28,7 +28,7 @@ Operator = Mapping[tuple[int, ...], fmpq_poly]
 
 
 class HeatKernel:
-    """This computes with polynomials in t, A, B and p_1..p_top. The power of t is the total degree in the others."""
+    """The heat kernel as polynomials in t, A, B and p_1..p_top. The power of t is the total degree in the others."""
 
     def __init__(self, top: int) -> None:
         self.t, self.A, self.B, *self.p = fmpq_mpoly_ctx.get(("x", 3 + top), "lex").gens()

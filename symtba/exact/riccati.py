@@ -30,9 +30,16 @@ _delta = sp.Dummy("delta")
 
 @dataclass(frozen=True, repr=False)
 class RiccatiSeries(Result):
-    """This is the series psi'/psi = sum_n e^(-n theta) S[n], for n = -1..order.
+    """The series psi'/psi = sum_n e^(-n theta) S[n] of a Mathieu equation, which `riccati` returns.
 
-    For even r it solves the paper's equation after the shift of theta by i pi/N.
+    For even r it solves the equation of Peng and Shu after their shift of theta by i pi/N.
+
+    Attributes:
+        equation: the equation that was given.
+        order: the highest n.
+        explicit: whether the terms are written out in y.
+        S: for n = -1..order, the term S_n as a function of y. Unless `explicit`, the terms from n = 0 on are written in
+            the function u(y), which stands for S[-1].
     """
 
     equation: Mathieu
@@ -190,7 +197,7 @@ def riccati(
         func: for your own equation, its unknown, such as psi(y). By default it is the function that is differentiated.
 
     Returns:
-        A `RiccatiSeries` for a `Mathieu`, and an `ODESeries` for your own equation. Both have the terms S[n].
+        A `RiccatiSeries` for a `Mathieu` without flavours, and else an `ODESeries`. Both have the terms S[n].
 
     Raises:
         InputError: if the equation is not linear and homogeneous, if it has no small parameter, if its curve has a

@@ -35,7 +35,7 @@ def _sum_of_monomials(terms: Sequence[tuple[sp.Rational, list[sp.Expr]]]) -> sp.
 
 
 class Ring:
-    """This is the ring of polynomials over Q in some variables and in the atoms of some constants.
+    """The ring of polynomials over Q in some variables and in the atoms of some constants.
 
     The atoms are symbols, i, radicals, pi and the like. Radicals and reciprocals keep their relations, so an algebraic
     modulus costs little more than a rational one. `relations` are further polynomials that vanish.

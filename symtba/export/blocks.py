@@ -41,7 +41,7 @@ class Formula(NamedTuple):
 
 
 class Short(NamedTuple):
-    """This is an exact number, written as a few decimals."""
+    """An exact number, written as a few decimals."""
 
     text: str
     rounded: bool

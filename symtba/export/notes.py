@@ -14,7 +14,7 @@ from symtba.export.blocks import Formula, Path, Prose
 
 
 class Caveat(NamedTuple):
-    """This says what one must know to read the numbers rightly. Without a `short` form it is only a remark."""
+    """What one must know to read the numbers rightly. Without a `short` form it is only a remark."""
 
     short: str  # a few words for the table of a scan; with underscores, the name of its column in CSV
     prose: Prose

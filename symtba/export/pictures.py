@@ -99,7 +99,7 @@ def smoothed(x: Sequence[float], values: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 class Axis(NamedTuple):
-    """This holds the values of one scanned name, in rising order."""
+    """The values of one scanned name, in rising order."""
 
     name: str
     places: dict[sp.Expr, int]  # of each exact value
@@ -142,7 +142,7 @@ def _is_complex(values: np.ndarray) -> bool:
 
 
 class Sweep(NamedTuple):
-    """This holds the records of a scan on its one or two axes, as a picture needs them."""
+    """The records of a scan on its one or two axes, as a picture needs them."""
 
     axes: list[Axis]
     records: list[Tree]

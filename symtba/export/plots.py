@@ -57,10 +57,21 @@ def plot(
     """Return the picture of a result, as a matplotlib figure.
 
     Args:
-        result: of a command that has the option --plot.
+        result: of tba, ode, floquet, periods, bps, spectrum, borel or check, or a scan.
         path: where to save it too; the suffix gives the format.
         only: for a scan, the name of the quantity to draw, such as "zeros".
         width: in points, or "column", for a figure that is to be printed without scaling.
+
+    Returns:
+        The matplotlib `Figure`, which you can edit or show.
+
+    Raises:
+        InputError: if the result has no picture, if matplotlib is missing, or if the file cannot be written.
+
+    >>> import symtba
+    >>> figure = plot(symtba.tba(symtba.Mathieu(1, P="1/5"), digits=4))
+    >>> len(figure.axes)
+    3
     """
     view = selected(view_of(result), only if isinstance(result, Scan) else None)
     require_plotting(path)

@@ -82,7 +82,7 @@ def _choices(paths: list[Path], routes: Iterable[str]) -> str:
 
 
 class Selected(View[Any]):
-    """This is a view with nothing but what is named."""
+    """A view with nothing but what is named."""
 
     selected = True
 

@@ -14,7 +14,7 @@ _K = TypeVar("_K")
 
 
 class Named(Tree):
-    """This is an item of a list, or a record, that `--only` knows by its path."""
+    """An item of a list, or a record, that `--only` knows by its path."""
 
     def __init__(self, path: Path, items: Tree) -> None:
         super().__init__(items)

@@ -47,9 +47,22 @@ def _ordering(relation: Callable[[Any, Any], bool]) -> Callable[["Number", Any],
 
 
 class Number:
-    """`value` (mpf or mpc) is within `error` (mpf) of the truth, and so is the text that str() gives.
+    """A number with a bound on its error, rounded to the digits that this bound supports.
 
-    Arithmetic carries the error. Comparisons are those of the decimal that is shown.
+    The functions of this package return these; there is no need to make one. Arithmetic carries the error along,
+    whatever mpmath's precision. Comparisons go by the decimal that is shown. `float`, `complex`, mpmath and sympy all
+    take a Number.
+
+    Attributes:
+        value: an mpmath mpf or mpc with all its digits.
+        error: an mpf. Both the value and the printed decimal lie within this distance of the truth.
+        real: its real part, as a Number.
+        imag: its imaginary part, as a Number.
+
+    >>> import symtba
+    >>> q = symtba.wkb(symtba.Mathieu(1, P=0), order=0, digits=5).q_numbers[-1]
+    >>> q, float(q)
+    (2.39628 +/- 5e-7, 2.39628)
     """
 
     _re: Decimal

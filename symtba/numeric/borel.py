@@ -39,9 +39,12 @@ _MOST_GROWTH = 8  # of the precision
 
 @dataclass(frozen=True)
 class Prediction:
-    """This holds q_1^(n) from the recursion and from the TBA's large-order relation, and the digits that agree.
+    """One WKB coefficient beside what the TBA predicts for large orders.
 
-    Those count from the first significant one.
+    Attributes:
+        exact: q_1^(n), from the recursion.
+        predicted: the prediction. Its error is its distance from the exact value.
+        digits_agreed: the significant digits on which the two agree.
     """
 
     exact: Number
@@ -51,7 +54,15 @@ class Prediction:
 
 @dataclass(frozen=True, repr=False)
 class BorelPoint(Result):
-    """This holds the sum and log Q_1 at one theta. The digits that agree count from max(1, |log Q_1|)."""
+    """The Borel sum beside the true value, at one real theta.
+
+    Attributes:
+        theta: the point, as an exact number.
+        sum: the Borel-Pade sum of the series for log Q_1. Its error is its distance from log_Q.
+        log_Q: log Q_1, from the differential equation.
+        digits_agreed: the digits on which the two agree, counted from max(1, |log Q_1|).
+        left_of_zero: whether theta lies left of a real zero of Q_1, where the sum means nothing.
+    """
 
     theta: sp.Expr
     sum: Number
@@ -62,7 +73,18 @@ class BorelPoint(Result):
 
 @dataclass(frozen=True, repr=False)
 class BorelSum(Result):
-    """`poles` rise in modulus. `singularities` are m_a e^(i pi a/N) and its conjugate, for each a."""
+    """The WKB series at high orders, which `borel` returns.
+
+    Attributes:
+        equation: the equation that was given.
+        order: the highest n.
+        digits: the digits to which things were compared.
+        poles: the poles of the Pade approximant in the Borel plane, by rising modulus.
+        singularities: where the TBA puts the singularities: m_a e^(i pi a/N) and its conjugate, for each a.
+        poles_on_ray: those poles that lie on the positive axis. The sum is a principal value across them.
+        coefficients: a `Prediction` for each n at which there is one.
+        points: a `BorelPoint` for each theta.
+    """
 
     equation: Mathieu
     order: int
@@ -156,6 +178,14 @@ def borel(equation: Mathieu, order: Whole = 60, *, theta: Scalars = (), digits: 
         order: the highest n of the q_1^(n) that are used.
         theta: real points at which to sum; Lambda in the equation adds its own.
         digits: to which things are compared; by default 15 + order/3, enough to show where they part.
+
+    Returns:
+        A `BorelSum`, with the poles, the predictions and the sums.
+
+    Raises:
+        InputError: if a modulus is a symbol, if there are flavours, if a theta is not real, or if the order is too
+            high.
+        ConvergenceError: if the Pade approximant of this order is singular.
 
     >>> borel(Mathieu(1, P="1/5"), 40, theta=0).points[0].digits_agreed
     12

@@ -33,7 +33,13 @@ _FOR_A_SIGN = 20  # more digits, to tell a margin from zero
 
 @dataclass(frozen=True)
 class Pseudoenergy:
-    """It is taken on a state's own ray at |hbar|. The error of the `sum` of its series is its distance from `exact`."""
+    """The pseudoenergy of a BPS state, on its own ray and at the size of the given hbar.
+
+    Attributes:
+        exact: its value from Baxter's equation.
+        sum: the sum of its series in hbar. The error is the distance from the exact value.
+        tba: its value from the right side of the TBA, or None if that was not tested.
+    """
 
     exact: Number
     sum: Number
@@ -42,9 +48,17 @@ class Pseudoenergy:
 
 @dataclass(frozen=True)
 class BPSState:
-    """`periods` is the central charge in the P_j, and Z[n] its term with hbar^n, which is None if it is singular.
+    """One BPS state at strong coupling.
 
-    `digits_agreed` is the fewest to which the TBA's integrals give that state's Z and pseudoenergy.
+    Attributes:
+        a: its node, from 1 to r.
+        k: its turn of the moduli, from 0 to r.
+        periods: its central charge, as a combination of the periods P0, P1, ...
+        Z: for each even n, the coefficient of hbar^n in the central charge, or None if that is singular. It is empty
+            unless the moduli are numbers.
+        epsilon: its `Pseudoenergy`, or None if hbar is not given or the state is massless.
+        Z_from_tba: the corrections in Z as moments of the TBA. It is empty unless the TBA was tested.
+        digits_agreed: the fewest digits to which the TBA gave Z and the pseudoenergy, or None.
     """
 
     a: int
@@ -58,10 +72,24 @@ class BPSState:
 
 @dataclass(frozen=True, repr=False)
 class BPS(Result):
-    """Outside the chamber the `states` are not the spectrum.
+    """The BPS states at strong coupling, which `bps` returns.
 
-    Then `crossed` holds the (a, k) of two states whose rays have passed one another, if there are such, and `massless`
-    those whose central charge vanishes. `passed` is None unless the TBA was tested.
+    The fields from `digits` on need numbers for the moduli. Outside the chamber these states are not the spectrum.
+
+    Attributes:
+        equation: the equation that was given.
+        order: the highest power of hbar.
+        states: a `BPSState` for each of the N(N-1) states.
+        pairing: the antisymmetric pairing of each state with each, in that order.
+        digits: the digits that were asked for.
+        margin: the least angle by which two paired rays may turn before they cross. It is zero on the wall of marginal
+            stability.
+        inside: whether the moduli lie inside the strong-coupling chamber.
+        crossed: the (a, k) of two states whose rays have crossed, if there are such.
+        massless: the (a, k) of the states whose central charge vanishes.
+        on_discriminant: whether the curve is singular.
+        labels_open: whether it could not be decided on which side of a path a branch point lies.
+        passed: whether the test of the TBA passed, or None if there was none.
     """
 
     equation: Mathieu
@@ -220,6 +248,14 @@ def bps(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None, tba
         order: the highest power of hbar. Only even ones occur.
         digits: of the numbers; 15 by default.
         tba: whether to test the TBA, by putting the exact Y into its integrals.
+
+    Returns:
+        A `BPS`, with the states and their pairing.
+
+    Raises:
+        InputError: if r is a symbol, if b is not 1, if there are flavours, if only some moduli are numbers, or if the
+            TBA is to be tested outside the chamber.
+        ConvergenceError: if a state is too light for its ray to be found.
 
     >>> bps(Mathieu(1)).pairing
     ((0, -2), (2, 0))

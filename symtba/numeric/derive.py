@@ -16,12 +16,22 @@ from symtba.solvers.inputs import inputs_of
 
 @isolated
 def derive(equation: Mathieu, topic: str | None = None, *, digits: Whole | None = None) -> Derivation:
-    """Derive the steps of one topic, or of all. The command's --help lists the topics.
+    """Derive one topic step by step, or all that apply to the equation.
+
+    The topics are curve, riccati, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth,
+    baxter, periods, zeros, bps and flavours.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.
         topic: its name, such as "kernels", or None for all.
         digits: of the roots, h_a and C_a, which "boundary" evaluates when every modulus is a number; 15 by default.
+
+    Returns:
+        A `Derivation`. Print or render it to read it, or take a formula from its `formulas`.
+
+    Raises:
+        InputError: if there is no such topic, or if it does not apply to the equation.
+        ConvergenceError: if a step fails its proof, which would be a bug.
 
     >>> derive(Mathieu(2), "ceff").formulas["ceff_wkb"]
     24*p2 + 2

@@ -31,10 +31,17 @@ from symtba.solvers.inputs import Constant, Inputs, Theta, require_affordable
 
 @dataclass(frozen=True, repr=False)
 class FloquetPoint(Result):
-    """This holds, at one theta, sigma_i and eta_i for i = 1..N, and T_a and Q_a for a = 1..r.
+    """The Floquet exponents at one theta, and what follows from them. All errors are proved.
 
-    With hbar given, also the periods a_i = hbar sigma_i and a_D,i = hbar log eta_i. With `labels_open` the digits
-    hold, but which branch or label is the right one could not be decided.
+    Attributes:
+        theta: the point, as an exact number.
+        exponents: the sigma_j for j = 1..N. A step of y by 2 pi i multiplies a solution by e^(2 pi i sigma_j).
+        eta: for each exponent, the ratio eta_j of the two minimal solutions of Baxter's equation.
+        T: for a = 1..r, the elementary symmetric function T_a of those multipliers.
+        Q: the Q_a for a = 1..r.
+        periods: the hbar sigma_j. It is empty unless hbar is a number.
+        dual_periods: likewise the hbar log eta_j, on the principal branch.
+        labels_open: whether the order or a branch of some values could not be decided. Their digits hold all the same.
     """
 
     theta: sp.Expr
@@ -49,6 +56,14 @@ class FloquetPoint(Result):
 
 @dataclass(frozen=True, repr=False)
 class FloquetSolution(Result):
+    """The values from Baxter's equation, which `floquet` returns.
+
+    Attributes:
+        equation: the equation that was given.
+        digits: the digits that were asked for.
+        points: a `FloquetPoint` for each theta.
+    """
+
     equation: Mathieu
     digits: int
     points: tuple[FloquetPoint, ...]
@@ -59,7 +74,7 @@ _FLOORS = {"exponents": 1, "eta": 0, "T": 1, "Q": 0, "periods": 1, "dual_periods
 
 
 class _Reading:
-    """This takes the fields of a point from a run, and remembers what the last run left open."""
+    """A reader of the fields of a point from a run, which remembers what the last run left open."""
 
     def __init__(self, theta: Theta, digits: int, hbar: Constant | None) -> None:
         self.theta, self.digits, self.hbar = theta, digits, hbar
@@ -120,6 +135,14 @@ def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> Fl
         equation: at b = 1, with any complex numbers for the moduli.
         theta: one complex point or a list; Lambda in the equation adds its own.
         digits: significant ones for eta_i and Q_a; the others have an error of at most 10^-digits max(1, |value|).
+
+    Returns:
+        A `FloquetSolution`, whose points have the exponents, eta, T and Q.
+
+    Raises:
+        InputError: if b is not 1, if a modulus or a mass is a symbol, if there is no point, or if the work would take
+            too long.
+        ConvergenceError: if two exponents coincide.
 
     >>> print(floquet(Mathieu(1, P=0), "log(32)/2").points[0].T[0])  # Grassi, Gu and Marino, table 10
     806502.1149975162

@@ -21,7 +21,14 @@ from symtba.solvers.ode import RouteChoice, y_functions
 
 @dataclass(frozen=True, repr=False)
 class ODEPoint(Result):
-    """This holds Q_a and Y_a at one theta, for a = 1..r. Their errors are `proved`, or else estimated."""
+    """The Q-functions and Y-functions at one theta.
+
+    Attributes:
+        theta: the point, as an exact number.
+        Q: the Q_a for a = 1..r, so that Q[0] is Q_1.
+        Y: likewise the Y_a.
+        proved: whether the errors are proved. Otherwise they are estimated from two runs.
+    """
 
     theta: sp.Expr
     Q: tuple[Number, ...]
@@ -31,6 +38,14 @@ class ODEPoint(Result):
 
 @dataclass(frozen=True, repr=False)
 class ODESolution(Result):
+    """The values from the differential equation, which `ode` returns.
+
+    Attributes:
+        equation: the equation that was given.
+        digits: the digits that were asked for.
+        points: an `ODEPoint` for each theta.
+    """
+
     equation: Mathieu
     digits: int
     points: tuple[ODEPoint, ...]
@@ -48,12 +63,19 @@ def _point(inputs: Inputs, theta: Theta, digits: int, choice: RouteChoice) -> OD
 
 @isolated
 def ode(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> ODESolution:
-    """Return Q_a and Y_a, for any complex moduli.
+    """Compute Q_a and Y_a from the differential equation, at any complex moduli and theta.
 
     Args:
-        equation: with a number for every modulus.
+        equation: with a number for every modulus and mass.
         theta: one complex point or a list; Lambda in the equation adds its own.
         digits: significant ones, for each number.
+
+    Returns:
+        An `ODESolution`, whose points have Q and Y.
+
+    Raises:
+        InputError: if a modulus or a mass is a symbol, if there is no point, or if the work would take too long.
+        ConvergenceError: if more digits cancel than the limit on time allows for.
 
     >>> ode(Mathieu(1, P="1/5"), "-1/2", digits=10).points[0].Q
     (0.32284556111 +/- 4e-13,)

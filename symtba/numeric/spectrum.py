@@ -47,10 +47,16 @@ from symtba.solvers.levels.periodic import Periodic
 
 @dataclass(frozen=True, repr=False)
 class SpectrumPoint(Result):
-    """This holds the levels at one theta, with P^N at each, and u_N if hbar is given.
+    """The energy levels at one theta.
 
-    Their errors are `proved`, or else estimated. With `labels_open`, two of them are so near a tie that their order
-    could not be decided.
+    Attributes:
+        theta: the point, as an exact number.
+        levels: the eigenvalues E of H, in their order.
+        PN: the value of the last modulus P^N at each level.
+        u: likewise the curve's u_N. It is empty unless hbar is a number.
+        proved: whether the errors are proved. Otherwise they are estimated.
+        labels_open: whether two levels are so near a tie that their order could not be decided.
+        first: the number n of levels[0], where the lowest level has n = 0.
     """
 
     theta: sp.Expr
@@ -64,7 +70,16 @@ class SpectrumPoint(Result):
 
 @dataclass(frozen=True, repr=False)
 class Spectrum(Result):
-    """One of `node` and `exponent` is None."""
+    """The energy levels, which `spectrum` returns.
+
+    Attributes:
+        equation: the equation that was given.
+        digits: the digits that were asked for.
+        node: for levels on the line, the a of the Q_a that vanishes at them; otherwise None.
+        exponent: for levels with a given Floquet exponent, that exponent; otherwise None.
+        points: a `SpectrumPoint` for each theta.
+        H: the operator whose levels these are, in the symbol ddy for d/dy.
+    """
 
     equation: Mathieu
     digits: int
@@ -74,7 +89,7 @@ class Spectrum(Result):
 
     @property
     def H(self) -> sp.Expr:
-        """This is the operator, in the symbol ddy for d/dy."""
+        """The operator, in the symbol ddy for d/dy."""
         N, drive = self.equation.N, sp.exp(self.equation.N * theta_symbol) * potential(self.equation.b)
         chi_0 = sp.Add(*(c * d_dy ** (N - a) for a, c in enumerate(chi_coefficients(self.equation)[:N])))
         return chi_0 - drive if self.node is None else (-1) ** self.node * chi_0 + drive
@@ -99,7 +114,7 @@ def _inputs(equation: Mathieu, digits: int) -> Inputs:
 
 
 class _Levels(NamedTuple):
-    """These are the lowest levels in their order, without those that the search has skipped."""
+    """The lowest levels in their order, without those that the search has skipped."""
 
     balls: list[acb]
     proved: bool
@@ -162,7 +177,9 @@ def spectrum(
     exponent: Scalar | None = None,
     digits: Whole = 15,
 ) -> Spectrum:
-    """Return the lowest levels of H, each once, by rising real part and then imaginary part.
+    """Find the values of the last modulus at which a solution decays at both ends, or has a given Floquet exponent.
+
+    Up to a sign they are the eigenvalues of an operator H. They are listed by rising real and then imaginary part.
 
     Args:
         equation: with a number for every modulus but the last.
@@ -172,6 +189,14 @@ def spectrum(
         node: the a of the Q_a that vanishes. By default (r + 1)//2, which gives the square-integrable solutions.
         exponent: instead, the levels at which this is a Floquet exponent. For even r they rise in modulus.
         digits: significant ones; a level below 10^-40 counts as that large.
+
+    Returns:
+        A `Spectrum`, whose points have the levels.
+
+    Raises:
+        InputError: if the last modulus is given or another is missing, if there are flavours, or if the work would take
+            too long.
+        ConvergenceError: if the search cannot make sure that no level is missing.
 
     >>> print(spectrum(Mathieu(1, hbar=2, Lambda=-42), exponent="1/2", levels=6).points[0].u[5])  # a_5(21)
     37.46261322602820

@@ -40,9 +40,15 @@ _WIDEST = 0.01  # an epsilon with a larger error gives Y no digit
 
 @dataclass(frozen=True, repr=False)
 class TBAPoint(Result):
-    """This holds log Q_a, eps_a and Y_a at one theta, for a = 1..r.
+    """The solution of the TBA at one real theta.
 
-    The logarithms have imaginary parts in (-pi, pi].
+    Each tuple runs over the nodes a = 1..r, so log_Q[0] is log Q_1. The logarithms have imaginary parts in (-pi, pi].
+
+    Attributes:
+        theta: the point, as an exact number.
+        log_Q: the log Q_a.
+        epsilon: the pseudoenergies eps_a = -log Y_a.
+        Y: the Y_a.
     """
 
     theta: sp.Expr
@@ -53,11 +59,24 @@ class TBAPoint(Result):
 
 @dataclass(frozen=True, repr=False)
 class TBASolution(Result):
-    """This holds c_eff, the moments q[n] and m[n] at a = node for n = 1..order, and the points asked for.
+    """The solution of the TBA, which `tba` returns. Its method `at` gives further points.
 
-    eps_a tends to h_a theta + 2 C_a as theta -> -infinity; a C_a that is undefined is None.
-    `zeros` holds those of each Q_a with |Im theta| < pi/N and Re theta > -3, by falling real part. With `labels_open`,
-    two of them have the same real part within their errors, and no symmetry shows that this is a tie.
+    The errors of c_eff, q, m, the points and the zeros are estimates, from the difference between two grids.
+
+    Attributes:
+        equation: the equation that was given.
+        digits: the digits that were asked for.
+        order: the highest n in q and m.
+        node: the a of q and m.
+        c_eff: the effective central charge.
+        q: for n = 1..order, the coefficient q_a^(n) of e^(-n theta) in -log Q_a.
+        m: likewise m_a^(n), the coefficient in eps_a.
+        points: a `TBAPoint` for each theta that was asked for.
+        roots: the N roots of chi, by falling real part.
+        h: for a = 1..r, the slope in eps_a ~ h_a theta + 2 C_a as theta -> -infinity.
+        C: for a = 1..r, the constant C_a, or None where roots with equal real parts leave it undefined.
+        zeros: for a = 1..r, the zeros of Q_a with |Im theta| < pi/N and Re theta > -3, by falling real part.
+        labels_open: whether two zeros have the same real part within their errors, so that their order is not decided.
     """
 
     equation: Mathieu
@@ -81,7 +100,11 @@ class TBASolution(Result):
 
     @isolated
     def at(self, theta: Scalar) -> TBAPoint:
-        """Return the same functions at one more real theta, to the same digits."""
+        """Return the `TBAPoint` at one more real theta, to the same digits.
+
+        Raises:
+            InputError: if theta is not real, or too large.
+        """
         thetas = real_points([Theta(read_number(theta, "theta", self.digits))])
         request = Request(self.digits, thetas=thetas)
         coarse, fine = (solution.quantities(request) for solution in self._solutions)
@@ -183,7 +206,7 @@ def require_tba(inputs: Inputs, digits: int, order: int) -> float:
 def tba(
     equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, node: Whole = 1, theta: Scalars = ()
 ) -> TBASolution:
-    """Solve the TBA.
+    """Solve the TBA equations eps_a = m_a e^theta - sum_b phi_ab * log(1 + e^(-eps_b)) numerically.
 
     Args:
         equation: with numbers for the moduli. At b = 1 they may be any; at another b the roots must be real.
@@ -191,6 +214,14 @@ def tba(
         order: the highest n of the moments q_a^(n) and m_a^(n).
         node: their a, from 1 to r.
         theta: real points at which to give log Q_a, eps_a and Y_a; Lambda in the equation adds its own.
+
+    Returns:
+        A `TBASolution`, with c_eff, the coefficients q[n] and m[n], the zeros and the points.
+
+    Raises:
+        InputError: if a modulus is a symbol, if there are flavours, if a theta is not real, or if the grid would be too
+            large.
+        ConvergenceError: if the solver does not reach the digits.
 
     >>> tba(Mathieu(2, p2="1/2", P="1/3")).c_eff  # Peng and Shu's grid gives 13.999866
     14.00000000000 +/- 2e-13

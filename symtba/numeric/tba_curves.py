@@ -24,7 +24,7 @@ _FARTHEST = 600  # this keeps e^theta a double
 
 
 class Panel(NamedTuple):
-    """This holds the real parts of one function and of its forms at -infinity and +infinity, by node and point."""
+    """The real parts of one function and of its forms at -infinity and +infinity, by node and point."""
 
     values: Array
     left: Array

@@ -28,9 +28,21 @@ from symtba.scope import require_scope
 
 @dataclass(frozen=True, repr=False)
 class WKBSeries(Result):
-    """These are the series -log Q_a ~ sum_n q[n] e^(-n theta) and eps_a ~ sum_n m[n] e^(-n theta).
+    """The expansions at large theta, which `wkb` returns.
 
-    They are taken at a = node, and n runs over -1 and 1..order.
+    They are -log Q_a ~ sum_n q[n] e^(-n theta) and eps_a ~ sum_n m[n] e^(-n theta). The index n runs over -1 and
+    1..order, so q[-1] is q_a, and m[-1] is the mass m_a.
+
+    Attributes:
+        equation: the equation that was given.
+        order: the highest n.
+        node: the a of Q_a and eps_a.
+        R: for n = 1..order, the polynomial R_n in the moduli. It gives q_1^(n) = -R_n times the integral of V^(-n/N)
+            over the line. With flavours, N - Nf/2 takes the place of N.
+        q: for each n, q_a^(n) as a formula.
+        m: for each n, m_a^(n) as a formula. With flavours it is empty from the node N - Nf/2 on.
+        q_numbers: the same q as Numbers with proved errors. It is empty if the equation has symbols.
+        m_numbers: likewise the m.
     """
 
     equation: Mathieu
@@ -77,6 +89,12 @@ def wkb(equation: Mathieu, order: Whole = 3, *, node: Whole = 1, digits: Whole |
         order: the highest n.
         node: the a of Q_a, from 1 to r.
         digits: of the numbers that come with the formulas when every modulus is a number; 15 by default.
+
+    Returns:
+        A `WKBSeries`. Its q[n] and m[n] are the coefficients, and R[n] the polynomials in them.
+
+    Raises:
+        InputError: if the node does not exist, if digits are asked of symbols, or if the order is too high.
 
     >>> wkb(Mathieu(2, p2="1/2", P="1/3"), order=2, digits=6).q_numbers[2]  # Table 1 of Peng and Shu
     0.05193267 +/- 7e-10

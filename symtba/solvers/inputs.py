@@ -42,7 +42,7 @@ def edge(z: acb) -> acb:
 
 
 class Constant:
-    """This is one exact number, which gives its ball at any precision."""
+    """One exact number, which gives its ball at any precision."""
 
     def __init__(self, exact: sp.Expr) -> None:
         self.exact = exact
@@ -64,7 +64,7 @@ class Constant:
 
 
 class Theta(Constant):
-    """This is one exact value of theta."""
+    """One exact value of theta."""
 
     def within_limit(self) -> bool:
         return abs(self.rough) <= limits.THETA
@@ -79,7 +79,7 @@ class Theta(Constant):
 
 
 class Inputs:
-    """This is the equation, with numbers for all its moduli."""
+    """The equation, with numbers for all its moduli."""
 
     def __init__(
         self,

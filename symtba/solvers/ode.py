@@ -17,7 +17,7 @@ _SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF = 2, 5
 
 
 class RouteChoice:
-    """This chooses the route to Q_1..Q_nodes at one point, and estimates the `seconds` that it takes."""
+    """The choice of a route to Q_1..Q_nodes at one point, with an estimate of the `seconds` that it takes."""
 
     def __init__(self, inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
         self.job = inputs, theta, digits

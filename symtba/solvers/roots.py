@@ -12,7 +12,7 @@ from symtba.solvers.inputs import Inputs, as_ball
 
 
 class Roots:
-    """These are the roots of chi at the working precision, by falling real part and then falling imaginary part."""
+    """The roots of chi at the working precision, by falling real part and then falling imaginary part."""
 
     def __init__(self, inputs: Inputs, signs: SignTest) -> None:
         self._exact = inputs.exact_roots or ()

@@ -82,9 +82,15 @@ _ALIASES |= dict.fromkeys(["bethe", "sources", "excited", "excitedstates"], "zer
 
 @dataclass(frozen=True, repr=False)
 class Derivation(Result):
-    """`topics` holds the steps of each topic, and `formulas` the result of each step under its name.
+    """The steps of one or all derivations, which `derive` returns.
 
-    With numbers for the moduli, `roots` and `numbers` hold the roots and those h_a and C_a that exist.
+    Attributes:
+        equation: the equation that was given.
+        topics: for each topic, its steps in their order.
+        formulas: for the name of each step, its formula. An example is formulas["ceff_moduli"].
+        roots: the roots of chi as Numbers, by falling real part. It is empty unless the moduli are numbers and
+            "boundary" is among the topics.
+        numbers: in the same case, the values of "h_1", "C_1" and so on, as far as they exist.
     """
 
     equation: Mathieu

@@ -23,7 +23,18 @@ Index: TypeAlias = int | sp.Expr  # a node, a rank or an order: a number, or for
 
 @dataclass(frozen=True)
 class Step:
-    """This says that `left` equals `right`. It follows the sentence `text`, whose {} stand for the `mentions`."""
+    """One displayed formula of a derivation, with the words before it.
+
+    Attributes:
+        name: its key in `Derivation.formulas`.
+        text: the words. Each {} in them stands for one of the mentions.
+        left: the left side.
+        right: the right side.
+        mentions: the formulas inside the words.
+        relation: "=" if the right side gives the left one, "==" for an equation, and "~" for an asymptotic form.
+        quoted: whether it is taken from analysis or from the literature, and is not derived here.
+        formula: the right side, or for "==" the whole equation.
+    """
 
     name: str
     text: str

@@ -15,7 +15,7 @@ from symtba.exact.notation import Y_shifted as Y
 
 
 class Jacobi(NamedTuple):
-    """These are the three products of Q-functions in the Q-system, which says that outer = inner + sides."""
+    """The three products of Q-functions in the Q-system, which says that outer = inner + sides."""
 
     outer: sp.Expr
     inner: sp.Expr

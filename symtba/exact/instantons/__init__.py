@@ -28,7 +28,18 @@ _MIRROR_BESIDE = 3  # orders of the mirror map at a given r: it is the same for 
 
 @dataclass(frozen=True, repr=False)
 class Instantons(Result):
-    """F[k], c[a][k] and sigma[k] are the coefficients of z^k in the free energy, in c_a and in the mirror map."""
+    """The series in the instanton parameter z = e^((2N - Nf) theta)/4, which `instantons` returns.
+
+    Attributes:
+        equation: the equation that was given.
+        order: the highest power of z.
+        exponents: the Floquet exponents that were put in, or None if they are the symbols sigma1..sigmaN. For r = 1 the
+            symbol is sigma.
+        F: for k = 1..order, the coefficient of z^k in the Nekrasov-Shatashvili free energy.
+        c: for a = 2..N and each k, c[a][k] is the coefficient of z^k in c_a, at fixed exponents. For r = "any" there is
+            only a = 2.
+        sigma: the mirror map. For each k, it has the coefficient of z^k in the exponent next to a root lamda of chi.
+    """
 
     equation: Mathieu
     order: int
@@ -60,9 +71,15 @@ def instantons(equation: Mathieu, order: Whole = 3, *, exponents: Scalars | None
     """Return the Nekrasov-Shatashvili free energy and the c_a as series in z, and the mirror map.
 
     Args:
-        equation: at b = 1, with the rank alone: the moduli are the result.
+        equation: at b = 1, with the rank and any flavours. The moduli are the result.
         order: the highest power of z. At a given r the mirror map stops at the third; r="any" gives more.
         exponents: r + 1 exact ones with sum zero, or one for r = 1. By default they are symbols.
+
+    Returns:
+        An `Instantons`, with F[k], c[a][k] and sigma[k].
+
+    Raises:
+        InputError: if moduli are given, if b is not 1, if the exponents lie on a pole, or if the order is too high.
 
     >>> instantons(Mathieu(1), order=1).F[1]
     2/(4*sigma**2 - 1)

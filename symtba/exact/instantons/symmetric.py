@@ -33,7 +33,7 @@ def from_power_sums(s: Sequence[_T], one: _T, tidy: Callable[[Any], _T]) -> list
 
 @dataclass(frozen=True)
 class Residue:
-    """This stands for numerator/prod D_m^powers[m], modulo P."""
+    """The fraction numerator/prod D_m^powers[m], modulo P."""
 
     algebra: "Algebra"
     numerator: fmpq_mpoly
@@ -65,7 +65,7 @@ class Residue:
 
 
 class Algebra:
-    """This computes with polynomials in x modulo P, given the power sums s_0..s_N of the roots of P."""
+    """The polynomials in x modulo P, given the power sums s_0..s_N of the roots of P."""
 
     def __init__(
         self, power_sums: Sequence[sp.Expr], reciprocals: dict[int, sp.Expr], masses: Sequence[sp.Expr]

@@ -53,6 +53,13 @@ def render(
         label: for LaTeX, what the labels start with, in place of eq:r3 and the like; for Mathematica, the context.
         only: the names of what to show, such as ["q[3]", "m"].
 
+    Returns:
+        The text. For a report in LaTeX it is a whole document, and otherwise a fragment that needs only amsmath.
+
+    Raises:
+        InputError: if the format or a name in `only` is unknown, if the format does not suit the result, or if it
+            cannot write one of your names.
+
     >>> import symtba
     >>> print(render(symtba.wkb(symtba.Mathieu(1), order=0)), end="")
     r = 1

@@ -68,7 +68,17 @@ def write_csv(view: View) -> str:
 
 @isolated
 def table(result: Result) -> list[dict[str, Any]]:
-    """Return the rows of a result's CSV as flat dicts, for `pandas.DataFrame`. Numbers are doubles, and a gap is nan.
+    """Return the numbers of a result as rows for `pandas.DataFrame`. They are the rows of its CSV.
+
+    Args:
+        result: what a function of this package returned.
+
+    Returns:
+        A list with one dict for each row. A Number gives three entries, whose keys end in _re, _im and _error. They are
+        doubles, and a missing one is nan.
+
+    Raises:
+        InputError: if the result has formulas and no numbers.
 
     >>> import symtba
     >>> table(symtba.wkb(symtba.Mathieu(1, P=0), order=0, digits=3))[0]["q_re"]

@@ -95,7 +95,7 @@ def _padded(panels: list[_Panel]) -> list[_Panel]:
 
 
 class _Layout:
-    """This holds the panels of a table in one shape, with the room for each column in em."""
+    """The panels of a table in one shape, with the room for each column in em."""
 
     def __init__(self, panels: list[_Panel], latex: Latex) -> None:
         self.latex = latex

@@ -55,7 +55,7 @@ def _would_collapse(relation: sp.Rel) -> bool:
 
 
 class Exact(StrPrinter):
-    """This writes text that sympy.sympify reads."""
+    """A printer of text that sympy.sympify reads."""
 
     power = "**"
 
@@ -182,7 +182,7 @@ def _is_all_integers(base: sp.Basic | Sum) -> bool:
 
 
 class Python(Exact):
-    """This writes Python source. There 1/3, 2**-1 and any decimal would be doubles, so sympy's numbers are named."""
+    """A printer of Python source. There 1/3, 2**-1 and any decimal would be doubles, so sympy's numbers are named."""
 
     def created(self, x: sp.Symbol | AppliedUndef) -> str:
         """Write the call that makes a symbol or a function, with its assumptions."""
@@ -204,7 +204,7 @@ class Python(Exact):
 
 
 class Text(Exact):
-    """This writes for people, with the usual names of the quantities."""
+    """A printer for people, with the usual names of the quantities."""
 
     power = "^"
 

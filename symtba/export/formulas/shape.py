@@ -31,7 +31,7 @@ class Factor(NamedTuple):
 
 
 class Product(NamedTuple):
-    """This stands for numerator * top / (denominator * bottom). The sign is the numerator's."""
+    """The product numerator * top / (denominator * bottom). The sign is the numerator's."""
 
     numerator: int
     denominator: int
@@ -75,7 +75,7 @@ LARGE = sp.Integral | sp.Sum | sp.Product
 
 
 class _Place(IntEnum):
-    """These are the kinds of factor, in the order in which they stand in a product."""
+    """The kinds of factor, in the order in which they stand in a product."""
 
     NUMBER = 0
     VALUE = 1  # of a function, as cos(pi/8) is

@@ -27,7 +27,7 @@ class Point(Protocol):
 
 
 class PointView(View[R]):
-    """This shows the values at one theta."""
+    """The view of the values at one theta."""
 
     # For each table the index that it runs over, and for each of its columns the attribute and its name.
     columns: ClassVar[Mapping[str, Mapping[str, Callable[..., sp.Expr]]]]
@@ -108,7 +108,7 @@ class PointView(View[R]):
 
 
 class PointsView(View[R]):
-    """This shows a result that has `points`."""
+    """The view of a result that has `points`."""
 
     point_view: ClassVar[type[PointView]]
     context: tuple[str, ...] = ("digits", *PointView.context)

@@ -53,10 +53,24 @@ TOO_DEAR = "Baxter's equation would take too long at this hbar, so there are no 
 
 @dataclass(frozen=True, repr=False)
 class Periods(Result):
-    """operators[k] is O_k. With numbers, a[k] and Pi[k] hold the coefficients of hbar^k for i = 1..N, proved.
+    """The quantum periods order by order in hbar, which `periods` returns.
 
-    On the discriminant a correction that is singular is None, and an order in which all are is left out.
-    With a number for hbar, `exponents` compares with each hbar sigma_i, and `log_Q` with log Q_1.
+    The fields from `digits` on need numbers for the moduli.
+
+    Attributes:
+        equation: the equation that was given.
+        order: the highest power of hbar.
+        operators: for each even k > 0, the operator O_k that turns a classical period into its coefficient of hbar^k.
+            It is written in Theta = Lambda d/dLambda and in D2, D3, ...
+        written: at a given r, the same operators in the u_a and Lambda, with Du2, ... and DLambda for the derivatives.
+        digits: the digits that were asked for.
+        a: for each even k, the coefficients of hbar^k in the periods a_1..a_N, with proved errors. On the discriminant
+            one that is singular is None, and an order in which all are singular is left out.
+        Pi: likewise for the dual periods Pi_1..Pi_N.
+        exponents: if hbar is a number, a `Comparison` with each exact period hbar sigma_j.
+        log_Q: if hbar is a number, a `Comparison` with log Q_1.
+        labels_open: whether the order or a branch of some values could not be decided. Their digits hold all the same.
+        notes: sentences that say why something is left out.
     """
 
     equation: Mathieu
@@ -166,6 +180,14 @@ def periods(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None)
             number for hbar adds their sums beside the exact values from Baxter's equation.
         order: the highest power of hbar. Only even ones occur.
         digits: of the periods, counted from the largest of each order, or from 1 if that is larger; 15 by default.
+
+    Returns:
+        A `Periods`, with the operators, and with numbers also a[k] and Pi[k].
+
+    Raises:
+        InputError: if b is not 1, if there are flavours, if only some of the u_a and Lambda are numbers, or if the work
+            would take too long.
+        ConvergenceError: if the quadrature does not reach the digits.
 
     >>> periods(Mathieu("any"), 2).operators[2]
     D2*Theta/24

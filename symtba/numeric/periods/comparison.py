@@ -25,11 +25,17 @@ _LEAST_SLACK = 0.01  # in units of hbar, for the terms that no series has
 
 @dataclass(frozen=True)
 class Comparison:
-    """This sets a series in hbar, summed up to the order, beside the exact value.
+    """A series in hbar, summed up to the order, beside the exact value from Baxter's equation.
 
-    The error of the sum is its distance from that value. `series` says which one it is, in the symbols ai(j), Pii(j)
-    and Pibar(j). It `fits` unless the exact value follows none. It `misses` if it is farther from the exact value than
-    ten times its last term.
+    Attributes:
+        series: which combination of periods is summed. In it ai(j), Pii(j) and Pibar(j) stand for a_j, Pi_j and the
+            dual period that passes a branch point on its other side.
+        sum: its sum. The error is the distance from the exact value.
+        exact: the exact value.
+        digits_agreed: the digits on which the two agree.
+        fits: whether the exact value follows this series. If not, no combination was found that it follows.
+        errors: for each power of hbar, log10 of the distance when the series is cut there.
+        misses: whether the sum is farther from the exact value than ten times its last term.
     """
 
     series: sp.Expr

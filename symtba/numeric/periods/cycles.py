@@ -11,7 +11,7 @@ _LARGEST_FOR_TWO = 6  # N, up to which two differences of each kind are tried
 
 
 class Cycle(NamedTuple):
-    """This stands for sum_j n_j a_j + sum_j m_j Pi_j/(2 pi i)."""
+    """The period sum_j n_j a_j + sum_j m_j Pi_j/(2 pi i)."""
 
     n: tuple[int, ...]
     m: tuple[int, ...]

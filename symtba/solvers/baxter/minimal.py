@@ -77,7 +77,7 @@ def series(c: Sequence[acb], Z: acb_poly, count: int) -> list[acb]:
 
 
 class Bound:
-    """This bounds the error of the series cut after J terms, anywhere in Re x >= X. Use it at a low precision."""
+    """A bound on the error of the series cut after J terms, anywhere in Re x >= X. Use it at a low precision."""
 
     def __init__(self, c: Sequence[acb], Z: acb_poly, h: Sequence[acb]) -> None:
         self.N, self.J = len(c) - 1, len(h)
@@ -111,7 +111,7 @@ def _whole_numbers(top: int) -> list[acb]:
 
 
 class Minimal:
-    """This evaluates the minimal solution F, at the working precision."""
+    """The minimal solution F, at the working precision."""
 
     def __init__(self, c: Sequence[acb], Z: acb_poly, size: float) -> None:
         self.N, self.Z, self.chi = len(c) - 1, Z, acb_poly(list(c[::-1]))

@@ -41,7 +41,7 @@ class OutOfReach(ConvergenceError):
 
 
 class Monodromy(Generic[_M]):
-    """This is one run. Build it and read it at one working precision."""
+    """One run of Baxter's equation. Build it and read it at one working precision."""
 
     def __init__(self, inputs: _M, theta: Point) -> None:
         self.inputs, self.N = inputs, inputs.N
@@ -105,7 +105,7 @@ class Monodromy(Generic[_M]):
 
     @cached_property
     def choice(self) -> list[Branch]:
-        """This choice is good enough for Q_a. Whoever shows the exponents sets the best one before reading them."""
+        """A choice that is good enough for Q_a. Whoever shows the exponents sets the best one before reading them."""
         return first_choice(self.logarithms.balls, self.inputs.sharp_roots)
 
     @cached_property

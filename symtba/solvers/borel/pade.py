@@ -23,7 +23,7 @@ def _denominator(series: list[acb]) -> acb_poly:
 
 
 class Pade:
-    """This is the approximant in partial fractions, at the working precision."""
+    """The approximant in partial fractions, at the working precision."""
 
     def __init__(self, q: Mapping[int, acb], unit: arb, *, even: bool) -> None:
         """`unit` is about the radius of convergence. An `even` B is taken in zeta^2, or its table would be singular."""

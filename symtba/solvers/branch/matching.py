@@ -21,7 +21,7 @@ _ROUNDING = 1e-14  # of the doubles, relative to the numbers
 
 
 class Matching:
-    """This searches for the best choice. With `shifts` the integers are settled, and only the labels are left."""
+    """The search for the best choice. With `shifts` the integers are settled, and only the labels are left."""
 
     def __init__(
         self,

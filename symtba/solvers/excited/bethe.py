@@ -33,7 +33,7 @@ class Conditions(NamedTuple):
 
 
 class Bethe:
-    """This holds the unknown zeros `z`, whose `nodes` count from 0. The others are `known` from the tail."""
+    """The unknown zeros `z`, whose `nodes` count from 0. The others are `known` from the tail."""
 
     def __init__(self, convolution: Convolution, known: Zeros, rough: NDArray, nodes: NDArray) -> None:
         self.convolution, self.N, self.known, self.nodes = convolution, convolution.N, known, nodes

@@ -22,7 +22,7 @@ _PAIR = 0.02  # the largest distance in one
 
 
 class String(NamedTuple):
-    """This holds the indices of its zeros. Each level has first that of Q_a, and then that of Q_(a+1)."""
+    """The indices of the zeros in a string. Each level has first that of Q_a, and then that of Q_(a+1)."""
 
     inner: tuple[int, int]  # the level that is nearer to the real axis
     outer: tuple[int, int]

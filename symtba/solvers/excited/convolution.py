@@ -24,7 +24,7 @@ _SPARE_BITS = 12
 
 
 class Core:
-    """This holds the points of the window and its margins."""
+    """The points of the window and its margins."""
 
     def __init__(self, grid: Grid) -> None:
         self.step, self.margin = grid.step, ceil(_MARGIN / grid.step)
@@ -49,7 +49,7 @@ class Core:
 
 
 class Far(NamedTuple):
-    """These are the moments of L~ beyond each end of the core, by node and n."""
+    """The moments of L~ beyond each end of the core, by node and n."""
 
     left: Balls
     right: Balls

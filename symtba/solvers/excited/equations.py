@@ -43,7 +43,7 @@ _LINEAR_ERROR = 100 * krylov.TOLERANCE  # of a step, relative to its size
 
 
 class Equations:
-    """This holds eps~ on the window and the zeros, and the L~ and Y that they give."""
+    """The unknowns eps~ on the window and the zeros, with the L~ and Y that they give."""
 
     def __init__(self, inputs: Inputs, grid: Grid, tail: Tail, known: Zeros, z: NDArray, nodes: NDArray) -> None:
         self.grid, self.core = grid, Core(grid)

@@ -37,7 +37,7 @@ _CANDIDATES = 400  # for the next point, in the width of the region
 
 
 class TailSum:
-    """This evaluates Q_a over its leading exponential, as the sum over subsets at b = 1."""
+    """Q_a over its leading exponential, as the sum over subsets at b = 1."""
 
     terms: list[tuple[acb, acb]]  # each weight with its rate
 
@@ -69,7 +69,7 @@ class TailSum:
 
 
 class Interpolant:
-    """This lays polynomials in Newton's form through the guide's values between `begin` and `end`.
+    """Polynomials in Newton's form through the guide's values between `begin` and `end`.
 
     Each run of the guide gives three points, and for real moduli their mirror images too. The next run is where the
     product of the distances to all points so far is largest (Leja's choice). The polynomial is done once a run

@@ -42,7 +42,7 @@ def stored(rows: Zeros | Balls, bits: int) -> Stored:
 
 @dataclass(frozen=True)
 class Excited(OnGrid):
-    """It holds L~ on the core, its moments left of that, log Y on the window, and the zeros."""
+    """The solution with zeros: L~ on the core, its moments left of that, log Y on the window, and the zeros."""
 
     _L: Stored
     _left_moments: Stored

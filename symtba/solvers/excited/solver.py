@@ -40,7 +40,7 @@ def _divided_out(z: NDArray, nodes: NDArray, N: int, left: float) -> tuple[NDArr
 
 
 class Solver:
-    """It solves on one grid after another, each from the solution on the one before."""
+    """A solver for one grid after another, which starts each from the solution on the one before."""
 
     def __init__(self, equation: Mathieu, inputs: Inputs, guide: Guide) -> None:
         self.equation, self.inputs, self.guide = equation, inputs, guide

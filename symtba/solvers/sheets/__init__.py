@@ -113,7 +113,7 @@ def floor_of(curve: Curve, k: int, row: Sequence[acb | None]) -> arb:
 
 
 def estimated_seconds(curve: Curve, goal: int, *, corrections: bool) -> float:
-    """This is fitted to measured runs. The steps grow in number with the distance to the branch points.
+    """Estimate the time, by a fit to measured runs. The steps grow in number with the distance to the branch points.
 
     Only the classical periods are integrated into a pinch, which takes many more.
     """

@@ -19,7 +19,7 @@ _CAUCHY = 12  # bounds j f - v f' over j on the inner radius, if |f| <= 1 on the
 
 
 class _Series(NamedTuple):
-    """This stands for v^lowest times a power series, which is at most `size` on the inner radius."""
+    """The product of v^lowest and a power series, which is at most `size` on the inner radius."""
 
     series: acb_poly
     size: arb
@@ -27,7 +27,7 @@ class _Series(NamedTuple):
 
 
 class FarEnd:
-    """This integrates over the rest of the path, from where a walk has stopped."""
+    """The rest of the path, from where a walk has stopped."""
 
     def __init__(self, walk: Walk) -> None:
         self.walk, self.N, self.C = walk, walk.curve.N, walk.scale * walk.c

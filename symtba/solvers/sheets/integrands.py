@@ -13,7 +13,7 @@ from symtba.solvers.sheets.reduction import Operator, all_derivatives
 
 
 class Fraction(NamedTuple):
-    """This stands for numerator(x)/W'(x)^power."""
+    """The fraction numerator(x)/W'(x)^power."""
 
     numerator: acb_poly
     power: int

@@ -41,7 +41,7 @@ class Integrands(NamedTuple):
 
 
 class Walk:
-    """This moves all sheets together, from one point c to the next. `sums` gathers the integrals on the way."""
+    """A walk of all sheets together, from one point c to the next. `sums` gathers the integrals on the way."""
 
     def __init__(
         self, curve: Curve, points: Sequence[acb], c: acb, x: Sequence[acb], integrands: Integrands, goal: int

@@ -52,7 +52,7 @@ def all_derivatives(W: acb_poly) -> list[acb_poly]:
 
 
 class Reduction:
-    """This reduces operators for one curve, at the working precision."""
+    """The reduction of operators for one curve, at the working precision."""
 
     def __init__(self, W: acb_poly, scale: acb) -> None:
         self.derivatives, self.scale = all_derivatives(W), scale

@@ -18,7 +18,7 @@ from symtba.solvers.sheets.curve import Curve
 
 
 class _Turned:
-    """These are the moduli at 1/hbar = e^(theta + i pi k/N)/Lambda^(1/N)."""
+    """The moduli at 1/hbar = e^(theta + i pi k/N)/Lambda^(1/N)."""
 
     real_moduli = alternating = False  # no use is made of such a symmetry
     masses = ()
@@ -42,7 +42,7 @@ class _Turned:
 
 
 class _Point:
-    """This theta is a ball without a radius."""
+    """A theta that is a ball without a radius."""
 
     def __init__(self, theta: acb) -> None:
         self.theta, self.rough = theta, complex(theta)

@@ -21,7 +21,7 @@ _RADII = np.geomspace(1e-7, 1e3, 400)  # of the circles on which Cauchy's estima
 
 
 class Pace(NamedTuple):
-    """This chooses the starting point and the steps, in double precision."""
+    """The starting point and the steps, which are chosen in double precision."""
 
     N: int
     b: float
@@ -126,7 +126,7 @@ def _series(c: Sequence[acb], b: arb, x: arb, G: acb, tolerance: arb) -> list[St
 
 
 class Subdominant:
-    """This is the solution psi ~ x^(-r/2) e^(-N b x), with its continuations A -> A + i pi k.
+    """The solution psi ~ x^(-r/2) e^(-N b x), with its continuations A -> A + i pi k.
 
     Use it at one working precision.
     """

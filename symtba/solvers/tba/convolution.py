@@ -16,7 +16,7 @@ from symtba.solvers.tba.newton import Array
 
 
 class Convolution:
-    """Its results are on the window, in the units of the vectors that it is given."""
+    """The convolution on one grid. Its results are on the window, in the units of the vectors that it is given."""
 
     def __init__(self, inputs: Inputs, grid: Grid) -> None:
         N, alpha = inputs.N, inputs.alpha()

@@ -41,7 +41,7 @@ class Grid:
 
 
 class Extent(NamedTuple):
-    """This says what a grid must resolve and cover, for an error of e^-D."""
+    """What a grid must resolve and cover, for an error of e^-D."""
 
     D: float
     strip: float  # the distance from the real axis to the nearest singularity of the integrands

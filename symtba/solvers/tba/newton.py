@@ -22,7 +22,7 @@ _ALLOWED_GROWTH = 4  # of the residual in one step; insisting on a fall would ma
 
 
 class Window:
-    """This applies the kernel phi between the points of the window, as a product in Fourier space."""
+    """The kernel phi between the points of the window, as a product in Fourier space."""
 
     def __init__(self, sines: Array, kernels: list[Array], size: int) -> None:
         """`sines` is the matrix between nodes and modes, and `kernels` holds step * phi_k(j step) for j = 0, 1, ..."""

@@ -19,7 +19,7 @@ Chooser = Callable[[float, int], Grid]  # from the digits and the highest order
 
 
 class Refined(NamedTuple):
-    """This holds the values with their errors, and the last two grids. A `doubt` says why not to trust the values."""
+    """The values with their errors, and the last two grids. A `doubt` says why not to trust the values."""
 
     values: Quantities
     solutions: tuple[OnGrid, ...]

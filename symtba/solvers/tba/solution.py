@@ -27,7 +27,7 @@ _LARGEST_EPSILON = 10**6  # beyond it Y_a is far below any error, and is not wor
 
 
 class Request(NamedTuple):
-    """This asks a solution for the coefficients up to `order` at the `nodes`, and for the values at `thetas`."""
+    """A request for the coefficients up to `order` at the `nodes`, and for the values at `thetas`."""
 
     digits: int
     order: int = 0
@@ -37,7 +37,7 @@ class Request(NamedTuple):
 
 @dataclass(frozen=True)
 class OnGrid:
-    """This is the solution on one grid. Only its fields are stored, and the rest is built when it is needed."""
+    """The solution on one grid. Only its fields are stored, and the rest is built when it is needed."""
 
     equation: Mathieu
     grid: Grid

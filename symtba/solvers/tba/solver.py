@@ -52,7 +52,7 @@ def _ladder(bits: int) -> list[int]:
 
 
 class _Refinement:
-    """This holds epsilon and L on the window, times 2^bits, and `rough`, which is epsilon in doubles."""
+    """The values of epsilon and L on the window, times 2^bits, and `rough`, which is epsilon in doubles."""
 
     def __init__(self, convolution: Convolution, source: Vectors, guess: Array) -> None:
         self.convolution, self.source, self.grid = convolution, source, convolution.grid

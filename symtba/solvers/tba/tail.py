@@ -35,14 +35,14 @@ _ROOM = 10  # low bits of a root that are cleared, to leave room for the split o
 
 
 class Columns(NamedTuple):
-    """This holds for each node the values at successive points."""
+    """For each node, the values at successive points."""
 
     log_Q: list[list[Ball]]
     Y: list[list[Ball]]
 
 
 class Tail:
-    """This evaluates the sums over subsets, good to `bits` bits.
+    """The sums over subsets, good to `bits` bits.
 
     The roots are kept as integers in units of 2^-scale, so that equal deficits merge. Equal roots give poles that
     cancel in the sum: they are split far below the tolerance, and the precision rises to pay for it.
