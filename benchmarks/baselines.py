@@ -103,7 +103,7 @@ def by_taylor_steps(job):
 def Q_1_by_taylor_steps(equation: Mathieu, theta: sp.Expr, digits: int) -> mpmath.mpf:
     from symtba.number import rounded
     from symtba.solvers.inputs import Theta, inputs_of
-    from symtba.solvers.taylor import q_functions
+    from symtba.solvers.taylor.taylor_route import q_functions
 
     return rounded(q_functions(inputs_of(equation), Theta(theta), digits, 1)[0], digits).value
 

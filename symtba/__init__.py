@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from symtba.exact.riccati import riccati
     from symtba.exact.tools.beta import integrate
     from symtba.exact.tools.parts import by_parts
-    from symtba.export.documents import render
     from symtba.export.documents.csv import table
+    from symtba.export.documents.render import render
     from symtba.export.plots import plot
     from symtba.number import Number
     from symtba.numeric.borel import borel
@@ -84,7 +84,7 @@ _HOMES = {
     "ode": "numeric.ode",
     "periods": "numeric.periods",
     "plot": "export.plots",
-    "render": "export.documents",
+    "render": "export.documents.render",
     "report": "report",
     "riccati": "exact.riccati",
     "scan": "scan",

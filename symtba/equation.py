@@ -97,7 +97,7 @@ class Mathieu(Result):
         """Return c_a, the coefficient of x^(N-a) in chi(x)."""
         if a < 2 or (not has_any_rank(self) and a > self.N):
             return sp.S.One if a == 0 else sp.S.Zero
-        return self._c[a] if a in self._c else _left_out(self, a)
+        return self._c[a] if a in self._c else _default_coefficient(self, a)
 
     @property
     def moduli(self) -> Mapping[str, sp.Expr]:
@@ -149,16 +149,16 @@ def from_curve(u: sp.Expr, a: Rank, hbar: sp.Expr) -> sp.Expr:
     return -u / (-hbar) ** a
 
 
-def _left_out(equation: Mathieu, a: int) -> sp.Expr:
+def _default_coefficient(equation: Mathieu, a: int) -> sp.Expr:
     if in_curve_variables(equation):
-        return from_curve(sp.Symbol(f"u{a}"), a, planck(equation))
+        return from_curve(sp.Symbol(f"u{a}"), a, hbar_of(equation))
     if has_any_rank(equation):
         return sp.Symbol(f"c{a}")
     return paper_sign(equation.r, a) * (sp.Symbol("P") ** a if a == equation.N else sp.Symbol(f"p{a}"))
 
 
 def is_left_out(equation: Mathieu, a: int) -> bool:
-    return bool(equation.coefficient(a) == _left_out(equation, a))
+    return bool(equation.coefficient(a) == _default_coefficient(equation, a))
 
 
 def in_curve_variables(equation: Mathieu) -> bool:
@@ -166,7 +166,7 @@ def in_curve_variables(equation: Mathieu) -> bool:
     return names_itself("hbar", given(equation).get("hbar"))
 
 
-def planck(equation: Mathieu) -> sp.Expr:
+def hbar_of(equation: Mathieu) -> sp.Expr:
     """Return hbar: its value, or its symbol."""
     return given(equation).get("hbar", HBAR)
 
@@ -242,18 +242,25 @@ def assumed_symbols(equation: Mathieu) -> dict[sp.Symbol, sp.Symbol]:
     return {sp.Symbol(name): x for name, x in values.items() if names_itself(name, x) and x != sp.Symbol(name)}
 
 
+def _changed(equation: Mathieu, **fields: object) -> Mathieu:
+    """Return a copy with other fields. `dataclasses.replace` cannot, as the constructor takes settings."""
+    twin = copy(equation)
+    for name, value in fields.items():
+        object.__setattr__(twin, name, value)
+    return twin
+
+
+def _with_symbols(equation: Mathieu, new: Mapping[sp.Symbol, sp.Symbol]) -> Mathieu:
+    """Return the equation with other symbols in its coupling, moduli and masses."""
+    c = Frozen((a, x.xreplace(new)) for a, x in equation._c.items())
+    return _changed(equation, b=equation.b.xreplace(new), _c=c, masses=tuple(M.xreplace(new) for M in equation.masses))
+
+
 def without_assumptions(equation: Mathieu) -> Mathieu:
     """Return the equation in our plain symbols. `assumed_symbols` is the way back."""
     plain = {own: ours for ours, own in assumed_symbols(equation).items()}
-    twin = copy(equation)
-    vars(twin).update(
-        r=plain.get(equation.r, equation.r),
-        b=equation.b.xreplace(plain),
-        masses=tuple(M.xreplace(plain) for M in equation.masses),
-        _c=Frozen((a, x.xreplace(plain)) for a, x in equation._c.items()),
-        _given=Frozen((name, plain.get(x, x)) for name, x in given(equation).items()),
-    )
-    return twin
+    values = Frozen((name, plain.get(x, x)) for name, x in given(equation).items())
+    return _changed(_with_symbols(equation, plain), r=plain.get(equation.r, equation.r), _given=values)
 
 
 def _clash(symbol: sp.Symbol, user: str) -> InputError:
@@ -268,22 +275,20 @@ def require_unused(equation: Mathieu, names: Iterable[str], user: str) -> None:
             raise _clash(symbol, user)
 
 
-def with_stand_ins(equation: Mathieu, names: Iterable[str]) -> tuple[Mathieu, dict[sp.Dummy, sp.Symbol]]:
+def rename_clashing_symbols(equation: Mathieu, names: Iterable[str]) -> tuple[Mathieu, dict[sp.Dummy, sp.Symbol]]:
     """Return the equation with a dummy for each of the user's symbols that has one of these names, and the way back."""
     taken = set(names)
     dummies = {x: sp.Dummy(x.name) for x in typed_values(equation).free_symbols if x.name in taken}
-    twin, c = copy(equation), Frozen((a, x.xreplace(dummies)) for a, x in equation._c.items())
-    vars(twin).update(b=equation.b.xreplace(dummies), _c=c, masses=tuple(M.xreplace(dummies) for M in equation.masses))
-    return twin, {dummy: x for x, dummy in dummies.items()}
+    return _with_symbols(equation, dummies), {dummy: x for x, dummy in dummies.items()}
 
 
-def restored(formula: sp.Basic, stand_ins: Mapping[sp.Dummy, sp.Symbol], user: str) -> sp.Basic:
+def restore_symbols(formula: sp.Basic, renamed: Mapping[sp.Dummy, sp.Symbol], user: str) -> sp.Basic:
     """Put the user's symbols back in place, unless one would then merge with ours of the same name."""
-    symbols = formula.atoms(sp.Symbol) if stand_ins else set()
-    for dummy, symbol in stand_ins.items():
+    symbols = formula.atoms(sp.Symbol) if renamed else set()
+    for dummy, symbol in renamed.items():
         if dummy in symbols and sp.Symbol(symbol.name) in symbols:
             raise _clash(symbol, user)
-    return formula.xreplace(stand_ins)
+    return formula.xreplace(renamed)
 
 
 def require_exact(equation: Mathieu, digits: int) -> None:
@@ -291,9 +296,7 @@ def require_exact(equation: Mathieu, digits: int) -> None:
 
 
 def with_theta(equation: Mathieu, implied: sp.Expr | None) -> Mathieu:
-    twin = copy(equation)
-    vars(twin).update(theta=implied)
-    return twin
+    return _changed(equation, theta=implied)
 
 
 def without_scale(equation: Mathieu) -> Mathieu:

@@ -18,7 +18,7 @@ def advance(stage: str, fraction: float) -> None:
         tell(stage, fraction)
 
 
-def each(stage: str, work: Callable[[_T], _R], items: Sequence[_T]) -> tuple[_R, ...]:
+def map_with_progress(stage: str, work: Callable[[_T], _R], items: Sequence[_T]) -> tuple[_R, ...]:
     """Do the work on each item, and show its progress as a part of the whole."""
     tell, results = listener.get(), list[_R]()
     if tell is None or len(items) < 2:
@@ -34,7 +34,7 @@ def each(stage: str, work: Callable[[_T], _R], items: Sequence[_T]) -> tuple[_R,
 
 
 @contextmanager
-def lasting(seconds: float) -> Iterator[None]:
+def announce_duration(seconds: float) -> Iterator[None]:
     """Let each stage say how long the whole work will take, if that is more than a minute."""
     tell = listener.get()
     if tell is None or seconds <= 60:

@@ -100,7 +100,7 @@ def is_scanned(name: str, value: object) -> bool:
     return is_range(value) if isinstance(value, str) else isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
 
 
-def stand_in(values: Mapping[str, object]) -> Mathieu | None:
+def trial_equation(values: Mapping[str, object]) -> Mathieu | None:
     """Return the equation with a 1 for each scanned value, so that a wrong name shows before any work."""
     if any(is_scanned(name, values.get(name)) for name in _SHAPES):
         return None

@@ -44,7 +44,8 @@ def _obstacle(name: str, scope: Scope, equation: Mathieu) -> str:
     if equation.b != 1 and not scope.coupling:
         return f"{name} needs b = 1, where the potential is periodic in i*y; leave b out"
     if has_any_rank(equation) and not scope.any_rank:
-        return f"{name} needs a number for r; give one, as in r=2"
+        formulas = f", or use derive {name} for any rank" if name in _TOPICS else ""
+        return f"{name} needs a number for r; give one, as in r=2{formulas}"
     return ""
 
 

@@ -29,7 +29,7 @@ def equation(words):
     return Mathieu(**dict(word.split("=") for word in words.split()))
 
 
-def door(equation, theta):
+def solver_arguments(equation, theta):
     """The first two arguments of a route."""
     return inputs_of(equation), Theta(sp.S(theta))
 
@@ -41,7 +41,7 @@ def specialise(formula, r):
     return formula.xreplace({sp.Symbol("r"): sp.Integer(r), **values})
 
 
-def big(x):
+def as_mpmath(x):
     """Any number, at 140 digits."""
     if isinstance(x, Number):
         return mp.mpmathify(str(x).replace(" ", "").replace("i", "j"))
@@ -62,16 +62,16 @@ def numeric(formula, variable):
 
 
 def assert_close(x, expected, digits):
-    x, expected = big(x), big(expected)
+    x, expected = as_mpmath(x), as_mpmath(expected)
     assert abs(x - expected) <= mp.mpf(10) ** -digits * max(1, abs(expected)), (mp.nstr(x, 30), mp.nstr(expected, 30))
 
 
 def assert_honest(number, truth, digits, floor=0, truth_digits=105):
     """The error covers both the text and the value, and keeps the promise on digits."""
-    truth, error = big(truth), big(number.error)
+    truth, error = as_mpmath(truth), as_mpmath(number.error)
     slack = mp.mpf(10) ** -truth_digits * max(floor, abs(truth))
-    assert abs(big(number) - truth) <= error + slack, (number, mp.nstr(truth, digits + 8))
-    assert abs(big(number.value) - truth) <= error + slack
+    assert abs(as_mpmath(number) - truth) <= error + slack, (number, mp.nstr(truth, digits + 8))
+    assert abs(as_mpmath(number.value) - truth) <= error + slack
     assert error <= mp.mpf(10) ** -digits * (max(floor, abs(truth)) or 1)
 
 
@@ -110,7 +110,7 @@ def random_roots(rng, r):
 
 def log_Q_far_left(equation, a, theta):
     """The leading form of log Q_a as theta -> -infinity, for distinct roots."""
-    roots, b, N = [big(root) for root in equation.roots], big(equation.b), equation.N
+    roots, b, N = [as_mpmath(root) for root in equation.roots], as_mpmath(equation.b), equation.N
     half, total = mp.exp(N * theta) / 2, mp.fsum(roots[:a])
     gaps = [high - low for high in roots[:a] for low in roots[a:]]
     pairs = mp.fsum(mp.log(x * mp.gamma(b * x) * mp.gamma(x / b) / (2 * mp.pi)) for x in gaps)

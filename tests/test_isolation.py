@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache, partial
 
 import flint
@@ -19,6 +20,7 @@ from support import ROOT, slowly
 
 import symtba
 from symtba import InputError, Mathieu, render
+from symtba.exact.recursion import Calculus
 from symtba.result import Result
 
 EQUATION = Mathieu(2, p2="sqrt(2)", P="1/3")
@@ -101,19 +103,35 @@ def test_an_unpickled_solution_gives_new_points():
     assert pickle.loads(pickle.dumps(solution)).at("1/2") == solution.at("1/2")
 
 
+def test_the_doubt_of_a_solution_with_zeros_is_stored():
+    _, fine = symtba.tba(Mathieu(1, P="i/3"), digits=4)._solutions
+    assert pickle.loads(pickle.dumps(replace(fine, doubt="a reason"))).doubt == "a reason"
+
+
+def imported(source):
+    """The names that a module takes from the package, by either form of import."""
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "write the import in full"
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    return {x.partition(".")[2] or "__init__" for x in names if x.split(".")[0] == "symtba"}
+
+
 def imports():
     found = {}
     for path in (ROOT / "symtba").rglob("*.py"):
         name = ".".join(path.relative_to(ROOT / "symtba").with_suffix("").parts).removesuffix(".__init__")
-        nodes = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
-        names = [f"{node.module}.{alias.name}" for node in nodes for alias in node.names]
-        found[name] = {x.removeprefix("symtba.") for x in names if x.startswith("symtba.")}
+        found[name] = imported(path.read_text(encoding="utf-8"))
     return found
 
 
 LAYERS = [
     "errors", "limits", "progress", "signals", "result", "balls", "number", "reading", "equation", "scope", "exact",
-    "solvers", "numeric", "check", "report", "scan", "export.formulas", "export.blocks", "export.notes",
+    "solvers", "numeric", "check", "report", "scan", "results",
+    "export.formulas", "export.blocks", "export.notes",
     "export.tree", "export.figure", "export.pictures", "export.views", "export.selection",
     "export.documents", "export", "cli", "__main__", "__init__",
 ]  # fmt: skip
@@ -124,7 +142,11 @@ def test_imports_point_down():
         return LAYERS.index(max((layer for layer in LAYERS if f"{name}.".startswith(f"{layer}.")), key=len))
 
     graph = {name: used - {"__version__"} for name, used in imports().items()}
-    assert not [(name, x) for name, used in graph.items() for x in used if height(x) > height(name)]
+    upward = {(name, x) for name, used in graph.items() for x in used if height(x) > height(name)}
+    # These take the version or a public function from the package itself, which loads nothing until it is asked.
+    front = "result", "cli.commands", "cli.execute", "export.documents.glossary", "export.documents.latex"
+    assert upward == {(name, "__init__") for name in front}
+    assert imported("import symtba.cli.words, sympy\nfrom symtba import limits") == {"cli.words", "limits"}
 
 
 def test_printing_a_formula_loads_no_solver():
@@ -160,7 +182,7 @@ def test_the_routes_share_no_result():
 
     @cache
     def reached(name):
-        homes = {max((m for m in graph if f"{x}.".startswith(f"{m}.")), key=len) for x in graph[name]}
+        homes = {max((m for m in graph if f"{x}.".startswith(f"{m}.")), key=len) for x in graph[name] - {"__init__"}}
         return {name}.union(*map(reached, homes))
 
     def reached_by(folder):
@@ -173,7 +195,15 @@ def test_the_routes_share_no_result():
         assert not [name for name in reached_by(route) if name.startswith(others)], route
     assert "balls.zeros" not in reached_by("tba")
     assert not {"exact.riccati", "exact.integrals"} & reached("exact.linear")
-    assert "exact.recursion" in reached("numeric.wkb")
+    assert {x for x in graph["exact.linear"] if x.startswith("exact.recursion")} == {"exact.recursion.Element"}
+
+
+@pytest.mark.parametrize("equation", [Mathieu(9), Mathieu("any"), Mathieu(1, Nf=1)], ids=repr)
+def test_wkb_runs_the_riccati_recursion(monkeypatch, equation):
+    right = symtba.wkb(equation, 2).R
+    increment = Calculus.increment
+    monkeypatch.setattr(Calculus, "increment", lambda *given: 2 * increment(*given))
+    assert right != symtba.wkb(equation, 2).R
 
 
 def test_the_public_names():

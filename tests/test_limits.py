@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from support import assert_honest, big, mp
+from support import as_mpmath, assert_honest, mp
 
 from symtba import Mathieu, ode, tba, wkb
 from symtba.exact.cost import require_affordable
@@ -74,8 +74,8 @@ def test_order_two_hundred():
 def test_extreme_theta_has_an_answer():
     eq = Mathieu(1, P="1/5")
     left, right = tba(eq, theta=[-1000, 1000]).points
-    assert_honest(left.log_Q[0], mp.log(big(ode(eq, -1000, digits=18).points[0].Q[0])), 12, truth_digits=17)
-    assert_honest(right.log_Q[0], -big(wkb(eq, 0).q[-1]) * mp.exp(1000), 12)
+    assert_honest(left.log_Q[0], mp.log(as_mpmath(ode(eq, -1000, digits=18).points[0].Q[0])), 12, truth_digits=17)
+    assert_honest(right.log_Q[0], -as_mpmath(wkb(eq, 0).q[-1]) * mp.exp(1000), 12)
 
 
 def test_the_limit_on_time_can_be_changed(cli, refusal, monkeypatch):

@@ -6,7 +6,7 @@ import pickle
 from functools import cache
 
 import pytest
-from support import ROOT, assert_honest, big, mp
+from support import ROOT, as_mpmath, assert_honest, mp
 
 import symtba
 
@@ -24,14 +24,14 @@ def pickled(release):
 
 
 def value(number):
-    return big(number["re"]) + 1j * big(number.get("im", "0"))
+    return as_mpmath(number["re"]) + 1j * as_mpmath(number.get("im", "0"))
 
 
 def assert_kept(old, new, key=None):
     """Every key and value of `old` is in `new`. Numbers agree within their errors, and lose no digit."""
     if isinstance(old, dict) and "re" in old:
         assert list(new) == list(old)
-        assert abs(value(old) - value(new)) <= big(old["error"]) + big(new["error"])
+        assert abs(value(old) - value(new)) <= as_mpmath(old["error"]) + as_mpmath(new["error"])
         assert len(new["re"]) >= len(old["re"])
     elif isinstance(old, dict):
         for name, branch in old.items():
@@ -102,7 +102,7 @@ def test_stored_results_keep_their_attributes_and_go_on_working(release):
     assert stored["check"].passed and stored["report"].check.passed
     assert_honest(stored["number"], "1.96", 6)
     Q = symtba.ode(stored["tba"].equation, -2, digits=20).points[0].Q[0]
-    assert_honest(stored["tba"].at(-2).Y[0], big(Q) ** 2, 6, floor=1, truth_digits=18)
+    assert_honest(stored["tba"].at(-2).Y[0], as_mpmath(Q) ** 2, 6, floor=1, truth_digits=18)
     assert [len(symtba.plot(stored[name]).axes) for name in ("tba", "check")] == [3, 1]
 
 
@@ -115,7 +115,7 @@ def test_a_stored_solution_with_zeros_goes_on_working():
     for theta in (-2, solution.zeros[0][0].value):  # the second needs a finer grid, and so a new start
         theta = f"{float(theta):.9f}"
         Q = symtba.ode(solution.equation, theta, digits=20).points[0].Q[0]
-        assert_honest(solution.at(theta).log_Q[0], mp.log(big(Q)), 4, floor=1, truth_digits=18)
+        assert_honest(solution.at(theta).log_Q[0], mp.log(as_mpmath(Q)), 4, floor=1, truth_digits=18)
 
 
 def test_a_stored_scan_keeps_its_failures_and_its_picture():

@@ -11,7 +11,7 @@ import paper
 import sympy as sp
 from flint import acb
 from scipy.linalg import expm
-from support import REFERENCE, big, door
+from support import REFERENCE, as_mpmath, solver_arguments
 from sympy.core.function import AppliedUndef
 
 import symtba
@@ -28,7 +28,7 @@ ALL_THETA = [mp.mpf(j) / 8 for j in range(-200, 33)]
 
 
 def number(x):
-    return mp.mpmathify(big(x))
+    return mp.mpmathify(as_mpmath(x))
 
 
 def value(x, world):
@@ -327,7 +327,7 @@ def baxter_world(eq, theta):
     point = symtba.floquet(eq, theta, digits=28).points[0]
     sigma, eta, L = [*map(number, point.exponents)], [*map(number, point.eta)], mp.exp(N * number(theta)) / 2
     with precision(150):
-        run = Monodromy(*door(eq, theta))
+        run = Monodromy(*solver_arguments(eq, theta))
 
     def f(x):
         return L**x * minimal(run.right, x)
@@ -371,7 +371,7 @@ def flavours_world(eq):
     masses, point = [*map(number, eq.masses)], symtba.floquet(eq, theta, digits=28).points[0]
     sigma, z, s = [*map(number, point.exponents)], mp.exp(2 * n * world["theta"]) / 4, mp.fsum(masses) / (2 * n)
     with precision(150):
-        run = Monodromy(*door(eq, theta))
+        run = Monodromy(*solver_arguments(eq, theta))
 
     def M(x):
         return mp.fprod(x + mass for mass in masses)

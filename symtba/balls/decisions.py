@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from symtba.balls.enclosures import ever_sharper, vanishes
+from symtba.balls.enclosures import sharper_enclosures, vanishes
 from symtba.balls.signs import sign_of
 from symtba.errors import InputError, quote
 
 
 def looks_zero(x: sp.Expr) -> bool:
     """Tell whether no ball, to thousands of digits, tells the number x from zero."""
-    return bool(x == 0) if x.is_Rational else all(z.contains(0) for z in ever_sharper(x))
+    return bool(x == 0) if x.is_Rational else all(z.contains(0) for z in sharper_enclosures(x))
 
 
 def is_zero(x: sp.Expr) -> bool:
@@ -23,7 +23,7 @@ def is_zero(x: sp.Expr) -> bool:
 
 def real_sign(x: sp.Expr) -> int:
     """Return the sign of the real part as -1, 0 or 1. It is decided exactly."""
-    for z in ever_sharper(x):
+    for z in sharper_enclosures(x):
         if z.real.is_zero() or not z.real.contains(0):
             return sign_of(z.real)
     if vanishes(sp.re(x)):
@@ -37,7 +37,7 @@ def same_branch(rewritten: sp.Expr, typed: sp.Expr) -> sp.Expr:
     sympy takes signs out of logarithms and roots by floating point, and misjudges a value that cancels.
     """
     if rewritten != typed and not typed.free_symbols:
-        for x, z in zip(ever_sharper(rewritten), ever_sharper(typed)):
+        for x, z in zip(sharper_enclosures(rewritten), sharper_enclosures(typed)):
             if not x.overlaps(z):
                 raise InputError(f"{quote(typed)} cancels so heavily that its branch is lost; simplify it")
             if min(x.rel_accuracy_bits(), z.rel_accuracy_bits()) > 60:

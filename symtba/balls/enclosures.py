@@ -108,7 +108,7 @@ def rough(x: sp.Expr) -> complex:
     return complex(z)
 
 
-def ever_sharper(x: sp.Expr) -> Iterator[acb]:
+def sharper_enclosures(x: sp.Expr) -> Iterator[acb]:
     """Yield ever sharper enclosures, for a decision."""
     for bits in doubling(128, DECIDING_BITS):
         with precision(bits):
@@ -131,7 +131,7 @@ def vanishes(x: sp.Expr) -> bool:
 
 @lru_cache(maxsize=1024)
 def is_real(x: sp.Expr) -> bool:
-    for z in ever_sharper(x):
+    for z in sharper_enclosures(x):
         if z.imag.is_zero() or not z.imag.contains(0):
             return bool(z.imag.is_zero())
     return vanishes(sp.im(x))

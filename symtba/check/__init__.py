@@ -26,13 +26,13 @@ from symtba.number.agreement import within_errors
 from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.numeric.tba import require_tba, solved
 from symtba.numeric.wkb import WKBSeries, exact_series
-from symtba.progress import each
+from symtba.progress import map_with_progress
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
 from symtba.scope import require_scope
-from symtba.solvers import taylor
 from symtba.solvers.baxter import cost
 from symtba.solvers.inputs import Inputs, Theta, require_affordable
+from symtba.solvers.taylor import taylor_route
 from symtba.solvers.tba.solution import Quantities, Request
 
 _SECONDS_FOR_ZEROS = 30
@@ -108,7 +108,7 @@ class Plan:
         self.inputs = [solver_inputs(sample.equation, "the check", self.digits) for sample in self.samples]
         self.seconds = 0.0
         for inputs in self.inputs:
-            seconds = partial(taylor.estimated_seconds, inputs, digits=self.digits, nodes=inputs.N)
+            seconds = partial(taylor_route.estimated_seconds, inputs, digits=self.digits, nodes=inputs.N)
             if inputs.masses:
                 seconds = partial(cost.estimated_seconds, inputs, digits=self.digits)
             self.seconds += require_affordable("the ODE", self.thetas, seconds)
@@ -163,7 +163,9 @@ class Plan:
     def run(self, exported: WKBSeries) -> Check:
         highest_rank = max(inputs.r for inputs in self.inputs)
         at_nodes = [exported, *(replace(exported, node=a) for a in range(2, highest_rank + 1))]
-        checks = each("Check", lambda pair: self._one(at_nodes, *pair), list(zip(self.samples, self.inputs)))
+        checks = map_with_progress(
+            "Check", lambda pair: self._one(at_nodes, *pair), list(zip(self.samples, self.inputs))
+        )
         if not self.samples[0].values:
             return checks[0]
         rows, notes, values = [], [], []

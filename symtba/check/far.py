@@ -18,10 +18,10 @@ from symtba.number import rounded
 from symtba.number.agreement import logarithm
 from symtba.numeric.wkb import WKBSeries
 from symtba.progress import advance
-from symtba.solvers import taylor
 from symtba.solvers.inputs import Inputs, Theta, as_ball, inputs_of
 from symtba.solvers.ode import Q_1
 from symtba.solvers.series import ball_coefficients
+from symtba.solvers.taylor import taylor_route
 
 
 def _coefficients(series: Exported, inputs: Inputs, last: int, digits: int) -> dict[int, acb]:
@@ -93,8 +93,8 @@ def far_row(series: Exported, inputs: Inputs, digits: int) -> tuple[Row, sp.Expr
     """Return the row for log Q_1 from the series and from the Taylor steps, and its theta."""
     far = FarPoint(series, inputs, digits)
     theta, needed = far.theta, far.digits
-    far.require_affordable(taylor.estimated_seconds(inputs, theta, needed, 1))
-    (Q,) = taylor.q_functions(inputs, theta, needed + 1, 1)
+    far.require_affordable(taylor_route.estimated_seconds(inputs, theta, needed, 1))
+    (Q,) = taylor_route.q_functions(inputs, theta, needed + 1, 1)
     with precision(bits_for(needed) + 128):
         total = -far.total(series.q)
     routes = {"wkb": rounded(total, needed + 1), "ode": logarithm(Q, needed + 1, near=total)}

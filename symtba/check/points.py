@@ -12,9 +12,9 @@ from symtba.number import Number, enclosure, rounded
 from symtba.number.agreement import logarithm
 from symtba.numeric.arguments import evaluate
 from symtba.numeric.tba import TBAPoint, point_of
-from symtba.solvers import taylor
 from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.ode import RouteChoice, y_functions
+from symtba.solvers.taylor import taylor_route
 from symtba.solvers.tba.solution import Quantities
 
 
@@ -27,9 +27,9 @@ class Point:
         self.Y: dict[str, Sequence[acb]] = {}
         job = inputs, theta, digits + 1, inputs.N
         if with_Y and not inputs.unit_coupling:
-            self.Q["ode"], self.Y["ode"] = taylor.q_and_y(*job)
+            self.Q["ode"], self.Y["ode"] = taylor_route.q_and_y(*job)
         else:
-            self.Q["ode"] = taylor.q_functions(*job)
+            self.Q["ode"] = taylor_route.q_functions(*job)
         if proved := RouteChoice(*job).by_baxter(guarded=False):
             *self.Q["floquet"], self.T_N = proved
         if inputs.unit_coupling:

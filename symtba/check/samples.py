@@ -17,9 +17,9 @@ from symtba.equation import (
     chi_coefficients,
     given,
     has_any_rank,
+    hbar_of,
     in_curve_variables,
     is_left_out,
-    planck,
 )
 from symtba.reading.settings import is_modulus
 from symtba.solvers.inputs import Constant, inputs_of
@@ -100,7 +100,7 @@ def _own_symbols(equation: Mathieu, r: int) -> Values:
     typed = [equation.coefficient(a) for a in range(2, r + 2) if not is_left_out(equation, a)]
     typed += equation.masses
     if in_curve_variables(equation):
-        typed.append(planck(equation))
+        typed.append(hbar_of(equation))
     symbols = sorted(sp.Tuple(*typed).free_symbols, key=str)
     values = {x: sp.Rational(sp.prime(i + 3), sp.prime(i + 5)) for i, x in enumerate(symbols)}
     return values | dict.fromkeys(sorted(equation.b.free_symbols - set(symbols), key=str), _COUPLING)
@@ -145,7 +145,7 @@ def samples(equation: Mathieu, order: int) -> list[Sample]:
         return [Sample(values, _numerical(equation, equation.r, values))]
     found = []
     for r in _ranks(equation, order):
-        beyond = sp.Tuple(*map(equation.coefficient, range(r + 2, order + 2))).free_symbols - {planck(equation)}
+        beyond = sp.Tuple(*map(equation.coefficient, range(r + 2, order + 2))).free_symbols - {hbar_of(equation)}
         values = {equation.r: sp.S(r)} | _sample(equation, r) | dict.fromkeys(sorted(beyond, key=_index), sp.S.Zero)
         found.append(Sample(values, _numerical(equation, r, values)))
     return found

@@ -69,7 +69,7 @@ def _complaint(result: Any) -> str:
     if causes := [point.error for point in getattr(result, "points", ()) if getattr(point, "error", None)]:
         return f"{len(causes)} of {len(result.points)} points have no result; the first cause: {causes[0]}"
     if getattr(result, "passed", True) is False:
-        return "the check failed: the routes disagree; please report this"
+        return "the check failed: the routes disagree, so do not use these formulas"
     return ""
 
 
@@ -103,13 +103,13 @@ def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple
     typed = pairs(words)
 
     from symtba.reading.settings import by_name
-    from symtba.scan import is_scanned, stand_in
+    from symtba.scan import is_scanned, trial_equation
 
     values = by_name(typed)
     scanned = [key for key, value in (values | options).items() if is_scanned(key, value)]
     if scanned and not can_scan:
         raise InputError(f"{name} writes one document, and cannot scan; give {scanned[0]} one value")
-    equation = stand_in(values)
+    equation = trial_equation(values)
     require_places(output, plots)
     if plots and len(scanned) > 2:
         raise InputError("a picture can show one or two scanned values; scan fewer, or leave --plot out")

@@ -32,7 +32,7 @@ def _serve() -> None:
 
 
 @contextmanager
-def _deaf_children() -> Iterator[None]:
+def _ctrl_c_ignored_by_children() -> Iterator[None]:
     """Keep Ctrl-C and SIGHUP from the processes that start in the block.
 
     The first would print a traceback during their imports, and the second kill the tracker of the pool's locks.
@@ -88,9 +88,9 @@ class Workers(Executor):
 
     def _start(self) -> ProcessPoolExecutor:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every core has its own worker
-        with _deaf_children():
+        with _ctrl_c_ignored_by_children():
             pool = self.pool = ProcessPoolExecutor(self.workers, multiprocessing.get_context("spawn"), _serve)
-        with _deaf_children():  # once more, as starting that tracker lets Ctrl-C in again
+        with _ctrl_c_ignored_by_children():  # once more, as starting that tracker lets Ctrl-C in again
             for _ in range(self.workers):
                 pool.submit(int)
         return pool

@@ -6,7 +6,7 @@ from flint import fmpq
 from symtba.equation import Mathieu, Rank, beta
 from symtba.exact import cost
 from symtba.exact.linear import InRationals, InRing, linear_terms
-from symtba.exact.riccati import Names, Unit, asymmetry, reaching, riccati_averages, t
+from symtba.exact.riccati import Names, Unit, asymmetry, coefficients_for_order, riccati_averages, t
 from symtba.exact.rings import Ring, fraction_of
 
 _beta = sp.Dummy("beta")
@@ -61,11 +61,13 @@ def _beta_squared(b: sp.Expr) -> sp.Expr:
 
 
 def faster_recursion(equation: Mathieu, order: int) -> str:
-    return cost.faster_recursion(equation.N, reaching(equation, order), _delta(_beta_squared(equation.b)), order)
+    return cost.faster_recursion(
+        equation.N, coefficients_for_order(equation, order), _delta(_beta_squared(equation.b)), order
+    )
 
 
-def integrated(equation: Mathieu, order: int, by: str | None = None) -> dict[int, sp.Expr]:
-    c, b = reaching(equation, order), equation.b
+def average_polynomials(equation: Mathieu, order: int, by: str | None = None) -> dict[int, sp.Expr]:
+    c, b = coefficients_for_order(equation, order), equation.b
     if equation.masses:  # the linear recursion needs a whole N
         cost.require_affordable(equation.N, c, sp.S.Zero, order, "riccati", equation.masses)
         return riccati_averages(equation.N, c, sp.S.Zero, order, {}, lambda n: 1, equation.masses)

@@ -13,8 +13,8 @@ from symtba.equation import (
     given,
     in_curve_variables,
     is_left_out,
-    restored,
-    with_stand_ins,
+    rename_clashing_symbols,
+    restore_symbols,
 )
 from symtba.exact.averages import polynomials
 from symtba.reading.values import Whole, whole
@@ -100,12 +100,12 @@ def charges(equation: Mathieu, order: Whole = 3, *, delta: bool = False) -> Char
     require_scope("charges", equation)
     order = whole(order, "order", 1, limits.ORDER)
     r, N = equation.r, equation.N
-    apart, stand_ins = with_stand_ins(equation, ["c", *(f"c{a}" for a in range(2, N + 1))])
+    apart, renamed = rename_clashing_symbols(equation, ["c", *(f"c{a}" for a in range(2, N + 1))])
     b = apart.b if "b" in given(equation) else sp.Symbol("b")
     central = r * (1 + N * (N + 1) * beta(b) ** 2)
     charge = c if b.free_symbols else sp.expand(sp.radsimp(central))
     coefficients = [sp.S.One, sp.S.Zero, *(_in_charges_symbols(apart, a, charge, delta=delta) for a in range(2, N + 1))]
     beta_squared = (charge - r) / (r * N * (N + 1))
     I = polynomials(N, coefficients, beta_squared, order, unit=lambda n: _leading_coefficient(n, N))
-    I = {n: restored(x, stand_ins, "the charges") for n, x in I.items()}
-    return Charges(equation, order, (central if b.free_symbols else charge).xreplace(stand_ins), Frozen(I))
+    I = {n: restore_symbols(x, renamed, "the charges") for n, x in I.items()}
+    return Charges(equation, order, (central if b.free_symbols else charge).xreplace(renamed), Frozen(I))

@@ -167,7 +167,7 @@ class Products:
             closure += self.edges[m + 1][i, (s - i) % N]
         coefficients, constant, scale = self.integrate(self.polynomials.reduce(closure), m)
         if not self.polynomials.vanishes(constant):
-            raise ConvergenceError("the linear recursion does not close; please report this")
+            raise ConvergenceError("the linear recursion does not close; this is a bug in symtba")
         return self.polynomials.over(self.polynomials.join(coefficients), -N * scale)
 
     def order(self, m: int) -> Matrix:

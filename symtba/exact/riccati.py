@@ -110,7 +110,7 @@ class _Recursion:
         return ring.over(ring.reduce(f * clear), denominator * clear, self.r, names)
 
 
-def reaching(equation: Mathieu, order: int) -> list[sp.Expr]:
+def coefficients_for_order(equation: Mathieu, order: int) -> list[sp.Expr]:
     """Return the coefficients of chi that reach S_order."""
     return [equation.coefficient(a) for a in range(order + 2) if has_any_rank(equation) or a <= equation.N]
 
@@ -121,14 +121,14 @@ def asymmetry(b: sp.Expr) -> sp.Expr:
 
 
 def require_paper_form(equation: Mathieu, order: int) -> None:
-    require_affordable(equation.N, reaching(equation, order), sp.S.Zero, order, "paper")
+    require_affordable(equation.N, coefficients_for_order(equation, order), sp.S.Zero, order, "paper")
 
 
 def _paper_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
     require_paper_form(equation, order)
     # The variables are v_j = u^(j)/u, with v_j' = v_(j+1) - v_1 v_j.
     symbols = list(sp.symbols(f"v1:{order + 3}", cls=sp.Dummy))
-    recursion = _Recursion(equation.N, reaching(equation, order), sp.S.Zero, order, symbols)
+    recursion = _Recursion(equation.N, coefficients_for_order(equation, order), sp.S.Zero, order, symbols)
     v = [recursion.ring.lift(symbol) for symbol in symbols]
     rules = [(recursion.ring.index(symbol), v[j + 1] - v[0] * v[j]) for j, symbol in enumerate(symbols[:-1])]
     terms = recursion.run(lambda f: sum(rule * f.derivative(place) for place, rule in rules), v[0])
@@ -140,7 +140,7 @@ def _paper_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
 
 
 def _explicit_form(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
-    c, delta = reaching(equation, order), asymmetry(equation.b)
+    c, delta = coefficients_for_order(equation, order), asymmetry(equation.b)
     require_affordable(equation.N, c, delta, order, "explicit")
     recursion = _Recursion(equation.N, c, delta, order, [t])
     names = {_delta: equation.b - 1 / equation.b}

@@ -11,8 +11,8 @@ from symtba.errors import InputError
 from symtba.export.documents.style import read_width
 from symtba.export.files import require_writable, write_file
 from symtba.export.selection import selected
-from symtba.export.views import view_of
 from symtba.export.views.equation import short_settings
+from symtba.export.views.view import view_of
 from symtba.reading.values import Scalar
 from symtba.result import Result
 from symtba.scan import Scan

@@ -16,7 +16,7 @@ from symtba.errors import InputError, quote
 from symtba.export.blocks import Block, Cell, Formula, Path, Prose, Table, as_cell
 from symtba.export.notes import Caveat, Definition
 from symtba.export.tree import Named, Tree, column_parts, is_formula
-from symtba.export.views import View
+from symtba.export.views.view import View
 
 if TYPE_CHECKING:
     from symtba.export.figure import Picture

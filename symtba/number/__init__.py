@@ -62,7 +62,7 @@ class Number:
     >>> import symtba
     >>> q = symtba.wkb(symtba.Mathieu(1, P=0), order=0, digits=5).q_numbers[-1]
     >>> q, float(q)
-    (2.39628 +/- 5e-7, 2.39628)
+    (2.39628 +/- 6e-7, 2.39628)
     """
 
     _re: Decimal

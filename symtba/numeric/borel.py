@@ -22,7 +22,7 @@ from symtba.exact.integrals import leading
 from symtba.number import Number, rounded
 from symtba.number.agreement import digits_agreed, logarithm, widened
 from symtba.numeric.arguments import points_of, solver_inputs
-from symtba.progress import advance, each
+from symtba.progress import advance, map_with_progress
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
 from symtba.scope import require_scope
@@ -204,5 +204,7 @@ def borel(equation: Mathieu, order: Whole = 60, *, theta: Scalars = (), digits: 
         expected = tuple(rounded(z, _POLE_DIGITS) for z in large_order.singularities(inputs))
     poles, on_ray = _by_modulus(pade.poles), _by_modulus(pade.on_the_ray())
     zero = _last_zero(inputs, min(x.rough.real for x in thetas)) if thetas else None
-    points = each("Q from the ODE", lambda pair: _point(inputs, *pair, digits, zero), list(zip(thetas, sums)))
+    points = map_with_progress(
+        "Q from the ODE", lambda pair: _point(inputs, *pair, digits, zero), list(zip(thetas, sums))
+    )
     return BorelSum(equation, order, digits, poles, expected, on_ray, coefficients, points)

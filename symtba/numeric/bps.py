@@ -16,12 +16,12 @@ from symtba.number import Number, rounded
 from symtba.number.agreement import digits_agreed, widened, within_errors
 from symtba.numeric.arguments import digits_or_default
 from symtba.numeric.periods import curve_of
-from symtba.progress import lasting
+from symtba.progress import announce_duration
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
 from symtba.scope import require_scope
-from symtba.solvers import sheets
 from symtba.solvers.inputs import Constant
+from symtba.solvers.sheets import sheet_periods
 from symtba.solvers.sheets.curve import Curve
 from symtba.solvers.states.charges import SPARE_BITS, Chamber, Charges, central_charges, chamber, mirror_image
 from symtba.solvers.states.rays import Ray
@@ -108,7 +108,7 @@ class BPS(Result):
 
 def _unit(curve: Curve, order: int) -> arb:
     """Return the natural size of a term of this order."""
-    return sheets.size_of(curve) ** (1 - order)
+    return sheet_periods.size_of(curve) ** (1 - order)
 
 
 def _classical(charges: Charges) -> list[acb]:
@@ -214,7 +214,7 @@ def _with_tba(result: BPS, rays: Sequence[Ray], charges: Charges, size: arb | No
     substitution = Substitution(rays, result.pairing, orders, places, digits + 1)
     seconds = estimated_seconds(rays, substitution.rule, digits)
     limits.require_time(seconds, "the test of the TBA", "ask for fewer digits or a lower order")
-    with lasting(seconds):
+    with announce_duration(seconds):
         integrals = substitution.integrals({n: _unit(curve, n) for n in orders})
     outcomes = []
     for i, (state, ray) in enumerate(zip(result.states, rays)):
@@ -277,8 +277,8 @@ def bps(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None, tba
         raise InputError("the TBA has nothing to be compared with; give hbar, or an order of at least 2")
     places = digits_or_default(equation, digits, limits.SOLVER_DIGITS)
     require_exact(equation, places)
-    goal = sheets.first_goal(order, places)
-    seconds = 2 * sheets.estimated_seconds(curve, goal, corrections=not curve.pinched)
+    goal = sheet_periods.first_goal(order, places)
+    seconds = 2 * sheet_periods.estimated_seconds(curve, goal, corrections=not curve.pinched)
     limits.require_time(seconds, "the periods", "ask for fewer digits or a lower order")
     shown = places + 1 if tba else places
     charges, where = _sharp_charges(curve, order, shown + (3 if tba or hbar is not None else 0), result.pairing)

@@ -18,7 +18,7 @@ from symtba.equation import Mathieu, numerical_hbar
 from symtba.errors import InputError
 from symtba.number import Number, rounded
 from symtba.numeric.arguments import points_of, solver_inputs
-from symtba.progress import each
+from symtba.progress import map_with_progress
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
 from symtba.scope import require_scope
@@ -154,4 +154,6 @@ def floquet(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> Fl
     require_affordable("Baxter's equation", thetas, lambda x: estimated_seconds(inputs, x, digits))
     exact = numerical_hbar(equation)
     hbar = None if exact is None else Constant(exact)
-    return FloquetSolution(equation, digits, each("Exponents", lambda x: _point(inputs, x, digits, hbar), thetas))
+    return FloquetSolution(
+        equation, digits, map_with_progress("Exponents", lambda x: _point(inputs, x, digits, hbar), thetas)
+    )

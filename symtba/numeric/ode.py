@@ -10,13 +10,13 @@ from symtba.balls.precision import isolated
 from symtba.equation import Mathieu
 from symtba.number import Number, rounded
 from symtba.numeric.arguments import points_of, solver_inputs
-from symtba.progress import each
+from symtba.progress import map_with_progress
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Result
 from symtba.scope import require_scope
-from symtba.solvers import taylor
 from symtba.solvers.inputs import Inputs, Theta, require_affordable
 from symtba.solvers.ode import RouteChoice, y_functions
+from symtba.solvers.taylor import taylor_route
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +56,7 @@ def _point(inputs: Inputs, theta: Theta, digits: int, choice: RouteChoice) -> OD
         Q = list(proved[: inputs.r])
         Y = y_functions(Q, digits, proved[inputs.r] if inputs.masses else 1)
     else:
-        Q, Y = taylor.q_and_y(inputs, theta, digits, inputs.r)
+        Q, Y = taylor_route.q_and_y(inputs, theta, digits, inputs.r)
     number = partial(rounded, digits=digits)
     return ODEPoint(theta.exact, tuple(map(number, Q)), tuple(map(number, Y)), proved=bool(proved))
 
@@ -86,4 +86,6 @@ def ode(equation: Mathieu, theta: Scalars = (), *, digits: Whole = 15) -> ODESol
     thetas = points_of(equation, theta, digits, needed_by="the ODE")
     choices = {x: RouteChoice(inputs, x, digits + 1, inputs.r) for x in thetas}  # Y_a adds up four errors
     require_affordable("the ODE", thetas, lambda x: choices[x].seconds)
-    return ODESolution(equation, digits, each("Q_a and Y_a", lambda x: _point(inputs, x, digits, choices[x]), thetas))
+    return ODESolution(
+        equation, digits, map_with_progress("Q_a and Y_a", lambda x: _point(inputs, x, digits, choices[x]), thetas)
+    )

@@ -35,7 +35,7 @@ from symtba.errors import InputError, quote
 from symtba.exact.notation import d_dy
 from symtba.number import Number, rounded
 from symtba.numeric.arguments import points_of, require_coupling
-from symtba.progress import each
+from symtba.progress import map_with_progress
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Result
 from symtba.scope import require_scope
@@ -229,7 +229,7 @@ def spectrum(
     problems = {x: pose(x, digits) for x in thetas}
     total = sum(problem.seconds for problem in problems.values())
     limits.require_time(total, f"the spectrum at {len(thetas)} points", "take fewer, or ask for fewer levels")
-    points = each("Levels", lambda x: point(x.exact, _solved(problems[x], partial(pose, x))), thetas)
+    points = map_with_progress("Levels", lambda x: point(x.exact, _solved(problems[x], partial(pose, x))), thetas)
     if free:
         at_zero = _Levels(free_levels(inputs, s, end, digits), proved=True, labels_open=False)
         points = (point(-sp.oo, at_zero), *points)

@@ -18,7 +18,7 @@ from symtba.errors import ConvergenceError, InputError, quote
 from symtba.number import Number, rounded
 from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.numeric.boundary import boundary_data
-from symtba.progress import lasting
+from symtba.progress import announce_duration
 from symtba.reading.values import Scalar, Scalars, Whole, read_node, read_number, whole
 from symtba.result import Frozen, Result
 from symtba.scope import require_scope
@@ -150,7 +150,7 @@ def solved(equation: Mathieu, inputs: Inputs, request: Request) -> Refined:
     """Run the solver that suits the roots."""
     if inputs.has_real_roots:
         return refined(_chooser(inputs), partial(solve, equation, inputs), request)
-    with lasting(_seconds_for_zeros(inputs, second_grid(_chooser(inputs), request.digits, request.order))):
+    with announce_duration(_seconds_for_zeros(inputs, second_grid(_chooser(inputs), request.digits, request.order))):
         return refined(_chooser(inputs), Solver(equation, inputs, by_baxter), request)
 
 

@@ -15,12 +15,12 @@ from symtba.equation import (
     require_exact,
 )
 from symtba.errors import InputError
-from symtba.exact.averages import integrated
+from symtba.exact.averages import average_polynomials
 from symtba.exact.flavours import holds_for_epsilon, holds_for_Q
 from symtba.exact.integrals import mass_factor, node_factor, potential_integral
 from symtba.number import Number
 from symtba.numeric.arguments import digits_or_default, evaluate
-from symtba.progress import each
+from symtba.progress import map_with_progress
 from symtba.reading.values import Whole, read_node, whole
 from symtba.result import Frozen, Result
 from symtba.scope import require_scope
@@ -70,12 +70,14 @@ class WKBSeries(Result):
 
 def exact_series(equation: Mathieu, order: int, node: int = 1, by: str | None = None) -> WKBSeries:
     """Return the series without numbers. `by` names the recursion; by default it is the faster one."""
-    return WKBSeries(equation, order, node, Frozen(integrated(equation, order, by)), Frozen(), Frozen())
+    return WKBSeries(equation, order, node, Frozen(average_polynomials(equation, order, by)), Frozen(), Frozen())
 
 
 def with_numbers(series: WKBSeries, digits: int) -> WKBSeries:
     def numbers(formulas: Mapping[int, sp.Expr]) -> Mapping[int, Number]:
-        return Frozen(zip(formulas, each("WKB numbers", partial(evaluate, digits=digits), list(formulas.values()))))
+        return Frozen(
+            zip(formulas, map_with_progress("WKB numbers", partial(evaluate, digits=digits), list(formulas.values())))
+        )
 
     return replace(series, q_numbers=numbers(series.q), m_numbers=numbers(series.m))
 

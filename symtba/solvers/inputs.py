@@ -32,7 +32,7 @@ def as_ball(x: sp.Expr) -> acb:
     return prod(map(enclose, sp.Mul.make_args(x)), start=acb(1))
 
 
-def edge(z: acb) -> acb:
+def corner_of(z: acb) -> acb:
     """Return a corner of the ball, for a solver that keeps only midpoints.
 
     Its two runs have balls of different radii, so their difference then shows what the radius does to the result.

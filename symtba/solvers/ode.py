@@ -7,10 +7,10 @@ from flint import acb
 
 from symtba import limits
 from symtba.balls.precision import bits_for, precision
-from symtba.solvers import taylor
 from symtba.solvers.baxter import cost, monodromy
 from symtba.solvers.baxter.monodromy import OutOfReach
 from symtba.solvers.inputs import Inputs, Theta
+from symtba.solvers.taylor import taylor_route
 
 # A proof is worth a run of this many seconds, or of this many times the Taylor route's.
 _SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF = 2, 5
@@ -21,7 +21,7 @@ class RouteChoice:
 
     def __init__(self, inputs: Inputs, theta: Theta, digits: int, nodes: int) -> None:
         self.job = inputs, theta, digits
-        by_steps = inf if inputs.masses else taylor.estimated_seconds(*self.job, nodes)
+        by_steps = inf if inputs.masses else taylor_route.estimated_seconds(*self.job, nodes)
         by_baxter = cost.estimated_seconds(*self.job) if inputs.unit_coupling else inf
         self._allowed = min(limits.allowed_seconds(), max(_SECONDS_FOR_A_PROOF, _FACTOR_FOR_A_PROOF * by_steps))
         self.takes_baxter = by_baxter <= self._allowed or bool(inputs.masses)  # the Taylor steps know no flavours
@@ -40,7 +40,7 @@ class RouteChoice:
 
 
 def Q_1(inputs: Inputs, theta: Theta, digits: int) -> acb:
-    return (RouteChoice(inputs, theta, digits, 1).by_baxter() or taylor.q_functions(inputs, theta, digits, 1))[0]
+    return (RouteChoice(inputs, theta, digits, 1).by_baxter() or taylor_route.q_functions(inputs, theta, digits, 1))[0]
 
 
 def y_functions(Q: Sequence[acb], digits: int, Q_N: acb | int = 1) -> list[acb]:

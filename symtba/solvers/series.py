@@ -8,6 +8,7 @@ from flint import acb, acb_poly
 
 from symtba.equation import beta, slope_of_t
 from symtba.exact.averages import polynomials
+from symtba.exact.cost import faster_recursion
 from symtba.exact.flavours import effective_coefficients
 from symtba.exact.integrals import potential_integral
 from symtba.exact.linear import InBalls, linear_terms
@@ -15,7 +16,6 @@ from symtba.exact.recursion import AnyRank, Calculus, FixedRank, average, mathie
 from symtba.solvers.inputs import Inputs, as_ball
 
 _SHORT = 1000  # a numerator or denominator, for each power of a root
-_LINEAR_FROM = 4  # on balls the linear recursion is the faster above this many times N orders
 
 
 def _riccati_in_balls(N: int | acb, c: list[acb], delta: acb, order: int) -> Iterator[tuple[acb, acb]]:
@@ -47,7 +47,8 @@ def _averages(inputs: Inputs, order: int) -> Iterator[acb]:
     if all(x.is_Rational and max(abs(x.p), x.q) < _SHORT**a for a, x in enumerate((b, *c), 1)):
         return map(as_ball, _rational_averages(c, b, order).values())
     arguments = N, inputs.c(), as_ball(b - 1 / b), order
-    if order > _LINEAR_FROM * N:
+    # A ball costs about as much as a short number, whatever exact value it encloses.
+    if faster_recursion(N, [sp.S.One] * (N + 1), sp.S.One, order) == "linear":
         terms = linear_terms(InBalls(), *arguments)
     else:
         terms = _riccati_in_balls(*arguments)

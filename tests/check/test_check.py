@@ -69,13 +69,13 @@ def no_tba_with_zeros(monkeypatch):
 
 
 def spoil(monkeypatch, n, change):
-    right = series.integrated
+    right = series.average_polynomials
 
-    def wrong(eq, order):
-        R = right(eq, order)
+    def wrong(*given, **named):
+        R = right(*given, **named)
         return R | {n: change(R[n])}
 
-    monkeypatch.setattr(series, "integrated", wrong)
+    monkeypatch.setattr(series, "average_polynomials", wrong)
 
 
 def test_a_wrong_sign_fails(cli, monkeypatch):
@@ -161,7 +161,7 @@ def test_a_wrong_ode_fails(cli, monkeypatch):
     assert {"log Q_1(0)", "log Q_2(0)", "Q_3(0)"} <= failed_rows(cli, "r=2 p2=1/2 P=1/3")
 
 
-@pytest.mark.parametrize("route", ["taylor", "baxter.monodromy"])
+@pytest.mark.parametrize("route", ["taylor.taylor_route", "baxter.monodromy"])
 def test_at_non_real_roots_a_wrong_term_in_either_route_fails(cli, monkeypatch, no_tba_with_zeros, route):
     """The wrong modulus keeps Q_N = 1, so only the other route can tell."""
     module = import_module(f"symtba.solvers.{route}")

@@ -20,11 +20,24 @@ def threads_end(before):
     return not any(thread.is_alive() for thread in others)
 
 
+def wait_until(condition):
+    """Poll for what another process does. The deadline only ends a test that has failed."""
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        threading.Event().wait(0.01)
+
+
+def never_ends():
+    threading.Event().wait()
+
+
 def test_a_worker_may_die_after_tasks_were_cancelled():
     before = set(threading.enumerate())
     with Workers(2, 20) as workers:
-        futures = [workers.submit(time.sleep, 60) for _ in range(20)]
-        time.sleep(3)  # the pool's queue is then full, so that it does not see what is cancelled
+        futures = [workers.submit(never_ends) for _ in range(20)]
+        # Both workers are busy and the pool's queue is full, so that it does not see what is cancelled.
+        wait_until(workers.pool._call_queue.full)
         for future in futures:
             future.cancel()
         for worker in multiprocessing.active_children():
@@ -33,29 +46,39 @@ def test_a_worker_may_die_after_tasks_were_cancelled():
     assert all(future.done() for future in futures)
 
 
+receiving, may_go_on = threading.Event(), threading.Event()
+
+
+def hold_the_reader():
+    receiving.set()
+    may_go_on.wait(60)
+
+
 class SlowToReceive:
     """Unpickling this keeps the pool's thread from reading the next result."""
 
     def __reduce__(self):
-        return time.sleep, (3,)
+        return hold_the_reader, ()
 
 
-def large(mark):
-    time.sleep(0.5)
-    mark.touch()
+def large_once(mark):
+    wait_until(mark.exists)
     return os.urandom(10**7)
 
 
 def test_a_worker_may_be_stopped_while_it_sends_a_result(tmp_path):
-    before = set(threading.enumerate())
+    before, mark = set(threading.enumerate()), tmp_path / "send"
     with Workers(2, 20) as workers:
-        workers.submit(int).result()
+        large = workers.submit(large_once, mark)
         workers.submit(SlowToReceive)
-        workers.submit(large, tmp_path / "sending")
-        while not (tmp_path / "sending").exists():
-            time.sleep(0.05)
-        time.sleep(0.5)
-    assert threads_end(before)
+        assert receiving.wait(60)
+        mark.touch()
+        assert workers.pool._result_queue._reader.poll(60)  # the start of the result is in the pipe, which is now full
+        for worker in multiprocessing.active_children():
+            worker.terminate()
+            worker.join()
+        may_go_on.set()
+    assert threads_end(before) and large.done()
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])

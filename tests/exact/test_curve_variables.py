@@ -4,7 +4,7 @@ import json
 
 import pytest
 import sympy as sp
-from support import assert_close, assert_same, big, equation
+from support import as_mpmath, assert_close, assert_same, equation
 
 import symtba
 from symtba import Mathieu, render
@@ -59,7 +59,7 @@ def test_the_boundary_data_are_the_derived_formulas_and_the_odes_limit(words):
         h, C = (derivation.numbers[f"{name}_{a}"] for name in "hC")
         for name, number in (("h", h), ("C", C)):
             assert_close(number, derivation.formulas[f"{name}_{a}"].xreplace(roots), 20)
-        assert_close(big(Y) * big((2 * C - 12 * h).exp()), 1, 8)
+        assert_close(as_mpmath(Y) * as_mpmath((2 * C - 12 * h).exp()), 1, 8)
 
 
 def test_the_tba_shows_them_and_says_where_they_are_undefined(cli):

@@ -10,7 +10,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from paper import theta, y
-from support import assert_close, assert_same, big, equation, mp, numeric, quadrature, slowly, specialise
+from support import as_mpmath, assert_close, assert_same, equation, mp, numeric, quadrature, slowly, specialise
 
 from symtba import ConvergenceError, InputError, Mathieu, derive, ode, render, wkb
 from symtba.balls.precision import precision
@@ -82,14 +82,14 @@ def test_integrals_against_quadrature(r, b):
     assert_close(found["beta"].subs(values), direct, 14)
     front, euler = found["substitution"].subs(values).as_independent(sp.Integral, as_Add=False)
     in_line = euler.function.subs(x, 1 / (1 + sp.exp(y))) / (4 * sp.cosh(y / 2) ** 2)
-    assert_close(big(front) * mp.fsum(map(numeric(in_line, y), mp.linspace(-200, 200, 1001))) * 2 / 5, direct, 14)
+    assert_close(as_mpmath(front) * mp.fsum(map(numeric(in_line, y), mp.linspace(-200, 200, 1001))) * 2 / 5, direct, 14)
     M = [sp.Float(str(integral(V**-power * t**i)), 30) for i in range(5)]
     for i in (1, 2, 3):
         assert_close(found["averages"].subs({s: power, k: i}).replace(F("moment"), lambda j: M[j]), M[i + 1], 14)
     assert_close(found["q_1_n"].subs(F("Rn")(n), 1).subs(n, 3), -integral(V ** sp.Rational(-3, r + 1)), 14)
     for name in ("I_definition", "I_by_parts"):
         front, body = found[name].as_independent(sp.Integral, as_Add=False)
-        assert_close(big(front) * integral(body.function), found["I"], 14)
+        assert_close(as_mpmath(front) * integral(body.function), found["I"], 14)
 
 
 @pytest.mark.parametrize("r", range(1, 7))
@@ -224,8 +224,10 @@ def test_boundary_data_against_the_ode(words):
     point = ode(eq, -7).points[0]
     for i in range(1, eq.N):
         h, C = (found[f"{name}_{i}"].subs(values) for name in "hC")
-        assert_close(found["epsilon"].subs({F("h")(a): h, F("Ca")(a): C, theta: -7}), -mp.log(big(point.Y[i - 1])), 8)
-        assert_close(at_rank(general["log_Q"].subs(a, i), eq.r).subs(values), mp.log(big(point.Q[i - 1])), 8)
+        assert_close(
+            found["epsilon"].subs({F("h")(a): h, F("Ca")(a): C, theta: -7}), -mp.log(as_mpmath(point.Y[i - 1])), 8
+        )
+        assert_close(at_rank(general["log_Q"].subs(a, i), eq.r).subs(values), mp.log(as_mpmath(point.Q[i - 1])), 8)
         for name, expected in (("h", h), ("C", C)):
             assert_same(at_rank(general[name].subs(a, i), eq.r).subs(values), expected)
 
@@ -272,8 +274,8 @@ def test_a_derivation_that_does_not_close_stops(monkeypatch):
     with pytest.raises(ConvergenceError, match="could not show that it holds"):
         prove("it holds", sp.cosh(x) ** 2 + sp.sinh(x) ** 2 - 1)
     module = import_module("symtba.exact.derivation.central_charge")
-    right = module.integrated
-    monkeypatch.setattr(module, "integrated", lambda *given: {1: right(*given)[1] + sp.Rational(1, 10**9)})
+    right = module.average_polynomials
+    monkeypatch.setattr(module, "average_polynomials", lambda *given: {1: right(*given)[1] + sp.Rational(1, 10**9)})
     with pytest.raises(ConvergenceError, match="three values of c_eff"):
         derive(Mathieu(3), "ceff")
 

@@ -9,7 +9,7 @@ from math import prod
 import pytest
 import sympy as sp
 from flint import fmpq, fmpq_poly
-from support import REFERENCE, assert_close, big, mp
+from support import REFERENCE, as_mpmath, assert_close, mp
 from sympy.utilities.iterables import partitions
 
 from symtba import Mathieu, derive, floquet, instantons, render, report
@@ -78,7 +78,7 @@ MASSES = [sp.Rational(x) for x in ("1/3", "-1/5", "2", "0", "1/2", "3/4")]
 def test_nekrasovs_sum_with_flavours(r, Nf, order):
     masses = {f"M{j}": M for j, M in enumerate(MASSES[:Nf], 1)}
     expected = nekrasov([fmpq(s.p, s.q) for s in exponents(r)], order, [fmpq(M.p, M.q) for M in masses.values()])
-    expected[1] += Nf == 2 * r  # there Nekrasov's sum differs by a constant, which no period feels
+    expected[1] += int(Nf == 2 * r)  # there Nekrasov's sum differs by a constant, which no period feels
     assert expected == instantons(Mathieu(r, Nf=Nf, **masses), order, exponents=POINTS[r]).F
     symbolic = instantons(Mathieu(r, Nf=Nf), 2).F
     assert all(
@@ -110,9 +110,9 @@ def test_the_moduli_from_the_series_have_those_exponents(sigma):
     N, order, z = sigma.count(",") + 1, 5, sp.Rational(1, 10**12)
     series = instantons(Mathieu(N - 1), order, exponents=sigma)
     free = sp.Poly(sp.prod(x - s for s in series.exponents), x).all_coeffs()
-    c = {f"c{a}": big(free[a] + sum(c_k * z**k for k, c_k in terms.items())) for a, terms in series.c.items()}
+    c = {f"c{a}": as_mpmath(free[a] + sum(c_k * z**k for k, c_k in terms.items())) for a, terms in series.c.items()}
     point = floquet(Mathieu(N - 1, **c), sp.log(4 * z) / (2 * N), digits=60).points[0]
-    assert_close(point.T[0], mp.fsum(mp.expjpi(2 * big(s)) for s in series.exponents), 54)
+    assert_close(point.T[0], mp.fsum(mp.expjpi(2 * as_mpmath(s)) for s in series.exponents), 54)
 
 
 @pytest.mark.parametrize("r", [1, 2, 3])
@@ -126,11 +126,11 @@ def test_the_mirror_map_and_the_dual_periods_against_floquet(r):
         mirror = lamda + sum(f.replace(chi, polynomial).doit() * z**k for k, f in terms.items())
         assert_close(point.exponents[0], mirror.subs(lamda, roots[0]), 10 * order + 5)
 
-    sigma, names = [big(s) for s in point.exponents], sp.symbols(f"sigma1:{N + 1}")
+    sigma, names = [as_mpmath(s) for s in point.exponents], sp.symbols(f"sigma1:{N + 1}")
     free = sum(F * z**k for k, F in instantons(Mathieu(r), 2).F.items()).subs("sigma", (names[0] - names[1]) / 2)
     slope = (free.diff(names[0]) - free.diff(names[1])).xreplace({n: sp.Float(s, 60) for n, s in zip(names, sigma)})
-    eta = [big(z) ** -s * mp.fprod(mp.gamma(1 + s - t) / mp.gamma(1 - s + t) for t in sigma) for s in sigma]
-    assert_close(big(point.eta[0]) / big(point.eta[1]) / (eta[0] / eta[1]), mp.exp(-big(slope)), 26)
+    eta = [as_mpmath(z) ** -s * mp.fprod(mp.gamma(1 + s - t) / mp.gamma(1 - s + t) for t in sigma) for s in sigma]
+    assert_close(as_mpmath(point.eta[0]) / as_mpmath(point.eta[1]) / (eta[0] / eta[1]), mp.exp(-as_mpmath(slope)), 26)
 
 
 def test_the_sums_for_any_rank_specialise():

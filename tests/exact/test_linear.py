@@ -10,7 +10,7 @@ from support import REFERENCE, assert_honest, equation
 from symtba import ConvergenceError, Mathieu, charges, wkb
 from symtba.balls.precision import precision
 from symtba.exact import cost, linear
-from symtba.exact.averages import faster_recursion, integrated
+from symtba.exact.averages import average_polynomials, faster_recursion
 from symtba.number import rounded
 from symtba.solvers.inputs import inputs_of
 from symtba.solvers.series import ball_coefficients
@@ -18,7 +18,7 @@ from symtba.solvers.series import ball_coefficients
 
 @pytest.mark.parametrize(("r", "expected"), REFERENCE["computed"]["R_n"].items(), ids=lambda x: str(x)[:1])
 def test_reference_polynomials(r, expected):
-    R = integrated(Mathieu(r), 7, by="linear")
+    R = average_polynomials(Mathieu(r), 7, by="linear")
     assert {int(n): sp.sympify(text).subs("PN", sp.Symbol("P") ** (int(r) + 1)) for n, text in expected.items()} == R
 
 
@@ -28,7 +28,7 @@ def test_property_the_two_recursions_agree(seed):
     r, kinds = rng.randint(1, 6), rng.choice([["1"], ["1", "0"], ["1", "i", "sqrt(2)", "pi"], [None, "1"]])
     moduli = {f"c{a}": (kind := rng.choice(kinds)) and f"{kind}*{rng.randint(-9, 9)}/7" for a in range(2, r + 2)}
     eq, order = Mathieu(r, b=rng.choice([1, 1, "2/3", 3, "sqrt(2)", "any"]), **moduli), rng.randint(1, 12)
-    assert integrated(eq, order, by="linear") == integrated(eq, order, by="riccati")
+    assert average_polynomials(eq, order, by="linear") == average_polynomials(eq, order, by="riccati")
 
 
 def test_formulas_are_in_sympys_own_form():

@@ -13,8 +13,8 @@ from worlds import ROOTS, value
 from symtba import Mathieu, derive, render, report
 from symtba.exact.derivation import TOPICS
 from symtba.export.blocks import Formula, Prose
-from symtba.export.views import view_of
 from symtba.export.views.background import BACKGROUND
+from symtba.export.views.view import view_of
 
 RANKS = [1, *slowly(2, 3, 6, "any")]
 # Indices, variables and the moduli, which the display of chi brings in.

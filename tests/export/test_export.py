@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from results import NUMBERS, RESULTS, result
-from support import CASES, assert_close, assert_same, big, equation, slowly, tool
+from support import CASES, as_mpmath, assert_close, assert_same, equation, slowly, tool
 
 import symtba
 from symtba import Mathieu, render
@@ -68,7 +68,7 @@ def test_python_keeps_every_digit(tmp_path):
         (tmp_path / f"{name}.py").write_text(render(result(name), "python"))
         return runpy.run_path(tmp_path / f"{name}.py")
 
-    assert_close(load("numbers")["q_number"][2] * 10**21, big(result("numbers").q[2]) * 10**21, 40)
+    assert_close(load("numbers")["q_number"][2] * 10**21, as_mpmath(result("numbers").q[2]) * 10**21, 40)
     assert_close(load("tba")["c_eff"], 14, 25)
     assert_close(load("ode")["points"][0]["Q"][0], CASES[NUMBERS]["Q_1"]["1/4+I"], 30)
     assert_close(load("check")["rows"][0]["routes"]["tba"], 14, 12)
@@ -103,8 +103,12 @@ def test_mathematica_gets_its_own_names_or_a_refusal():
 
 def test_the_json_contract():
     def assert_number(x, truth):
-        assert list(x) == ["re", *["im"] * (big(truth).imag != 0), "error"]
-        assert abs(big(x["re"]) + 1j * big(x.get("im", "0")) - big(truth)) <= big(x["error"]) < 1e-12
+        assert list(x) == ["re", *["im"] * (as_mpmath(truth).imag != 0), "error"]
+        assert (
+            abs(as_mpmath(x["re"]) + 1j * as_mpmath(x.get("im", "0")) - as_mpmath(truth))
+            <= as_mpmath(x["error"])
+            < 1e-12
+        )
 
     case, (tba, ode, check) = (
         CASES[NUMBERS],
@@ -130,7 +134,7 @@ def test_mathematica_loads_and_gives_the_same_numbers(tmp_path):
 
     def ask(question, truth):
         lines.append(f'Print["answer ", InputForm[Floor[{{Re[#], Im[#]}} &[N[{question}, 45]]*10^30]]];')
-        expected.append(big(truth))
+        expected.append(as_mpmath(truth))
 
     for name in RESULTS:
         (tmp_path / f"{name}.wl").write_text(render(result(name), "mathematica"))
@@ -148,13 +152,13 @@ def test_mathematica_loads_and_gives_the_same_numbers(tmp_path):
                 formula.subs(point),
             )
         if name == "numbers":
-            ask("qNumber[2]*10^20", big(result(name).q[2]) * 10**20)
+            ask("qNumber[2]*10^20", as_mpmath(result(name).q[2]) * 10**20)
         elif name == "derive":
             ask('formulas["phi"][[1, 2]] /. theta -> 1', result(name).formulas["phi"][0, 1].subs("theta", 1))
         elif name == "tba":
             ask("cEff", 14)
         elif name == "ode":
-            ask('points[2, "Q"][[1]]*10^14', big(CASES[NUMBERS]["Q_1"]["2"]) * 10**14)
+            ask('points[2, "Q"][[1]]*10^14', as_mpmath(CASES[NUMBERS]["Q_1"]["2"]) * 10**14)
     (tmp_path / "ask.wl").write_text("\n".join(lines) + "\n")
     done = subprocess.run(
         [tool("mathics3"), "-q", "-f", tmp_path / "ask.wl"],
@@ -167,7 +171,7 @@ def test_mathematica_loads_and_gives_the_same_numbers(tmp_path):
     answers = re.findall(r"answer \{(-?\d+), (-?\d+)\}", done.stdout)
     assert len(answers) == len(expected), done.stdout
     for (re_part, im_part), truth in zip(answers, expected):
-        assert_close((big(re_part) + 1j * big(im_part)) / 10**30, truth, 22)
+        assert_close((as_mpmath(re_part) + 1j * as_mpmath(im_part)) / 10**30, truth, 22)
 
 
 @pytest.mark.parametrize("name", RESULTS)

@@ -14,7 +14,7 @@ from symtba import InputError, Mathieu, render
 from symtba.export.blocks import Formula
 from symtba.export.notes import names_used
 from symtba.export.selection import selected
-from symtba.export.views import view_of
+from symtba.export.views.view import view_of
 
 FORMATS = "text", "latex", "tabular", "jupyter", "json", "python", "mathematica", "csv"
 # The function, its values and options, the value to scan, a name for --only, words of the caveat, and its CSV column.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
-from support import big, mp
+from support import as_mpmath, mp
 
 from symtba import Mathieu, check, ode, plot, render
 
@@ -68,7 +68,9 @@ def test_csv_loses_neither_small_digits_nor_a_q_beyond_a_double(cli):
     assert ",0.0" not in text
     frame, points = pd.read_csv(io.StringIO(text)), ode(R1, ["-1/2", "1/2", "1.68", 6]).points
     assert list(frame.Q_1_re) == pytest.approx([float(point.Q[0]) for point in points], rel=1e-15, abs=0)
-    assert list(frame.log_Q_1_re) == pytest.approx([float(mp.log(big(point.Q[0]))) for point in points], rel=1e-15)
+    assert list(frame.log_Q_1_re) == pytest.approx(
+        [float(mp.log(as_mpmath(point.Q[0]))) for point in points], rel=1e-15
+    )
     assert frame.Q_1_re[3] == 0 > -900 > frame.log_Q_1_re[3]
     negative = pd.read_csv(io.StringIO(cli("floquet r=2 p2=0 P=1 --theta -1/2 --format csv").out))
     assert negative.log_Q_1_im[0] == pytest.approx(np.pi) and "log_eta_3_re" in negative

@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from support import big, mp
+from support import as_mpmath, mp
 
 from symtba import Mathieu, spectrum, wkb
 from symtba.numeric.arguments import evaluate
@@ -79,7 +79,7 @@ def test_arithmetic_keeps_the_digits_whatever_mpmaths_precision():
     with mpmath.workdps(5):
         results = {sp.pi * 1000: sum([x] * 1000), 1 / sp.pi: 1 / x, sp.pi / 10: x * 0.1, sp.sqrt(sp.pi): x**0.5}
     for exact, number in results.items():
-        assert abs(big(number) - big(exact)) <= big(number.error) < 1e-59 * big(exact)
+        assert abs(as_mpmath(number) - as_mpmath(exact)) <= as_mpmath(number.error) < 1e-59 * as_mpmath(exact)
     assert 1e-18 < (x * (1 / 3)).error < 1e-15  # a rounded float passes its error on
     assert isinstance(x * sp.Symbol("x"), sp.Expr)
     with pytest.raises(ZeroDivisionError):
@@ -87,7 +87,7 @@ def test_arithmetic_keeps_the_digits_whatever_mpmaths_precision():
 
 
 def assert_covers(number, truth):
-    assert abs(big(number) - truth) <= big(number.error)
+    assert abs(as_mpmath(number) - truth) <= as_mpmath(number.error)
 
 
 def test_the_size_of_a_difference_that_shows_as_zero():
@@ -96,7 +96,7 @@ def test_the_size_of_a_difference_that_shows_as_zero():
         near = f"0.0519326705676094170805562621870{last}"
         size = abs(series.q_numbers[2] - Fraction(near)) * 4
         assert size >= 0
-        assert_covers(size, 4 * abs(big(series.q[2]) - big(near)))
+        assert_covers(size, 4 * abs(as_mpmath(series.q[2]) - as_mpmath(near)))
 
 
 def test_a_rounded_operand_passes_its_error_on():
@@ -138,7 +138,9 @@ def test_property_the_error_of_a_calculation_covers_the_truth(seed):
 
     def operand():
         exact = sp.sqrt(rng.randint(2, 99)) * 10 ** sp.S(rng.randint(-3, 3)) + rng.choice([0, 0, sp.I])
-        return rng.choice([(evaluate(exact, rng.randint(12, 40)), big(exact)), (7, 7), (Fraction(2, 3), mp.mpf(2) / 3)])
+        return rng.choice(
+            [(evaluate(exact, rng.randint(12, 40)), as_mpmath(exact)), (7, 7), (Fraction(2, 3), mp.mpf(2) / 3)]
+        )
 
     number, truth = evaluate(sp.E, 30), mp.e
     for _ in range(12):

@@ -4,7 +4,7 @@ import json
 
 import pytest
 import sympy as sp
-from support import CASES, assert_close, assert_honest, big, equation, mp
+from support import CASES, as_mpmath, assert_close, assert_honest, equation, mp
 
 from symtba import Mathieu, borel, derive, plot, wkb
 
@@ -22,7 +22,7 @@ def test_poles_gather_at_the_predicted_singularities(words):
 
 def test_the_sum_is_the_laplace_integral_of_mpmaths_approximant():
     eq = equation("r=2 p2=1/2 P=1/3")
-    q = {n: big(x) for n, x in wkb(eq, 12).q.items()}
+    q = {n: as_mpmath(x) for n, x in wkb(eq, 12).q.items()}
     top, bottom = mp.pade([-q[n] / mp.factorial(n - 1) for n in range(1, 13)], 5, 6)
     result = borel(eq, 12, theta=1, digits=30)
     with mp.workdps(35):
@@ -31,16 +31,16 @@ def test_the_sum_is_the_laplace_integral_of_mpmaths_approximant():
         )
     assert not result.poles_on_ray
     assert_close(result.points[0].sum, integral - q[-1] * mp.e, 28)
-    assert all(abs(mp.polyval(bottom[::-1], big(pole))) < 1e-4 for pole in result.poles)
+    assert all(abs(mp.polyval(bottom[::-1], as_mpmath(pole))) < 1e-4 for pole in result.poles)
 
 
 @pytest.mark.parametrize("order", [40, 41, 42, 43])
 @pytest.mark.parametrize("words", ["r=1 P=1/5", "r=2 p2=1/2 P=1/3"])
 def test_the_sum_claims_only_what_the_ode_confirms(words, order):
     for point in borel(equation(words), order, theta=["-1/2", 2]).points:
-        truth = mp.log(big(CASES[words]["Q_1"][str(point.theta)]))
+        truth = mp.log(as_mpmath(CASES[words]["Q_1"][str(point.theta)]))
         assert_honest(point.log_Q, truth, 28, floor=1, truth_digits=45)
-        miss = abs(big(point.sum) - truth)
+        miss = abs(as_mpmath(point.sum) - truth)
         assert miss <= point.sum.error and miss <= mp.mpf(10) ** -point.digits_agreed * max(1, abs(truth))
         assert point.digits_agreed >= (2 if point.theta < 0 else 20) and not point.left_of_zero
 

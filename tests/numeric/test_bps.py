@@ -10,14 +10,14 @@ import paper
 import pytest
 import sympy as sp
 from flint import acb
-from support import ROOT, assert_close, assert_honest, big, equation, mp, slowly
+from support import ROOT, as_mpmath, assert_close, assert_honest, equation, mp, slowly
 from typeset import assert_compiles, document, two_columns
 
 import symtba
 from symtba import InputError, Mathieu, bps, plot, render, scan
 from symtba.exact import notation as nt
 from symtba.exact.bps import sheet_of_period
-from symtba.export.views import view_of
+from symtba.export.views.view import view_of
 from symtba.solvers.states.charges import chamber
 
 CASES = json.loads((ROOT / "tests" / "strong_coupling.json").read_text())["cases"]
@@ -67,7 +67,7 @@ def test_another_scale_is_a_scaling(scale):
     found = bps(Mathieu(2, u2=root**2 / 5, u3=Lambda * sp.I / 4, Lambda=Lambda, hbar=abs(root) / 2), 2, digits=8)
     assert_close(found.margin, unit.margin, 8)
     for state, expected in zip(found.states, unit.states):
-        assert_close(state.Z[2], big(expected.Z[2]) / big(root), 8)
+        assert_close(state.Z[2], as_mpmath(expected.Z[2]) / as_mpmath(root), 8)
         assert_close(state.epsilon.exact, expected.epsilon.exact, 7)
 
 
@@ -137,11 +137,11 @@ def test_property_the_exact_pseudoenergy_is_that_of_the_ode(seed):
     draw, r = random.Random(seed), 1 + seed % 2
     moduli = {f"u{a}": f"({draw.randint(-9, 9)}{draw.randint(-9, 9):+}i)/20" for a in range(2, r + 2)}
     state = draw.choice(bps(Mathieu(r, Lambda=1, hbar="2/3", **moduli), 0, digits=14).states)
-    phase = mp.arg(big(state.Z[0]) * mp.expjpi(mp.mpf(state.k) / (r + 1)))
+    phase = mp.arg(as_mpmath(state.Z[0]) * mp.expjpi(mp.mpf(state.k) / (r + 1)))
     theta = sp.log(sp.Rational(3, 2)) - sp.I * sp.Rational(mp.nstr(phase, 16))
     hbar = sp.exp(-theta - sp.I * sp.pi * state.k / (r + 1))
     (point,) = symtba.ode(Mathieu(r, hbar=hbar, **moduli), [theta]).points
-    assert_close(state.epsilon.exact, -mp.log(big(point.Y[state.a - 1])), 12)
+    assert_close(state.epsilon.exact, -mp.log(as_mpmath(point.Y[state.a - 1])), 12)
 
 
 WORDS = "bps r=1 u2=1/3+i/4 Lambda=1 hbar=1/2 --tba --digits 6"
@@ -178,7 +178,7 @@ def test_beyond_the_wall_the_equations_would_fail(monkeypatch):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("r=1 b=2", "only there is the equation the quantum Seiberg-Witten curve"),
+        ("r=1 b=2", "bps needs b = 1"),
         ("r=any", "derive bps"),
         ("r=13", "limit of 12"),
         ("r=2 u2=0 Lambda=1", "a number for u3"),

@@ -9,7 +9,7 @@ from math import exp, log
 import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
-from support import ROOT, assert_close, assert_honest, big, slowly
+from support import ROOT, as_mpmath, assert_close, assert_honest, slowly
 
 import symtba
 from symtba import ConvergenceError, InputError, Mathieu, check, floquet, instantons, ode, render, riccati, wkb
@@ -30,7 +30,7 @@ def equation_of(case):
 
 
 def number(x):
-    return big(x["re"]) + 1j * big(x.get("im", "0"))
+    return as_mpmath(x["re"]) + 1j * as_mpmath(x.get("im", "0"))
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"r={case['r']} Nf={len(case['M'])}")
@@ -150,7 +150,9 @@ def test_the_instanton_series_and_the_mirror_map_give_the_exponents():
     }
     terms = [s.subs(functions).doit().subs(root, sp.Rational(1, 3)) * z**k for k, s in series.sigma.items()]
     point = floquet(Mathieu(roots=exponents, Nf=3, M1="1/3", M2="-1/5", M3=2), sp.log(4 * z) / 3, digits=30).points[0]
-    assert abs(big(point.exponents[0]) - big(sp.Rational(1, 3) + sum(terms))) < 1e-3 * abs(big(terms[-1]))
+    assert abs(as_mpmath(point.exponents[0]) - as_mpmath(sp.Rational(1, 3) + sum(terms))) < 1e-3 * abs(
+        as_mpmath(terms[-1])
+    )
 
 
 def test_the_terms_come_from_the_equation_with_flavours():

@@ -8,26 +8,36 @@ from itertools import product
 import pytest
 import sympy as sp
 from flint import acb, acb_poly, arb
-from support import CASES, REFERENCE, assert_close, assert_honest, big, door, equation, mp, random_roots
+from support import (
+    CASES,
+    REFERENCE,
+    as_mpmath,
+    assert_close,
+    assert_honest,
+    equation,
+    mp,
+    random_roots,
+    solver_arguments,
+)
 
 from symtba import ConvergenceError, Mathieu, borel, floquet, ode, plot, spectrum, tba
 from symtba.balls.polynomials import roots_of
 from symtba.balls.precision import precision
 from symtba.number import rounded
-from symtba.solvers import taylor
+from symtba.solvers.taylor import taylor_route
 
 minimal = import_module("symtba.solvers.baxter.minimal")
 
 
 def by_steps(eq, theta, digits):
-    return [rounded(Q, digits) for Q in taylor.q_functions(*door(eq, theta), digits, eq.r)]
+    return [rounded(Q, digits) for Q in taylor_route.q_functions(*solver_arguments(eq, theta), digits, eq.r)]
 
 
 def assert_meets_the_taylor_route(eq, theta, digits=15):
     (point,) = floquet(eq, theta, digits=digits).points
     for Q, truth in zip(point.Q, by_steps(eq, theta, digits + 5), strict=True):
         assert_honest(Q, truth, digits, truth_digits=digits + 4)
-    assert abs(sum(map(big, point.exponents))) <= sum(big(x.error) for x in point.exponents)
+    assert abs(sum(map(as_mpmath, point.exponents))) <= sum(as_mpmath(x.error) for x in point.exponents)
     return point
 
 
@@ -42,7 +52,7 @@ def test_reference_numbers(case):
 @pytest.mark.parametrize("words", [words for words in CASES if "Q_1" in CASES[words]])
 def test_reference_numbers_by_the_taylor_route(words):
     for theta, Q in CASES[words]["Q_1"].items():
-        (found,) = taylor.q_functions(*door(equation(words), theta), 40, 1)
+        (found,) = taylor_route.q_functions(*solver_arguments(equation(words), theta), 40, 1)
         assert_honest(rounded(found, 40), Q, 40, truth_digits=47)
 
 
@@ -53,14 +63,14 @@ def test_the_trace_published_by_grassi_gu_and_marino():
 
 def test_the_fields_belong_together():
     (point,) = floquet(equation("r=2 u2=2+i u3=1 hbar=1/2"), "1/3-i/5", digits=40).points
-    sigma, eta = ([big(x) for x in field] for field in (point.exponents, point.eta))
+    sigma, eta = ([as_mpmath(x) for x in field] for field in (point.exponents, point.eta))
     assert_close(mp.fsum(mp.expjpi(2 * x) for x in sigma), point.T[0], 35)
     assert_close(mp.fprod(eta), 1, 35)
     terms = [e / mp.fprod(2 * mp.sinpi(x - z) for z in sigma if z != x) for e, x in zip(eta, sigma)]
     assert_close(mp.fsum(terms), point.Q[0], 30)
     for i in range(3):
         assert_close(point.periods[i], sigma[i] / 2, 38)
-        assert_close(mp.exp(2 * big(point.dual_periods[i])), eta[i], 35)
+        assert_close(mp.exp(2 * as_mpmath(point.dual_periods[i])), eta[i], 35)
 
 
 @pytest.mark.parametrize("roots", ["13/5,1/3,-44/15", "2+i,2-i,-4", "2,1,-1,-2", "1/2,-1/2", "3i,0,-3i"])
@@ -118,21 +128,25 @@ def test_a_band_edge():
     a = REFERENCE["published"][4]["values"]["a_0(1)"][:63]
     eq = equation(f"r=1 u2={a} hbar=2 Lambda=2")
     point = assert_meets_the_taylor_route(equation(f"r=1 u2={a} hbar=2"), eq.theta)
-    assert abs(big(point.exponents[0])) < 1e-15 and abs(big(point.T[0]) - 2) < 1e-15
+    assert abs(as_mpmath(point.exponents[0])) < 1e-15 and abs(as_mpmath(point.T[0]) - 2) < 1e-15
 
 
 def test_next_to_a_zero_of_q():
     level = REFERENCE["computed"]["spectra"][0]["levels"][0]
-    assert abs(big(assert_meets_the_taylor_route(equation(f"r=1 c2={level}"), 0).Q[0])) < 1e-39
+    assert abs(as_mpmath(assert_meets_the_taylor_route(equation(f"r=1 c2={level}"), 0).Q[0])) < 1e-39
 
 
 @pytest.mark.slow
 def test_rank_thirty_with_roots_one_apart():
     (point,) = floquet(Mathieu(roots=range(-15, 16)), 0).points
     assert_close(point.exponents[0], 15, 14)
-    assert_close(big(point.Q[0]) / big(point.Q[29]), 1, 14)  # the roots are symmetric
+    assert_close(as_mpmath(point.Q[0]) / as_mpmath(point.Q[29]), 1, 14)  # the roots are symmetric
     assert_honest(
-        point.Q[0], rounded(taylor.q_functions(*door(Mathieu(roots=range(-15, 16)), 0), 18, 1)[0], 18), 15, 0, 17
+        point.Q[0],
+        rounded(taylor_route.q_functions(*solver_arguments(Mathieu(roots=range(-15, 16)), 0), 18, 1)[0], 18),
+        15,
+        0,
+        17,
     )
 
 
@@ -176,7 +190,7 @@ def test_property_the_other_routes_meet_the_proved_ball(seed):
         for number, truth in zip(getattr(point, name), getattr(finer, name), strict=True):
             assert_honest(number, truth, digits, floor=1, truth_digits=digits + 19)
     for Q, log_Q in zip(point.Q, () if complex_case else tba(eq, digits=digits + 5, theta=theta).points[0].log_Q):
-        assert_honest(Q, mp.exp(big(log_Q)), digits, truth_digits=digits + 3)
+        assert_honest(Q, mp.exp(as_mpmath(log_Q)), digits, truth_digits=digits + 3)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -3,12 +3,12 @@ from importlib import import_module
 
 import pytest
 import sympy as sp
-from support import CASES, assert_close, assert_honest, big, door, equation, log_Q_far_left, mp
+from support import CASES, as_mpmath, assert_close, assert_honest, equation, log_Q_far_left, mp, solver_arguments
 
 from symtba import ConvergenceError, Mathieu, ode, wkb
 from symtba.number import rounded
 
-solver = import_module("symtba.solvers.taylor")
+solver = import_module("symtba.solvers.taylor.taylor_route")
 
 
 @pytest.mark.parametrize("words", [words for words in CASES if "Q_1" in CASES[words]])
@@ -23,7 +23,9 @@ def test_reference_numbers(words):
 @pytest.mark.slow
 def test_the_top_determinant_is_one(words, b):
     eq = equation(f"{words} b={b}")
-    assert_honest(rounded(solver.q_functions(*door(eq, sp.Rational(1, 3) - sp.I / 2), 20, eq.N)[-1], 20), 1, 20)
+    assert_honest(
+        rounded(solver.q_functions(*solver_arguments(eq, sp.Rational(1, 3) - sp.I / 2), 20, eq.N)[-1], 20), 1, 20
+    )
 
 
 @pytest.mark.parametrize("words", ["roots=1+i,-1-i", "roots=4/5+i,1/10,-9/10-i", "roots=4/5,-4/5 b=2/3"])
@@ -31,7 +33,7 @@ def test_the_top_determinant_is_one(words, b):
 def test_far_to_the_left(words):
     eq, theta = equation(words), mp.mpc(-14, 0.5)
     for a, Q in enumerate(ode(eq, "-14+i/2").points[0].Q, 1):
-        assert_close(big(Q) / mp.exp(log_Q_far_left(eq, a, theta)), 1, 15)
+        assert_close(as_mpmath(Q) / mp.exp(log_Q_far_left(eq, a, theta)), 1, 15)
 
 
 @pytest.mark.parametrize("words", ["r=3 p2=1+i p3=-1 P=1/2", "r=1 P=i b=4/5"])
@@ -40,7 +42,9 @@ def test_determinants_that_cancel_far_to_the_right(words):
     eq = equation(words)
     for a, Q in enumerate(ode(eq, 4, digits=20).points[0].Q, 1):
         series = wkb(eq, 20, node=a, digits=40).q_numbers
-        assert_honest(Q, mp.exp(-mp.fsum(big(q) * mp.exp(-4 * n) for n, q in series.items())), 20, truth_digits=24)
+        assert_honest(
+            Q, mp.exp(-mp.fsum(as_mpmath(q) * mp.exp(-4 * n) for n, q in series.items())), 20, truth_digits=24
+        )
 
 
 def test_next_to_a_zero_of_q():
@@ -51,17 +55,22 @@ def test_next_to_a_zero_of_q():
         return ode(eq, mp.nstr(theta, 42), digits=digits).points[0].Q[0]
 
     with mp.workdps(50):
-        zero = mp.findroot(lambda theta: big(Q(theta, 25)), (-0.3, -0.2), solver="secant", tol=1e-75, verify=False)
-    near, slope = Q(zero, 15), (big(Q(zero + mp.mpf(10) ** -12)) - big(Q(zero - mp.mpf(10) ** -12))) * 10**12 / 2
-    assert abs(big(near)) < 1e-35 * abs(slope)
+        zero = mp.findroot(
+            lambda theta: as_mpmath(Q(theta, 25)), (-0.3, -0.2), solver="secant", tol=1e-75, verify=False
+        )
+    near, slope = (
+        Q(zero, 15),
+        (as_mpmath(Q(zero + mp.mpf(10) ** -12)) - as_mpmath(Q(zero - mp.mpf(10) ** -12))) * 10**12 / 2,
+    )
+    assert abs(as_mpmath(near)) < 1e-35 * abs(slope)
     assert_honest(near, Q(zero, 40), 15, truth_digits=39)
 
 
 def test_a_hundred_digits_against_the_wkb_series():
     eq = Mathieu(3, p2=-2, p3=-1, P="1/2")
     series = wkb(eq, 70, digits=130).q_numbers
-    truth = mp.exp(-mp.fsum(big(q) * mp.exp(-6 * n) for n, q in series.items()))
-    assert_honest(rounded(solver.q_functions(*door(eq, 6), 100, 1)[0], 100), truth, 100)
+    truth = mp.exp(-mp.fsum(as_mpmath(q) * mp.exp(-6 * n) for n, q in series.items()))
+    assert_honest(rounded(solver.q_functions(*solver_arguments(eq, 6), 100, 1)[0], 100), truth, 100)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb, arb
 from scipy.special import mathieu_a, mathieu_b
 from spoiling import failed_rows
-from support import REFERENCE, assert_close, assert_honest, big, equation, mp, quadrature
+from support import REFERENCE, as_mpmath, assert_close, assert_honest, equation, mp, quadrature
 
 import symtba
 from symtba import Mathieu, floquet, periods, plot, render
@@ -52,14 +52,17 @@ def test_reference_numbers(words):
         table, digits = (result.a, 19) if key.startswith("a") else (result.Pi, 11)
         for i, values in enumerate(sheets):
             for k, value in zip((0, 2, 4, 6), values):
-                assert abs(big(table[k][i]) - big(value)) <= big(table[k][i].error) + abs(big(value)) * 10.0**-digits
+                assert (
+                    abs(as_mpmath(table[k][i]) - as_mpmath(value))
+                    <= as_mpmath(table[k][i].error) + abs(as_mpmath(value)) * 10.0**-digits
+                )
                 assert ("i" in str(table[k][i])) == ("j" in value)
 
 
 @pytest.mark.parametrize("u", ["3", "1+10^-6", "1/2", "0", "-2", "1/3+i", "-1/3-10^-30*i"])
 def test_rank_one_is_an_elliptic_integral(u):
     eq = Mathieu(1, u2=u, Lambda=1)
-    result, u = periods(eq, 2, digits=25), big(sp.S(u.replace("^", "**").replace("i", "I"))) + 1e-60j
+    result, u = periods(eq, 2, digits=25), as_mpmath(sp.S(u.replace("^", "**").replace("i", "I"))) + 1e-60j
 
     def a(u):
         """The sheet starts at the root with the larger real part, and is continued through c + i0."""
@@ -74,7 +77,9 @@ def test_rank_one_is_an_elliptic_integral(u):
 
 def test_the_dual_period_is_the_continued_integral():
     remainder = quadrature(lambda y: 3 / (mp.sqrt(3 + mp.cosh(y)) + mp.sqrt(mp.cosh(y))) if abs(y) < 250 else 0)
-    assert_close(periods(Mathieu(1, u2=3, Lambda=1), 0).Pi[0][0], remainder - big(symtba.wkb(Mathieu(1), 0).q[-1]), 15)
+    assert_close(
+        periods(Mathieu(1, u2=3, Lambda=1), 0).Pi[0][0], remainder - as_mpmath(symtba.wkb(Mathieu(1), 0).q[-1]), 15
+    )
 
 
 @pytest.mark.parametrize("r", [1, 2, 3])
@@ -98,7 +103,7 @@ def test_at_small_lambda_they_are_the_instanton_series(u):
     taylor = mp.taylor(shift, 0, 4, method="quad", radius=0.1)
     result = periods(Mathieu(N - 1, Lambda=small, **{f"u{a}": value for a, value in enumerate(u, 2)}), 4, digits=30)
     for k in (0, 2, 4):
-        assert_close((big(result.a[k][0]) - big(root) * (k == 0)) / taylor[k], 1, 10)
+        assert_close((as_mpmath(result.a[k][0]) - as_mpmath(root) * (k == 0)) / taylor[k], 1, 10)
 
 
 @pytest.mark.parametrize(("words", "digits"), [("r=1 u2=3", 12), ("r=2 u2=-5 u3=1/2", 11), ("r=1 u2=2+i", 10)])
@@ -107,7 +112,7 @@ def test_the_sums_meet_the_exact_values(words, hbar, digits):
     result = periods(equation(f"{words} Lambda=1 hbar={hbar}"), 6)
     for i, x in enumerate(result.exponents, 1):
         assert x.fits and x.series == sp.Function("ai")(i) and x.digits_agreed >= digits - 1
-        assert abs(big(x.sum) - big(x.exact)) <= big(x.sum.error)
+        assert abs(as_mpmath(x.sum) - as_mpmath(x.exact)) <= as_mpmath(x.sum.error)
     assert result.log_Q.digits_agreed >= digits - 2
 
 
@@ -131,7 +136,7 @@ def test_at_strong_coupling_an_exponent_follows_another_cycle(cli):
 def test_a_branch_point_next_to_the_path_brings_its_other_side(words, series, log_Q):
     found = periods(equation(f"{words} hbar=1/10")).log_Q
     assert found.series == sp.sympify(series) and found.digits_agreed >= 9 and found.fits and not found.misses
-    assert_close(big(found.sum).real, log_Q, 9)
+    assert_close(as_mpmath(found.sum).real, log_Q, 9)
 
 
 def test_a_sum_that_misses_says_so():
@@ -201,7 +206,7 @@ def test_property_errors_hold_and_the_sheets_sum_to_zero(seed):
     for name in ("a", "Pi"):
         for k, row in getattr(rough, name).items():
             finer = getattr(fine, name)[k]
-            assert abs(sum(map(big, finer))) <= sum(big(x.error) for x in finer)
+            assert abs(sum(map(as_mpmath, finer))) <= sum(as_mpmath(x.error) for x in finer)
             for pair in zip(row, finer, strict=True):
                 assert_honest(*pair, 5, floor=1, truth_digits=19)
 
@@ -264,7 +269,7 @@ def test_at_weak_coupling_the_exponents_have_no_jump(words):
     a = periods(equation(words), 2, digits=8).a
     for n in (2, 3, 5, 7, 10, 20, 33):
         for exact, classical, second in zip(exact_periods(words, f"1/{n}"), a[0], a[2]):
-            assert abs(big(exact) - big(classical) - big(second) / n**2) < 0.01 / n**3
+            assert abs(as_mpmath(exact) - as_mpmath(classical) - as_mpmath(second) / n**2) < 0.01 / n**3
 
 
 def test_on_other_cycles_the_exponents_still_tend_to_periods():
@@ -299,7 +304,7 @@ def test_a_tie_between_whole_cycles_goes_by_the_rule_or_is_open():
 
 def test_the_period_published_by_grassi_gu_and_marino():
     a = floquet(equation("r=1 u2=-8 hbar=1 Lambda=2"), digits=30).points[0].periods[0]
-    assert_close(4 * mp.pi * abs(big(a)), REFERENCE["published"][6]["value"], 29)
+    assert_close(4 * mp.pi * abs(as_mpmath(a)), REFERENCE["published"][6]["value"], 29)
 
 
 @pytest.mark.parametrize(("a", "q", "index"), [("27.85660230511021155853717", 25, "4.3"), ("pi", "e", "1.692618377")])
@@ -329,8 +334,10 @@ def test_the_manuals_relation_between_the_two_dual_periods(words):
     hbar = mp.mpf(1) / 20
     (point,), Pi = floquet(equation(f"{words} hbar=1/20")).points, periods(equation(words), 4).Pi
     (i,) = (i for i in range(len(Pi[0])) if f"Pi_{i + 1}/hbar" in str(periods(equation(f"{words} hbar=1/20"), 0)))
-    sigma = [*map(big, point.exponents)]
+    sigma = [*map(as_mpmath, point.exponents)]
     sines = mp.fprod(2 * mp.sinpi(sigma[i] - other) for other in sigma if other != sigma[i])
     assert_close(
-        mp.exp((big(point.dual_periods[i]) - sum(hbar**k * big(row[i]) for k, row in Pi.items())) / hbar), sines, 8
+        mp.exp((as_mpmath(point.dual_periods[i]) - sum(hbar**k * as_mpmath(row[i]) for k, row in Pi.items())) / hbar),
+        sines,
+        8,
     )

@@ -7,11 +7,11 @@ from importlib import import_module
 import numpy as np
 import pytest
 import sympy as sp
-from support import REFERENCE, assert_close, assert_honest, big, door, equation, mp, slowly
+from support import REFERENCE, as_mpmath, assert_close, assert_honest, equation, mp, slowly, solver_arguments
 
 from symtba import ConvergenceError, Mathieu, floquet, ode, plot, spectrum
 from symtba.number import rounded
-from symtba.solvers import taylor
+from symtba.solvers.taylor import taylor_route
 
 
 def levels(words, theta=0, **options):
@@ -33,7 +33,7 @@ def test_reference_numbers(case):
 
 
 def test_characteristic_values_from_the_literature():
-    published = {name: big(x) + int(name[2]) ** 2 for name, x in REFERENCE["published"][4]["values"].items()}
+    published = {name: as_mpmath(x) + int(name[2]) ** 2 for name, x in REFERENCE["published"][4]["values"].items()}
     for name, expected in (REFERENCE["computed"]["characteristic values"] | published).items():
         n, q = map(int, name[2:-1].split("("))
         point = characteristic_values(q, sp.Rational(n % 2, 2), n + 1, 20)
@@ -64,7 +64,7 @@ def test_a_n_and_b_n_against_sturms_bisection(q):
     even, odd = (characteristic_values(q, s, 71, 25).u for s in (0, "1/2"))
     for n in range(71):
         assert_close((odd if n % 2 else even)[n], sturm_bisection("a", n, q), 25)
-        assert n == 0 or abs(big((odd if n % 2 else even)[n - 1]) - sturm_bisection("b", n, q)) < 1e-21
+        assert n == 0 or abs(as_mpmath((odd if n % 2 else even)[n - 1]) - sturm_bisection("b", n, q)) < 1e-21
 
 
 def test_where_two_levels_meet_both_are_given():
@@ -73,7 +73,7 @@ def test_where_two_levels_meet_both_are_given():
     assert_close(first, double["a"], 12)
     assert_close(second, double["a"], 12)
     first, second, _ = characteristic_values(double["q"], 0, 3, 30).u
-    assert 0 < abs(big(first) - big(second)) < 1e-14
+    assert 0 < abs(as_mpmath(first) - as_mpmath(second)) < 1e-14
 
 
 def collocation(c, theta, node, b=1):
@@ -120,18 +120,18 @@ def test_another_coupling():
 )
 def test_q_from_the_taylor_steps_vanishes_at_each_level(words, node):
     def Q(PN):
-        inputs = door(equation(f"{words} PN={mp.nstr(PN, 40).replace(' ', '')}"), 0)
-        return abs(big(rounded(taylor.q_functions(*inputs, 3, node)[-1], 3)))
+        inputs = solver_arguments(equation(f"{words} PN={mp.nstr(PN, 40).replace(' ', '')}"), 0)
+        return abs(as_mpmath(rounded(taylor_route.q_functions(*inputs, 3, node)[-1], 3)))
 
     for PN in levels(words, levels=3, node=node, digits=22).PN:
-        assert Q(big(PN)) < 1e-17 * Q(big(PN) + mp.mpf(10) ** -2)
+        assert Q(as_mpmath(PN)) < 1e-17 * Q(as_mpmath(PN) + mp.mpf(10) ** -2)
 
 
 def test_the_exponent_is_one_at_each_level():
-    words, theta, s = "r=2 u2=1+i hbar=2", "1/4+i", big("0.3+0.1j")
+    words, theta, s = "r=2 u2=1+i hbar=2", "1/4+i", as_mpmath("0.3+0.1j")
     for u in levels(words, theta, exponent="0.3+0.1i", levels=3, digits=25).u:
         sigma = floquet(equation(f"{words} u3={str(u).replace(' ', '')}"), theta, digits=25).points[0].exponents
-        assert min(abs(mp.sinpi(big(x) - s)) for x in sigma) < 1e-20
+        assert min(abs(mp.sinpi(as_mpmath(x) - s)) for x in sigma) < 1e-20
 
 
 @pytest.mark.slow
@@ -139,20 +139,20 @@ def test_q_is_the_product_over_the_levels():
     """Over the twelfth roots of unity, so that a few levels make the product converge."""
 
     def Q(E):
-        return big(ode(Mathieu(1, c2=E), 0, digits=20).points[0].Q[0])
+        return as_mpmath(ode(Mathieu(1, c2=E), 0, digits=20).points[0].Q[0])
 
     ratio = mp.fprod(Q(2 * sp.exp(sp.I * sp.pi * j / 6)) / Q(0) for j in range(12))
-    assert_close(ratio, mp.fprod(1 - (2 / big(E)) ** 12 for E in levels("r=1", levels=16, digits=20).levels), 15)
+    assert_close(ratio, mp.fprod(1 - (2 / as_mpmath(E)) ** 12 for E in levels("r=1", levels=16, digits=20).levels), 15)
 
 
 @pytest.mark.slow
 def test_doublets_come_out_as_two_levels():
     point = levels("r=3 c2=40 c3=0", levels=2, digits=20)
     assert point.proved and str(point.levels[0]).startswith("-389.192029886")
-    assert 1e-11 < big(point.levels[1]) - big(point.levels[0]) < 2e-10
+    assert 1e-11 < as_mpmath(point.levels[1]) - as_mpmath(point.levels[0]) < 2e-10
     rough, fine = (levels("r=3 c2=200 c3=0", levels=3, digits=digits) for digits in (10, 50))
     assert rough.proved and str(rough.levels[0]) == str(rough.levels[1]) != str(rough.levels[2])
-    assert 0 < big(fine.levels[1]) - big(fine.levels[0]) < 1e-20
+    assert 0 < as_mpmath(fine.levels[1]) - as_mpmath(fine.levels[0]) < 1e-20
 
 
 @pytest.mark.slow
@@ -177,7 +177,7 @@ def test_a_near_tie_in_modulus_is_decided(digits):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_lowest_of_six_levels_that_doubles_cannot_tell_apart(sign):
     point = levels("r=2 p2=7", -20, exponent=f"{-sign}e-20", levels=2, digits=30)
-    assert_honest(point.levels[1], sign * big("5.9999999999999999998"), 30, truth_digits=35)
+    assert_honest(point.levels[1], sign * as_mpmath("5.9999999999999999998"), 30, truth_digits=35)
 
 
 def test_a_tie_that_no_affordable_precision_decides_is_open(cli, monkeypatch):
@@ -257,7 +257,7 @@ def test_the_output_shows_h_and_the_moduli(cli):
     assert "  H = -(d/dy)^3 + d/dy + exp(3*theta)*cosh(y)" in cli(words).out.splitlines()
     (point,) = json.loads(cli(f"{words} --format json").out)["points"]
     assert list(point) == ["theta", "levels", "PN", "u", "proved", "labels_open"]
-    assert_close(point["u"][0]["re"], 8 * big(point["PN"][0]["re"]), 14)
+    assert_close(point["u"][0]["re"], 8 * as_mpmath(point["PN"][0]["re"]), 14)
 
 
 @pytest.mark.parametrize(

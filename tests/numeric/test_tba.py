@@ -4,7 +4,7 @@ from importlib import import_module
 import paper
 import pytest
 import sympy as sp
-from support import CASES, assert_honest, big, equation, log_Q_far_left, mp, random_roots, slowly
+from support import CASES, as_mpmath, assert_honest, equation, log_Q_far_left, mp, random_roots, slowly
 
 from symtba import ConvergenceError, InputError, Mathieu, ode, tba, wkb
 
@@ -34,7 +34,7 @@ def test_reference_numbers(words):
     for n, q in solution.q.items():
         assert_honest(q, CASES[words]["q_1^(n)"][str(n)], 25, floor=1)
     for point, Q in zip(solution.points, points.values()):
-        assert_honest(point.log_Q[0], mp.log(big(Q)), 25, floor=1, truth_digits=45)
+        assert_honest(point.log_Q[0], mp.log(as_mpmath(Q)), 25, floor=1, truth_digits=45)
 
 
 @pytest.mark.slow
@@ -91,8 +91,8 @@ def test_duality_in_the_coupling():
     # Negating the roots reverses the nodes, and nothing else.
     mirrored = tba(Mathieu(roots="-1/2,-1/10,3/5", b=3), theta=-1).points[0]
     for a in range(2):
-        assert abs(big(direct.log_Q[a]) - big(dual.log_Q[a])) < 1e-11
-        assert abs(big(direct.epsilon[a]) - big(mirrored.epsilon[1 - a])) < 1e-11
+        assert abs(as_mpmath(direct.log_Q[a]) - as_mpmath(dual.log_Q[a])) < 1e-11
+        assert abs(as_mpmath(direct.epsilon[a]) - as_mpmath(mirrored.epsilon[1 - a])) < 1e-11
 
 
 @pytest.mark.parametrize("words", ["r=1 P=0", "roots=1,0,-1", "roots=1/2,1/10,-3/5 b=3"])
@@ -101,8 +101,8 @@ def test_points_inside_and_outside_the_grid_against_the_ode(words):
     eq, thetas = equation(words), ["-15", "-7/3", "sqrt(2)"]
     for point, exact in zip(tba(eq, theta=thetas).points, ode(eq, thetas, digits=20).points):
         for a in range(eq.r):
-            assert_honest(point.log_Q[a], mp.log(big(exact.Q[a])), 12, floor=1, truth_digits=19)
-            assert_honest(point.epsilon[a], -mp.log(big(exact.Y[a])), 12, floor=1, truth_digits=19)
+            assert_honest(point.log_Q[a], mp.log(as_mpmath(exact.Q[a])), 12, floor=1, truth_digits=19)
+            assert_honest(point.epsilon[a], -mp.log(as_mpmath(exact.Y[a])), 12, floor=1, truth_digits=19)
             assert_honest(point.Y[a], exact.Y[a], 12, floor=1, truth_digits=19)
 
 

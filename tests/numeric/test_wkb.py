@@ -6,10 +6,10 @@ import sympy as sp
 from support import (
     CASES,
     REFERENCE,
+    as_mpmath,
     assert_close,
     assert_honest,
     assert_same,
-    big,
     equation,
     mp,
     numeric,
@@ -70,7 +70,7 @@ def test_nodes_obey_the_q_system(r):
     series = [wkb(Mathieu(r, P=1, **moduli), r + 3, node=a, digits=30) for a in range(1, r + 1)]
     assert_same(series[0].q[-1], -paper.I(r))
     for n in series[0].q:
-        q = [0, *(big(s.q_numbers[n]) for s in series), 0]
+        q = [0, *(as_mpmath(s.q_numbers[n]) for s in series), 0]
         for a, s in enumerate(series, 1):
             assert_close(2 * mp.cospi(mp.mpf(n) / (r + 1)) * q[a], q[a + 1] + q[a - 1], 27)
             assert_close(s.m_numbers[n], 2 * q[a] - q[a + 1] - q[a - 1], 27)
@@ -107,7 +107,7 @@ def test_a_polynomial_that_nearly_cancels_keeps_its_digits():
     # R_1 = p2/3 + 1/36, and this p2 is -1/12 plus the error of a good approximation to sqrt(2).
     near = sp.Rational(str(sp.sqrt(2).evalf(90)))
     number = wkb(Mathieu(2, p2=sp.sqrt(2) - near - sp.Rational(1, 12), P=1), 1, digits=30).q_numbers[1]
-    expected = -(mp.sqrt(2) - big(near)) / 3 * mp.beta(0.5, mp.mpf(1) / 6)
+    expected = -(mp.sqrt(2) - as_mpmath(near)) / 3 * mp.beta(0.5, mp.mpf(1) / 6)
     assert 0 < abs(expected) < 1e-85
     assert_honest(number, expected, 30, truth_digits=45)
 

@@ -7,7 +7,7 @@ from support import slowly
 import symtba
 from symtba import Mathieu, render
 from symtba.export.tree import formulas_in
-from symtba.export.views import view_of
+from symtba.export.views.view import view_of
 
 r = sp.Symbol("r", integer=True, positive=True)
 hbar, b, P = sp.symbols("hbar b P", positive=True)

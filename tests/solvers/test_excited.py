@@ -10,7 +10,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from spoiling import failed_rows, spoil_leading_terms
-from support import REFERENCE, assert_close, assert_honest, big, equation, mp, slowly
+from support import REFERENCE, as_mpmath, assert_close, assert_honest, equation, mp, slowly
 
 from symtba import ConvergenceError, Mathieu, check, derive, limits, ode, render, tba, wkb
 from symtba.exact import notation as nt
@@ -31,7 +31,11 @@ def assert_solved(eq, digits=6, order=3, theta=("0", "-1.3", "-30")):
         assert_honest(solution.m[n], series.m[n], digits, floor=1)
     for point, proved in zip(solution.points, ode(eq, theta, digits=digits + 10).points):
         for log_Q, epsilon, Y, true_Q, true_Y in zip(point.log_Q, point.epsilon, point.Y, proved.Q, proved.Y):
-            for number, truth in ((log_Q, mp.log(big(true_Q))), (epsilon, mp.log(1 / big(true_Y))), (Y, true_Y)):
+            for number, truth in (
+                (log_Q, mp.log(as_mpmath(true_Q))),
+                (epsilon, mp.log(1 / as_mpmath(true_Y))),
+                (Y, true_Y),
+            ):
                 assert_honest(number, truth, digits, floor=1, truth_digits=digits + 9)
     return solution
 
@@ -84,7 +88,7 @@ def test_many_digits_and_high_moments():
 @pytest.mark.parametrize("words", ["r=1 P^2=-1/2", "r=2 p2=0 P=1", "r=1 c2=2-3/2*i"])
 def test_the_zeros_of_a_separate_implementation(words):
     zeros = tba(equation(words), digits=8).zeros
-    expected = [z for z in map(big, ZEROS[f"{words}, Q_1"]) if z.real > -3]
+    expected = [z for z in map(as_mpmath, ZEROS[f"{words}, Q_1"]) if z.real > -3]
     assert len(zeros[0]) >= len(expected) >= 2 and not any(zeros[1:])
     for number, truth in zip(zeros[0], expected):
         assert_honest(number, truth, 8, floor=1, truth_digits=19)
@@ -95,15 +99,15 @@ def test_the_zeros_of_a_separate_implementation(words):
 def test_a_zero_on_the_edge_and_on_either_side():
     assert assert_solved(equation("r=2 p2=-1.39 P=1")).zeros[1] == ()
     above, below = assert_solved(equation("r=2 p2=-1.41 P=1")).zeros[1]
-    assert 1 < big(above).imag == -big(below).imag < mp.pi / 3
+    assert 1 < as_mpmath(above).imag == -as_mpmath(below).imag < mp.pi / 3
     above, _ = assert_solved(equation(ON_THE_EDGE)).zeros[1]
-    assert_close(big(above).imag, mp.pi / 3, 6)
+    assert_close(as_mpmath(above).imag, mp.pi / 3, 6)
 
 
 def test_a_theta_next_to_a_zero():
     theta = ZEROS["r=1 P^2=-1/2, Q_1"][0][:13]
     solution = assert_solved(equation("r=1 P^2=-1/2"), theta=[theta])
-    assert big(solution.points[0].log_Q[0]).real < -25
+    assert as_mpmath(solution.points[0].log_Q[0]).real < -25
     again = pickle.loads(pickle.dumps(tba(solution.equation, digits=6)))
     assert again.zeros == solution.zeros
     assert str(again.at(theta).log_Q[0]) == str(solution.points[0].log_Q[0])
@@ -117,7 +121,12 @@ def test_a_theta_next_to_a_zero_of_the_tail():
 
 def test_zeros_are_in_the_order_of_their_real_parts():
     solution = tba(equation("r=2 c2=3 c3=1-i/10^7"), digits=10)
-    assert [big(z).imag > 0 for z in solution.zeros[0][:4]] == [False, True, False, True] and not solution.labels_open
+    assert [as_mpmath(z).imag > 0 for z in solution.zeros[0][:4]] == [
+        False,
+        True,
+        False,
+        True,
+    ] and not solution.labels_open
     for node in solution.zeros:
         assert [z.real for z in node] == sorted((z.real for z in node), reverse=True)
 

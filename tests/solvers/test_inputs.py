@@ -5,7 +5,7 @@ import random
 
 import pytest
 import sympy as sp
-from support import assert_close, assert_honest, big, equation, mp, slowly
+from support import as_mpmath, assert_close, assert_honest, equation, mp, slowly
 
 from symtba import InputError, Mathieu, check, ode, tba, wkb
 from symtba.numeric.arguments import evaluate
@@ -74,7 +74,7 @@ def test_a_branch_that_sympy_misjudges_is_refused(text):
 def test_property_sympify_stays_within_the_error(digits):
     series = wkb(Mathieu(1, P=sp.Rational(digits, 7)), 9, digits=digits)
     for n, number in series.q_numbers.items():
-        assert abs(big(sp.Rational(sp.sympify(number))) - big(series.q[n])) <= big(number.error)
+        assert abs(as_mpmath(sp.Rational(sp.sympify(number))) - as_mpmath(series.q[n])) <= as_mpmath(number.error)
 
 
 # Each is x, or within 10^-40 of it.
@@ -103,7 +103,7 @@ COMMANDS = [
 
 def numbers(tree, key=None):
     if isinstance(tree, dict) and "error" in tree:
-        yield key, big(tree["re"]) + 1j * big(tree.get("im", "0")), big(tree["error"])
+        yield key, as_mpmath(tree["re"]) + 1j * as_mpmath(tree.get("im", "0")), as_mpmath(tree["error"])
     elif isinstance(tree, dict | list):
         for name, branch in tree.items() if isinstance(tree, dict) else enumerate(tree):
             yield from numbers(branch, (key, name))

@@ -12,8 +12,8 @@ from symtba.equation import (
     Mathieu,
     assumed_symbols,
     has_any_rank,
-    restored,
-    with_stand_ins,
+    rename_clashing_symbols,
+    restore_symbols,
     without_assumptions,
 )
 from symtba.errors import InputError, quote
@@ -109,12 +109,14 @@ def require_derivable(equation: Mathieu) -> None:
         raise InputError(f"r={equation.r} is over the limit of {limits.DERIVATION_RANK} for derivations; use r=any")
 
 
-def _restored(step: Step, stand_ins: Mapping[sp.Dummy, sp.Symbol], assumed: Mapping[sp.Symbol, sp.Symbol]) -> Step:
+def _with_users_symbols(
+    step: Step, renamed: Mapping[sp.Dummy, sp.Symbol], assumed: Mapping[sp.Symbol, sp.Symbol]
+) -> Step:
     """Put the user's own symbols back into a step."""
-    if not (stand_ins or assumed):
+    if not (renamed or assumed):
         return step
     sides = sp.Tuple(step.left, step.right, step.right if step._short is None else step._short)
-    parts = (restored(x, stand_ins, "the derivations").xreplace(assumed) for x in (sides, *step.mentions))
+    parts = (restore_symbols(x, renamed, "the derivations").xreplace(assumed) for x in (sides, *step.mentions))
     (left, right, short), *mentions = parts
     return replace(step, left=left, right=right, _short=short, mentions=tuple(mentions))
 
@@ -130,9 +132,9 @@ def exact_derivation(equation: Mathieu, topic: str | None) -> Derivation:
         if obstacle := topic_obstacle(names[0], equation):
             raise InputError(obstacle)
     topics, assumed = {}, assumed_symbols(equation)
-    apart, stand_ins = with_stand_ins(without_assumptions(equation), LETTERS)
+    apart, renamed = rename_clashing_symbols(without_assumptions(equation), LETTERS)
     for index, name in enumerate(names):
         advance("Derivations", index / len(names))
         lines = TOPICS[name].steps
-        topics[name] = tuple(_restored(step, stand_ins, assumed) for step in with_sentences(lines(apart)))
+        topics[name] = tuple(_with_users_symbols(step, renamed, assumed) for step in with_sentences(lines(apart)))
     return Derivation(equation, Frozen(topics))

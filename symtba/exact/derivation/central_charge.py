@@ -6,7 +6,7 @@ import sympy as sp
 
 from symtba.equation import Mathieu, has_any_rank, theta
 from symtba.exact import notation as nt
-from symtba.exact.averages import integrated
+from symtba.exact.averages import average_polynomials
 from symtba.exact.derivation import dilogarithm
 from symtba.exact.derivation.boundary import slope
 from symtba.exact.derivation.kernels import moment_integrand
@@ -119,7 +119,7 @@ def _wkb_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     )
     yield step("ceff_moment", nt.q_n(1, 1), first_moment, relation="==")
 
-    R_1 = integrated(equation, 1)[1]
+    R_1 = average_polynomials(equation, 1)[1]
     from_wkb = sp.expand(sp.cancel(_wkb_factor(general=b != 1) * N * R_1))
     m_1 = -mass_factor(-1, N, b) * potential_integral(-1 / N, b)
     q_1 = -R_1 * potential_integral(1 / N, b)

@@ -4,7 +4,7 @@ import sympy as sp
 
 from symtba.equation import HBAR, Mathieu, effective_order, theta, y
 from symtba.exact import notation as nt
-from symtba.exact.averages import integrated
+from symtba.exact.averages import average_polynomials
 from symtba.exact.derivation.curve import polynomial
 from symtba.exact.derivation.proofs import confirm, prove
 from symtba.exact.derivation.steps import Lines, a, j, k, l, quoted, s, say, step, x
@@ -58,10 +58,10 @@ def _ode_steps(equation: Mathieu) -> Lines:
     on_a_wave = right.replace(nt.M_on_psi, lambda w: M_of(w + HALF)).subs({nt.psi(y): 1, nt.d_dy: x})
     prove("this quantises the curve", on_a_wave - curve)
     text = (
-        "To quantise it, put {} in place of {}, and place {} between two factors {}. On a function {} this gives the "
-        "differential equation"
+        "To quantise it, put {} in place of {}, and place {} between two factors {}. On a function {}, moving one of "
+        "them to the left leaves {}. This gives the differential equation"
     )
-    yield say(text, nt.d_dy, x, M_of(nt.d_dy), sp.exp(-y / 2), nt.psi(y))
+    yield say(text, nt.d_dy, x, M_of(nt.d_dy), sp.exp(-y / 2), nt.psi(y), nt.M_on_psi(nt.d_dy - HALF))
     yield step("flavour_ode", left, right, relation="==")
 
 
@@ -146,11 +146,11 @@ def _effective_steps(equation: Mathieu) -> Lines:
     confirm("the masses drop out", (x + HALF + M_j(j)) * of_flavour(x + 1), of_flavour(x - 1))
     text = (
         "So the Q-system does not close on the functions with {}, and we know of no TBA for it. The WKB series is "
-        "nevertheless the old one. Substitute"
+        "nevertheless the old one. To see this, define {} by"
     )
-    yield say(text, a <= N - 1)
+    yield say(text, a <= N - 1, _phi(x))
     yield step("flavour_substitution", F_of(x), _phi(x) * z ** (-x / 2) * _over_flavours(of_flavour(x), Nf))
-    yield say("The new function {} obeys Baxter's equation without flavours,", _phi(x))
+    yield say("This function obeys Baxter's equation without flavours,")
     pure = sp.sqrt(z) * (_phi(x - 1) + _phi(x + 1))
     yield step("flavour_pure", nt.chi_eff(x) * _phi(x), pure, relation="==")
     yield say("in which the place of the polynomial is taken by")
@@ -163,9 +163,9 @@ def _effective_steps(equation: Mathieu) -> Lines:
     for i in _SHOWN_COEFFICIENTS:
         yield step(f"flavour_c_{i}", nt.c_tilde(i), sp.factor(effective[i]))
 
-    pure_R = integrated(Mathieu("any"), 1)[1].subs({"r": n - 1, "c2": nt.c_tilde(2)})
+    pure_R = average_polynomials(Mathieu("any"), 1)[1].subs({"r": n - 1, "c2": nt.c_tilde(2)})
     q = -sp.factor(pure_R) * potential_integral(1 / n, sp.S.One)
-    from_wkb = -integrated(equation, 1)[1] * potential_integral(1 / n, sp.S.One)
+    from_wkb = -average_polynomials(equation, 1)[1] * potential_integral(1 / n, sp.S.One)
     confirm("this is the coefficient of wkb", q.subs(nt.c_tilde(2), effective[2]), from_wkb)
     text = (
         "So the large-{} expansion of {} is that of the pure equation of the order {}, with these coefficients. "

@@ -8,7 +8,7 @@ from functools import cache
 import sympy as sp
 
 from symtba.equation import Mathieu, beta, has_any_rank, potential, slope_of_t, theta, y
-from symtba.exact.averages import integrated
+from symtba.exact.averages import average_polynomials
 from symtba.exact.derivation.proofs import confirm, prove
 from symtba.exact.derivation.steps import Lines, k, n, s, say, step, x
 from symtba.exact.integrals import potential_integral
@@ -135,7 +135,7 @@ def _example_steps(equation: Mathieu, order: int, opening: str) -> Lines:
         yield step(f"example_M_{order}_{i}", moment(i), averages[moment(i)])
 
     in_averages = sp.Add(*(c * moment(i) for i, c in coefficients.items())).xreplace({moment(0): sp.S.One})
-    R = integrated(equation, order)[order]
+    R = average_polynomials(equation, order)[order]
     confirm("the averages give the polynomial", R, in_averages.xreplace(averages))
     yield say("With {} in place of each {}, the polynomial becomes", moment(k), t**k)
     yield step(f"example_average_{order}", R_n(order), in_averages)

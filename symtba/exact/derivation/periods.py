@@ -5,7 +5,7 @@ from flint import fmpq_mpoly
 
 from symtba.equation import HBAR, Mathieu, chi_coefficients, has_any_rank, y
 from symtba.exact import notation as nt
-from symtba.exact.averages import integrated
+from symtba.exact.averages import average_polynomials
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
 from symtba.exact.derivation.steps import Index, Lines, a, j, k, l, n, numbered, say, step, total, x
 from symtba.exact.operators import HeatKernel, averages, change, formula, operators
@@ -125,7 +125,7 @@ def steps(equation: Mathieu) -> Lines:
     yield from _operator_steps(equation)
     if not has_any_rank(equation):
         R_1 = averages(chi_coefficients(equation), 1)[1]
-        prove("the operators give the WKB coefficient", R_1 - integrated(equation, 1)[1])
+        prove("the operators give the WKB coefficient", R_1 - average_polynomials(equation, 1)[1])
         text = (
             "As a check, the operators also give the WKB coefficients, which are polynomials {} times Beta functions. "
             "Apply their sum to {}, with {}. The coefficient of {} at large {} is {}. In agreement with the Riccati "

@@ -13,7 +13,7 @@ _SAMPLE_RANKS = 4, 5  # an even and an odd one, each with nodes that are not at 
 
 
 def _failure(claim: str) -> ConvergenceError:
-    return ConvergenceError(f"the derivation could not show that {claim}; please report this")
+    return ConvergenceError(f"the derivation could not show that {claim}; this is a bug in symtba")
 
 
 def prove(claim: str, *differences: sp.Expr) -> None:

@@ -120,6 +120,6 @@ def corrections(algebra: Algebra, order: int) -> dict[int, dict[int, Residue]]:
         chi[k] = fraction.order(k).cancelled()
         by_power = algebra.ring.coefficients(chi[k].numerator, _x) + [0 * algebra.x] * N
         if by_power[N - 1] != 0 and not algebra.reciprocals:
-            raise ConvergenceError("the instanton series does not keep c_1 = 0; please report this")
+            raise ConvergenceError("the instanton series does not keep c_1 = 0; this is a bug in symtba")
         c[k] = {a: Residue(algebra, by_power[N - a], chi[k].powers).cancelled() for a in range(2, N + 1)}
     return c

@@ -21,7 +21,7 @@ from symtba.exact.recursion import Calculus, FixedRank, riccati_terms
 from symtba.exact.tools.equations import LinearEquation, read_equation
 from symtba.exact.tools.field import SAMPLE_BITS, Field, Fraction
 from symtba.exact.tools.writing import Root, in_powers
-from symtba.progress import each
+from symtba.progress import map_with_progress
 from symtba.result import Frozen, Result
 
 _PRODUCTS_A_SECOND = 3e8  # of two terms, on the machine of docs/benchmarks.md
@@ -160,5 +160,5 @@ def ode_series(ode: object, order: int, hbar: object, func: object) -> ODESeries
     curve = _Curve(equation, order)
     terms = list(curve.terms(order))  # all of them first, so that a refusal comes before the slow way back to sympy
     S = {-1: curve.leading if curve.V is None else curve.V.written ** sp.Rational(1, curve.N)}
-    S.update(enumerate(each("Writing the terms", curve.written, terms)))
+    S.update(enumerate(map_with_progress("Writing the terms", curve.written, terms)))
     return ODESeries(equation.ode, equation.func, equation.hbar, order, curve.shown, Frozen(S))

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symtba.balls.precision import isolated
 from symtba.export.formulas.decimals import decimal_parts
-from symtba.export.views import View, view_of
+from symtba.export.views.view import View, view_of
 from symtba.number import Number, strings
 from symtba.result import Result
 

@@ -11,7 +11,7 @@ from symtba.equation import typed_values
 from symtba.exact import notation as nt
 from symtba.export.formulas.line import Exact
 from symtba.export.formulas.spelling import is_spelt, names_in
-from symtba.export.views import View
+from symtba.export.views.view import View
 
 _VARIABLES = {
     "equation": "r and the values that were given",

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symtba.export.formulas.line import Exact
-from symtba.export.views import View
+from symtba.export.views.view import View
 from symtba.number import Number, strings
 
 

@@ -33,8 +33,8 @@ from symtba.export.documents.tables import array, tabulars
 from symtba.export.formulas.boxes import Boxes
 from symtba.export.formulas.line import Text
 from symtba.export.formulas.widths import width
-from symtba.export.views import View
 from symtba.export.views.equation import describe, settings, short_setting
+from symtba.export.views.view import View
 from symtba.reading.settings import ANY_R
 
 _SAFETY = 0.985  # the share of a line that is filled, as the widths are good to about a per cent

@@ -16,7 +16,7 @@ from symtba.export.documents.style import DEFAULT_STYLE, Style
 from symtba.export.documents.variables import camel_case, significant, variables
 from symtba.export.formulas.mathematica import Mathematica
 from symtba.export.tree import formulas_in
-from symtba.export.views import View
+from symtba.export.views.view import View
 from symtba.number import Number, strings
 
 # Mathematica's own names are these letters and capitalised words. Some Greek capitals are known to be free.

@@ -12,8 +12,8 @@ from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.line import Exact, Text
 from symtba.export.formulas.mathematica import Mathematica
 from symtba.export.formulas.spelling import is_spelt, names_in
-from symtba.export.views import View
 from symtba.export.views.expression import ExpressionView, require_writable_names
+from symtba.export.views.view import View
 from symtba.reading.symbols import is_plain, printed
 
 _RESPELT = "ddy", "incidence"  # a page would show these as d/dy and G

@@ -15,7 +15,7 @@ from symtba.export.documents.variables import significant, variables
 from symtba.export.formulas.line import Python, python_integer
 from symtba.export.formulas.spelling import names_in
 from symtba.export.tree import formulas_in
-from symtba.export.views import View
+from symtba.export.views.view import View
 from symtba.number import Number, strings
 
 

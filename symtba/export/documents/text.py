@@ -18,8 +18,8 @@ from symtba.export.blocks import (
     with_tables_joined,
 )
 from symtba.export.formulas.line import Text
-from symtba.export.views import View
 from symtba.export.views.equation import describe
+from symtba.export.views.view import View
 from symtba.number import Number, without_error
 
 _COLUMNS = 110

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from symtba.export.views import View
+from symtba.export.views.view import View
 
 # sympy or Mathematica has a use for single capitals, and theta and sigma are symbols of the formulas.
 _RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "T": "Ta", "F": "Fk", "theta": "theta_value", "sigma": "mirror"}

@@ -12,8 +12,8 @@ from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Cell, Path, Prose, Row, Table
 from symtba.export.notes import Caveat
 from symtba.export.tree import Tree
-from symtba.export.views import View
 from symtba.export.views.points import PointsView, theta_cells
+from symtba.export.views.view import View
 from symtba.numeric.borel import BorelPoint, BorelSum
 
 if TYPE_CHECKING:

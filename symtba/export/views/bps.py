@@ -16,7 +16,7 @@ from symtba.export.formulas.line import Text
 from symtba.export.notes import Caveat, Definition
 from symtba.export.pictures import Sweep
 from symtba.export.tree import Tree, column_parts, numbered
-from symtba.export.views import View
+from symtba.export.views.view import View
 from symtba.numeric.bps import BPS, BPSState, why_outside
 
 if TYPE_CHECKING:

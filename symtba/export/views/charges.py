@@ -9,7 +9,7 @@ from symtba.exact.charges import Charges, Delta, c, collected
 from symtba.export.blocks import Block, Cell, Formula, Path
 from symtba.export.notes import Definition, defining
 from symtba.export.tree import Tree, formulas
-from symtba.export.views import View, coefficients_of_chi
+from symtba.export.views.view import View, coefficients_of_chi
 
 
 class ChargesView(View[Charges]):

@@ -15,9 +15,9 @@ from symtba.export.blocks import COLUMNS, ROWS, Block, Cell, Path, Prose, Table
 from symtba.export.formulas.decimals import is_long
 from symtba.export.notes import Caveat
 from symtba.export.tree import Named, Tree
-from symtba.export.views import View
 from symtba.export.views.points import values_of
 from symtba.export.views.quantities import QUANTITIES
+from symtba.export.views.view import View
 from symtba.numeric.wkb import exact_series
 
 if TYPE_CHECKING:

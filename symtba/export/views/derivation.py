@@ -14,10 +14,10 @@ from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
 from symtba.export.formulas.line import Text
 from symtba.export.notes import Caveat, Definition, defining, names_used
 from symtba.export.tree import Named, Tree, formulas
-from symtba.export.views import View
 from symtba.export.views.background import BACKGROUND
 from symtba.export.views.boundary import boundary_table, undefined
 from symtba.export.views.riccati import shift_of_theta
+from symtba.export.views.view import View
 from symtba.number import Number
 
 

@@ -13,7 +13,7 @@ from symtba.export.formulas.decimals import is_long, shortened
 from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.line import Text
 from symtba.export.tree import Tree
-from symtba.export.views import View
+from symtba.export.views.view import View
 from symtba.number import latex_decimal
 from symtba.reading.settings import ANY_R, names_itself, whole_of
 

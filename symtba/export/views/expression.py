@@ -9,7 +9,7 @@ from symtba.errors import InputError, quote
 from symtba.export.blocks import Block, Formula
 from symtba.export.formulas.spelling import is_safe, likely_own, names_in
 from symtba.export.tree import Tree
-from symtba.export.views import View
+from symtba.export.views.view import View
 
 FORMULA = sp.Basic | sp.MatrixBase | sp.NDimArray
 

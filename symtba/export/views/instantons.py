@@ -11,7 +11,7 @@ from symtba.exact.instantons import Instantons, free_energy
 from symtba.export.blocks import Block, Cell, Formula, Prose
 from symtba.export.notes import Definition, defining
 from symtba.export.tree import Tree, column_parts, formulas, numbered
-from symtba.export.views import View
+from symtba.export.views.view import View
 
 a, j, k, l, m, x = sp.symbols("a j k l m x")
 

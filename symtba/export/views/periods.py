@@ -16,10 +16,10 @@ from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.line import Text
 from symtba.export.notes import Caveat, Definition, defining
 from symtba.export.tree import Tree, column_parts, formulas, numbered
-from symtba.export.views import View
+from symtba.export.views.view import View
 from symtba.numeric.periods import TOO_DEAR, Periods, curve_of
 from symtba.numeric.periods.comparison import Comparison
-from symtba.solvers.sheets import paths
+from symtba.solvers.sheets.sheet_periods import paths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

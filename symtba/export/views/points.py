@@ -15,7 +15,7 @@ from symtba.export.formulas.decimals import is_long, shortened
 from symtba.export.notes import Caveat
 from symtba.export.pictures import abscissa
 from symtba.export.tree import Tree, column_parts, numbered
-from symtba.export.views import R, View, view_of
+from symtba.export.views.view import R, View, view_of
 from symtba.number.agreement import logarithm_shown
 
 _ENOUGH_FOR_A_RANGE = 3

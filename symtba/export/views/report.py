@@ -10,9 +10,9 @@ from symtba.exact.derivation.periods import DERIVED_ORDER
 from symtba.export.blocks import Block, Formula, Heading, Prose
 from symtba.export.notes import Caveat, Definition
 from symtba.export.tree import Tree
-from symtba.export.views import View, view_of
 from symtba.export.views.derivation import DerivationView
 from symtba.export.views.periods import PeriodsView
+from symtba.export.views.view import View, view_of
 from symtba.report import Report
 
 n, a = sp.symbols("n a")

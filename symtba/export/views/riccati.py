@@ -10,7 +10,7 @@ from symtba.exact.riccati import RiccatiSeries, t, terms_in
 from symtba.export.blocks import Block, Formula, Path, Prose
 from symtba.export.notes import Caveat, Definition, defining
 from symtba.export.tree import Tree, formulas
-from symtba.export.views import View
+from symtba.export.views.view import View
 from symtba.reading.settings import ANY_R
 
 

@@ -18,10 +18,10 @@ from symtba.export.formulas.latex import Latex
 from symtba.export.notes import Caveat
 from symtba.export.pictures import Axis, Sweep, abscissa
 from symtba.export.tree import Tree, column_parts
-from symtba.export.views import View
 from symtba.export.views.equation import setting_symbol
 from symtba.export.views.points import exact_cells, values_of
 from symtba.export.views.value import view_of_any
+from symtba.export.views.view import View
 from symtba.number import Number
 from symtba.scan import Scan, ScanPoint
 
@@ -63,7 +63,7 @@ class ScanView(View[Scan]):
 
     def narrowed(self, select: Callable[[View], View]) -> View:
         twin = copy(self)
-        vars(twin).update(selected=True, parts=[part and select(part) for part in self.parts])
+        twin.selected, twin.parts = True, [part and select(part) for part in self.parts]
         return twin
 
     def _values(self, values: Mapping[str, sp.Expr]) -> Prose:

@@ -10,7 +10,7 @@ from symtba.export.blocks import Block, Formula, Prose
 from symtba.export.formulas.spelling import names_in
 from symtba.export.notes import Definition
 from symtba.export.tree import Tree, formulas
-from symtba.export.views import View
+from symtba.export.views.view import View
 
 
 class ODESeriesView(View[ODESeries]):

@@ -10,8 +10,8 @@ import sympy as sp
 
 from symtba.export.blocks import Block, Cell, Prose, Table, as_cell
 from symtba.export.tree import Tree, column_parts
-from symtba.export.views import View, view_of
 from symtba.export.views.expression import ExpressionView
+from symtba.export.views.view import View, view_of
 from symtba.number import Number
 from symtba.reading.settings import is_setting
 from symtba.result import Result

@@ -10,8 +10,8 @@ from symtba.exact.integrals import mass_factor
 from symtba.export.blocks import Block, Cell, Formula, Prose
 from symtba.export.notes import Caveat
 from symtba.export.tree import Tree, formulas
-from symtba.export.views import View
 from symtba.export.views.quantities import coefficient_header
+from symtba.export.views.view import View
 from symtba.numeric.wkb import WKBSeries
 
 _SHORT_TERMS, _SHORT_NUMBER = 2, 10**15

@@ -21,8 +21,8 @@ from symtba.equation import (
     chi_coefficients,
     given,
     has_any_rank,
+    hbar_of,
     numerical_hbar,
-    planck,
     require_exact,
     supported_digits,
 )
@@ -36,10 +36,10 @@ from symtba.reading.settings import names_itself
 from symtba.reading.values import Whole, expanded, whole
 from symtba.result import Frozen, Numbers, Result
 from symtba.scope import require_scope
-from symtba.solvers import sheets
 from symtba.solvers.baxter.cost import estimated_seconds
 from symtba.solvers.inputs import Constant, Inputs, Theta, as_ball, inputs_of
 from symtba.solvers.roots import Roots
+from symtba.solvers.sheets import sheet_periods
 from symtba.solvers.sheets.curve import Curve, Parting
 
 _BITS_FOR_EQUAL_ROOTS = 512  # from here on, roots that balls cannot tell apart are tested by algebra
@@ -104,7 +104,7 @@ def curve_of(equation: Mathieu) -> Curve | None:
         return None
     if has_any_rank(equation) or equation.r > limits.PERIOD_RANK:
         raise InputError(f"numbers for the periods need an r up to the limit of {limits.PERIOD_RANK}; give one")
-    hbar = planck(equation)
+    hbar = hbar_of(equation)
     w = tuple(expanded(c * hbar**a) for a, c in enumerate(chi_coefficients(equation)))
     missing = sorted(map(str, sp.Tuple(*w).free_symbols))
     if "Lambda" not in values:
@@ -135,16 +135,18 @@ def _exponent_of_each_sheet(curve: Curve, equation: Mathieu, theta: sp.Expr, hba
     return [min(range(curve.N), key=partial(distance, sheet)) for sheet in own]
 
 
-def _with_exact_values(result: Periods, curve: Curve, values: sheets.Values, hbar: sp.Expr, digits: int) -> Periods:
+def _with_exact_values(
+    result: Periods, curve: Curve, values: sheet_periods.Values, hbar: sp.Expr, digits: int
+) -> Periods:
     equation = result.equation
     if not estimated_seconds(inputs_of(equation), Theta(equation.theta), digits) <= limits.allowed_seconds():
         return replace(result, notes=(*result.notes, TOO_DEAR))
     (point,) = floquet(equation, digits=supported_digits(equation, min(digits + 2, limits.SOLVER_DIGITS))).points
     other_side = None
-    _, corners = sheets.paths(curve)
+    _, corners = sheet_periods.paths(curve)
     if (corners.real > 1).any():
         mirrored = Curve(curve.inputs, curve.scale.exact, other_side=True)
-        other_side = sheets.values(mirrored, operators(curve.N, max(values.Pi)), digits)
+        other_side = sheet_periods.values(mirrored, operators(curve.N, max(values.Pi)), digits)
     with precision(bits_for(digits) + _BITS_FOR_EQUAL_ROOTS):
         h = Constant(hbar).ball()
         exact = [point.periods[k] for k in _exponent_of_each_sheet(curve, equation, point.theta, h)]
@@ -153,22 +155,22 @@ def _with_exact_values(result: Periods, curve: Curve, values: sheets.Values, hba
     return replace(result, exponents=exponents, log_Q=log_Q, labels_open=result.labels_open or point.labels_open)
 
 
-def _rounded_table(curve: Curve, table: sheets.Table, digits: int) -> Mapping[int, tuple[Number | None, ...]]:
+def _rounded_table(curve: Curve, table: sheet_periods.Table, digits: int) -> Mapping[int, tuple[Number | None, ...]]:
     rows = {}
     for k, row in table.items():
-        floor = sheets.floor_of(curve, k, row)
+        floor = sheet_periods.floor_of(curve, k, row)
         rows[k] = Numbers(None if z is None else rounded(z, digits, floor) for z in row)
     return Frozen(rows)
 
 
-def _values(curve: Curve, found: Mapping[int, Operator], digits: int) -> tuple[sheets.Values, tuple[str, ...]]:
+def _values(curve: Curve, found: Mapping[int, Operator], digits: int) -> tuple[sheet_periods.Values, tuple[str, ...]]:
     """Return the periods, and the notes on those that are missing."""
     if not (curve.pinched and found):
-        return sheets.values(curve, found, digits), ()
+        return sheet_periods.values(curve, found, digits), ()
     try:
-        return sheets.values(curve, found, digits), (_PINCHED,)
+        return sheet_periods.values(curve, found, digits), (_PINCHED,)
     except ConvergenceError:
-        return sheets.values(curve, {}, digits), (_ONLY_CLASSICAL,)
+        return sheet_periods.values(curve, {}, digits), (_ONLY_CLASSICAL,)
 
 
 @isolated
@@ -202,7 +204,9 @@ def periods(equation: Mathieu, order: Whole = 4, *, digits: Whole | None = None)
         raise InputError("digits needs numbers for the u_a and Lambda; give them, or leave digits out")
     if curve is not None:
         require_exact(equation, places)
-        seconds = sheets.estimated_seconds(curve, sheets.first_goal(order, places), corrections=not curve.pinched)
+        seconds = sheet_periods.estimated_seconds(
+            curve, sheet_periods.first_goal(order, places), corrections=not curve.pinched
+        )
         limits.require_time(seconds, "the periods", "ask for fewer digits or a lower order")
     found = operators(order if has_any_rank(equation) else equation.N, order)
     result = Periods(equation, order, Frozen((k, formula(O)) for k, O in found.items()))

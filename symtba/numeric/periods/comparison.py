@@ -16,7 +16,7 @@ from symtba.number import Number, enclosure, rounded
 from symtba.number.agreement import digits_agreed, logarithm, widened
 from symtba.numeric.periods.cycles import Cycle, followed
 from symtba.result import Frozen
-from symtba.solvers import sheets
+from symtba.solvers.sheets import sheet_periods
 
 _FAR_MORE = 10  # an asymptotic series should come within about its last term
 _CLEARLY_NEARER = 2  # a sum of two terms must beat a single one by this factor
@@ -75,7 +75,7 @@ def _compared(series: _Series, exact: Number, digits: int, *, fits: bool | None 
     return Comparison(series.formula, widened(total, exact), exact, agreed, fits, errors, misses)
 
 
-def _terms(table: sheets.Table, sheet: int, hbar: acb) -> dict[int, acb]:
+def _terms(table: sheet_periods.Table, sheet: int, hbar: acb) -> dict[int, acb]:
     """Return the terms of one period, as far as they are finite."""
     entries = ((k, row[sheet]) for k, row in table.items())
     return {k: hbar**k * x for k, x in entries if x is not None}
@@ -93,7 +93,9 @@ def _cycle(exact: Number, i: int, a: list[dict[int, acb]], Pi: list[dict[int, ac
     return followed(complex(exact), i, a_sums, Pi_sums, hbar, max(accuracy, _LEAST_SLACK * hbar))
 
 
-def with_exponents(values: sheets.Values, periods: Sequence[Number], hbar: acb, digits: int) -> tuple[Comparison, ...]:
+def with_exponents(
+    values: sheet_periods.Values, periods: Sequence[Number], hbar: acb, digits: int
+) -> tuple[Comparison, ...]:
     """Compare the exact periods, which come in the order of the sheets, with the series that they follow."""
     N, turn = len(periods), acb(0, 2 * arb.pi())
     a = [_terms(values.a, i, hbar) for i in range(N)]
@@ -111,7 +113,7 @@ def with_exponents(values: sheets.Values, periods: Sequence[Number], hbar: acb, 
     return tuple(found)
 
 
-def _on_the_last_sheet(values: sheets.Values, name: sp.FunctionClass, end: acb, hbar: acb) -> _Series:
+def _on_the_last_sheet(values: sheet_periods.Values, name: sp.FunctionClass, end: acb, hbar: acb) -> _Series:
     """Return the dual period over hbar, on the sheet that ends at x = `end` cosh(y)^(1/N)."""
     i = min(range(len(values.limits)), key=lambda i: abs(values.limits[i] - end).mid())
     return _summed(name(i + 1) / HBAR, {k: term / hbar for k, term in _terms(values.Pi, i, hbar).items()})
@@ -129,7 +131,7 @@ def _both(first: _Series, second: _Series, *, real: bool) -> _Series:
 
 
 def with_log_Q(
-    values: sheets.Values, other_side: sheets.Values | None, Q: acb, end: acb, hbar: acb, digits: int
+    values: sheet_periods.Values, other_side: sheet_periods.Values | None, Q: acb, end: acb, hbar: acb, digits: int
 ) -> Comparison:
     """Compare log Q_1 with the period of the sheet that ends at x = `end` cosh(y)^(1/N).
 

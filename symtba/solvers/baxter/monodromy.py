@@ -145,7 +145,7 @@ class Monodromy(Generic[_M]):
 
     def Q(self, a: int) -> acb:
         """By Cauchy and Binet the sum over subsets is det sum_i w_i mu_i^(1-a) p_j(mu_i) p_k(mu_i), j, k < a."""
-        mu, weights, basis = self._newton_basis
+        mu, weights, basis = self._basis
         with precision(self._bits_left):
             rows = acb_mat(basis[:a])
             scales = [w * x ** (1 - a) for w, x in zip(weights, mu)]
@@ -158,7 +158,7 @@ class Monodromy(Generic[_M]):
         eta, run = self.eta, copy(self)
         run.log_L = self.log_L + acb(0, k * arb.pi())
         run.eta = [x * (-2 * k * sigma).exp_pi_i() for x, sigma in zip(eta, self.sigma)]
-        vars(run).pop("_newton_basis", None)
+        run._basis = run._newton_basis()
         return run
 
     @cached_property
@@ -179,9 +179,14 @@ class Monodromy(Generic[_M]):
         """Stop unless T_N is 1 and Q_N is its product. A value outside its proved ball must not pass for a result."""
         for name, z, known in (("T_N", self.T[self.N], acb(1)), ("Q_N", self.Q(self.N), self.Q_N_by_product())):
             if not z.overlaps(known):
-                raise ConvergenceError(f"the known value of {name} lies outside its proved bound; this is a bug")
+                raise ConvergenceError(
+                    f"the known value of {name} lies outside its proved bound; this is a bug in symtba"
+                )
 
     @cached_property
+    def _basis(self) -> tuple[list[acb], list[acb], list[list[acb]]]:
+        return self._newton_basis()
+
     def _newton_basis(self) -> tuple[list[acb], list[acb], list[list[acb]]]:
         """Return mu_i, w_i, and p_j(mu_i) for monic p_j of degree j.
 

@@ -25,11 +25,11 @@ from symtba.balls.polynomials import Unresolved
 from symtba.balls.precision import precision, working_bits
 from symtba.balls.signs import SignTest, SymmetricBalls, with_symmetries
 from symtba.balls.tridiagonal import count_below
-from symtba.solvers import sheets
 from symtba.solvers.baxter.monodromy import Monodromy
 from symtba.solvers.branch.rough import rough_means
 from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.roots import Roots
+from symtba.solvers.sheets import sheet_periods
 from symtba.solvers.sheets.curve import Curve, Parting
 
 _WEAK = 0.05  # the first-order shift of a root, as a share of its distance to the others
@@ -107,11 +107,11 @@ def _in_balls(run: Monodromy, theta: Theta, signs: SignTest) -> list[acb] | None
     if closest > 0:
         goal += max(0, ceil(-float(closest.log_base(2))))
     curve = Curve(run.inputs, sp.exp(run.N * theta.exact))
-    if run.N > limits.PERIOD_RANK + 1 or sheets.estimated_seconds(curve, goal, corrections=False) > _SECONDS:
+    if run.N > limits.PERIOD_RANK + 1 or sheet_periods.estimated_seconds(curve, goal, corrections=False) > _SECONDS:
         return None
-    with precision(sheets.working_bits_for(goal) + working_bits()):
+    with precision(sheet_periods.working_bits_for(goal) + working_bits()):
         try:
-            found = sheets.values_now(curve, {}, goal, dual=False)
+            found = sheet_periods.values_now(curve, {}, goal, dual=False)
         except Unresolved:
             signs.open = True
             return None

@@ -110,9 +110,10 @@ class Solver:
             self.last = equations
             zeros = [right + left for right, left in zip(equations.bethe.unknown(), known)]
             arrays = equations.L, equations.far.left, np.log(midpoints(equations.Y)), zeros
-            solution = Excited(self.equation, grid, *(stored(rows, grid.bits) for rows in arrays))
-            vars(solution).update(inputs=inputs, doubt=_doubt(equations, z[unknown], start.spacing))
-        return solution
+            doubt = _doubt(equations, z[unknown], start.spacing)
+            return Excited(
+                self.equation, grid, *(stored(rows, grid.bits) for rows in arrays), inputs=inputs, doubt=doubt
+            )
 
 
 def _doubt(equations: Equations, counted: NDArray, spacing: float) -> str:

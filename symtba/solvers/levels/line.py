@@ -10,14 +10,13 @@ from flint import acb, arb
 from symtba import limits
 from symtba.balls.zeros import Entire, Refinement, zeros_in
 from symtba.errors import ConvergenceError, quote
-from symtba.solvers import taylor
 from symtba.solvers.baxter.cost import first_bits
 from symtba.solvers.baxter.monodromy import Monodromy, converged
 from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.levels.classical import Classical
-from symtba.solvers.levels.found import Found
-from symtba.solvers.levels.order import Order
+from symtba.solvers.levels.order import Found, Order
 from symtba.solvers.ode import RouteChoice
+from symtba.solvers.taylor import taylor_route
 
 _SHARPNESS = 56  # bits of the starting values
 _IN_A_DISC = 12  # levels, when discs follow one another along the real axis
@@ -70,7 +69,7 @@ class Line:
     def _Q(self, E: acb, bits: int, hidden: int) -> acb:
         inputs = self._at_level(E)
         if not self.by_baxter:
-            Q = taylor.q_functions(inputs, self.theta, ceil(bits * log10(2)), self.node)[-1]
+            Q = taylor_route.q_functions(inputs, self.theta, ceil(bits * log10(2)), self.node)[-1]
             return acb(Q.real) if inputs.real_Q(self.node) else Q
 
         def read(run: Monodromy) -> list[acb]:
@@ -114,7 +113,7 @@ class Line:
             found += [z for z in inside if left <= z.real.mid() < end]
             left = end
             if below > 2 * len(found) + 2 * _IN_A_DISC:  # or the chain would never end
-                raise ConvergenceError("far fewer levels were found than Weyl's law gives; please report this")
+                raise ConvergenceError("far fewer levels were found than Weyl's law gives; this is a bug in symtba")
         return found + [z for z in inside if z.real.mid() >= left]
 
     def _in_one_disc(self) -> list[acb]:

@@ -4,11 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cmp_to_key, partial, reduce
 from itertools import pairwise
+from typing import NamedTuple
 
 from flint import acb, arb
 
 from symtba.balls.polynomials import groups
 from symtba.balls.signs import SignTest
+
+
+class Found(NamedTuple):
+    """What a search returns. Its `balls` hold at least the levels that are wanted, in no order."""
+
+    balls: list[acb]
+    proved: bool
+    skipped: int = 0  # the number of levels below them
 
 
 @dataclass(frozen=True)

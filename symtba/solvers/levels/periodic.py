@@ -22,8 +22,7 @@ from symtba.balls.tridiagonal import count_below, pivots
 from symtba.balls.zeros import TINY, Entire, Refinement, Zero
 from symtba.errors import ConvergenceError, InputError
 from symtba.solvers.inputs import Constant, Inputs, Theta
-from symtba.solvers.levels.found import Found
-from symtba.solvers.levels.order import Order
+from symtba.solvers.levels.order import Found, Order
 
 _START_DIGITS = 18  # of the starting values, where doubles will not do
 _DOUBLE_ERROR = 1e-13  # of LAPACK's bisection, relative to |E| + |L|
@@ -154,9 +153,9 @@ class Periodic:
         for side in (1, -1):
             outside = side**self.N * (chi(acb_poly([s + side * (K + 1), side])) - E) - 2 * L
             if not all(c.real > 0 for c in outside.coeffs()):
-                raise ConvergenceError("the count of the levels could not be proved; please report this")
+                raise ConvergenceError("the count of the levels could not be proved; this is a bug in symtba")
         if (count := count_below(*self._entries(K, working_bits()), acb(E))) is None:
-            raise ConvergenceError("the count of the levels could not be proved; please report this")
+            raise ConvergenceError("the count of the levels could not be proved; this is a bug in symtba")
         return count
 
     def _prove(self, K: int, balls: Sequence[acb], skipped: int) -> None:
@@ -176,7 +175,7 @@ class Periodic:
             expected = self._below(K, spans[0][0])
         for low, high, size in spans:
             if (self._below(K, low), self._below(K, high)) != (expected, expected + size):
-                raise ConvergenceError("a count shows that a level is missing from the list; please report this")
+                raise ConvergenceError("a count shows that a level is missing from the list; this is a bug in symtba")
             expected += size
 
     def levels(self) -> Found:
@@ -200,5 +199,5 @@ class Periodic:
             # The error of cutting the matrix: a larger one must have its levels in the same places.
             again = refined(K + 2 + K // 8, [zero.ball for zero in zeros])
             if not all(any(x.ball.overlaps(z.ball) for z in zeros) for x in again):
-                raise ConvergenceError("the levels move with the size of the matrix; please report this")
+                raise ConvergenceError("the levels move with the size of the matrix; this is a bug in symtba")
         return Found([zero.ball for zero in again], proved=False)

@@ -11,7 +11,7 @@ from flint import acb, arb
 
 from symtba.balls.precision import bits_for, precision
 from symtba.exact.bps import State, in_periods, listed, states
-from symtba.solvers import sheets
+from symtba.solvers.sheets import sheet_periods
 from symtba.solvers.sheets.curve import Curve
 from symtba.solvers.sheets.reduction import Operator
 
@@ -60,7 +60,7 @@ def _index(curve: Curve, limit: acb) -> int:
 
 def _periods(curve: Curve, operators: Mapping[int, Operator], digits: int) -> _Periods:
     P, groups = {}, []
-    runs = [sheets.values(x, operators, digits, only_dual=True) for x in (curve, curve.opposite())]
+    runs = [sheet_periods.values(x, operators, digits, only_dual=True) for x in (curve, curve.opposite())]
     for run in runs:
         indices = [_index(curve, limit) for limit in run.limits]
         for i, j in enumerate(indices):

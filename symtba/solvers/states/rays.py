@@ -17,7 +17,7 @@ from symtba.solvers.baxter.monodromy import Monodromy, converged
 from symtba.solvers.sheets.curve import Curve
 
 
-class _Turned:
+class _ModuliOnRay:
     """The moduli at 1/hbar = e^(theta + i pi k/N)/Lambda^(1/N)."""
 
     real_moduli = alternating = False  # no use is made of such a symmetry
@@ -71,8 +71,8 @@ class Ray:
         """Return the x at which |hbar| has this size."""
         return (abs(self.Z) / size).log()
 
-    def _arguments(self, theta: acb) -> tuple[_Turned, _Point]:
-        return _Turned(self.curve, self.state.k, theta), _Point(theta)
+    def _arguments(self, theta: acb) -> tuple[_ModuliOnRay, _Point]:
+        return _ModuliOnRay(self.curve, self.state.k, theta), _Point(theta)
 
     def seconds(self, x: float, digits: float) -> float:
         with precision(64):

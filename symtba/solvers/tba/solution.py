@@ -4,10 +4,10 @@ eps_a = m_a e^theta - sum_b phi_ab * L_b,    -log Q_a = q_a e^theta - sum_b varp
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from operator import mul
-from typing import ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb, arb_poly, fmpz, fmpz_poly
 
@@ -37,25 +37,25 @@ class Request(NamedTuple):
 
 @dataclass(frozen=True)
 class OnGrid:
-    """The solution on one grid. Only its fields are stored, and the rest is built when it is needed."""
+    """The solution on one grid. `inputs` and the tail follow from the equation, and are not stored."""
 
     equation: Mathieu
     grid: Grid
-    doubt: ClassVar[str] = ""  # why the solver does not trust this solution, if it does not
+    inputs: Inputs = field(kw_only=True, compare=False)
+    known_tail: Tail | None = field(default=None, kw_only=True, compare=False)  # if the solver has built it already
+    doubt: str = field(default="", kw_only=True)  # why the solver does not trust this solution, if it does not
 
     def __getstate__(self) -> dict[str, object]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {x.name: getattr(self, x.name) for x in fields(self) if x.name not in ("inputs", "known_tail")}
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update({field.name: state[field.name] for field in fields(self)})  # 0.1.0 stored the tail too
-
-    @cached_property
-    def inputs(self) -> Inputs:
-        return inputs_of(self.equation)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # 0.1.0 stored the tail too, and no release before 0.5.0 the doubt.
+        stored = {x.name: state[x.name] for x in fields(self) if x.name in state}
+        vars(self).update(stored, inputs=inputs_of(state["equation"]))
 
     @cached_property
     def tail(self) -> Tail:
-        return Tail(self.inputs, self.grid.bits)
+        return self.known_tail or Tail(self.inputs, self.grid.bits)
 
     def moments(self, order: int) -> dict[int, list[Ball]]:
         """Return the integral of e^(n theta) L_a for n = 1..order and each node."""

@@ -144,6 +144,5 @@ def solve(equation: Mathieu, inputs: Inputs, grid: Grid) -> Solution:
     refinement = _Refinement(convolution, source, guess)
     refinement.run()
     L = tuple((*left, *right) for left, right in zip(L_tail, _rows(refinement.L, size)))
-    solution = Solution(equation, grid, L, tuple(map(tuple, _rows(refinement.epsilon, size))))
-    vars(solution).update(inputs=inputs, tail=tail)  # or they would be built again
-    return solution
+    epsilon = tuple(map(tuple, _rows(refinement.epsilon, size)))
+    return Solution(equation, grid, L, epsilon, inputs=inputs, known_tail=tail)

@@ -5,7 +5,7 @@ import random
 import mpmath
 import pytest
 import sympy as sp
-from support import assert_close, assert_same, big, slowly
+from support import as_mpmath, assert_close, assert_same, slowly
 from sympy import Rational, cosh, exp, gamma, oo, pi, sinh, sqrt, tanh
 
 from symtba import InputError, Mathieu, integrate, riccati, wkb
@@ -98,7 +98,7 @@ def test_convergent_integrals_with_their_phases(f, points):
 
 def test_a_branch_point_on_the_path_gives_a_phase():
     left, right = (integrate((y**4 - 1) ** -Rational(1, 3), limits) for limits in ((y, 0, 1), (y, 1, oo)))
-    assert_close(integrate((y**4 - 1) ** -Rational(1, 3), HALF_LINE), big(left) + big(right), 100)
+    assert_close(integrate((y**4 - 1) ** -Rational(1, 3), HALF_LINE), as_mpmath(left) + as_mpmath(right), 100)
     assert_close(sp.arg(left), -pi / 3, 100)
 
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 import sympy as sp
-from support import big, mp, slowly
+from support import as_mpmath, mp, slowly
 
 from symtba import InputError, Mathieu, render, riccati
 from symtba.progress import listener
@@ -40,16 +40,16 @@ def residual(series, coefficients, root, h):
         on_curve = mp.findroot(lambda z: curve(x, z), root, tol=mp.eps**2, verify=False)
         return sum(h**n * term(x, on_curve) for n, term in S.items())
 
-    slope = mp.taylor(logarithmic_derivative, big(POINT), len(coefficients) - 2)
+    slope = mp.taylor(logarithmic_derivative, as_mpmath(POINT), len(coefficients) - 2)
     solution = [mp.mpf(1)]  # the Taylor coefficients of psi, by psi' = S psi
     for m in range(len(coefficients) - 1):
         solution.append(sum(slope[j] * solution[m - j] for j in range(m + 1)) / (m + 1))
-    values = [function_of(sp.S(c), y, hbar)(big(POINT), h) for c in coefficients]
+    values = [function_of(sp.S(c), y, hbar)(as_mpmath(POINT), h) for c in coefficients]
     return sum(c * h**m * mp.factorial(m) * solution[m] for m, c in enumerate(values))
 
 
 def roots_of(coefficients):
-    values = [function_of(sp.S(c), y, hbar)(big(POINT), 0) for c in coefficients]
+    values = [function_of(sp.S(c), y, hbar)(as_mpmath(POINT), 0) for c in coefficients]
     return mp.polyroots(values[::-1], maxsteps=500, extraprec=500)
 
 
@@ -130,7 +130,7 @@ def test_the_mathieu_equation_gives_the_same_terms_by_this_route(equation):
     theirs = riccati(equation.differential_equation, 4, hbar=sp.exp(-theta)).S
     point = {x: sp.Rational(i + 2, 7) for i, x in enumerate(sorted(ours[4].free_symbols, key=str))}
     for n in range(-1, 5):
-        assert abs(big(ours[n].xreplace(point)) - big(theirs[n].xreplace(point))) < 1e-100
+        assert abs(as_mpmath(ours[n].xreplace(point)) - as_mpmath(theirs[n].xreplace(point))) < 1e-100
 
 
 def test_the_differential_equation_is_the_papers():
