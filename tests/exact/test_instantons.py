@@ -78,7 +78,7 @@ MASSES = [sp.Rational(x) for x in ("1/3", "-1/5", "2", "0", "1/2", "3/4")]
 def test_nekrasovs_sum_with_flavours(r, Nf, order):
     masses = {f"M{j}": M for j, M in enumerate(MASSES[:Nf], 1)}
     expected = nekrasov([fmpq(s.p, s.q) for s in exponents(r)], order, [fmpq(M.p, M.q) for M in masses.values()])
-    expected[1] += int(Nf == 2 * r)  # there Nekrasov's sum differs by a constant, which no period feels
+    expected[1] -= int(Nf == 2 * r)  # there Nekrasov's sum differs by a constant, which no period feels
     assert expected == instantons(Mathieu(r, Nf=Nf, **masses), order, exponents=POINTS[r]).F
     symbolic = instantons(Mathieu(r, Nf=Nf), 2).F
     assert all(
