@@ -69,11 +69,12 @@ def no_tba_with_zeros(monkeypatch):
 
 
 def spoil(monkeypatch, n, change):
+    """Change the R_n that `wkb` exports. The second recursion is asked for by name, and stays right."""
     right = series.average_polynomials
 
-    def wrong(*given, **named):
-        R = right(*given, **named)
-        return R | {n: change(R[n])}
+    def wrong(eq, order, by):
+        R = right(eq, order, by)
+        return R if by else R | {n: change(R[n])}
 
     monkeypatch.setattr(series, "average_polynomials", wrong)
 

@@ -35,7 +35,7 @@ def ode_sides(N: sp.Expr, Nf: int) -> tuple[sp.Expr, sp.Expr]:
 def _ode_steps(equation: Mathieu) -> Lines:
     N, Nf, n = sp.S(equation.N), len(equation.masses), effective_order(equation)
     text = (
-        "Consider the theory of rank {} with flavours, of which there are {}. Its moduli, and its masses {} in units "
+        "Consider the theory of rank {}, and let the number of flavours be {}. Its moduli, and its masses {} in units "
         "of Planck's constant {}, make the two polynomials"
     )
     yield say(text, equation.r, Nf, M_j(j), HBAR)
@@ -93,12 +93,12 @@ def _baxter_steps(equation: Mathieu) -> Lines:
     change = (wronskian(x) - sign * wronskian(x - 1)).subs(below)
     prove("the Wronskian is periodic", change.subs(sign, 1), change.subs(sign, -1))
     text = (
-        "With at most {} flavours, the last term is small at large {}. So there is a solution {} that goes as {} "
+        "With at most {} flavours, the term with {} is small at large {}. So there is a solution {} that goes as {} "
         "there. Let {} be the same solution with {} for {} and {} for {}. Their Wronskian has the period 1, up to a "
         "sign:"
     )
     mirrored = (-1) ** N * chi(-x), chi(x), M_of(-x), M_of(x)
-    yield say(text, 2 * N - 2, x, F_of(x), sp.gamma(1 + x) ** -N, G_of(x), *mirrored)
+    yield say(text, 2 * N - 2, z, x, F_of(x), sp.gamma(1 + x) ** -N, G_of(x), *mirrored)
     yield step("flavour_wronskian", nt.wronskian(x), wronskian(x).subs(sign, (-1) ** N))
     yield say("Its zeros are the Floquet exponents {}, which sum to zero, and", sigma_j(k))
     zeros = sp.Product(sp.sin(sp.pi * (sigma_j(k) - x)) / sp.pi, (k, 1, N))
@@ -146,7 +146,7 @@ def _effective_steps(equation: Mathieu) -> Lines:
     confirm("the masses drop out", (x + HALF + M_j(j)) * of_flavour(x + 1), of_flavour(x - 1))
     text = (
         "So the Q-system does not close on the functions with {}, and we know of no TBA for it. The WKB series is "
-        "nevertheless the old one. To see this, define {} by"
+        "nevertheless that of a pure equation. To see this, define {} by"
     )
     yield say(text, a <= N - 1, _phi(x))
     yield step("flavour_substitution", F_of(x), _phi(x) * z ** (-x / 2) * _over_flavours(of_flavour(x), Nf))

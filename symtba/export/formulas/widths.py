@@ -150,7 +150,7 @@ def _atom(tokens: list[str], style: int) -> _Atom:
     if token.rstrip("lr") in _BIG:
         size, bracket = _BIG[token.rstrip("lr")]
         return _Atom(bracket, size / 2 + 0.25, size / 2 - 0.25, _KINDS.get(tokens.pop(), "ord"))
-    if token in (r"\sqrt", r"\tilde", r"\bar", r"\mathsf", r"\mathcal"):
+    if token in (r"\sqrt", r"\tilde", r"\hat", r"\bar", r"\mathsf", r"\mathcal"):
         return _decorated(token, tokens, style)
     if token in _LARGE_WIDTHS:
         return _large(token, style)

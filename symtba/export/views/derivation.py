@@ -6,7 +6,7 @@ from itertools import takewhile, zip_longest
 
 import sympy as sp
 
-from symtba.equation import alpha
+from symtba.equation import alpha, potential, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation import TOPICS, Derivation
 from symtba.exact.derivation.steps import ALPHA, Step
@@ -67,10 +67,11 @@ class DerivationView(View[Derivation]):
         yield from super().definitions()
         shift = Formula("", ALPHA, alpha(self.result.equation.b))
         yield defining(shift)._replace(on_the_page="systems" in self.result.topics)
+        yield defining(Formula("", nt.V(y), potential(self.result.equation.b)))
         for steps in self.result.topics.values():
             about = tuple((step.name,) for step in steps)
             names = names_used(side for step in steps for side in (step.left, _formula(step).right))
-            for name in sorted(names - _KNOWN - {ALPHA.name}):
+            for name in sorted(names - _KNOWN - {ALPHA.name, nt.V.name}):
                 if not re.fullmatch(r"(p|u|c|h|lambda)\d+", name):
                     yield from (Definition(frozenset([name]), block, about) for block in _explanations(name, steps))
 
