@@ -126,7 +126,9 @@ class Plan:
             rows, notes = self._without_flavours(at_nodes, inputs)
             last, far = far_row(at_nodes[0], inputs, self.digits)
             last_rows = [last]
-        needed = max(row.digits_required for row in last_rows)
+        required = [row.digits_required for row in last_rows]
+        least, most = min(required), max(required)
+        needed = f"{most}" if least == most else f"between {least} and {most}"
         subject = f"{THE_LAST_ROW} sums" if len(last_rows) == 1 else f"{THE_LAST_ROW}s sum"
         notes.append(
             f"{subject} the WKB series at a large theta. The comparison is to {needed} digits, "

@@ -273,6 +273,17 @@ def test_every_format_with_only_and_scans(cli, form):
         assert status == 0 and len(out.splitlines()) > 2
 
 
+def test_the_terms_have_no_tilde_as_there_is_no_shifted_equation():
+    assert r"\tilde" in render(riccati(Mathieu(2), 0), "latex")
+    assert r"\tilde" not in render(riccati(Mathieu(2, Nf=3), 0), "latex")
+
+
+def test_the_note_on_the_last_rows_holds_for_each_of_them():
+    result = check(with_masses(2, ["1/3", "-1/5"], p2="1/2", P="1/3"))
+    required = [row.digits_required for row in result.rows[-3:]]
+    assert f"between {min(required)} and {max(required)} digits" in result.notes[-1]
+
+
 def test_the_number_of_flavours_can_be_scanned():
     points = symtba.scan(wkb, 1, Nf=[0, 1, 2, 3], order=1).points
     assert [len(x.result.equation.masses) for x in points[:3]] == [0, 1, 2] and "at most" in points[3].error

@@ -48,10 +48,17 @@ _SOURCE = (
 )
 
 
+def _has_tilde(equation: Mathieu | None) -> bool:
+    """Tell whether the paper writes these S_n with a tilde. It does so for even r, and it has no flavours."""
+    if equation is None or equation.masses or has_any_rank(equation):
+        return False
+    return bool(equation.r % 2 == 0)
+
+
 class _Writer:
     def __init__(self, view: View, style: Style = DEFAULT_STYLE) -> None:
-        self.view, rank = view, view.equation.r if view.equation else None
-        self.latex = Boxes(tilde=isinstance(rank, int) and rank % 2 == 0, own=view.own_names)
+        self.view = view
+        self.latex = Boxes(tilde=_has_tilde(view.equation), own=view.own_names)
         self.line, self.own_prefix = _SAFETY * style.width / 10, style.label
         self.labels: set[str] = set()
 
