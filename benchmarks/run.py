@@ -22,7 +22,7 @@ from jobs import GROUPS, RELEASES
 import symtba
 
 ROOT = Path(__file__).resolve().parent.parent
-QUICK_SECONDS, REPEATS = 4, 3  # a quick job is repeated, and its best time counts
+REPEATS, ENOUGH_SECONDS = 5, 25  # a job is repeated until it reaches one of these, and its best time counts
 HEADER = "| job | seconds | peak MB | true error | baseline | its seconds | its error | speed ratio | memory ratio |"
 
 
@@ -42,21 +42,33 @@ def measure(group, name, baseline):
 
 
 def in_a_process(source, *arguments):
-    def once():
-        command, environment = [sys.executable, __file__, "--one", *arguments], os.environ | {"PYTHONPATH": str(source)}
-        return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
+    command = [sys.executable, __file__, "--one", *arguments]
+    environment = os.environ | {"PYTHONPATH": str(source)}
+    return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
 
-    first = once()
-    return min([first, *(once() for _ in range(REPEATS - 1 if first[0] < QUICK_SECONDS else 0))])
+
+def best_runs(group, name, releases):
+    """Return the best run of the job, under "", and of each baseline.
+
+    They take turns, so that a slow spell of the machine falls on all of them.
+    """
+    runs = {baseline: [] for baseline in ("", *GROUPS[group][name].baselines)}
+    spent = dict.fromkeys(runs, 0.0)
+    for _ in range(REPEATS):
+        for baseline in runs:
+            if spent[baseline] < ENOUGH_SECONDS:
+                source = releases / baseline if baseline in RELEASES else ROOT
+                start = time.perf_counter()
+                runs[baseline].append(in_a_process(source, group, name, baseline))
+                spent[baseline] += time.perf_counter() - start
+    return {baseline: min(found) for baseline, found in runs.items()}
 
 
 def rows(group, name, releases):
-    seconds, megabytes, error = in_a_process(ROOT, group, name, "")
+    best = best_runs(group, name, releases)
+    seconds, megabytes, error = best.pop("")
     own = [name, f"{seconds:.3g}", f"{megabytes:.0f}", error]
-    for baseline in GROUPS[group][name].baselines:
-        slower, memory, its_error = in_a_process(
-            releases / baseline if baseline in RELEASES else ROOT, group, name, baseline
-        )
+    for baseline, (slower, memory, its_error) in best.items():
         places = 0 if slower > 10 * seconds else 2 if 10 * slower > seconds else 3
         ratio = f"{slower / seconds:.{places}f}"
         yield [*own, baseline, f"{slower:.3g}", its_error, ratio, f"{megabytes / memory:.1f}"]
