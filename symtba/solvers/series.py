@@ -59,8 +59,7 @@ def ball_coefficients(inputs: Inputs, order: int) -> dict[int, acb]:
     """Return q_1^(n) for n = 1..order at the working precision. Any kind of moduli costs about the same."""
     N, b, q = inputs.N, inputs.coupling.exact, {}
     for n, R in enumerate(_averages(inputs, order), 1):
-        vanishes = (n % N == 0 and not inputs.masses) or (
-            n % 2 == 0 and inputs.symmetric
-        )  # balls alone would never show it
+        # Balls alone would never show that a term vanishes.
+        vanishes = (n % N == 0 and not inputs.masses) or (n % 2 == 0 and inputs.symmetric)
         q[n] = acb(0) if vanishes else -R * as_ball(potential_integral(n / inputs.n, b))
     return q
