@@ -39,12 +39,17 @@ def _rational_averages(c: tuple[sp.Expr, ...], b: sp.Expr, order: int) -> dict[i
     return polynomials(len(c) - 1, list(c), beta(b) ** 2, order)
 
 
+def _is_short(x: sp.Expr, weight: int) -> bool:
+    """Tell whether x is a fraction with a short numerator and denominator, for so many powers of a root."""
+    return bool(x.is_Rational and max(abs(x.p), x.q) < _SHORT**weight)
+
+
 def _averages(inputs: Inputs, order: int) -> Iterator[acb]:
     """Return R_1..R_order, the fastest way. Short fractions beat balls; other moduli cost far more than balls do."""
     N, b, c = inputs.N, inputs.coupling.exact, inputs.exact_c
     if inputs.masses:
         return (top / bottom for top, bottom in _with_flavours(inputs, order))
-    if all(x.is_Rational and max(abs(x.p), x.q) < _SHORT**a for a, x in enumerate((b, *c), 1)):
+    if all(_is_short(x, weight) for weight, x in enumerate((b, *c), 1)):
         return map(as_ball, _rational_averages(c, b, order).values())
     arguments = N, inputs.c(), as_ball(b - 1 / b), order
     # A ball costs about as much as a short number, whatever exact value it encloses.

@@ -13,13 +13,30 @@ from symtba.exact.notation import chi, eta_j, sigma_j, z
 L, f, g, h, W = sp.Symbol("L"), sp.Function("f"), nt.g, nt.h_of, nt.wronskian
 
 
-def _half_scale(N: sp.Expr) -> sp.Expr:
+def half_scale(N: sp.Expr) -> sp.Expr:
     return sp.exp(N * theta) / 2
+
+
+def wronskian_by_its_zeros(index: sp.Symbol, N: sp.Expr) -> sp.Expr:
+    """Return the Wronskian as a product over the exponents."""
+    return sp.Product(sp.sin(sp.pi * (sigma_j(index) - x)) / sp.pi, (index, 1, N))
+
+
+def pair_sine(index: sp.Symbol) -> sp.Expr:
+    """Return the sine that this exponent makes with the exponent l."""
+    return 2 * sp.sin(sp.pi * (sigma_j(index) - sigma_j(l)))
+
+
+def floquet_weight(index: sp.Symbol, N: sp.Expr) -> sp.Expr:
+    """Return the term of this exponent in Q_1."""
+    before = sp.Product(pair_sine(index), (l, 1, index - 1))
+    after = sp.Product(pair_sine(index), (l, index + 1, N))
+    return eta_j(index) / (before * after)
 
 
 def _baxter(N: sp.Expr) -> sp.Expr:
     """Return what the potential makes of the sum of f(x) e^(xy). Its term e^(my) moves x by m."""
-    drive = sp.expand(sp.exp(N * theta) * potential(sp.S.One).rewrite(sp.exp) * L / _half_scale(N))
+    drive = sp.expand(sp.exp(N * theta) * potential(sp.S.One).rewrite(sp.exp) * L / half_scale(N))
     return sp.factor(sum(drive.coeff(sp.exp(y), m) * f(x - m) for m in (-1, 1)))
 
 
@@ -61,16 +78,14 @@ def _wronskian_steps(N: sp.Expr) -> Lines:
         "directions, so that the Fourier series converges. These zeros are the Floquet exponents. They sum to zero, and"
     )
     yield say(text, sigma_j(j))
-    yield quoted(step("wronskian_zeros", W(x), sp.Product(sp.sin(sp.pi * (sigma_j(j) - x)) / sp.pi, (j, 1, N))))
+    yield quoted(step("wronskian_zeros", W(x), wronskian_by_its_zeros(j, N)))
 
 
 def _q_function_steps(N: sp.Expr) -> Lines:
     yield say("At an exponent the two solutions are proportional, with the ratio")
     yield step("eta", eta_j(j), g(sigma_j(j)) / f(sigma_j(j)))
-    sine = 2 * sp.sin(sp.pi * (sigma_j(j) - sigma_j(l)))
-    others = sp.Product(sine, (l, 1, j - 1)) * sp.Product(sine, (l, j + 1, N))
     yield say("The pairing that defines the first Q-function is a sum over the exponents, each with the weight")
-    yield quoted(step("floquet_weight", nt.w_j(j), eta_j(j) / others))
+    yield quoted(step("floquet_weight", nt.w_j(j), floquet_weight(j, N)))
     Q_1 = sp.Sum(nt.w_j(j) * sp.exp(-2 * sp.pi * sp.I * n * sigma_j(j)), (j, 1, N))
     yield say(
         "A shift of {} by {}, for a whole {}, leaves the exponents as they are, and gives each weight a phase:",
@@ -81,6 +96,7 @@ def _q_function_steps(N: sp.Expr) -> Lines:
     yield quoted(step("Q_floquet", nt.Q_shifted(1, n), Q_1))
 
     # Q_2 follows from the Q-system. With two exponents in Q_1, it is the term of that pair alone.
+    sine = pair_sine(j)
     pair = -(sine**2)
     two_terms = term_of(Q_1) + term_of(Q_1).subs(j, l)
     system = jacobi(sp.S.Zero)
@@ -96,7 +112,7 @@ def _q_function_steps(N: sp.Expr) -> Lines:
 
 def _matone_steps(N: sp.Expr) -> Lines:
     yield say("At small {} everything is a series in the instanton parameter", L)
-    yield step("z", z, _half_scale(N) ** 2)
+    yield step("z", z, half_scale(N) ** 2)
     tail = nt.C_plus
     with_tail = _residual(N).subs(f(x + 1), tail(x) * f(x) / L)
     (f_before,) = sp.solve(with_tail, f(x - 1))
@@ -140,7 +156,7 @@ def _matone_steps(N: sp.Expr) -> Lines:
 def steps(equation: Mathieu) -> Lines:
     N = sp.S(equation.N)
     yield say("The potential has the period {}, so we look for a solution as a Fourier series. Put", 2 * sp.pi * sp.I)
-    yield step("half_scale", L, _half_scale(N))
+    yield step("half_scale", L, half_scale(N))
     text = (
         "Sum {} over all {} that differ from an exponent {} by an integer. This solves the differential equation if "
         "the coefficients obey Baxter's equation,"

@@ -5,6 +5,7 @@ import sympy as sp
 from symtba.equation import HBAR, Mathieu, effective_order, theta, y
 from symtba.exact import notation as nt
 from symtba.exact.averages import average_polynomials
+from symtba.exact.derivation.baxter import floquet_weight, half_scale, pair_sine, wronskian_by_its_zeros
 from symtba.exact.derivation.curve import polynomial
 from symtba.exact.derivation.proofs import confirm, prove
 from symtba.exact.derivation.steps import Lines, a, j, k, l, quoted, s, say, step, x
@@ -68,28 +69,32 @@ def _ode_steps(equation: Mathieu) -> Lines:
 def _baxter(N: sp.Expr, Nf: int) -> sp.Expr:
     """Return what the right side of the ODE makes of the sum of (e^(N theta)/2)^x F(x) e^(xy)."""
     _, right = ode_sides(N, Nf)
-    weight, terms = sp.exp(N * theta) / 2, []
+    terms = []
     for term in right.args:
-        m = sp.expand(term.replace(nt.M_on_psi, lambda _: sp.S.One).subs(nt.psi(y), 1)).as_independent(y)[1].exp / y
-        moved = term.replace(nt.M_on_psi, lambda w, m=m: M_of(w.subs(nt.d_dy, x - m))).subs({nt.psi(y): 1}).subs(y, 0)
-        terms.append(sp.powsimp(moved * weight**-m) * F_of(x - m))
+        on_a_wave = term.replace(nt.M_on_psi, M_of).subs(nt.psi(y), 1)
+        # Its factor e^(my) takes the wave x - m to the wave x.
+        m = sp.cancel(on_a_wave.diff(y) / on_a_wave)
+        coefficient = on_a_wave.subs({nt.d_dy: x - m, y: 0})
+        terms.append(sp.powsimp(coefficient / half_scale(N) ** m) * F_of(x - m))
     return sp.Add(*terms)
 
 
 def _baxter_steps(equation: Mathieu) -> Lines:
     N, Nf, n = sp.S(equation.N), len(equation.masses), effective_order(equation)
-    parameter, right = sp.exp(2 * n * theta) / 4, F_of(x - 1) + z * M_of(x + HALF) * F_of(x + 1)
+    parameter = sp.exp(2 * n * theta) / 4
+    from_above = z * M_of(x + HALF) * F_of(x + 1)
+    right = F_of(x - 1) + from_above
     prove("this is Baxter's equation", sp.expand(right.subs(z, parameter) - _baxter(N, Nf)))
     yield say(f"{_CREDIT} The instanton parameter is")
     yield step("flavour_z", z, parameter)
     text = "A sum of the terms {} over integer steps in {} solves the equation if Baxter's equation holds,"
-    yield say(text, (sp.exp(N * theta) / 2) ** x * F_of(x) * sp.exp(x * y), x)
+    yield say(text, half_scale(N) ** x * F_of(x) * sp.exp(x * y), x)
     yield step("flavour_baxter", chi(x) * F_of(x), right, relation="==")
 
     sign = sp.Dummy()  # stands for (-1)^N
-    wronskian = sp.Lambda(x, F_of(x) * G_of(-x - 1) - sign * z * M_of(x + HALF) * F_of(x + 1) * G_of(-x))
+    wronskian = sp.Lambda(x, F_of(x) * G_of(-x - 1) - sign * from_above * G_of(-x))
     mirror = sign * chi(x) * G_of(-x) - z * M_of(x - HALF) * G_of(1 - x)  # the equation for G, at -x
-    below = {F_of(x - 1): chi(x) * F_of(x) - (right - F_of(x - 1)), G_of(-x - 1): mirror}
+    below = {F_of(x - 1): chi(x) * F_of(x) - from_above, G_of(-x - 1): mirror}
     change = (wronskian(x) - sign * wronskian(x - 1)).subs(below)
     prove("the Wronskian is periodic", change.subs(sign, 1), change.subs(sign, -1))
     text = (
@@ -101,8 +106,7 @@ def _baxter_steps(equation: Mathieu) -> Lines:
     yield say(text, 2 * N - 2, z, x, F_of(x), sp.gamma(1 + x) ** -N, G_of(x), *mirrored)
     yield step("flavour_wronskian", nt.wronskian(x), wronskian(x).subs(sign, (-1) ** N))
     yield say("Its zeros are the Floquet exponents {}, which sum to zero, and", sigma_j(k))
-    zeros = sp.Product(sp.sin(sp.pi * (sigma_j(k) - x)) / sp.pi, (k, 1, N))
-    yield quoted(step("flavour_exponents", nt.wronskian(x), zeros))
+    yield quoted(step("flavour_exponents", nt.wronskian(x), wronskian_by_its_zeros(k, N)))
 
 
 def _system_steps(equation: Mathieu) -> Lines:
@@ -113,17 +117,16 @@ def _system_steps(equation: Mathieu) -> Lines:
     yield say("At an exponent the two solutions are proportional. We normalise their ratio as")
     yield step("flavour_eta", eta_j(k), z ** (s - sigma_j(k)) * G_of(-sigma_j(k)) / F_of(sigma_j(k)) * gammas)
 
-    sine = 2 * sp.sin(sp.pi * (sigma_j(k) - sigma_j(l)))
-    others = sp.Product(sine, (l, 1, k - 1)) * sp.Product(sine, (l, k + 1, N))
-    Q_1 = sp.Sum(eta_j(k) / others, (k, 1, N))
+    Q_1 = sp.Sum(floquet_weight(k, N), (k, 1, N))
     yield say("As without flavours, the first Q-function is then")
     yield step("flavour_Q_1", nt.Q_at(1, theta), Q_1)
 
     # A shift of theta by i pi/n keeps z, and so the exponents. It turns z^(s - sigma) by a phase.
-    system, phase = jacobi(sp.S.Zero), sp.Lambda((k, x), sp.exp(2 * sp.pi * sp.I * x * (s - sigma_j(k))))
+    system = jacobi(sp.S.Zero)
+    phase = sp.Lambda((k, x), sp.exp(2 * sp.pi * sp.I * x * (s - sigma_j(k))))
     two_terms = sp.Lambda(x, nt.w_j(k) * phase(k, x) + nt.w_j(l) * phase(l, x))
     Q_2 = (system.outer - system.inner).replace(nt.Q_shifted, lambda _, by: two_terms(by))
-    prove("the phases make the same determinant", Q_2 + nt.w_j(k) * nt.w_j(l) * sine**2)
+    prove("the phases make the same determinant", Q_2 + nt.w_j(k) * nt.w_j(l) * pair_sine(k) ** 2)
     text = (
         "Write {} for {}. Such a shift by a whole {} keeps the exponents, and only turns each {} by a phase. Let {} be "
         "the determinant of size {} of these shifts, with {}. Jacobi's identity gives the Q-system,"
@@ -139,9 +142,11 @@ def _system_steps(equation: Mathieu) -> Lines:
 def _effective_steps(equation: Mathieu) -> Lines:
     N, Nf, n = sp.S(equation.N), len(equation.masses), effective_order(equation)
     half_sum = (x + M_j(j)) / 2
-    of_flavour = sp.Lambda(x, 2 ** (-x / 2) / sp.gamma(half_sum + sp.Rational(3, 4)))
-    ratio = sp.gamma(half_sum + sp.Rational(1, 4)) / (sp.sqrt(2) * sp.gamma(half_sum + sp.Rational(3, 4)))
-    # Each flavour must give its ratio to chi, and take its factor of M off the last term.
+    above = sp.gamma(half_sum + sp.Rational(1, 4))
+    below = sp.gamma(half_sum + sp.Rational(3, 4))
+    of_flavour = sp.Lambda(x, 2 ** (-x / 2) / below)
+    ratio = above / (sp.sqrt(2) * below)
+    # Each flavour must give its ratio to chi, and take its factor of M off the term with z.
     confirm("this is the factor of chi", ratio, of_flavour(x) / of_flavour(x - 1))
     confirm("the masses drop out", (x + HALF + M_j(j)) * of_flavour(x + 1), of_flavour(x - 1))
     text = (
@@ -164,8 +169,9 @@ def _effective_steps(equation: Mathieu) -> Lines:
         yield step(f"flavour_c_{i}", nt.c_tilde(i), sp.factor(effective[i]))
 
     pure_R = average_polynomials(Mathieu("any"), 1)[1].subs({"r": n - 1, "c2": nt.c_tilde(2)})
-    q = -sp.factor(pure_R) * potential_integral(1 / n, sp.S.One)
-    from_wkb = -average_polynomials(equation, 1)[1] * potential_integral(1 / n, sp.S.One)
+    integral = potential_integral(1 / n, sp.S.One)
+    q = -sp.factor(pure_R) * integral
+    from_wkb = -average_polynomials(equation, 1)[1] * integral
     confirm("this is the coefficient of wkb", q.subs(nt.c_tilde(2), effective[2]), from_wkb)
     text = (
         "So the large-{} expansion of {} is that of the pure equation of the order {}, with these coefficients. "
