@@ -13,8 +13,8 @@ import sympy as sp
 import symtba
 from symtba import Mathieu
 
-RELEASES = {"0.4.0": "8f6b0c0"}
-RELEASE = "0.4.0"
+RELEASES = {"0.5.0": "3070c09"}
+RELEASE = "0.5.0"
 R1, R2, R3 = Mathieu(1, P="1/5"), Mathieu(2, p2="1/2", P="1/3"), Mathieu(3, p2=-2, p3=-1, P="1/2")
 R4 = Mathieu(4, p2=1, p3=-2, p4="1/3", P=1)
 R30 = Mathieu(roots=range(-15, 16))

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from symtba.report import report
     from symtba.scan import scan
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "ConvergenceError",
     "InputError",

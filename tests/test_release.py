@@ -11,7 +11,7 @@ from support import ROOT, as_mpmath, assert_honest, mp
 import symtba
 
 FOLDER = ROOT / "tests" / "release"
-RELEASES = "0.1.0", "0.2.0", "0.3.0", "0.4.0"
+RELEASES = "0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0"
 COMMANDS, RESULTS = (
     {(x, key): tree for x in RELEASES for key, tree in json.loads((FOLDER / x / f"{name}.json").read_text()).items()}
     for name in ("commands", "results")

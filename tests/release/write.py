@@ -7,6 +7,8 @@ import json
 import pickle
 from pathlib import Path
 
+import sympy as sp
+
 import symtba
 from symtba.cli import run
 
@@ -47,6 +49,18 @@ COMMANDS = [
     "derive bps r=1",
     "derive ceff r=2",
     "derive integrals r=any b=any",
+    "wkb r=2 Nf=2 --order 2",
+    "riccati r=1 Nf=1 --order 1",
+    "riccati r=1 Nf=2 --order 1",
+    "floquet r=1 P=1/5 Nf=1 M1=1/3 --theta -1",
+    "ode r=2 p2=1/2 P=1/3 Nf=1 M1=1/3 --theta 0",
+    "instantons r=1 Nf=1 --order 2",
+    "check r=1 Nf=1 --order 2",
+    "derive flavours r=1 Nf=1",
+    "derive riccati r=2",
+    "derive asymptotics r=3",
+    "derive kernels r=3",
+    "derive boundary r=2 p2=1/2 P=1/3",
 ]
 
 
@@ -62,6 +76,9 @@ def results():
     at_points = symtba.ode(equation, ["1/4+i", 0])
     exponents = symtba.floquet(symtba.Mathieu(1, u2="3+i", hbar=1), [-1, "i"])
     levels = symtba.spectrum(symtba.Mathieu(1, hbar=2, Lambda=-42), exponent="1/2", levels=2)
+    flavoured = symtba.Mathieu(1, P="1/5", Nf=1, M1="1/3")
+    y, hbar, E = sp.symbols("y hbar E")
+    psi, V = sp.Function("psi")(y), sp.Function("V")(y)
     return {
         "equation": symtba.Mathieu(roots="1,0,-1", b="sqrt(2)"),
         "number": solution.c_eff,
@@ -91,6 +108,13 @@ def results():
         "bps": symtba.bps(symtba.Mathieu(1, u2="1/2", Lambda=1, hbar="1/2"), digits=5, tba=True),
         "bps on the discriminant": symtba.bps(symtba.Mathieu(1, u2=1, Lambda=1), 2, digits=6),
         "scan of bps": symtba.scan(symtba.bps, 1, u2=[0, 2], Lambda=1, order=2, digits=6),
+        "own series": symtba.riccati(hbar**2 * psi.diff(y, 2) - (V - E) * psi, 2),
+        "own series on a curve": symtba.riccati(hbar**3 * psi.diff(y, 3) + hbar * y * psi.diff(y) + psi, 1),
+        "equation with flavours": flavoured,
+        "riccati with flavours": symtba.riccati(flavoured, 1),
+        "wkb with flavours": symtba.wkb(flavoured, 2),
+        "floquet with flavours": symtba.floquet(flavoured, -1),
+        "check with flavours": symtba.check(flavoured),
     }
 
 
