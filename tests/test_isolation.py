@@ -129,7 +129,7 @@ def imports():
 
 
 LAYERS = [
-    "errors", "limits", "progress", "signals", "result", "balls", "number", "reading", "equation", "scope", "exact",
+    "errors", "limits", "progress", "signals", "sympy_state", "result", "balls", "number", "reading", "equation", "scope", "exact",
     "solvers", "numeric", "check", "report", "scan", "results",
     "export.formulas", "export.blocks", "export.notes",
     "export.tree", "export.figure", "export.pictures", "export.views", "export.selection",

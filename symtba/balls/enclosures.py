@@ -12,8 +12,11 @@ from flint import acb, arb, fmpq, fmpz_poly
 from symtba.balls.precision import doubling, precision, working_bits
 from symtba.errors import InputError, quote
 
-_FUNCTIONS = {sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.acos, sp.asin, sp.gamma}
+_CIRCULAR = sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos, sp.atan
+_HYPERBOLIC = sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.asinh, sp.acosh, sp.atanh
+_FUNCTIONS = {sp.exp, sp.gamma, *_CIRCULAR, *_HYPERBOLIC}  # FLINT has these under the same names
 DECIDING_BITS = 2**15  # a ball that still holds zero here is handed to algebra
+_AGREEING_BITS = 216
 _CANCELLED_BITS = 2**17  # the most that a value may lose
 
 
@@ -21,9 +24,11 @@ def _no_value(x: sp.Expr) -> acb:
     raise InputError(f"cannot evaluate {quote(x)}; use rationals, radicals, i, pi and elementary functions")
 
 
+@lru_cache(maxsize=4096)
 def sample(unknown: sp.Expr) -> acb:
-    """Return a number between 1/4 and 3/4 that depends only on the name."""
-    return acb(crc32(str(unknown).encode()) / 2**33 + 0.25)
+    """Return a number between 1/4 and 3/4 that depends only on the name, or its negative for a negative symbol."""
+    size = crc32(str(unknown).encode()) / 2**33 + 0.25
+    return acb(-size if unknown.is_Symbol and unknown.is_nonpositive else size)
 
 
 def ball(x: sp.Expr, unknown: Callable[[sp.Expr], acb] = _no_value) -> acb:
@@ -45,17 +50,44 @@ def ball(x: sp.Expr, unknown: Callable[[sp.Expr], acb] = _no_value) -> acb:
         return _off_the_cut(x.args[0], unknown).log()
     if x.func in _FUNCTIONS:
         return getattr(ball(x.args[0], unknown), x.func.__name__)()
+    if x.func is sp.polygamma and x.args[0] == 0:
+        return ball(x.args[1], unknown).digamma()
+    if x.func is sp.Abs:
+        return acb(abs(ball(x.args[0], unknown)))
     if x is sp.I:
         return acb(0, 1)
     if x is sp.pi:
         return acb.pi()
     if x is sp.E:
         return acb(1).exp()
+    if x is sp.EulerGamma:
+        return acb(arb.const_euler())
     if x is sp.GoldenRatio:
         return (acb(5).sqrt() + 1) / 2
     if isinstance(x, sp.CRootOf):
         return _polynomial_root(x)
     return unknown(x)
+
+
+def agree(sides: Callable[[], tuple[acb, acb]]) -> bool:
+    """Tell whether two balls overlap, once a rising precision has made them sharp to about 65 digits.
+
+    A ball that stays wide, or is not finite, agrees with nothing.
+    """
+    for bits in doubling(256, DECIDING_BITS):
+        with precision(bits):
+            x, z = sides()
+            difference = x - z
+            if not difference.contains(0):
+                return False
+            if difference.is_finite() and difference.rad() < arb(2) ** -_AGREEING_BITS * x.abs_lower().max(1):
+                return True
+    return False
+
+
+def agree_at_samples(x: sp.Expr, z: sp.Expr) -> bool:
+    """Tell whether two formulas agree when each unknown in them has its sample value."""
+    return agree(lambda: (ball(x, sample), ball(z, sample)))
 
 
 def _off_the_cut(x: sp.Expr, unknown: Callable[[sp.Expr], acb]) -> acb:

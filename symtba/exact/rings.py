@@ -3,13 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cmp_to_key
+from itertools import cycle
 from math import prod
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy.core.function import AppliedUndef
 
+from symtba.errors import ConvergenceError
+
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)  # of the terms of a sum, and of the factors of a product
+# FLINT has one context for all rings with the same names, and lets their polynomials mix. With other names it refuses.
+# It never frees a context, so the names come round again.
+_LETTERS = cycle(f"x{i}_" for i in range(251))
 
 
 def _as_is(head: type[sp.Add | sp.Mul], number: sp.Rational, parts: list[sp.Expr]) -> sp.Expr:
@@ -49,7 +55,7 @@ class Ring:
             self._collect(constant, variables)
         # The variables, then outer radicals first: in lexicographic order each relation then leads with its own atom.
         self._atoms = [*variables, *reversed(self._atoms)]
-        self._context = fmpq_mpoly_ctx.get(("x", len(self._atoms)), "lex")
+        self._context = fmpq_mpoly_ctx.get((next(_LETTERS), len(self._atoms)), "lex")
         self._generators = dict(zip(self._atoms, self._context.gens()))
         self._relations = [*map(self.lift, relations), *self._find_relations()]
 
@@ -128,6 +134,8 @@ class Ring:
 
     def to_sympy(self, f: fmpq_mpoly, names: dict[sp.Expr, sp.Expr] | None = None) -> sp.Expr:
         """Return f as a sum of monomials, with the atoms in `names` written as given there."""
+        if f.context() is not self._context:
+            raise ConvergenceError("a polynomial has come into another ring; this is a bug in symtba")
         atoms = [(names or {}).get(atom, atom) for atom in self._atoms]
 
         @cache

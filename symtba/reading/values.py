@@ -21,6 +21,7 @@ from symtba.number.operands import as_binary, short_decimal
 from symtba.reading.parser import parse
 from symtba.reading.symbols import require_free
 from symtba.reading.text import split_list
+from symtba.sympy_state import precision_of
 
 # What the public functions take: text, or a number of Python, sympy, mpmath, numpy, FLINT or this package.
 Scalar = str | complex | SupportsFloat | SupportsComplex
@@ -98,7 +99,7 @@ def _read_part(value: Any, name: str) -> Value:
     if isinstance(value, str | Decimal):
         return Value(parse(str(value), name))
     if isinstance(value, sp.Expr):
-        floats = {x: _from_binary(x._mpf_, x._prec, name) for x in value.atoms(sp.Float)}
+        floats = {x: _from_binary(x._mpf_, precision_of(x), name) for x in value.atoms(sp.Float)}
         value = value.as_expr() if isinstance(value, sp.AlgebraicNumber) else value
         return Value(value.xreplace({x: v.exact for x, v in floats.items()}), trusted_digits(floats.values()))
     if isinstance(value, Number):

@@ -20,6 +20,7 @@ from symtba.equation import y
 from symtba.exact import notation
 from symtba.export.formulas.shape import Factor, Product, Sum, digits, is_arithmetic, is_natural, layout
 from symtba.export.formulas.spelling import in_text, is_spelt, primes, scripts, takes_primes
+from symtba.sympy_state import precision_of, stated_assumptions
 
 _LONGEST_SUM = 400  # Python's compiler recurses once for each term
 _LONGEST_INTEGER = sys.int_info.default_max_str_digits
@@ -66,6 +67,10 @@ class Exact(StrPrinter):
 
     def __call__(self, x: object) -> str:
         return str(self._print(x))
+
+    def renames(self, name: str) -> str:
+        """Return a remark on a name that this format must change, or nothing."""
+        return ""
 
     @staticmethod
     def is_free(name: str) -> bool:
@@ -186,7 +191,7 @@ class Python(Exact):
 
     def created(self, x: sp.Symbol | AppliedUndef) -> str:
         """Write the call that makes a symbol or a function, with its assumptions."""
-        kind, assumptions = ("Symbol", x._assumptions_orig) if x.is_Symbol else ("Function", x.func._kwargs)
+        kind, assumptions = "Symbol" if x.is_Symbol else "Function", stated_assumptions(x)
         stated = (f"{key}={value}" for key, value in assumptions.items() if key != "commutative" and value in (0, 1))
         return self.call(kind, json.dumps(x.name, ensure_ascii=False), *stated)
 
@@ -194,7 +199,7 @@ class Python(Exact):
         return self.call("Rational", self.integer(int(x.p)), self.integer(int(x.q)))
 
     def _print_Float(self, x: sp.Float) -> str:
-        return f"Float({str(x)!r}, {prec_to_dps(x._prec)})"
+        return f"Float({str(x)!r}, {prec_to_dps(precision_of(x))})"
 
     def base(self, f: Factor) -> str:
         is_root = f.exponent.is_Rational and not f.exponent.is_Integer
