@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from symtba.exact.charges import charges
     from symtba.exact.instantons import instantons
     from symtba.exact.riccati import riccati
-    from symtba.exact.tools.beta import integrate
+    from symtba.exact.tools.integral import integrate
     from symtba.exact.tools.parts import by_parts
     from symtba.export.documents.csv import table
     from symtba.export.documents.render import render
@@ -72,7 +72,7 @@ _HOMES = {
     "Mathieu": "equation",
     "Number": "number",
     "by_parts": "exact.tools.parts",
-    "integrate": "exact.tools.beta",
+    "integrate": "exact.tools.integral",
     "charges": "exact.charges",
     "check": "check",
     "derive": "numeric.derive",

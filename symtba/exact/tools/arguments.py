@@ -7,15 +7,16 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symtba.errors import InputError, quote
+from symtba.sympy_state import precision_of
 
 _SIMPLE_DENOMINATOR = 10_000
-_NOT_FINITE = sp.oo, -sp.oo, sp.zoo, sp.nan
+NOT_FINITE = sp.oo, -sp.oo, sp.zoo, sp.nan
 
 
 def _exact(x: sp.Float) -> sp.Rational:
     """Return the simple fraction that rounds to x, such as 1/3, or else the decimal that x prints as."""
     simple = sp.Rational(x).limit_denominator(_SIMPLE_DENOMINATOR)
-    return simple if sp.Float(simple, precision=x._prec) == x else sp.Rational(str(x))
+    return simple if sp.Float(simple, precision=precision_of(x)) == x else sp.Rational(str(x))
 
 
 def _worked_out(formula: sp.Expr) -> sp.Expr:
@@ -23,17 +24,26 @@ def _worked_out(formula: sp.Expr) -> sp.Expr:
     return formula.xreplace({x: x.doit() for x in formula.atoms(sp.Derivative, sp.Subs, sp.UnevaluatedExpr)})
 
 
-def read_formula(value: object, name: str, *, infinite: bool = False) -> sp.Expr:
-    """Return the value with its floats made exact and its derivatives done. With `infinite` it may be oo or -oo."""
+def read_formula(value: object, name: str, *, infinite: bool = False, with_order: bool = False) -> sp.Expr:
+    """Return the value with its floats made exact and its derivatives done.
+
+    With `infinite` it may be oo or -oo, and `with_order` it may hold an O(...).
+    """
     if isinstance(value, str | bytes):
         raise InputError(f"{name} must be a sympy expression, and text is not taken; build it from sympy's symbols")
     if isinstance(value, Number) and not isinstance(value, bool):
         value = sp.S(value)
     if isinstance(value, sp.Poly):
         value = value.as_expr()
-    if not isinstance(value, sp.Expr) or not value.is_commutative or value.is_Matrix:
+    if not isinstance(value, sp.Expr) or value.is_commutative is False or value.is_Matrix:
         raise InputError(f"{name} must be a sympy expression in commuting symbols, not {quote(value)}")
-    if value.has(*_NOT_FINITE) and not (infinite and value in (sp.oo, -sp.oo)):
+    if value.has(sp.Order) and not with_order:
+        raise InputError(f"{name} holds an O(...), which hides a part of it; drop that with removeO()")
+    for x in value.atoms(sp.Derivative):
+        if not sp.S(x.derivative_count).is_Integer:
+            raise InputError(f"the order of {quote(x)} is a symbol; put a whole number for it")
+    visible = value.xreplace({x: x.expr for x in value.atoms(sp.Order)})
+    if visible.has(*NOT_FINITE) and not (infinite and value in (sp.oo, -sp.oo)):
         raise InputError(f"{name} {quote(value)} is not finite; look for a division by zero")
     return _worked_out(value)
 
@@ -50,6 +60,12 @@ def require_one_symbol_a_name(*formulas: sp.Basic) -> None:
     for name, count in sorted(names.items()):
         if count > 1:
             raise InputError(f"two symbols named {quote(name)} differ in their assumptions; use one of them throughout")
+
+
+def require_differentiable(formula: sp.Expr, y: sp.Symbol) -> None:
+    for x in formula.atoms(sp.Pow):
+        if x.exp.has(y) and sp.expand(x.base) == 0:
+            raise InputError(f"{quote(x)} is 0 or infinite, and has no derivative; write its value in its place")
 
 
 def functions_of(formula: sp.Basic, y: sp.Symbol) -> list[AppliedUndef]:

@@ -1,333 +1,301 @@
-"""The tool integrate: Beta integrals, continued where they diverge.
+"""The integral of one term f W dx as a sum of Euler's Beta functions.
 
-In the variable x of a chart, each term is a power of x times a power of one bracket A + B x^n. With t = |B/A| x^n the
-bracket is a multiple of 1 + t or 1 - t. The path runs between the stations t = 0, t = 1 if the bracket vanishes there,
-and infinity. From one station to the next each base keeps its sign, and so each power its phase.
+With t = (x - m)^n, the term becomes a sum of products of powers of the distances |t - t_i|. Counting infinity among the
+t_i, the exponents add up to -2. If only the two ends a, b and one more point c have an exponent, then
+
+    int_a^b |t - a|^(p-1) |t - b|^(q-1) |t - c|^(-p-q) dt = |a - b|^(p+q-1) |a - c|^-q |b - c|^-p B(p, q),
+
+where each factor with an infinite point is left out. This is DLMF 5.12.1 after a Moebius transformation. The formula is
+also the finite part, unless p or q is one of 0, -1, -2, ...
 """
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from functools import cache
+from math import lcm
 from typing import NamedTuple
 
 import sympy as sp
 
 from symtba import limits
-from symtba.balls.decisions import proved_zero, real_sign
-from symtba.balls.enclosures import is_real
-from symtba.balls.precision import isolated
 from symtba.errors import InputError, quote
-from symtba.exact.tools.arguments import read_formula, read_variable, require_one_symbol_a_name
-from symtba.exact.tools.charts import (
-    Chart,
-    ExponentialChart,
-    Factors,
-    Integrand,
-    angle_charts,
-    bases,
-    plain_chart,
-    step_of,
-)
-from symtba.exact.tools.euler import SHIFTS, Euler, fewest_gammas, is_pole, regular_sum, singular_sum
+from symtba.exact.tools.charts import Factors
+from symtba.exact.tools.ends import End
+from symtba.exact.tools.euler import Euler, euler_sum, is_pole
 from symtba.exact.tools.field import Fraction
+from symtba.exact.tools.hermite import local_exponents
 from symtba.exact.tools.powers import OutsideError, split_exponent
-from symtba.progress import progress_bar
+from symtba.exact.tools.segments import Segment
 
-_ZERO, _ROOT, _INFINITY = range(3)  # the stations
-
-
-def _sign(value: sp.Expr, role: str) -> int:
-    """Return the sign of a real value. That of a symbol must follow from its assumptions."""
-    if value.is_number and value.is_finite and is_real(value):
-        return real_sign(value)
-    for form in (value, sp.factor(value)):
-        if form.is_extended_positive or form.is_extended_negative:
-            return 1 if form.is_extended_positive else -1
-    if not value.free_symbols:
-        raise OutsideError(f"{quote(value)}, {role}, is not real; only real ones are taken")
-    name = min(map(str, {s for s in value.free_symbols if not s.is_positive} or value.free_symbols))
-    raise OutsideError(
-        f"the sign of {quote(value)}, {role}, is not known; state it, as in Symbol({name!r}, positive=True)"
-    )
+_INFINITY = -1  # the last among the points t_i, of which the first is 0
+_MOST_POINTS = 3  # of the finite ones
+_NO_POINT = _MOST_POINTS  # stands for an end that is none of them
+_HIGHEST_ORDER = 6  # over its degree, of a polynomial that divides a binomial. For x^2 + 3x + 3 it is 6.
 
 
-class _Job(NamedTuple):
-    """The integral of f over y from start to end."""
+class _Variable(NamedTuple):
+    """The variable t = (x - centre)^n. If it `folds` the path, both ends have the same t."""
 
-    f: sp.Expr
-    y: sp.Symbol
-    start: sp.Expr
-    end: sp.Expr
-    alone: bool = True  # whether f is the whole integrand, and not one of its terms
-    through_zero: bool = False  # whether the end y = 0 lies inside the user's path
+    centre: Fraction
+    n: int
+    folds: bool = False
 
 
-class _Power(NamedTuple):
-    """The function constant * t^at_zero * |1 +- t|^at_root."""
+class _Term:
+    """The term f W on a segment, with W split into `branches`, the powers that are not whole, and the rest."""
 
-    constant: sp.Expr
-    at_zero: sp.Expr
-    at_root: sp.Expr
+    def __init__(self, segment: Segment, weight: Factors, f: Fraction) -> None:
+        self.segment, self.weight, self.original = segment, weight, f
+        self.field, self.x = field, x = segment.field, segment.integrand.x
+        self.variable = field.lift(field.generators.meanings[x])
+        exponents = local_exponents(field, weight)
+        parts = {prime: split_exponent(exponents[prime]) for prime in field.holding(exponents, x)}
+        self.branches = {prime: fractional for prime, (fractional, _) in parts.items() if fractional != 0}
+        self.whole = {prime: whole for prime, (_, whole) in parts.items()}
+        self.f = (f * field.product(self.whole)).cancelled()
+        self.primes = sorted({*self.branches, *field.holding(self.f.below, x)})
+        if max([field.degree(self.f, x), *self.f.below.values()]) > limits.DEGREE:
+            raise InputError(f"{quote(segment.integrand.f)} is of a degree over {limits.DEGREE}; use lower powers")
 
-
-class _Integral:
-    """A job in one chart, in which w is positive along the path."""
-
-    def __init__(self, job: _Job, chart: Chart) -> None:
-        f = job.f
-        self.job, self.f, self.y = job, f, job.y
-        step = step_of(chart, bases(f, chart.y))
-        if step.has(sp.I):
-            raise OutsideError(f"{quote(f)} oscillates under a root or in a denominator; take real exponentials there")
-        self.integrand = Integrand(f, chart, step * _sign(step, "the step between the exponents"), SHIFTS)
-        self.field, self.x = self.integrand.field, self.integrand.x
-        self._find_bracket()
-
-    def _find_bracket(self) -> None:
-        """Find A + B x^n, the product of all primes but x. Without any, it is 1 + x."""
-        field, integrand = self.field, self.integrand
-        primes = {prime for term in integrand.terms for prime in term.f.below}
-        for term in integrand.terms:
-            primes.update(prime for base, _ in integrand.weight(term) for prime in field.factors(base)[1])
-        self.variable = field.lift(field.generators.meanings[self.x])
-        (self.x_prime,) = field.factors(self.variable)[1]
-        self.primes = field.holding(primes - {self.x_prime}, self.x)
-        self.bracket = field.product(dict.fromkeys(self.primes, 1)) if self.primes else self.variable + 1
-        self.A, *middle, B = field.coefficients(self.bracket, self.x)
-        if any(middle):
-            raise self._not_binomial()
-        self.n = len(middle) + 1
-        ratio = field.to_sympy(B / self.A)
-        sign = _sign(ratio, "the ratio of the two terms in a bracket")
-        self.has_root = sign < 0
-        self.scale = (sign * self.A / B).cancelled()  # x^n = scale t
-
-    def _not_binomial(self) -> OutsideError:
-        sums = [base for base in sorted(bases(self.f, self.y), key=sp.default_sort_key) if base != self.y]
+    def no_beta(self) -> OutsideError:
         return OutsideError(
-            f"{quote(sp.Mul(*sums) if sums else self.f)} makes no Beta integral; take powers of one sum of two terms"
+            f"{quote(self.segment.integrand.singular_part())} makes no Beta integral, and no total derivative; under "
+            "roots take one sum of two terms, or one quadratic between its zeros"
         )
 
-    def _x_at(self, point: sp.Expr) -> sp.Expr:
-        w = self.integrand.chart.power(sp.S.One).subs(self.y, point)
-        return w if w in (0, sp.oo) else w**self.integrand.step
+    def polynomial(self, prime: int) -> Fraction:
+        return self.field.product({prime: 1})
 
-    def _station(self, point: sp.Expr) -> int:
-        value = self._x_at(point)
-        if value in (0, sp.oo):
-            return _ZERO if value == 0 else _INFINITY
-        distance = value**self.n - self.field.to_sympy(self.scale)
-        if self.has_root and (proved_zero(distance) or sp.simplify(distance) == 0):
-            return _ROOT
-        raise OutsideError(
-            f"the end {quote(point)} makes no Beta integral; end where the bracket vanishes, at infinity, or at 0 for "
-            "powers"
-        )
+    def constant_modulo(self, f: Fraction, prime: int) -> Fraction | None:
+        """Return the value of the polynomial f at the zeros of the prime, if it is the same at all of them."""
+        _, remainder = self.field.divide(f, self.polynomial(prime), self.x)
+        return remainder if self.field.degree(remainder, self.x) <= 0 else None
 
-    def _place(self, station: int) -> str:
-        if station == _ROOT:
-            return "where the bracket vanishes"
-        if station == _INFINITY:
-            return "at infinity"
-        return "at minus infinity" if isinstance(self.integrand.chart, ExponentialChart) else f"at {self.y} = 0"
+    def _binomial_order(self, prime: int) -> int:
+        """Return the least n for which the prime divides x^n - constant, or 0 if there is none."""
+        degree = self.field.degree(self.polynomial(prime), self.x)
+        for n in range(degree, _HIGHEST_ORDER * degree + 1):
+            if self.constant_modulo(self.variable**n, prime) is not None:
+                return n
+        return 0
 
-    def _power(self, factors: Factors, *, beyond_root: bool) -> _Power:
-        """Return a product of principal powers, on one side of the bracket's root."""
-        field = self.field
-        bracket = -self.A if beyond_root else self.A
-        constant, at_zero, at_root = sp.S.One, sp.S.Zero, sp.S.Zero
-        for base, exponent in factors:
-            exponents = field.factors(base)[1]
-            i, ks = exponents[self.x_prime], {exponents[prime] for prime in self.primes} or {0}
-            if len(ks) > 1:
-                raise self._not_binomial()
-            k = ks.pop()
-            rest = base / (self.variable**i * self.bracket**k) * bracket**k
-            constant *= sp.expand_power_base(field.factored(rest.cancelled()) ** exponent)
-            at_zero += i * exponent / self.n
-            at_root += k * exponent
-        return _Power(constant, sp.cancel(at_zero), sp.cancel(at_root))
+    def _centre(self, primes: Sequence[int]) -> Fraction:
+        """Return the mean of the zeros of these primes."""
+        *lower, highest = self.field.coefficients(self.field.product(dict.fromkeys(primes, 1)), self.x)
+        return (-lower[-1] / (len(lower) * highest)).cancelled()
 
-    def _terms(self, *, beyond_root: bool) -> Iterator[tuple[sp.Expr, Fraction, tuple[sp.Expr, ...]]]:
-        """Yield each term in t as a constant, a coefficient, and its exponents at the three stations."""
-        field, n = self.field, self.n
-        scale = field.factored(self.scale)
-        for term in self.integrand.terms:
-            weight = self._power(self.integrand.weight(term), beyond_root=beyond_root)
-            i = term.f.below[self.x_prime]
-            k = max((term.f.below[prime] for prime in self.primes), default=0)
-            polynomial = (term.f * self.variable**i * self.bracket**k).cancelled()
-            front = (-self.A if beyond_root else self.A) ** -k / n
-            if max(i, k, field.degree(polynomial, self.x)) > limits.DEGREE:
-                raise InputError(f"{quote(self.f)} is of a degree over {limits.DEGREE}; use lower powers")
-            for j, c in enumerate(field.coefficients(polynomial, self.x), 1 - i):  # with dx = x dt/(n t)
-                if c:
-                    p, q = weight.at_zero + sp.Rational(j, n), weight.at_root - k + 1
-                    fractional, whole = split_exponent(p)
-                    yield weight.constant * scale**fractional, front * c * self.scale**whole, (p, q, 1 - p - q)
+    def variables(self) -> Iterator[_Variable]:
+        """Yield the variables that may serve."""
+        degrees = {prime: self.field.degree(self.polynomial(prime), self.x) for prime in self.primes}
+        at_ends = [[prime for prime in self.primes if end.leading(prime)[0] > 0] for end in self.segment.ends]
+        if set(degrees.values()) <= {1}:
+            for prime in dict.fromkeys([*at_ends[0], *at_ends[1], *self.primes[:1]]):
+                yield _Variable(self._centre([prime]), 1)
+        is_quadratic = sum(degrees[prime] for prime in self.branches) == 2
+        if is_quadratic and all(self.branches.keys() & primes for primes in at_ends):
+            yield _Variable(self._centre([*self.branches]), 2, folds=True)
+        if self.segment.integrand.chart.is_positive and (n := lcm(*map(self._binomial_order, self.primes))):
+            yield _Variable(0 * self.variable, n)
+            yield _Variable(0 * self.variable, 2 * n)  # which joins x^n - c and x^n + c
 
-    def _direction(self, ends: tuple[int, int]) -> sp.Expr:
-        """Return the ratio in which the exponents at the two ends change with that of the one base as it is written."""
-        candidates = {base for term in self.integrand.terms for base, _ in term.written} or bases(self.f, self.y)
-        if len(candidates) == 1:
-            power = self._power(self.integrand.factors_of(candidates.pop()), beyond_root=False)
-            slopes = power.at_zero, power.at_root, -power.at_zero - power.at_root
-            if slopes[ends[0]] != 0 and slopes[ends[1]] != 0:
-                return slopes[ends[1]] / slopes[ends[0]]
-            return sp.S.Zero if slopes[ends[1]] == 0 else sp.zoo
-        return sp.nan
 
-    def _piece(self, ends: tuple[int, int], inner: set[int]) -> sp.Expr:
-        """Return the integral from one station to the next. Those in `inner` lie inside the user's path."""
-        terms = []
-        for constant, coefficient, exponents in self._terms(beyond_root=ends[0] == _ROOT):
-            in_w = exponents[_ZERO] * self.n * self.integrand.step, exponents[_ROOT]
-            for station in inner.intersection(ends):
-                if is_pole(sp.cancel(in_w[station])):
-                    raise InputError(f"{quote(self.f)} has a pole on the path, {self._place(station)}; end before it")
-            terms.append(Euler(constant, coefficient, *(sp.cancel(exponents[station]) for station in ends)))
-        if not any(is_pole(term.p) or is_pole(term.q) for term in terms):
-            return regular_sum(self.field, terms)
-        expansion = singular_sum(self.field, terms)
-        for station, residue in zip(ends, expansion.residues):
-            if residue != 0:
-                raise InputError(
-                    f"the integral of {quote(self.f)} diverges logarithmically {self._place(station)}, and has no "
-                    "value; subtract that term"
-                )
-        ratio = self._direction(ends) if self.job.alone else sp.nan
-        slants = [slant * r for slant, r in zip(expansion.slants, (ratio, 1 / ratio)) if slant != 0]
-        if sp.Tuple(*slants).has(sp.nan, sp.zoo):
-            raise InputError(
-                f"the integral of {quote(self.f)} diverges, and its value depends on how it is continued; make an "
-                "exponent a symbol, and take the limit"
-            )
-        return sp.Add(expansion.finite, *slants)
+class _Products:
+    """A term as a sum of products of powers of the brackets t - t_i. The first bracket is x - centre itself."""
 
-    def _of_powers(self) -> sp.Expr:
-        """Return the integral of an f without a bracket, whose terms are powers of t = x."""
-        ends = self._x_at(self.job.start), self._x_at(self.job.end)
-        if set(ends) == {0, sp.oo}:
-            raise InputError(f"the integral of {quote(self.f)} diverges whatever its exponents; choose a finite end")
-        total = sp.S.Zero
-        for constant, coefficient, (p, *_) in self._terms(beyond_root=False):
-            if self.job.through_zero and is_pole(p):
-                raise InputError(f"{quote(self.f)} has a pole on the path, {self._place(_ZERO)}; end before it")
-            if p == 0 and {0, sp.oo} & set(ends):
-                raise InputError(f"the integral of {quote(self.f)} diverges logarithmically, and has no value")
-            start, end = (0 if t in (0, sp.oo) else t**p / p if p != 0 else sp.log(t) for t in ends)
-            total += constant * self.field.to_sympy(coefficient) * (end - start)
-        return total
+    def __init__(self, term: _Term, variable: _Variable) -> None:
+        self.term, self.field, self.variable = term, term.field, variable
+        self.shifted = term.variable - variable.centre
+        self.points, self.groups = [0 * self.shifted], [list[int]()]  # each t_i, and the primes that vanish there
+        for prime in term.primes:
+            self._place(prime)
+        self.brackets = [self.shifted, *(self.shifted**variable.n - point for point in self.points[1:])]
+        self.exponents = [*map(self._branch_exponent, range(len(self.points)))]
+        self.orders = [max((term.f.below[prime] for prime in group), default=0) for group in self.groups]
+        polynomial = term.f
+        for bracket, order in zip(self.brackets, self.orders):
+            polynomial = (polynomial * bracket**order).cancelled()
+        if self.field.holding(polynomial.below, term.x):
+            raise term.no_beta()
+        self.coefficients = self._in_powers(polynomial)
 
-    def _require_real_exponents(self) -> None:
-        """Refuse a base with a complex power of x, whose phase would wind along the path."""
-        for base in {base for term in self.integrand.terms for base, _ in term.written}:
-            for _, exponent in self.integrand.factors_of(base):
-                if not exponent.is_real:
-                    raise OutsideError(
-                        f"an exponent in {quote(base)} may be complex; make its symbols real or positive"
-                    )
+    def _place(self, prime: int) -> None:
+        point = self.term.constant_modulo(self.shifted**self.variable.n, prime)
+        if point is None:
+            raise self.term.no_beta()
+        if all(point - other for other in self.points):
+            self.points.append(point)
+            self.groups.append([])
+        if len(self.points) > _MOST_POINTS:
+            raise self.term.no_beta()
+        self.groups[next(i for i, other in enumerate(self.points) if not point - other)].append(prime)
 
-    def value(self) -> sp.Expr:
-        if not self.integrand.terms:
+    def multiple(self, i: int) -> Fraction:
+        """Return the product of the primes at a point, over its bracket."""
+        return (self.field.product(dict.fromkeys(self.groups[i], 1)) / self.brackets[i]).cancelled()
+
+    def _branch_exponent(self, i: int) -> sp.Expr:
+        """Return the exponent of the bracket in W. All its factors must have the same."""
+        exponent, *others = {self.term.branches.get(prime, sp.S.Zero) for prime in self.groups[i]} or {sp.S.Zero}
+        if others or (exponent != 0 and self.field.holding(self.field.factors(self.multiple(i))[1], self.term.x)):
+            raise self.term.no_beta()
+        return exponent
+
+    def _in_powers(self, polynomial: Fraction) -> list[Fraction]:
+        """Return its coefficients as a polynomial in x - centre."""
+        if not self.variable.centre:
+            return self.field.coefficients(polynomial, self.term.x)
+        coefficients = []
+        while polynomial:
+            polynomial, remainder = self.field.divide(polynomial, self.shifted, self.term.x)
+            coefficients.append(remainder)
+        return coefficients
+
+    def pieces(self) -> list[Segment]:
+        """Return the pieces of the path on which no bracket and no base changes its sign."""
+        primes = [*self.term.whole, *self.term.primes]
+        if not self.variable.folds:  # there each further zero is the mirror image of one of these
+            primes += [prime for bracket in self.brackets for prime in self.field.factors(bracket)[1]]
+        pieces = self.term.segment.cut(self.field.holding(primes, self.term.x))
+        if self.variable.folds and len(pieces) > 1:
+            raise self.term.no_beta()
+        return pieces
+
+    def products(self) -> Iterator[tuple[int, Fraction, list[sp.Expr]]]:
+        """Yield each whole power of x - centre, with its coefficient, and the exponents at all points in t."""
+        n = self.variable.n
+        others = [exponent - order for exponent, order in zip(self.exponents[1:], self.orders[1:])]
+        for j, c in enumerate(self.coefficients, -self.orders[0]):
+            if c and not (self.variable.folds and j % 2):  # an odd power cancels between the two halves
+                exponents = [(self.exponents[0] + j + 1) / n - 1, *others]  # with dx = (x - centre) dt/(n t)
+                yield j, c / n, [*map(sp.cancel, [*exponents, -2 - sum(exponents)])]
+
+
+class _Piece:
+    """The products on one piece of the path."""
+
+    def __init__(self, products: _Products, segment: Segment) -> None:
+        self.products, self.segment, self.field = products, segment, segment.field
+        self.folds = products.variable.folds
+        self.signs = [1 if self.folds and not i else segment.sign(x) for i, x in enumerate(products.brackets)]
+        self.ends = [*map(self._point_at, segment.ends)]
+        if self.folds:
+            self.ends[0] = 0
+        self.power = cache(self._power)
+        self.constant = self._constant()
+
+    def _point_at(self, end: End) -> int:
+        if end.is_infinite:
+            return _INFINITY
+        return next((i for i, x in enumerate(self.products.brackets) if end.starts_as(x)[0] > 0), _NO_POINT)
+
+    def _constant(self) -> sp.Expr:
+        """Return the number by which f W differs from the sum of the products. It holds the phases of the roots."""
+        products, field, term = self.products, self.field, self.products.term
+        signs = {prime: sp.S(self.segment.sign(term.polynomial(prime))) for prime in term.whole}
+        for prime in term.primes if self.folds else ():  # the centre lies on the path
+            _, at_centre = field.divide(term.polynomial(prime), products.shifted, term.x)
+            self.segment.signs.learn(self.segment.sign(term.polynomial(prime)) * field.to_sympy(at_centre))
+        constant = sp.Mul(*(signs[prime] ** whole for prime, whole in term.whole.items()))
+        for base, exponent in term.weight:
+            exponents = {prime: k for prime, k in field.factors(base)[1].items() if prime in signs}
+            sign = sp.Mul(*(signs[prime] ** k for prime, k in exponents.items()))
+            rest = field.factored((base / field.product(exponents)).cancelled())
+            constant *= self.segment.signs.power(sign * rest, exponent)
+        for i, exponent in enumerate(products.exponents):
+            if exponent != 0:
+                sign = sp.Mul(self.signs[i], *(signs[prime] for prime in products.groups[i]))
+                constant *= self.segment.signs.power(sign * field.factored(products.multiple(i)), exponent)
+        return sp.Mul(constant, *(sign**order for sign, order in zip(self.signs[1:], products.orders[1:])))
+
+    def _distance(self, end: int, point: int) -> Fraction:
+        """Return the distance in t from an end of the piece to a point."""
+        if _INFINITY in (end, point):
+            return self.products.shifted**0
+        return ((self.products.points[end] - self.products.points[point]) * self.signs[point]).cancelled()
+
+    def _power(self, end: int, point: int, exponent: sp.Expr) -> sp.Expr:
+        distance = self.field.factored(self._distance(end, point))
+        self.segment.signs.learn(distance)
+        return self.segment.signs.power(distance, exponent)
+
+    def _log_distance(self, end: End, point: int) -> sp.Expr:
+        """Return the constant term of log |t - t_i| at an end."""
+        if point == _INFINITY:
             return sp.S.Zero
-        self._require_real_exponents()
-        if not self.primes:
-            return self._of_powers()
-        first, last = self._station(self.job.start), self._station(self.job.end)
-        stations = [s for s in range(min(first, last), max(first, last) + 1) if s != _ROOT or self.has_root]
-        inner = {*stations[1:-1], *([_ZERO] if self.job.through_zero else [])}
-        total = sp.Add(*(self._piece(ends, inner) for ends in pairwise(stations)))
-        return total if first < last else -total
+        logarithm = end.logarithm(self.products.brackets[point] * self.signs[point])
+        return logarithm * (1 if point else self.products.variable.n)
+
+    def _logarithm(self, first: int, second: int) -> sp.Expr:
+        """Return the integral of dt/(|t - t_first| |t - t_second|), of which only the second may be infinite."""
+        start, stop = (self._log_distance(end, first) - self._log_distance(end, second) for end in self.segment.ends)
+        if second == _INFINITY:
+            return self.signs[first] * (stop - start)
+        gap = self.field.factored((self.products.points[first] - self.products.points[second]).cancelled())
+        return self.signs[first] * self.signs[second] * (stop - start) / gap
+
+    def _with_a_logarithm(self, place: int, third: int, q: sp.Expr) -> sp.Expr:
+        """Return what stands for B(0, q), where the integral diverges logarithmically at this one of the two ends."""
+        end, here, there = self.segment.ends[place], self.ends[place], self.ends[1 - place]
+        # Euler's variable s starts as a multiple of the distance from the end.
+        log_s = self._log_distance(end, here) - self._log_distance(end, third)
+        ratio = self._distance(there, third) / self._distance(here, there)
+        return sp.digamma(1) - sp.digamma(q) - log_s - sp.log(self.field.factored(ratio.cancelled()))
+
+    def _third_point(self, exponents: list[sp.Expr]) -> int:
+        others = [i for i in [*range(len(exponents) - 1), _INFINITY] if i not in self.ends]
+        special = [i for i in others if exponents[i] != 0]
+        if len(special) > 1 and _NO_POINT in self.ends:
+            end = self.segment.ends[self.ends.index(_NO_POINT)]
+            raise OutsideError(
+                f"the end {quote(end.point)} makes no Beta integral, and the integrand is no total derivative; end "
+                "where a root or a denominator vanishes, or at infinity"
+            )
+        if len(special) > 1 or _NO_POINT in self.ends or not others:
+            raise self.products.term.no_beta()
+        return (special or others)[0]
+
+    def _euler(self, coefficient: Fraction, third: int, p: sp.Expr, q: sp.Expr) -> Euler:
+        a, b = self.ends
+        constant = self.constant * self.segment.direction * (2 if self.folds else 1)
+        for pair, exponent in (((b, a), p + q - 1), ((a, third), -q), ((b, third), -p)):
+            fractional, whole = split_exponent(exponent)
+            constant *= self.power(*pair, fractional)
+            coefficient *= self._distance(*pair) ** whole
+        return Euler(constant, coefficient, p, q)
+
+    def integral(self) -> sp.Expr:
+        terms, logarithms = [], []
+        for j, coefficient, exponents in self.products.products():
+            coefficient *= self.signs[0] ** (j % 2)
+            points = [i for i in [*range(len(exponents) - 1), _INFINITY] if exponents[i] != 0]
+            if [exponents[i] for i in points] == [-1, -1]:
+                logarithms.append(self.constant * self.field.factored(coefficient) * self._logarithm(*points))
+                continue
+            third = self._third_point(exponents)
+            p, q = (exponents[i] + 1 for i in self.ends)
+            term = self._euler(coefficient, third, p, q)
+            if any(is_pole(z) and z != 0 for z in (p, q)) or p == q == 0:
+                raise self.products.term.no_beta()
+            if 0 in (p, q):
+                beta = self._with_a_logarithm(int(q == 0), third, p + q)
+                logarithms.append(term.constant * self.field.factored(term.coefficient.cancelled()) * beta)
+            else:
+                terms.append(term)
+        return sp.Add(euler_sum(self.field, terms), *logarithms, self._constants())
+
+    def _constants(self) -> sp.Expr:
+        """Return what the divergent powers of t add, as they may hold a constant once they are written in y."""
+        term = self.products.term
+        start, stop = (end.divergence(term.weight, term.original)[1] for end in self.segment.ends)
+        return stop - start
 
 
-def _odd_chart(f: sp.Expr, y: sp.Symbol) -> Chart:
-    """Return the chart w = sinh(k y) if f is hyperbolic, and else w = y."""
-    for chart in angle_charts(f, y):
-        if chart.by_sine and chart.kind is sp.sinh and chart.angle.is_positive and chart.angle.subs(y, 0) == 0:
-            return chart
-    return Chart(y)
-
-
-def _by_halves(job: _Job) -> sp.Expr:
-    """Integrate over each side of y = 0 that the path visits, in the distance from there."""
-    ends = job.start, job.end
-    signs = [0 if end == 0 else _sign(end, "an end of the path") for end in ends]
-    y = sp.Symbol(job.y.name, positive=True)
-    total = sp.S.Zero
-    for side in sorted(set(signs) - {0}, reverse=True):
-        start, end = (side * point if sign == side else sp.S.Zero for point, sign in zip(ends, signs))
-        f = sp.expand_power_base(job.f.xreplace({job.y: side * y}))
-        half = _Job(f, y, start, end, job.alone, through_zero=-side in signs)
-        total += side * _Integral(half, _odd_chart(f, y)).value()
-    return total
-
-
-def _by_exponentials(job: _Job) -> sp.Expr:
-    for end in (job.start, job.end):
-        if not end.is_extended_real:
-            raise OutsideError(f"the end {quote(end)} may be complex; make its symbols real or positive")
-    y = sp.Symbol(job.y.name, real=True)
-    return _Integral(job._replace(f=job.f.xreplace({job.y: y}), y=y), ExponentialChart(y)).value()
-
-
-def _from_the_start(job: _Job) -> sp.Expr:
-    """Integrate in the distance from the start a of a finite path, as (y - a)^p (b - y)^q asks."""
-    if not (job.start.is_real and job.end.is_real):
-        raise OutsideError("the path is not finite")
-    y = sp.Symbol(job.y.name)
-    f = job.f.xreplace({job.y: job.start + y})
-    f = f.xreplace({base: sp.expand(base) for base in bases(f, y)})
-    return _by_halves(_Job(f, y, sp.S.Zero, sp.expand(job.end - job.start), job.alone))
-
-
-def _integral(job: _Job) -> sp.Expr:
-    """Try each way in turn, and then term by term. If all fail, the first says why."""
-    exponential = isinstance(plain_chart(job.f, job.y), ExponentialChart)
-    failures = []
-    for way in (_by_exponentials, _by_halves) if exponential else (_by_halves, _from_the_start):
+def beta_integral(segment: Segment, weight: Factors, f: Fraction) -> sp.Expr:
+    """Return the finite part of the integral of f W dx, or raise OutsideError if no variable makes it Euler's."""
+    term, failures = _Term(segment, weight, f), []
+    for variable in term.variables():
         try:
-            return way(job)
+            products = _Products(term, variable)
+            return sp.Add(*(_Piece(products, piece).integral() for piece in products.pieces()))
         except OutsideError as failure:
             failures.append(failure)
-    if job.f.is_Add:
-        return sp.Add(*(_integral(job._replace(f=term, alone=False)) for term in job.f.args))
-    raise failures[0]
-
-
-@isolated
-def integrate(expression: sp.Expr, limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -> sp.Expr:
-    """Return a Beta integral in Gamma functions, continued in its exponents where it diverges.
-
-    Args:
-        expression: a sum of terms w^a (A + B w^p)^s, where w is y or exp(y), in any spelling. So it may hold powers
-            of cosh and tanh, of a sum of two exponentials, or of y^p - E. Each power is the principal one, which
-            gives a phase where its base is negative. A float is read as an exact fraction.
-        limits: (y, a, b), for the real path from a to b. Each end is infinite, or a zero of the bracket, or 0 where
-            w is y or the functions are hyperbolic.
-
-    Returns:
-        The integral, with one term for each independent product of Gamma functions. Where it diverges as a power,
-        this is its analytic continuation, as in a WKB period. Symbols in the exponents stand for generic values.
-
-    Raises:
-        InputError: if it is no Beta integral, if it depends on a sign that the symbols' assumptions leave open, if a
-            pole lies on the path, or if it diverges logarithmically.
-
-    >>> y, s = sp.symbols("y s")
-    >>> integrate(sp.cosh(y) ** -s, (y, -sp.oo, sp.oo))
-    sqrt(pi)*gamma(s/2)/gamma((s + 1)/2)
-    >>> E = sp.Symbol("E", positive=True)
-    >>> integrate(sp.sqrt(E - y**2), (y, -sp.sqrt(E), sp.sqrt(E)))
-    pi*E/2
-    """
-    if not isinstance(limits, tuple | list | sp.Tuple) or len(limits) != 3:
-        raise InputError(f"{quote(limits)} are no limits of a definite integral; give them as (y, a, b)")
-    f, y = read_formula(expression, "the integrand"), read_variable(limits[0])
-    a, b = (read_formula(end, "the end", infinite=True) for end in limits[1:])
-    require_one_symbol_a_name(f, y, a, b)
-    if sp.Tuple(a, b).has(y):
-        raise InputError(f"an end of the path holds the variable {y}; give it another name")
-    if a == b:
-        return sp.S.Zero
-    with progress_bar():
-        return fewest_gammas(_integral(_Job(f, y, a, b)))
+    raise (failures or [term.no_beta()])[0]

@@ -18,12 +18,30 @@ from symtba.exact.tools.powers import OutsideError, Sorter, Weight, common_unit
 Monomial = Callable[[sp.Expr], sp.Expr]  # from g to w^g, in some spelling
 x = sp.Dummy("x", positive=True)
 _MEASURE = sp.Dummy("dy/dx")
+_INVERSE = {sp.sin: sp.asin, sp.cos: sp.acos, sp.sinh: sp.asinh, sp.cosh: sp.acosh}
+
+
+def algebraic(value: sp.Expr) -> sp.Expr:
+    """Work out values such as exp(acosh(2)) and sinh(log(2)), and clear their denominators of square roots."""
+    if value.has(sp.log, sp.asinh, sp.acosh, sp.atanh):
+        value = value.replace(sp.acosh, lambda z: sp.log(z + sp.sqrt(z**2 - 1)))  # sympy would make two roots
+        value = sp.expand(value.rewrite(sp.log).rewrite(sp.exp), log=False)
+    if not any(x.base.is_Add and x.exp.is_negative for x in value.atoms(sp.Pow)):
+        return value
+    # radsimp knows only the roots of plain symbols.
+    roots = {x: sp.Dummy() for x in value.atoms(sp.Pow) if x.exp == sp.S.Half and x.base.is_Add}
+    cleared = sp.radsimp(value.xreplace({x: sp.sqrt(symbol) for x, symbol in roots.items()}))
+    return sp.expand(cleared.xreplace({symbol: x.base for x, symbol in roots.items()}), log=False)
 
 
 class Chart:
     """The chart w = y, and the base of the others."""
 
     partner = sp.S.One  # the function of y that the chart writes as a square root
+    is_positive = True  # whether w is, along the path
+    is_exponential = False  # whether w grows as e^(rate y) at infinity, and not as y
+    rate = sp.S.One
+    direction = 1  # the sign of dw/dy
 
     def __init__(self, y: sp.Symbol) -> None:
         self.y = y
@@ -31,6 +49,19 @@ class Chart:
     def power(self, g: sp.Expr) -> sp.Expr:
         """Return w^g as a function of y."""
         return self.y**g
+
+    def inverse(self, w: sp.Expr) -> sp.Expr:
+        """Return the y at which w has this value."""
+        return w
+
+    def near(self, point: sp.Expr, count: int) -> list[sp.Expr]:
+        """Return the first Taylor coefficients of w at a point, or a multiple of them if w does not vanish there."""
+        w = self.power(sp.S.One)
+        return [algebraic(w.diff(self.y, k).subs(self.y, point)) / sp.factorial(k) for k in range(count)]
+
+    def at_infinity(self, count: int) -> list[sp.Expr]:
+        """Return the first coefficients of w/y in powers of 1/y, or of w e^(-rate y) in those of e^(-rate y)."""
+        return [sp.S.One] + [sp.S.Zero] * (count - 1)
 
     def slope(self, w: Monomial) -> sp.Expr:
         """Return dw/dy."""
@@ -55,11 +86,25 @@ class Chart:
         return translated
 
 
+class WholeLine(Chart):
+    """The chart x = y, for a path on which y may have either sign."""
+
+    is_positive = False
+
+
 class ExponentialChart(Chart):
     """The chart w = e^y."""
 
+    is_exponential = True
+
     def power(self, g: sp.Expr) -> sp.Expr:
         return sp.exp(g * self.y)
+
+    def inverse(self, w: sp.Expr) -> sp.Expr:
+        return sp.log(w)
+
+    def near(self, point: sp.Expr, count: int) -> list[sp.Expr]:
+        return super().near(sp.S.Zero, count)
 
     def slope(self, w: Monomial) -> sp.Expr:
         return w(sp.S.One)
@@ -77,14 +122,25 @@ class ExponentialChart(Chart):
 class AngleChart(Chart):
     """The chart in which w is the sine or the cosine of an angle, circular or hyperbolic, and its partner a root."""
 
+    is_exponential = True
+
     def __init__(self, y: sp.Symbol, kind: sp.FunctionClass, angle: sp.Expr, *, by_sine: bool) -> None:
         super().__init__(y)
         self.kind, self.angle, self.by_sine = kind, angle, by_sine
         sine, cosine = kind(angle), COSINE[kind](angle)
         self._w, self.partner = (sine, cosine) if by_sine else (cosine, sine)
+        self.rate = angle.diff(y)
+        self.direction = 1 if by_sine else SIGN[kind]  # in the first quadrant
 
     def power(self, g: sp.Expr) -> sp.Expr:
         return self._w**g
+
+    def inverse(self, w: sp.Expr) -> sp.Expr:
+        return _INVERSE[self._w.func](w) / self.rate
+
+    def at_infinity(self, count: int) -> list[sp.Expr]:
+        half = sp.S.Half
+        return [half, sp.S.Zero, -half if self.by_sine else half, *[sp.S.Zero] * count][:count]
 
     def _sine_and_cosine(self, w: Monomial) -> tuple[sp.Expr, sp.Expr]:
         sign, square = SIGN[self.kind], w(sp.S(2))
@@ -94,7 +150,7 @@ class AngleChart(Chart):
 
     def slope(self, w: Monomial) -> sp.Expr:
         sine, cosine = self._sine_and_cosine(w)
-        return self.angle.diff(self.y) * (cosine if self.by_sine else SIGN[self.kind] * sine)
+        return self.rate * (cosine if self.by_sine else SIGN[self.kind] * sine)
 
     def function(self, f: sp.Expr, w: Monomial) -> sp.Expr | None:
         return of_multiple_angle(f, self.angle, *self._sine_and_cosine(w)) if f.func in TRIGONOMETRIC else None
@@ -165,15 +221,13 @@ class Term(NamedTuple):
 
 
 class Integrand:
-    """A function of y as a sum of `terms` in the variable x = w^step of a chart.
+    """A function f of y as a sum of `terms` in the variable x = w^step of a chart."""
 
-    Its `field` also holds the `constants`.
-    """
-
-    def __init__(self, f: sp.Expr, chart: Chart, step: sp.Expr, constants: Iterable[sp.Expr] = ()) -> None:
-        self.chart, self.step = chart, step
+    def __init__(self, f: sp.Expr, chart: Chart, step: sp.Expr) -> None:
+        self.f, self.chart, self.step = f, chart, step
         y = chart.y
-        in_y = Sorter(lambda base, exponent: not exponent.is_Integer and base != y and base.has(y))(f)
+        taken_in_x = y if chart.is_positive else None
+        in_y = Sorter(lambda base, exponent: not exponent.is_Integer and base != taken_in_x and base.has(y))(f)
         self._sort = Sorter(lambda base, exponent: not exponent.is_Integer and base.has(x))
         terms = [(written, *term) for written, part in in_y.items() for term in self._in_x(part).items()]
         singles = {base: self._single(base) for base in bases(f, y)}
@@ -185,7 +239,7 @@ class Integrand:
             raise OutsideError(f"in {quote(f)} both a base and its exponent hold {y}; take constant exponents")
         rational = [part for *_, part in (*terms, *singles.values())]
         rational += [base for weight in weights[len(in_y) :] for base, _ in weight]
-        self.field = Field([*rational, *exponents, *constants, step], x)
+        self.field = Field([*rational, *exponents, step], x)
         self.x = self.field.symbol(x)
         self._singles = singles
         lifted = (Term(written, in_x, self.field.lift(part).cancelled()) for written, in_x, part in terms)
@@ -203,7 +257,7 @@ class Integrand:
 
     def _single(self, base: sp.Expr) -> tuple[Weight, sp.Expr]:
         terms = self._in_x(base)
-        if len(terms) > 1:
+        if len(terms) > 1 or (any(terms) and not self.chart.is_positive):
             raise OutsideError(f"{quote(base)} is no polynomial in one variable; rewrite it in exponentials")
         return next(iter(terms.items()))
 
@@ -220,6 +274,18 @@ class Integrand:
         for base, exponent in sorted(term.written, key=sp.default_sort_key):
             factors += self.factors_of(base, exponent)
         return factors + self.factors_of(_MEASURE)
+
+    def singular_part(self) -> sp.Expr:
+        """Return what stands under the roots and in the denominators, for a message."""
+        sums = bases(self.f, self.chart.y) - {self.chart.y}
+        return sp.Mul(*sums) if sums else self.f
+
+    def x_at(self, y: sp.Expr) -> sp.Expr:
+        w = self.chart.power(sp.S.One).subs(self.chart.y, y)
+        return w if w == 0 or w.is_infinite else algebraic(self.chart.power(self.step).subs(self.chart.y, y))
+
+    def y_at(self, x: sp.Expr) -> sp.Expr:
+        return self.chart.inverse(x ** (1 / self.step))
 
     def in_y(self, f: sp.Expr) -> sp.Expr:
         """Return a rational function of x as a function of y."""

@@ -7,23 +7,30 @@ from sympy.core.function import AppliedUndef
 
 from symtba import limits
 from symtba.errors import InputError, quote
-from symtba.exact.tools.arguments import read_formula, require_one_symbol_a_name
+from symtba.exact.tools.arguments import read_formula, require_differentiable
 from symtba.exact.tools.powers import Sorter, product
+from symtba.exact.tools.small_parameter import SmallParameter, h, read_small_parameter
+
+_HIDDEN = sp.Dummy("O")
 
 
 class LinearEquation(NamedTuple):
-    """The coefficients `a` are by (k, j), where j may still be negative. `ode` is exact, and equal to zero."""
+    """The coefficients `a` are by (k, j), where j may still be negative. `ode` is exact, and equal to zero.
+
+    If the equation holds an O(...), the coefficients are not known from j = `hidden` on.
+    """
 
     ode: sp.Expr
     func: AppliedUndef
     y: sp.Symbol
     hbar: sp.Expr
     a: dict[tuple[int, int], sp.Expr]
+    hidden: int | None
 
 
 def _left_side(ode: object) -> sp.Expr:
     sides = ode.args if isinstance(ode, sp.Eq) else (ode, 0)
-    left, right = (read_formula(side, "the equation") for side in sides)
+    left, right = (read_formula(side, "the equation", with_order=True) for side in sides)
     return left - right
 
 
@@ -39,6 +46,8 @@ def _is_homogeneous(ode: sp.Expr, func: sp.Expr) -> bool:
 def _unknown(ode: sp.Expr, func: object) -> AppliedUndef:
     """Return the one function that is differentiated, or of several the one that stands in every term."""
     differentiated = {x.expr for x in ode.atoms(sp.Derivative) if isinstance(x.expr, AppliedUndef)}
+    if not differentiated and ode.has(sp.Order):
+        raise InputError("sympy has let the O(...) swallow every derivative; put it inside a coefficient's bracket")
     if not differentiated:
         raise InputError("the equation holds no derivative of a function; write one as in psi(y).diff(y, 2)")
     if func is None:
@@ -65,29 +74,12 @@ def _variable(ode: sp.Expr, func: AppliedUndef) -> sp.Symbol:
     return variables.pop()
 
 
-def _small_parameter(ode: sp.Expr, hbar: object, y: sp.Symbol) -> tuple[sp.Expr, sp.Symbol]:
-    """Return the small parameter, and the symbol of the equation by which it varies."""
-    named = [x for x in ode.free_symbols if x.name == "hbar"]
-    if hbar is None and not named:
-        raise InputError("the equation has no symbol hbar; name its small parameter, as in hbar=epsilon or hbar=1/k")
-    small = named[0] if hbar is None else read_formula(hbar, "hbar")
-    require_one_symbol_a_name(ode, small)
-    symbols = small.free_symbols & ode.free_symbols
-    symbols = symbols & set(named) or symbols
-    if len(symbols) != 1 or small.has(y):
-        raise InputError(f"hbar={quote(small)} must hold just one parameter of the equation, as in hbar=exp(-theta)")
-    return small, symbols.pop()
-
-
-def _inverse(hbar: sp.Expr, symbol: sp.Symbol, h: sp.Dummy) -> sp.Expr:
-    """Return the symbol as a function of h = hbar."""
-    if hbar == symbol:
-        return h
-    plain = sp.Dummy()  # an assumption could rule out the solution
-    try:
-        return sp.solve(hbar.xreplace({symbol: plain}) - h, plain, check=False)[-1]
-    except (NotImplementedError, IndexError):
-        raise InputError(f"cannot solve hbar={quote(hbar)} for {symbol}; write the equation in a symbol hbar") from None
+def _with_marks(ode: sp.Expr, small: SmallParameter) -> sp.Expr:
+    """Write each O(hbar^n) as hbar^n times a mark."""
+    for x in ode.atoms(sp.Order):
+        if x.variables != (small.symbol,) or sp.limit(small.varying, small.symbol, x.point[0]) != 0:
+            raise InputError(f"{quote(x)} is no order in {small.hbar}; put an undefined function in its place")
+    return ode.replace(sp.Order, lambda order, *_: _HIDDEN * order)
 
 
 def read_equation(ode: object, hbar: object, func: object) -> LinearEquation:
@@ -95,19 +87,20 @@ def read_equation(ode: object, hbar: object, func: object) -> LinearEquation:
     left = _left_side(ode)
     unknown = _unknown(left, func)
     y = _variable(left, unknown)
-    small, symbol = _small_parameter(left, hbar, y)
+    require_differentiable(left, y)
+    small = read_small_parameter(left, hbar, y)
     orders = {x: sp.Dummy(str(k)) for x, k in _derivatives(left, unknown).items()}
-    if sp.ode_order(left, unknown) > limits.RANK + 1:
+    highest = sp.ode_order(left, unknown)
+    if highest > limits.RANK + 1:
         raise InputError(f"the equation is of an order over the limit of {limits.RANK + 1}; take a lower one")
-    h = sp.Dummy("hbar", positive=True)
-    back = {dummy: x for x, dummy in orders.items()} | {h: small}
-    in_h = left.xreplace(orders).xreplace({symbol: _inverse(small, symbol, h)})
+    back = {dummy: x for x, dummy in orders.items()} | {h: small.varying}
+    in_h = small.in_h(_with_marks(left, small).xreplace(orders))
 
     def refusal(term: sp.Expr, cause: str) -> InputError:
-        return InputError(f"the term {quote(term.xreplace(back))} {cause}")
+        return InputError(f"the term {quote(term.xreplace(back).xreplace({_HIDDEN: sp.S.One}))} {cause}")
 
     not_linear = f"is not linear in {unknown}; only linear equations are taken"
-    not_a_power = f"is no whole power of {small}; expand it as a polynomial, or choose another hbar"
+    not_a_power = f"is no whole power of {small.hbar}; expand it as a polynomial, or choose another hbar"
     for x in in_h.atoms(sp.Pow, sp.Function):
         is_polynomial = x.is_Pow and x.exp.is_Integer and (x.exp > 0 or x.base == h)
         if x.has(*orders.values()) and not is_polynomial:
@@ -115,14 +108,18 @@ def read_equation(ode: object, hbar: object, func: object) -> LinearEquation:
         if x.has(h) and not is_polynomial:
             raise refusal(x, not_a_power)
 
-    a = {}
+    a, hidden = {}, []
     for weight, coefficient in Sorter(lambda base, _: base in back, whole_powers=True)(in_h).items():
         exponents = dict(weight)
-        power = exponents.pop(h, 0)
-        if not exponents:
+        power = int(exponents.pop(h, 0))
+        if not exponents and coefficient.xreplace({_HIDDEN: sp.S.Zero}) != 0:
             raise refusal(coefficient * h**power, f"has no {unknown}; only homogeneous equations are taken")
         if sum(exponents.values()) > 1:
             raise refusal(coefficient * product(weight), not_linear)
-        k = int(exponents.popitem()[0].name)
-        a[k, int(power) - k] = coefficient
-    return LinearEquation(left, unknown, y, small, a)
+        # sympy drops the factors of an O(...), so one that stands alone may have had any derivative beside it.
+        k = int(exponents.popitem()[0].name) if exponents else highest
+        if coefficient.has(_HIDDEN):
+            hidden.append(power - k)
+        else:
+            a[k, power - k] = coefficient / small.factor**power
+    return LinearEquation(left, unknown, y, small.hbar, a, min(hidden, default=None))

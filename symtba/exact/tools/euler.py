@@ -1,12 +1,13 @@
 """Sums of Euler's integrals B(p, q) = Gamma(p) Gamma(q)/Gamma(p + q), in as few Gamma functions as can be.
 
 Here p and q are the exponents at the two ends of the path, where the integrand goes as t^(p-1). Terms whose exponents
-differ by whole numbers share their Gamma functions, since Gamma(p + 1) = p Gamma(p). Where an exponent is 0, -1, -2...
-a term has a pole. Then p and q are shifted by two small numbers until all terms have been added.
+differ by whole numbers share their Gamma functions, since Gamma(p + 1) = p Gamma(p). With symbols, the factors z
+are in the end taken back into Gamma(z), so that the formula is finite wherever the integral is.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import sympy as sp
@@ -15,7 +16,6 @@ from symtba.exact.integrals import sin_pi
 from symtba.exact.tools.field import Field, Fraction
 from symtba.exact.tools.powers import split_exponent
 
-SHIFTS = sp.symbols("epsilon1:3", cls=sp.Dummy)
 _FACTORED_TERMS = 200  # a longer coefficient is not worth factoring
 
 
@@ -33,8 +33,8 @@ def beta_function(p: sp.Expr, q: sp.Expr) -> sp.Expr:
 
 
 def is_pole(exponent: sp.Expr) -> bool:
-    """Tell whether the Gamma function has a pole here."""
-    return bool(exponent.is_Integer and exponent <= 0)
+    """Tell whether the Gamma function has a pole here, for all values that the symbols may have."""
+    return bool(exponent.is_integer and exponent.is_nonpositive)
 
 
 def _short(z: sp.Expr) -> sp.Expr:
@@ -57,17 +57,16 @@ def _rising(z: Fraction, n: int, power: int, known: dict[int, Fraction]) -> Frac
     return known[n]
 
 
-def _collected(field: Field, terms: Sequence[Euler], shifts: Sequence[sp.Expr]) -> dict[tuple, Fraction]:
+def _collected(field: Field, terms: Sequence[Euler]) -> dict[tuple, Fraction]:
     """Return the rational function that goes with each constant and each three arguments of Gamma functions."""
-
     known: dict[tuple, dict[int, Fraction]] = defaultdict(dict)
     sums: dict[tuple, list[Fraction]] = defaultdict(list)
     for term in terms:
         coefficient, arguments = term.coefficient, []
-        for z, shift, power in zip((term.p, term.q, term.p + term.q), (*shifts, sum(shifts)), (1, 1, -1)):
+        for z, power in ((term.p, 1), (term.q, 1), (term.p + term.q, -1)):
             z0, n = _split_argument(z)
-            coefficient *= _rising(field.lift(z0 + shift), n, power, known[z0 + shift, power])
-            arguments.append(z0 + shift)
+            coefficient *= _rising(field.lift(z0), n, power, known[z0, power])
+            arguments.append(z0)
         sums[term.constant, *arguments].append(coefficient)
     return {key: field.sum(parts).cancelled() for key, parts in sums.items()}
 
@@ -85,33 +84,10 @@ def _coefficient(field: Field, f: Fraction) -> sp.Expr:
     return field.factored(f) if len(f.top) < _FACTORED_TERMS else field.to_sympy(f)
 
 
-def regular_sum(field: Field, terms: Sequence[Euler]) -> sp.Expr:
+def euler_sum(field: Field, terms: Sequence[Euler]) -> sp.Expr:
     """Return the sum of terms that have no poles."""
-    collected = _collected(field, terms, (sp.S.Zero, sp.S.Zero))
+    collected = _collected(field, terms)
     return sp.Add(*(sp.Mul(c, _coefficient(field, f), _gammas(*z)) for (c, *z), f in collected.items()))
-
-
-class Expansion(NamedTuple):
-    """A sum near its poles: residues[0]/e1 + residues[1]/e2 + finite + slants[0] e2/e1 + slants[1] e1/e2 + ..."""
-
-    residues: tuple[sp.Expr, sp.Expr]
-    slants: tuple[sp.Expr, sp.Expr]
-    finite: sp.Expr
-
-
-def singular_sum(field: Field, terms: Sequence[Euler]) -> Expansion:
-    """Return the sum with p + e1 and q + e2 for the exponents, as these shifts go to zero."""
-    e1, e2 = SHIFTS
-    both = field.lift(e1 * e2)
-    regular = sp.S.Zero  # e1 e2 times the sum
-    for (constant, p, q, total), f in _collected(field, terms, SHIFTS).items():
-        regular += constant * field.to_sympy(f * both) * sp.gamma(p) * sp.gamma(q) / sp.gamma(total)
-
-    def taylor(i: int, j: int) -> sp.Expr:
-        at_zero = regular.diff(e1, i).diff(e2, j).xreplace({e1: sp.S.Zero, e2: sp.S.Zero})
-        return sp.simplify(sp.expand_func(at_zero)) / (sp.factorial(i) * sp.factorial(j))
-
-    return Expansion((taylor(0, 1), taylor(1, 0)), (taylor(0, 2), taylor(2, 0)), taylor(1, 1))
 
 
 def _by_gammas(total: sp.Expr) -> dict[sp.Expr, sp.Expr]:
@@ -125,8 +101,9 @@ def _by_gammas(total: sp.Expr) -> dict[sp.Expr, sp.Expr]:
 def _tidy(coefficient: sp.Expr) -> sp.Expr:
     """Take the common factors out of a sum, and join the powers of one base."""
     gathered = sp.factor_terms(coefficient) if coefficient.is_Add else coefficient
-    is_symbolic = any(not power.exp.is_Rational for power in gathered.atoms(sp.Pow))
-    return sp.powsimp(gathered, combine="exp") if is_symbolic else gathered
+    powers = gathered.atoms(sp.Pow)
+    may_join = any(not x.exp.is_Rational or (x.base.is_Add and not x.exp.is_Integer) for x in powers)
+    return sp.powsimp(gathered, combine="exp") if may_join else gathered
 
 
 def _absorbed(coefficient: sp.Expr, gammas: sp.Expr) -> sp.Expr:
@@ -149,13 +126,41 @@ def _size(by_gammas: dict[sp.Expr, sp.Expr]) -> tuple[int, int]:
     return len(by_gammas), sum(map(abs, powers))
 
 
-def fewest_gammas(total: sp.Expr) -> sp.Expr:
-    """Gather the terms with the same Gamma functions, after Euler's reflection if that leaves fewer."""
+def _reflection(z: sp.Expr, other: sp.Expr) -> sp.Expr:
+    """Return Gamma(z) by Euler's reflection, where z + other is whole."""
+    return sp.rf(1 - other, sp.cancel(z + other) - 1) * sp.pi / (sin_pi(other) * sp.gamma(other))
+
+
+def _opposites(total: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """Yield the pairs of arguments of Gamma functions that have a whole sum."""
     arguments = sorted({g.args[0] for g in total.atoms(sp.gamma)}, key=sp.default_sort_key)
-    reflections = {}
-    for place, z in enumerate(arguments):
-        for other in arguments[:place]:
-            if (n := sp.cancel(z + other)).is_Integer:
-                reflections[sp.gamma(z)] = sp.rf(1 - other, n - 1) * sp.pi / (sin_pi(other) * sp.gamma(other))
+    return ((z, other) for other, z in combinations(arguments, 2) if sp.cancel(z + other).is_Integer)
+
+
+def fewest_gammas(total: sp.Expr) -> sp.Expr:
+    """Gather the terms with the same Gamma functions, after Euler's reflection of numbers if that leaves fewer."""
+    reflections = {sp.gamma(z): _reflection(z, other) for z, other in _opposites(total) if z.is_number}
     fewest = min(_by_gammas(total), _by_gammas(total.xreplace(reflections)), key=_size)
     return sp.Add(*(_absorbed(_tidy(c), gammas) for gammas, c in fewest.items()))
+
+
+def _with_cotangents(total: sp.Expr) -> sp.Expr:
+    """Write psi(1 - z) - psi(z) as a cotangent."""
+    for z, other in permutations(sorted({x.args[1] for x in total.atoms(sp.polygamma)}, key=sp.default_sort_key), 2):
+        if sp.cancel(z + other) == 1:
+            reflected = total.xreplace({sp.digamma(other): sp.digamma(z) + sp.pi * sp.cot(sp.expand(sp.pi * z))})
+            if not sp.expand_mul(reflected).has(sp.digamma(z)):
+                total = sp.factor_terms(sp.expand_mul(reflected))
+    return total
+
+
+def with_sines(total: sp.Expr) -> sp.Expr:
+    """Write Gamma(z) Gamma(1 - z) as a sine. Gamma(z) Gamma(2 - z) stays, as its sine would make 0/0 at z = 1."""
+    terms = []
+    for term in sp.Add.make_args(total):
+        for z, other in _opposites(term):
+            powers = term.as_powers_dict()
+            if sp.cancel(z + other) <= 1 and powers[sp.gamma(z)] == powers[sp.gamma(other)] > 0:
+                term = term.xreplace({sp.gamma(z): _reflection(z, other)})
+        terms.append(term)
+    return _with_cotangents(sp.Add(*terms))

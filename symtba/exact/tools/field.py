@@ -5,19 +5,19 @@ divisor is ever computed. A sum takes the higher power of each, and a fraction i
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from math import comb, gcd, lcm, prod
 
 import sympy as sp
-from flint import acb, fmpq, fmpq_mpoly
+from flint import acb, acb_series, fmpq, fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
 from symtba import limits
 from symtba.balls.enclosures import ball, sample
 from symtba.balls.precision import precision
-from symtba.errors import InputError, quote
+from symtba.errors import ConvergenceError, InputError, quote
 from symtba.exact.rings import Ring, fraction_of
 from symtba.exact.tools.generators import Generators
 
@@ -32,7 +32,11 @@ class Fraction:
         self.below = below if below and top else Counter[int]()
 
     def _like(self, other: "Fraction | int") -> "Fraction":
-        return other if isinstance(other, Fraction) else self.field.lift(sp.S(other))
+        if not isinstance(other, Fraction):
+            return self.field.lift(sp.S(other))
+        if other.field is not self.field:  # its primes would be taken for others
+            raise ConvergenceError("the elements of two fields have met; this is a bug in symtba")
+        return other
 
     def _over(self, below: Counter[int]) -> fmpq_mpoly:
         """Return the numerator that belongs to a larger denominator."""
@@ -61,8 +65,7 @@ class Fraction:
     def __pow__(self, n: int) -> "Fraction":
         if n < 0:
             return self.field.reciprocal(self) ** -n
-        _require_small_power(self.top, n)
-        return Fraction(self.field, self.top**n, +Counter({prime: k * n for prime, k in self.below.items()}))
+        return Fraction(self.field, _power(self.top, n), +Counter({prime: k * n for prime, k in self.below.items()}))
 
     def __bool__(self) -> bool:
         return bool(self.field.ring.reduce(self.top))
@@ -83,12 +86,13 @@ class Fraction:
         return Fraction(self.field, top, +below)
 
 
-def _require_small_power(f: fmpq_mpoly, n: int) -> None:
-    if len(f) < 2 or n < 2:
-        return
-    terms = min(comb(n + len(f) - 1, n), prod(n * int(degree) + 1 for degree in f.degrees()))
-    if n > limits.DEGREE or terms > limits.TERMS:
-        raise InputError(f"a sum to the power {n} is too large to multiply out; take a lower power")
+def _power(f: fmpq_mpoly, n: int) -> fmpq_mpoly:
+    """Return f^n, unless that is too large. FLINT would end the process when it runs out of memory."""
+    if len(f) > 1 and n > 1:
+        terms = min(comb(n + len(f) - 1, n), prod(n * int(degree) + 1 for degree in f.degrees()))
+        if n > limits.DEGREE or terms > limits.TERMS:
+            raise InputError(f"a sum to the power {n} is too large to multiply out; take a lower power")
+    return f**n
 
 
 class Field:
@@ -99,7 +103,8 @@ class Field:
         self._symbols = list(reversed(self.generators.meanings))  # a relation then leads with its own symbol
         self.ring = Ring(self._symbols, [], self.generators.relations[::-1])
         self.primes: list[fmpq_mpoly] = []
-        self.prime_power = cache(lambda prime, k: self.primes[prime] ** k)
+        self.prime_power = cache(lambda prime, k: _power(self.primes[prime], k))
+        self._without_slope = [self.ring.index(chain[-1]) for chain in self.generators.derivatives.values()]
         self._log_slope = cache(lambda prime: self._slope_of(self.primes[prime]) * self.product({prime: -1}))
         self._lift = cache(self._lift_rational)
         self._slopes = {self.ring.index(x): self._lift(slope) for x, slope in self.generators.slopes.items()}
@@ -151,6 +156,16 @@ class Field:
         """Enclose the value of f where each symbol and each undefined function has a sample value."""
         with precision(SAMPLE_BITS):
             return ball(self.to_sympy(f), sample)
+
+    def evaluate(self, f: Fraction, values: Mapping[sp.Dummy, acb_series]) -> acb_series:
+        """Return f, with these series for its generators."""
+        power = cache(lambda place, k: values[self._symbols[place]] ** k)
+
+        def polynomial(p: fmpq_mpoly) -> acb_series:
+            terms = (prod((power(i, int(k)) for i, k in enumerate(ks) if k), start=acb(c)) for ks, c in p.terms())
+            return sum(terms, acb_series([], 2))
+
+        return polynomial(f.top) / prod(polynomial(self.primes[prime]) ** k for prime, k in f.below.items())
 
     # Products of primes.
 
@@ -220,6 +235,8 @@ class Field:
 
     def _slope_of(self, f: fmpq_mpoly) -> Fraction:
         degrees = f.degrees()
+        if any(degrees[i] > 0 for i in self._without_slope):
+            raise ConvergenceError("the field has run out of derivatives; this is a bug in symtba")
         return self.sum(slope * Fraction(self, f.derivative(i)) for i, slope in self._slopes.items() if degrees[i] > 0)
 
     def derive(self, f: Fraction) -> Fraction:
@@ -253,6 +270,11 @@ class Field:
         if self.degree(f, x) > limits.TERMS:
             raise InputError(f"{quote(self.to_sympy(f))} is of a degree over {limits.TERMS}; use lower powers")
         return [Fraction(self, part, f.below) for part in self.ring.coefficients(self.ring.reduce(f.top), x)]
+
+    def coefficient(self, f: Fraction, x: sp.Dummy, k: int) -> Fraction:
+        """Return what multiplies x^k in the numerator."""
+        variable = self.ring.lift(x)
+        return Fraction(self, self.ring.reduce(f.top) // variable**k % variable, f.below)
 
     def by_monomials(self, f: Fraction, symbols: Sequence[sp.Dummy]) -> Iterator[tuple[dict[sp.Dummy, int], Fraction]]:
         """Yield each monomial of these generators in the numerator, as its exponents, with what multiplies it."""

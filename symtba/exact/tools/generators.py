@@ -55,7 +55,8 @@ class Generators:
         meanings: what each symbol stands for. Those that are built on others come later.
         slopes: the derivative by y of each symbol, as a rational function of the symbols.
         relations: polynomials that vanish.
-        derivatives: for each undefined function, the symbols of it and of its derivatives, `depth` more than occur.
+        derivatives: for each undefined function, the symbols of it and of its derivatives. They go `depth`
+            beyond the highest derivative of any function. The last has no slope, and must not pass for a constant.
     """
 
     def __init__(self, expressions: Sequence[sp.Expr], y: sp.Symbol, depth: int) -> None:
@@ -70,8 +71,10 @@ class Generators:
         whole = sp.Tuple(*expressions)
         self._survey(whole)
         self.slopes[self._new(y)] = sp.S.One
-        for f in functions_of(whole, y):
-            self._add_function(f, depth + sp.ode_order(whole, f))
+        functions = functions_of(whole, y)
+        highest = max((sp.ode_order(whole, f) for f in functions), default=0)
+        for f in functions:
+            self._add_function(f, depth + highest)
         for x in expressions:
             self.rational(x)
 

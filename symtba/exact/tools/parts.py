@@ -1,25 +1,73 @@
 """The tool by_parts: an integrand up to a total derivative, which drops out of every period."""
 
+from collections.abc import Callable
 from itertools import pairwise
+from typing import NamedTuple
 
 import sympy as sp
+from flint import acb, acb_series
 
+from symtba.balls.enclosures import agree, ball, sample
 from symtba.balls.precision import isolated
-from symtba.errors import InputError, quote
-from symtba.exact.tools.arguments import functions_of, read_formula, read_variable, require_one_symbol_a_name
+from symtba.errors import ConvergenceError, InputError, quote
+from symtba.exact.tools.arguments import (
+    functions_of,
+    read_formula,
+    read_variable,
+    require_differentiable,
+    require_one_symbol_a_name,
+)
 from symtba.exact.tools.charts import Chart, Integrand, angle_charts, bases, plain_chart, step_of
 from symtba.exact.tools.field import Field, Fraction
 from symtba.exact.tools.hermite import local_exponents, reduce_by_parts
-from symtba.exact.tools.powers import OutsideError, Sorter, product
+from symtba.exact.tools.powers import OutsideError, Sorter, product, roots_out_of_denominators
 from symtba.exact.tools.writing import Root, in_powers
 from symtba.progress import progress_bar
 
 
-def _without_linear_derivatives(f: Fraction, roots: list[Root]) -> Fraction:
+class _Certificate(NamedTuple):
+    """The function g weight, whose derivative has been taken off. `in_y` writes a generator of g as a function of y."""
+
+    g: Fraction
+    weight: sp.Expr
+    in_y: Callable[[sp.Expr], sp.Expr] = sp.S
+
+    def derivative(self, y: sp.Symbol) -> acb:
+        """Return its derivative at sample values. This takes sympy's derivatives, and none of the field's."""
+
+        def with_slope(x: sp.Expr) -> acb_series:
+            return acb_series([ball(x, sample), ball(x.diff(y), sample)], 2)
+
+        field = self.g.field
+        values = {x: with_slope(self.in_y(meaning)) for x, meaning in field.generators.meanings.items()}
+        return (field.evaluate(self.g, values) * with_slope(self.weight))[1]
+
+
+class _Reduced(NamedTuple):
+    left: sp.Expr
+    certificates: list[_Certificate]
+
+
+def _total(parts: list[_Reduced]) -> _Reduced:
+    return _Reduced(sp.Add(*(part.left for part in parts)), [x for part in parts for x in part.certificates])
+
+
+def _confirm(expression: sp.Expr, reduced: _Reduced, y: sp.Symbol) -> None:
+    """Stop unless the expression differs from what is left of it by the derivative of the certificates."""
+
+    def sides() -> tuple[acb, acb]:
+        removed = (certificate.derivative(y) for certificate in reduced.certificates if certificate.g)
+        return ball(expression, sample), sum(removed, ball(reduced.left, sample))
+
+    if not agree(sides):
+        raise ConvergenceError("by_parts could not confirm that it dropped a derivative; this is a bug in symtba")
+
+
+def _without_linear_derivatives(f: Fraction, roots: list[Root]) -> tuple[Fraction, Fraction]:
     """Remove from f times the roots each derivative of an undefined function that is the highest in a term, and linear.
 
     Such a term is z h(x), where z = x'. Up to lower derivatives it is a total derivative as far as h has an
-    antiderivative by x, and Hermite's reduction finds how far that is.
+    antiderivative by x, and Hermite's reduction finds how far that is. Return the certificate, and what is left.
     """
     field = f.field
     exponents = local_exponents(field, [(root.base, root.exponent) for root in roots])
@@ -28,6 +76,7 @@ def _without_linear_derivatives(f: Fraction, roots: list[Root]) -> Fraction:
     lower = {z: x for chain in chains for x, z in pairwise(chain)}
     orders = {x: k for chain in chains for k, x in enumerate(chain)}
     rising = sorted(orders, key=orders.__getitem__)
+    certificate = []
     for z in filter(lower.__contains__, reversed(rising)):
         higher = rising[rising.index(lower[z]) + 1 :]
         if field.holding([*exponents, *f.below], *higher):
@@ -35,10 +84,11 @@ def _without_linear_derivatives(f: Fraction, roots: list[Root]) -> Fraction:
         linear = field.sum(h for monomial, h in field.by_monomials(f, higher) if monomial == {z: 1})
         g, _ = reduce_by_parts(linear, exponents, lower[z])
         f = (f - field.derive(g) - g * log_slope).cancelled()
-    return f
+        certificate.append(g)
+    return field.sum(certificate), f
 
 
-def _with_functions(expression: sp.Expr, y: sp.Symbol) -> sp.Expr:
+def _with_functions(expression: sp.Expr, y: sp.Symbol) -> _Reduced:
     terms = Sorter(lambda base, exponent: not exponent.is_Integer and bool(functions_of(base, y)))(expression)
     reduced = []
     for weight, rational in terms.items():
@@ -48,8 +98,9 @@ def _with_functions(expression: sp.Expr, y: sp.Symbol) -> sp.Expr:
         roots = [Root(base, field.lift(base), exponent) for base, exponent in powers]
         if any(root.exponent.has(y) or not root.base for root in roots):
             raise InputError(f"cannot reduce {quote(product(weight))}; take constant powers of what is not zero")
-        reduced.append(in_powers(_without_linear_derivatives(field.lift(rational).cancelled(), roots), roots))
-    return sp.Add(*reduced)
+        certificate, left = _without_linear_derivatives(field.lift(rational).cancelled(), roots)
+        reduced.append(_Reduced(in_powers(left, roots), [_Certificate(certificate, product(weight))]))
+    return _total(reduced)
 
 
 def _require_independent(field: Field, y: sp.Symbol) -> None:
@@ -60,20 +111,23 @@ def _require_independent(field: Field, y: sp.Symbol) -> None:
             raise InputError(f"cannot reduce {quote(meaning)}; name it anew, as an undefined function of {y}")
 
 
-def _in_chart(expression: sp.Expr, chart: Chart) -> sp.Expr:
+def _in_chart(expression: sp.Expr, chart: Chart) -> _Reduced:
     integrand = Integrand(expression, chart, step_of(chart, bases(expression, chart.y)))
     field = integrand.field
-    terms = []
+    terms, certificates = [], []
+    dy_dx = 1 / chart.power(integrand.step).diff(chart.y)
     for term in integrand.terms:
-        _, left = reduce_by_parts(term.f, local_exponents(field, integrand.weight(term)), integrand.x)
+        certificate, left = reduce_by_parts(term.f, local_exponents(field, integrand.weight(term)), integrand.x)
+        weight = product(term.written) * integrand.weight_in_y(term.in_x)
+        certificates.append(_Certificate(certificate, weight * dy_dx, integrand.in_y))
         for monomial, coefficient in field.by_monomials(left, [integrand.x]):
             power = field.generators.meanings[integrand.x] ** monomial.get(integrand.x, 0)
             factors = (integrand.in_y(factor) for factor in (power, *field.written(coefficient)))
-            terms.append(sp.Mul(product(term.written), integrand.weight_in_y(term.in_x), *factors))
-    return sp.Add(*terms)
+            terms.append(sp.Mul(weight, *factors))
+    return _Reduced(sp.Add(*terms), certificates)
 
 
-def _without_functions(expression: sp.Expr, y: sp.Symbol) -> sp.Expr:
+def _without_functions(expression: sp.Expr, y: sp.Symbol) -> _Reduced:
     for chart in angle_charts(expression, y):
         try:
             return _in_chart(expression, chart)
@@ -84,7 +138,7 @@ def _without_functions(expression: sp.Expr, y: sp.Symbol) -> sp.Expr:
     except OutsideError:
         if not expression.is_Add:
             raise
-    return sp.Add(*(_without_functions(term, y) for term in expression.args))
+    return _total([_without_functions(term, y) for term in expression.args])
 
 
 def _apart(expression: sp.Expr, y: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
@@ -112,6 +166,7 @@ def by_parts(expression: sp.Expr, y: sp.Symbol) -> sp.Expr:
 
     Raises:
         InputError: if the expression is of another kind, or too large.
+        ConvergenceError: if what it dropped is not the derivative of its certificate, which it tests at sample values.
 
     >>> y, E = sp.symbols("y E")
     >>> by_parts((y**4 - E) ** sp.Rational(-3, 2), y)
@@ -122,7 +177,11 @@ def by_parts(expression: sp.Expr, y: sp.Symbol) -> sp.Expr:
     """
     expression, y = read_formula(expression, "the integrand"), read_variable(y)
     require_one_symbol_a_name(expression, y)
+    require_differentiable(expression, y)
     with progress_bar():
-        general, explicit = _apart(expression, y)
-        reduced, left_over = _apart(_with_functions(general, y), y)
-        return reduced + _without_functions(explicit + left_over, y)
+        general, explicit = _apart(roots_out_of_denominators(expression, y), y)
+        first = _with_functions(general, y)
+        with_functions, left_over = _apart(first.left, y)
+        reduced = _total([first._replace(left=with_functions), _without_functions(explicit + left_over, y)])
+    _confirm(expression, reduced, y)
+    return reduced.left

@@ -51,6 +51,17 @@ def product(weight: Weight) -> sp.Expr:
     return sp.Mul(*(base**exponent for base, exponent in weight))
 
 
+def roots_out_of_denominators(f: sp.Expr, y: sp.Symbol) -> sp.Expr:
+    """Undo what `expand` makes of a denominator such as (1 + y)^(3/2), which is sqrt(1 + y) + y sqrt(1 + y)."""
+    sort = Sorter(lambda base, exponent: not exponent.is_Integer and base != y and base.has(y))
+    gathered = {}
+    for x in f.atoms(sp.Pow):
+        if x.base.is_Add and x.exp.is_Integer and x.exp < 0 and len(terms := sort(x.base)) == 1 and any(terms):
+            ((weight, rational),) = terms.items()
+            gathered[x] = (product(weight) * sp.factor_terms(rational)) ** x.exp
+    return f.xreplace(gathered)
+
+
 class Sorter:
     """A way to sort terms: `belongs` tells which powers go into the weights.
 

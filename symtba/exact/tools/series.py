@@ -90,6 +90,14 @@ def _require_affordable(sizes: list[int], order: int, N: int) -> None:
     limits.require_time(products * words / _PRODUCTS_A_SECOND, f"order {order}", remedy)
 
 
+def _require_visible(equation: LinearEquation, lowest: int, order: int) -> None:
+    """Refuse the orders that an O(...) hides. Each a_kj first enters S_(j-1), with j counted from `lowest`."""
+    if equation.hidden is None or order < (first := equation.hidden - lowest - 1):
+        return
+    remedy = f"ask for order={first - 1}, or give" if first > -1 else "give"
+    raise InputError(f"the O(...) in the equation hides S_n from n = {max(first, -1)} on; {remedy} more of its terms")
+
+
 class _Curve:
     """The curve of an equation, and the field in which its series is found."""
 
@@ -103,6 +111,7 @@ class _Curve:
         for f in present.values():
             field.require_decided(f)
         lowest = min((j for _, j in present), default=0)
+        _require_visible(equation, lowest, order)
         self.a = {(k, j - lowest): f for (k, j), f in present.items()}
         on_curve = {k: f for (k, j), f in self.a.items() if j == 0}
         if len(on_curve) < 2:

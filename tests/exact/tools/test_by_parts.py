@@ -5,9 +5,11 @@ import random
 import numpy as np
 import pytest
 import sympy as sp
+from flint.utils.flint_exceptions import IncompatibleContextError
 from support import slowly
 
-from symtba import InputError, Mathieu, by_parts, periods, riccati
+from symtba import ConvergenceError, InputError, Mathieu, by_parts, periods, riccati
+from symtba.exact.tools.field import Field
 
 y, hbar, a, c, E, s = sp.symbols("y hbar a c E s")
 psi, V, W = (sp.Function(name)(y) for name in ("psi", "V", "W"))
@@ -120,6 +122,47 @@ def test_a_total_derivative_vanishes(g):
     assert by_parts(g.diff(y), y) == 0
 
 
+@pytest.mark.parametrize("weight", [V, sp.sqrt(V), V**3 / W, y * V.diff(y)], ids=str)
+@pytest.mark.parametrize("order", [3, 5])
+def test_a_derivative_moves_from_one_function_to_another(weight, order):
+    f, values = weight * W.diff(y, order), {V: (y**2 - HALF**2) / (y - 3), W: 2 + 1 / (y - HALF**3) / 5}
+    assert_same_period(f.subs(values).doit(), by_parts(f, y).subs(values).doit(), circle(0, 1.2))
+
+
+def test_the_field_does_not_take_its_last_derivative_for_a_constant():
+    field = Field([V], y, depth=1)
+    slope = field.derive(field.lift(V))
+    assert field.to_sympy(slope) == V.diff(y)
+    with pytest.raises(ConvergenceError, match="run out of derivatives"):
+        field.derive(slope)
+
+
+def test_two_rings_with_as_many_generators_do_not_mix():
+    first, second = Field([a], y), Field([c], y)
+    with pytest.raises(ConvergenceError, match="two fields"):
+        first.lift(a) + second.lift(c)
+    with pytest.raises(ConvergenceError, match="another ring"):
+        first.ring.to_sympy(second.lift(c).top)
+    with pytest.raises(IncompatibleContextError):
+        first.lift(a).top * second.lift(c).top
+
+
+@pytest.mark.parametrize("f", [V * W.diff(y, 3), (y**4 - E) ** (-5 * HALF), sp.cos(y) ** 2 / sp.sqrt(2 + sp.cos(y))])
+def test_a_wrong_derivative_in_the_field_does_not_pass(monkeypatch, f):
+    for name in ("derive", "partial"):
+        right = getattr(Field, name)
+        monkeypatch.setattr(Field, name, lambda *given, right=right: right(*given) * given[0].lift(sp.S(2)))
+    with pytest.raises(ConvergenceError, match="could not confirm"):
+        by_parts(f, y)
+
+
+def test_an_expanded_denominator_and_high_powers():
+    f = (y**2 + y + 3) ** (-5 * HALF) * y**4
+    assert by_parts(sp.expand(f), y) == by_parts(f, y) != 0
+    assert by_parts(y ** -(10**9), y) == 0
+    assert by_parts((y**2 + 1) ** -300, y) == sp.binomial(598, 299) / 4**299 / (y**2 + 1)
+
+
 def test_residues_stay():
     assert by_parts(y**2 + 1 / y + 1 / (y - 1) ** 2 + y * V.diff(y), y) == 1 / y - V
     assert by_parts(sp.sqrt(y**2 - E), y) == -E / (2 * sp.sqrt(y**2 - E))
@@ -152,6 +195,11 @@ def test_the_hbar_squared_term_of_the_periods_follows_from_the_curves_own_equati
         (1 / (1 + sp.sqrt(V)), y, "adds unlike powers"),
         ((y**2 - 2 * sp.sqrt(2) * y + 2) ** (-5 * HALF), y, "repeated zero"),
         (y**10**5 / sp.sqrt(y**2 + y + 1), y, "degree over"),
+        ((y**4 - a) ** sp.Rational(-2000001, 2), y, "order 1000000 is over the limit"),
+        ((y**4 - a) ** sp.Rational(2000001, 2), y, "too large"),
+        (y ** -(10**9) * sp.sqrt(1 + y), y, "over the limit"),
+        (V.diff((y, a)), y, "is a symbol; put a whole number"),
+        (0**y, y, "0 or infinite"),
     ],
     ids=lambda x: x if isinstance(x, str) else "",
 )

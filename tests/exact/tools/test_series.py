@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import re
 
 import pytest
 import sympy as sp
@@ -166,6 +167,43 @@ def test_the_ways_to_write_one_equation(ode, options):
     assert riccati(ode, **options).S == riccati(schroedinger(y)).S
 
 
+@pytest.mark.parametrize("factor", [1, -1, sp.I, 2 - sp.I, -a], ids=str)
+@pytest.mark.parametrize(
+    "small", [sp.sqrt(k), sp.exp(-3 * k), k**3, 1 / sp.sqrt(k + 1), 2**-k, 1 / sp.log(k), sp.exp(1 - sp.I * k)], ids=str
+)
+def test_an_expression_for_hbar_gives_a_series_that_solves_the_equation(small, factor):
+    """Of the first order, so that the series ends, and is put back exactly."""
+    ode = small * psi.diff(y) - (y + small * y**2 + 3 * small**2) * psi
+    S = riccati(ode, 2, hbar=factor * small).S
+    total = sum((factor * small) ** n * term for n, term in S.items())
+    assert sp.expand(ode.subs(psi.diff(y), total * psi)) == 0
+    second = riccati(small**2 * psi.diff(y, 2) - y * psi, 0, hbar=factor * small).S
+    assert sp.expand(second[-1] ** 2 - factor**2 * y) == 0
+
+
+def test_a_hyperbolic_function_of_the_parameter_is_a_sum_of_its_powers():
+    assert {-1: y / 2, 0: 0, 1: y / 2} == riccati(psi.diff(y) - y * sp.cosh(k) * psi, 1, hbar=sp.exp(-k)).S
+
+
+def test_an_order_term_leaves_the_orders_that_it_does_not_hide():
+    assert riccati(schroedinger(y + sp.O(hbar**2)), 0).S == riccati(schroedinger(y), 0).S
+    at_large_k = psi.diff(y, 2) - k**2 * (y + 1 / k + sp.O(k**-3, (k, sp.oo))) * psi
+    assert riccati(at_large_k, 1, hbar=1 / k).S == riccati(schroedinger(y + hbar), 1).S
+    assert {-1: y} == riccati(hbar * psi.diff(y) - y * psi + sp.O(hbar**2), -1).S
+
+
+def test_an_energy_goes_to_mathematica_under_another_name():
+    E, l = sp.symbols("E l")
+    series = riccati(schroedinger(l / y**2 + sp.E - E), 0)
+    code = render(series, "mathematica")
+    assert "myE: your E, renamed because Mathematica has its own E" in code
+    assert {"E", "myE"} <= set(re.findall(r"\w+", re.search(r"Sn\[-1\] = .*", code)[0]))
+    for result in (series, series.S[0]):
+        assert "index" not in render(result, "python")
+    with pytest.raises(InputError, match="would clash"):
+        render(E + sp.Symbol("myE"), "mathematica")
+
+
 def test_the_unknown_is_found_beside_a_differentiated_potential():
     series = riccati(hbar**2 * sp.Derivative(V * psi.diff(y), y) - psi, 0)
     assert (series.func, series.S[0]) == (psi, -V.diff(y) / (4 * V))
@@ -232,6 +270,15 @@ def test_a_name_that_a_format_cannot_hold_is_refused(name):
         (schroedinger((1 + y) ** 10**5), {}, "too large"),
         (schroedinger(y**10**9 - 1), {}, "degree over"),
         (schroedinger(y**4 + a * y**2 + k * y + theta), {"order": 200}, "over 1000000 terms"),
+        (schroedinger(y + sp.O(hbar**2)), {"order": 1}, "hides S_n from n = 1 on; ask for order=0"),
+        (hbar * psi.diff(y) - y * psi + sp.O(hbar**2), {"order": 0}, "hides S_n from n = 0 on"),
+        (schroedinger(y) + sp.O(hbar**2), {}, "swallow every derivative"),
+        (schroedinger(y + sp.O(y**2)), {}, "is no order in hbar"),
+        (schroedinger(y + sp.O(1 / hbar, (hbar, sp.oo))), {}, "is no order in hbar"),
+        (sp.sqrt(k) * psi.diff(y) - psi, {"hbar": sp.sqrt(-k)}, "cannot write the equation in hbar"),
+        (hbar * psi.diff((y, k)) - psi, {}, "is a symbol; put a whole number"),
+        (schroedinger(0**y), {}, "0 or infinite"),
+        (Mathieu(20, Nf=30), {}, "symbolic masses are too many"),
         (Mathieu(1), {"hbar": hbar}, "equation of your own"),
     ],
     ids=lambda x: x if isinstance(x, str) else "",
