@@ -4,6 +4,7 @@ import re
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 
 import paper
 import pytest
@@ -64,6 +65,19 @@ def test_subdominant_solutions_solve_the_equation_far_out(name, side):
     ratio = sp.expand(psi.diff(y, 4) / psi) / (sp.exp(4 * theta) * (sp.exp(b * y) + sp.exp(-y / b)) / 2)
     # Both orders are right only if the error falls as the square of the local wavelength, here about e^-20.
     assert_close(ratio.subs({theta: 0, y: 120 if side > 0 else -54}), 1, 15)
+
+
+@pytest.mark.parametrize("r", [2, 3])
+def test_the_page_says_which_equation_psi_plus_solves(r):
+    (step,) = (x for x in derive(Mathieu(r), "asymptotics").topics["asymptotics"] if x.name == "psi_plus")
+    far = {theta: 0, y: 100}
+    ratio = (step.right.diff(y, r + 1) / (sp.exp((r + 1) * theta) * sp.cosh(y) * step.right)).expand().subs(far)
+    assert_close(ratio, (-1) ** (r + 1), 15)
+    assert step.mentions[-1] == F("chi")(-sp.Symbol("ddy")) * F("psi")(y)
+    assert ("before their shift" in step.text) == (r == 2)
+    assert (
+        "psi_+ belongs to its adjoint" in " ".join(render(derive(Mathieu(r), "asymptotics"), only="psi_plus").split())
+    ) == (r == 2)
 
 
 @pytest.mark.parametrize("b", COUPLINGS)
@@ -239,7 +253,7 @@ def test_laplace_transform_obeys_the_equation():
 
 
 @pytest.mark.parametrize("r", [1, 2, 3, *slowly(4, 5, 6)])
-def test_central_charge_three_ways(r):
+def test_central_charge_from_the_tba_and_from_the_series(r):
     found = formulas(r, "ceff")
     roots = sp.symbols(f"lambda1:{r + 2}")
     if r in paper.C_EFF_IN_H:
@@ -276,13 +290,21 @@ def test_a_derivation_that_does_not_close_stops(monkeypatch):
     module = import_module("symtba.exact.derivation.central_charge")
     right = module.average_polynomials
     monkeypatch.setattr(module, "average_polynomials", lambda *given: {1: right(*given)[1] + sp.Rational(1, 10**9)})
-    with pytest.raises(ConvergenceError, match="three values of c_eff"):
+    with pytest.raises(ConvergenceError, match="two values of c_eff"):
         derive(Mathieu(3), "ceff")
 
 
 def test_a_rewriting_that_changes_the_value_stops():
     confirm("it holds", sp.sin(2 * x) * F("f")(a), 2 * sp.sin(x) * sp.cos(x) * F("f")(a))
-    for wrong in (F("f")(k), F("f")(a) + sp.Rational(1, 10**60)):
+    zero = sp.sin(x) ** 2 + sp.cos(x) ** 2 - 1
+    confirm("it holds", sp.cot(x) * sp.tan(x) + sp.coth(x) * sp.tanh(x), 2 * sp.sech(x) * sp.cosh(x) + 10**200 * zero)
+    for wrong in (
+        F("f")(k),
+        F("f")(a) + sp.Rational(1, 10**60),
+        1 / zero,
+        sp.log(zero),
+        F("f")(a) + 1 + 10**200 * zero,
+    ):
         with pytest.raises(ConvergenceError, match="could not show that it holds"):
             confirm("it holds", wrong, F("f")(a))
 
@@ -291,6 +313,30 @@ def test_a_rewriting_that_changes_the_value_stops():
     ("module", "right", "wrong"),
     [
         ("curve", "- lower + P**N", "+ lower + P**N"),
+        ("curve", "shift, (_, right) = sp.I * sp.pi / N", "shift, (_, right) = 2 * sp.I * sp.pi / N"),
+        ("asymptotics", "unshifted = left, -right", "unshifted = left, right"),
+        ("asymptotics", "adjoint = chi(-d_dy)", "adjoint = chi(d_dy)"),
+        ("asymptotics", "shift = sp.I * sp.pi / equation.N", "shift = 2 * sp.I * sp.pi / equation.N"),
+        ("asymptotics", "exponent = -side *", "exponent = side *"),
+        ("asymptotics", "* N / rate)", "* 2 * N / rate)"),
+        ("recursion", "left = B_k(N, y) + total", "left = B_k(N, y) - total"),
+        ("integrals", "* moment(k)) / -upper", "* moment(k)) / upper"),
+        ("integrals", "return -s * t * f + f.diff(t)", "return s * t * f + f.diff(t)"),
+        ("integrals", "(1 - x) ** (q - 1), (x, 0, 1)", "(1 - x) ** q, (x, 0, 1)"),
+        ("integrals", "sp.exp(-y / (b * N))) / 2**power", "sp.exp(-y / (b * N))) / 2"),
+        ("integrals", "coefficient = sp.Mul(-1, R,", "coefficient = sp.Mul(1, R,"),
+        ("systems", "outer = minor(a, 1, 1)", "outer = 2 * minor(a, 1, 1)"),
+        ("dilogarithm", "L, gap = -LINE,", "L, gap = LINE,"),
+        ("dilogarithm", "sp.Eq(x, theta - theta_prime)", "sp.Eq(x, theta_prime - theta)"),
+        ("dilogarithm", "first, second = _L, -_L.diff(theta)", "first, second = _L, _L.diff(theta)"),
+        ("central_charge", "front, integrand, weight = -1 / sp.pi", "front, integrand, weight = 1 / sp.pi"),
+        ("central_charge", "sp.exp(theta) * nt.L_at(a, theta), sp.sin", "nt.L_at(a, theta), sp.sin"),
+        ("central_charge", "sp.sin(sp.pi * a / N)\n", "sp.sin(2 * sp.pi * a / N)\n"),
+        ("central_charge", "return in_roots.LC() / squares.LC()", "return in_roots.LC()"),
+        ("central_charge", "** 2 - 2 * equation.coefficient(2)", "** 2 + 2 * equation.coefficient(2)"),
+        ("flavours", "sp.exp(-y / 2), nt.M_on_psi(nt.d_dy - HALF)", "sp.exp(-y / 2), nt.M_on_psi(nt.d_dy + HALF)"),
+        ("flavours", "z ** (-x / 2) * _over", "z ** (x / 2) * _over"),
+        ("flavours", "pure = sp.sqrt(z) *", "pure = z *"),
         ("curve", "last = paper_sign(r, N)", "last = -paper_sign(r, N)"),
         ("integrals", "= -R_n(n) * potential_integral", "= R_n(n) * potential_integral"),
         ("integrals", "continued = potential_integral(-power", "continued = potential_integral(power"),
@@ -319,7 +365,7 @@ def test_a_rewriting_that_changes_the_value_stops():
     ],
 )
 @pytest.mark.slow
-def test_a_wrong_line_stops_the_derivation(module, right, wrong):
+def test_a_wrong_line_stops_the_derivation(module, right, wrong, monkeypatch):
     """The module runs from a changed copy of its source."""
     source = Path(import_module(f"symtba.exact.derivation.{module}").__file__).read_text()
     assert source.count(right) == 1
@@ -327,20 +373,38 @@ def test_a_wrong_line_stops_the_derivation(module, right, wrong):
     with pytest.raises(ConvergenceError, match="could not show"):
         if module == "fourier":
             changed["varphi_sum"](), changed["varphi_mode"]()
+        if module == "dilogarithm":
+            monkeypatch.setattr("symtba.exact.derivation.central_charge.dilogarithm", SimpleNamespace(**changed))
+            derive(Mathieu(3), "ceff")
         for r in (3, "any"):
             for name in (name for name in changed if re.fullmatch(r"([a-z]+_)?steps", name)):
-                list(changed[name](Mathieu(r)))
+                list(changed[name](Mathieu(r, Nf=2 * (module == "flavours"))))
 
 
 def test_what_is_quoted_says_so_in_every_format():
-    result = derive(Mathieu(2), "boundary")
-    assert [step.name for step in result.topics["boundary"] if step.quoted] == ["laplace", "g", "log_Q"]
+    result, data = derive(Mathieu(2), "boundary"), ["h_1", "h_2", "C_1", "C_2"]
+    assert [step.name for step in result.topics["boundary"] if step.quoted] == ["laplace", "g", "log_Q", *data]
     for form in ("text", "latex", "jupyter"):
         assert render(result, form, only="g").count("(quoted)") == 1 and "(quoted)" not in render(
-            result, form, only="h_1"
+            result, form, only="epsilon"
         )
     for form in ("json", "python", "mathematica"):
         assert re.search(r"quoted\W+laplace\W+g\W+log_Q", render(result, form))
+
+
+@pytest.mark.parametrize(
+    ("topic", "name"), [("flavours", "flavour_Q_1"), ("integrals", "q_integral"), ("ceff", "ceff_h_1")]
+)
+def test_what_is_not_derived_is_marked(topic, name):
+    assert "(quoted)" in render(derive(Mathieu(1, Nf=int(topic == "flavours")), topic), only=name)
+
+
+def test_the_formulas_inside_the_sentences_on_c_eff():
+    steps = {step.name: step.mentions for step in derive(Mathieu(2), "ceff").topics["ceff"]}
+    *_, line, gap, length = steps["ceff_J_far_left"]
+    assert (line, gap, length) == (-F("h")(a) * theta - 2 * F("Ca")(a), sp.Eq(x, theta - sp.Symbol("thetaprime")), x)
+    terms = [sp.Mul(*steps["ceff_moment"][-3:]).subs(a, i) / F("La")(i, theta) for i in (1, 2)]
+    assert sp.Matrix(terms) == sp.exp(theta) * paper.MOMENTS["q", 2, 1]
 
 
 def test_topics_by_their_usual_names():

@@ -18,6 +18,7 @@ from symtba.equation import (
 )
 from symtba.errors import InputError, quote
 from symtba.exact.derivation import (
+    asymptotics,
     baxter,
     boundary,
     bps,
@@ -52,9 +53,9 @@ _Q = "equation", "Q"
 _Y = *_Q, "shifts", "Y"
 _TBA = *_Y, "pseudoenergies", "expansion", "TBA"
 TOPICS = {
-    "curve": Topic("The equation", curve.equation_steps, gives=("equation",)),
+    "curve": Topic("The equation", curve.steps, gives=("equation",)),
     "riccati": Topic("The Riccati recursion", recursion.steps, ("equation",), ("series",)),
-    "asymptotics": Topic("Subdominant solutions", curve.asymptotic_steps, ("equation", "series")),
+    "asymptotics": Topic("Subdominant solutions", asymptotics.steps, ("equation", "series")),
     "integrals": Topic("The WKB integrals", integrals.steps, ("equation", "series", "Q")),
     "systems": Topic("Q-system and Y-system", systems.system_steps, _Q, ("shifts", "Y")),
     "masses": Topic("Masses", systems.mass_steps, (*_Y, "expansion")),

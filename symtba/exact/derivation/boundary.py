@@ -4,8 +4,11 @@ import sympy as sp
 
 from symtba.equation import Mathieu, beta, theta, y
 from symtba.exact.derivation.proofs import at_rank, confirm, ranks, term_of
-from symtba.exact.derivation.steps import Index, Lines, a, j, k, nodes, quoted, s, say, step, total, x
+from symtba.exact.derivation.steps import Index, Lines, a, j, k, nodes, quoted, s, say, shift, step, total, x
+from symtba.exact.derivation.systems import jacobi, logarithm
 from symtba.exact.notation import C, Q_at, chi, epsilon_at, g, h, psi_minus, root
+
+LINE = h(a) * theta + 2 * C(a)  # eps_a far to the left
 
 
 def _weight(equation: Mathieu) -> sp.Expr:
@@ -52,12 +55,17 @@ def _laplace_steps(equation: Mathieu) -> Lines:
 
 
 def _confirm_line(equation: Mathieu, log_Q: sp.Expr, lines: dict[Index, sp.Expr]) -> None:
-    """Compare the printed form of each eps_a with the second difference of the printed log Q_a."""
+    """Compare the printed form of each eps_a with what the definition of Y_a makes of the printed log Q_a."""
+    Y, turn = jacobi(shift(equation)).Y, sp.Dummy()  # pi/N, which drops out
     for rank in ranks(equation):
         at_nodes = [at_rank(log_Q.xreplace({a: sp.S(i)}), rank) for i in range(rank + 2)]
         for i in range(1, rank + 1):
+
+            def term(d: sp.Expr, by: sp.Expr, i: int = i, at_nodes: list = at_nodes) -> sp.Expr:
+                return at_nodes[i + d].subs(theta, theta + sp.I * by * turn)
+
             printed = lines[i] if i in lines else at_rank(lines[a].xreplace({a: sp.S(i)}), rank)
-            confirm("this is the second difference", printed, at_nodes[i + 1] + at_nodes[i - 1] - 2 * at_nodes[i])
+            confirm("this is the second difference", printed, -logarithm(Y, term))
 
 
 def steps(equation: Mathieu) -> Lines:
@@ -77,16 +85,15 @@ def steps(equation: Mathieu) -> Lines:
     yield say("In the determinant of size {}, the term with the first {} roots is the largest, so that", a, a)
     yield quoted(step("log_Q", sp.log(Q_at(a, theta)), log_Q.replace(g, pair), relation="~", short=log_Q))
 
-    line = h(a) * theta + 2 * C(a)
     slopes = {node: slope(equation, node) for node, _ in nodes(equation)}
     constants = {node: _constant(equation, node) for node in slopes}
-    lines = {node: line.xreplace({h(a): slopes[node], C(a): constants[node]}) for node in slopes}
+    lines = {node: LINE.xreplace({h(a): slopes[node], C(a): constants[node]}) for node in slopes}
     _confirm_line(equation, log_Q, lines)
     text = "The pseudoenergy is the second difference of this in {}. So it has a slope {} and a constant {},"
     yield say(text, a, h(a), C(a))
-    yield step("epsilon", epsilon_at(a, theta), line, relation="~")
-    yield say("which are")
+    yield step("epsilon", epsilon_at(a, theta), LINE, relation="~")
+    yield say("which rest on that quoted form, and are")
     for node, ending in nodes(equation):
-        yield step(f"h{ending}", h(node), slopes[node])
+        yield quoted(step(f"h{ending}", h(node), slopes[node]))
     for node, ending in nodes(equation):
-        yield step(f"C{ending}", C(node), constants[node].replace(g, pair), short=constants[node])
+        yield quoted(step(f"C{ending}", C(node), constants[node].replace(g, pair), short=constants[node]))

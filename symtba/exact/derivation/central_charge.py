@@ -1,17 +1,17 @@
-"""c_eff three times over: from the TBA, from the roots, and from the WKB coefficient."""
+"""c_eff in two independent ways: from the TBA with its slopes far to the left, and from the WKB coefficient."""
 
 from itertools import combinations
 
 import sympy as sp
 
-from symtba.equation import Mathieu, has_any_rank, theta
+from symtba.equation import Mathieu, theta
 from symtba.exact import notation as nt
 from symtba.exact.averages import average_polynomials
 from symtba.exact.derivation import dilogarithm
 from symtba.exact.derivation.boundary import slope
 from symtba.exact.derivation.kernels import moment_integrand
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks, term_of
-from symtba.exact.derivation.steps import ALL_THETA, Index, Lines, a, j, n, nodes, numbered, say, step, total, x
+from symtba.exact.derivation.steps import ALL_THETA, Index, Lines, a, j, n, nodes, numbered, quoted, say, step, total, x
 from symtba.exact.integrals import effective_central_charge, mass_factor, potential_integral, sin_pi
 from symtba.exact.notation import a_prime, c_eff, h, root
 
@@ -39,21 +39,13 @@ def _wkb_factor(*, general: bool) -> sp.Expr:
     return sp.simplify(sp.factor(sp.expand_trig(sp.expand(factor))))
 
 
-def _sum_of_squares(equation: Mathieu, form: sp.Expr) -> sp.Expr:
+def _sum_of_squares(form: sp.Expr, rank: int) -> sp.Expr:
     """Return the number by which the quadratic form in the h_a is a multiple of the sum of the squared roots."""
-    if has_any_rank(equation):
-        # With partial sums L_a of the roots, h is a multiple of the Cartan matrix on L, and the form telescopes.
-        L = sp.Function("L")
-        gap = (L(a) - L(a - 1)) - (L(a + 1) - L(a))
-        edge = sp.Lambda(j, L(j) * (L(j) - L(j + 1)))
-        prove("the form telescopes", L(a) * gap - (L(a) - L(a - 1)) ** 2 - edge(a) + edge(a - 1))
-        return sp.S.One
-    roots = [root(i) for i in range(1, equation.N)]
+    roots = [root(i) for i in range(1, rank + 1)]
     last = -sum(roots)
-    gaps = {h(i): (root(i) - root(i + 1)).subs(root(equation.N), last) for i in range(1, equation.N)}
-    in_roots = sp.Poly(form.xreplace(gaps), *roots)
+    gaps = {h(i): (root(i) - root(i + 1)).subs(root(rank + 1), last) for i in range(1, rank + 1)}
+    in_roots = sp.Poly(at_rank(form, rank).xreplace(gaps), *roots)
     squares = sp.Poly(sum(z**2 for z in [*roots, last]), *roots)
-    prove("the form is the sum of squares", (in_roots * squares.LC() - squares * in_roots.LC()).as_expr())
     return in_roots.LC() / squares.LC()
 
 
@@ -74,6 +66,13 @@ def _confirm_roots(equation: Mathieu, in_slopes: sp.Expr, in_roots: sp.Expr) -> 
         confirm("the slopes give the sum of squares", at_rank(in_roots, rank).xreplace(last), derived.xreplace(last))
 
 
+def _confirm_newton(equation: Mathieu, squares: sp.Expr) -> None:
+    """Compare with the logarithm of chi/x^N, in which the sum of the squared roots stands beside -1/(2 x^2)."""
+    v = sp.Dummy()  # 1/x
+    reversed_chi = sp.Add(*(equation.coefficient(i) * v**i for i in range(3)))
+    confirm("this is the sum of the squares", squares, -sp.log(reversed_chi).diff(v, 2).subs(v, 0))
+
+
 def _kernel_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     r, N = equation.r, equation.N
     per_node, weight = dilogarithm.contributions(definition)
@@ -86,18 +85,19 @@ def _kernel_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     yield step("ceff_kernel", c_eff, in_slopes, short=in_brackets)
 
     unit = slope(equation, a).diff(root(a))
-    multiple = sp.simplify(scale * unit**2 * _sum_of_squares(equation, form))
+    multiple = sp.simplify(scale * unit**2 * _sum_of_squares(form, ranks(equation)[0]))
     in_roots = per_node * r + multiple * total(lambda i: root(i) ** 2, j, 1, N)
     _confirm_roots(equation, in_slopes, in_roots)
-    yield say("Second, we write this in the roots. The Q-functions far to the left give the slopes as")
+    yield say("We write this in the roots. The Q-functions far to the left give the slopes as")
     for node, ending in nodes(equation):
-        yield step(f"ceff_h{ending}", h(node), slope(equation, node))
+        yield quoted(step(f"ceff_h{ending}", h(node), slope(equation, node)))
     yield say("As the roots sum to zero, the form becomes a sum of squares,")
     yield step("ceff_roots", c_eff, in_roots)
 
     squares = equation.coefficient(1) ** 2 - 2 * equation.coefficient(2)
     in_moduli = sp.expand(per_node * r + multiple * squares)
-    prove("the three values of c_eff agree", in_moduli - effective_central_charge(equation))
+    _confirm_newton(equation, squares)
+    prove("this is the c_eff of the other commands", in_moduli - effective_central_charge(equation))
     yield say("By Newton's identity for {}, the squares of its roots sum to {}, and so", nt.chi(x), squares)
     yield step("ceff_moduli", c_eff, in_moduli)
 
@@ -105,25 +105,24 @@ def _kernel_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
 def _wkb_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     N, b = sp.S(equation.N), equation.b
     first_moment = -sp.pi * sin_pi(1 / N) * c_eff / (6 * nt.m_a(1))
-    mass = nt.m_a(1) * sp.sin(sp.pi * a / N) / sp.sin(sp.pi / N)
-    at_one_node = first_moment.subs(c_eff, term_of(definition).subs(nt.m_a(a), mass))
-    confirm("c_eff is the first moment", at_one_node, moment_integrand(equation).subs({n: 1, a_prime: a}))
-    yield say(
-        "Third, we use the WKB series. Expanding the kernel at large {} gives {} as {} times the integral of {}, "
-        "summed over the nodes with the weights {}. The masses are proportional to the same weights, so that",
-        theta,
-        nt.q_n(1, 1),
-        -1 / sp.pi,
-        sp.exp(theta) * nt.L_at(a, theta),
-        sp.sin(sp.pi * a / N),
+    front, integrand, weight = -1 / sp.pi, sp.exp(theta) * nt.L_at(a, theta), sp.sin(sp.pi * a / N)
+    moment = front * integrand * weight
+    confirm("this is the first moment", moment, moment_integrand(equation).subs({n: 1, a_prime: a}))
+    mass = nt.m_a(1) * weight / weight.subs(a, 1)
+    confirm("c_eff is the first moment", first_moment.subs(c_eff, term_of(definition).subs(nt.m_a(a), mass)), moment)
+    text = (
+        "The second way uses the WKB series, and not the slopes. Expanding the kernel at large {} gives {} as {} times "
+        "the integral of {}, summed over the nodes with the weights {}. The masses are proportional to the same "
+        "weights, so that"
     )
+    yield say(text, theta, nt.q_n(1, 1), front, integrand, weight)
     yield step("ceff_moment", nt.q_n(1, 1), first_moment, relation="==")
 
     R_1 = average_polynomials(equation, 1)[1]
     from_wkb = sp.expand(sp.cancel(_wkb_factor(general=b != 1) * N * R_1))
     m_1 = -mass_factor(-1, N, b) * potential_integral(-1 / N, b)
     q_1 = -R_1 * potential_integral(1 / N, b)
-    prove("the three values of c_eff agree", from_wkb - effective_central_charge(equation))
+    prove("the two values of c_eff agree", from_wkb - effective_central_charge(equation))
     confirm("the Gamma functions cancel", first_moment.xreplace({c_eff: from_wkb, nt.m_a(1): m_1}), q_1)
     yield say("The WKB integrals give these two coefficients in closed form,")
     yield step("ceff_m_1", nt.m_a(1), m_1)

@@ -1,12 +1,11 @@
-"""The ODE from the Seiberg-Witten curve, and its subdominant solutions."""
+"""The ODE from the Seiberg-Witten curve."""
 
 import sympy as sp
 
 from symtba.equation import HBAR, Mathieu, has_any_rank, paper_sign, potential, theta, y
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
 from symtba.exact.derivation.steps import Index, Lines, a, say, step, total, x
-from symtba.exact.notation import Lambda, S_n, V, c_a, chi, d_dy, p_a, psi, psi_minus, psi_plus, u, u_a
-from symtba.exact.riccati import mathieu_series
+from symtba.exact.notation import Lambda, V, c_a, chi, d_dy, p_a, psi, u_a
 from symtba.reading.settings import ANY_R
 
 p, P = sp.symbols("p P")
@@ -33,7 +32,20 @@ def _quantised(coefficient: sp.Expr, order: Index, N: Index) -> sp.Expr:
     return sp.powsimp(-coefficient * sp.S.NegativeOne**order * HBAR ** sp.expand(order - N))
 
 
-def _ode_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
+def paper_ode(equation: Mathieu) -> sp.Expr:
+    """Return the left side of the equation in the form of Peng and Shu, before any shift of theta."""
+    r, N = equation.r, equation.N
+    highest = _quantised(sp.S.One, N, N) * _derivative(N)
+    lower = total(lambda i: p_a(i) * _derivative(N - i), a, 2, r)
+    return highest - lower + P**N * psi(y) + sp.exp(N * theta) * potential(equation.b) * psi(y)
+
+
+def ode_sides(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
+    """Return the two sides of the equation as every topic has it, after that shift."""
+    return chi(d_dy) * psi(y), sp.exp(equation.N * theta) * V(y) * psi(y)
+
+
+def _ode_steps(equation: Mathieu, ode: sp.Expr) -> Lines:
     r, N, b = equation.r, equation.N, equation.b
     source = (
         "Peng and Shu start from"
@@ -58,7 +70,6 @@ def _ode_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
         yield step(f"p_{i}", p_a(i), modulus(i))
     yield step("P", P**N, last_modulus)
 
-    ode = operator + sp.exp(N * theta) * potential(b) * psi(y)
     in_curve_variables = ode.replace(p_a, modulus).xreplace({P**N: last_modulus, sp.exp(N * theta): scale})
     quantum_curve = (Lambda * potential(b) - curve.subs(p, -HBAR * x)) / HBAR**N
     for rank in ranks(equation):
@@ -68,29 +79,30 @@ def _ode_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
     yield step("ode", ode, 0, relation="==")
 
 
-def _chi_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
+def _chi_steps(equation: Mathieu, ode: sp.Expr) -> Lines:
     r, N = equation.r, equation.N
     monic = polynomial(equation)
     middle = sp.Lambda(a, paper_sign(r, a) * p_a(a))
     last = paper_sign(r, N) * P**N
+    shift, (_, right) = sp.I * sp.pi / N, ode_sides(equation)
     for rank in ranks(equation):
-        in_moduli = sp.expand(_on_exponential(at_rank(operator, rank)))
+        shifted = at_rank(ode if rank % 2 else ode.subs(theta, theta + shift), rank)
+        in_moduli = sp.expand(_on_exponential(shifted))
         in_moduli /= in_moduli.coeff(x, rank + 1)
+        drive = _on_exponential(at_rank(right, rank)).subs(V(y), potential(equation.b))
         c = {i: at_rank(middle(i), rank) for i in range(2, rank + 1)} | {rank + 1: at_rank(last, rank)}
         in_c = x ** (rank + 1) + sum(c_i * x ** (rank + 1 - i) for i, c_i in c.items())
-        prove("the signs of the c_a hold", in_c - in_moduli)
+        prove("the signs of the c_a and of the potential hold", in_c - drive - in_moduli)
         given = c_a if r == ANY_R else equation.coefficient
         confirm("chi has these coefficients", at_rank(monic, rank), sp.Poly([1, 0, *map(given, c)], p).as_expr(x))
 
     if r == ANY_R:
         text = "For even {} we shift {} by {}, which changes the sign of the potential."
-        yield say(text, r, theta, sp.I * sp.pi / N)
+        yield say(text, r, theta, shift)
     elif r % 2 == 0:
-        yield say(
-            "As the rank is even, we shift {} by {}, which changes the sign of the potential.", theta, sp.I * sp.pi / N
-        )
+        yield say("As the rank is even, we shift {} by {}, which changes the sign of the potential.", theta, shift)
     text = "The equation then says that {} applied to {} gives {}, with the characteristic polynomial"
-    yield say(text, chi(d_dy), psi(y), sp.exp(N * theta) * V(y) * psi(y))
+    yield say(text, chi(d_dy), psi(y), right)
     yield step("chi", chi(x), monic)
     if r == ANY_R:
         yield say("Its coefficients, first for {} and then the last one, are", a <= r)
@@ -100,30 +112,7 @@ def _chi_steps(equation: Mathieu, operator: sp.Expr) -> Lines:
     yield step("potential", V(y), potential(equation.b))
 
 
-def equation_steps(equation: Mathieu) -> Lines:
-    r, N = equation.r, equation.N
-    highest = _quantised(sp.S.One, N, N) * _derivative(N)
-    lower = total(lambda i: p_a(i) * _derivative(N - i), a, 2, r)
-    operator = highest - lower + P**N * psi(y)
-    yield from _ode_steps(equation, operator)
-    yield from _chi_steps(equation, operator)
-
-
-def asymptotic_steps(equation: Mathieu) -> Lines:
-    S, N = mathieu_series(equation, 0).S, equation.N
-    yield say("Far from the origin only the first two terms matter. The Riccati equation gives them as")
-    yield step("S_leading", u(y), S[-1])
-    yield step("S_zero", S_n(0), S[0])
-    sides = ("psi_minus", psi_minus, -1 / equation.b, -1), ("psi_plus", psi_plus, equation.b, 1)
-    for name, solution, rate, side in sides:
-        # Far out V is one exponential, and so is S_(-1), which is then its own integral up to a factor.
-        leading = sp.exp(rate * y / N) / 2 ** (1 / sp.S(N))
-        next_order = S[0].subs(u(y), leading).doit()
-        exponent = -side * sp.exp(theta) * leading**2 / leading.diff(y)
-        power = sp.factor(sp.cancel(next_order) * N / rate)
-        form = sp.exp(power * (theta + rate * y / N)) * sp.exp(sp.powsimp(exponent))
-        confirm("this integrates both orders", form.diff(y) / form, next_order - side * sp.exp(theta) * leading)
-        if side < 0:
-            yield say("There the potential is a single exponential, and both terms are easily integrated.")
-        yield say("The solution that decays fastest as {} goes to {} is, up to a constant,", y, side * sp.oo)
-        yield step(name, solution(y), form, relation="~")
+def steps(equation: Mathieu) -> Lines:
+    ode = paper_ode(equation)
+    yield from _ode_steps(equation, ode)
+    yield from _chi_steps(equation, ode)

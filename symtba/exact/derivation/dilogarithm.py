@@ -5,17 +5,19 @@ is assumed, and the text says so.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 
 from symtba.equation import Mathieu, alpha, theta
 from symtba.exact import notation as nt
+from symtba.exact.derivation.boundary import LINE
 from symtba.exact.derivation.fourier import inverse_at_zero
 from symtba.exact.derivation.proofs import prove, term_of
 from symtba.exact.derivation.steps import Index, Lines, a, omega, s, say, step, x
 from symtba.exact.derivation.systems import fourier_symbols, integral_equations
 from symtba.exact.notation import C, L_at, a_prime, c_eff, epsilon_at, h, theta_cut, theta_prime
-from symtba.exact.tools.beta import integrate
+from symtba.exact.tools.integral import integrate
 
 _LINE, _CUT_LINE = (x, -sp.oo, sp.oo), (theta, theta_cut, sp.oo)
 _L, _EPSILON, _OTHER_L = L_at(a, theta), epsilon_at(a, theta), L_at(a_prime, theta_prime)
@@ -40,16 +42,16 @@ def _split_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     tba = term_of(epsilon)
     # A derivative of a convolution is the convolution with the derivative.
     differentiated = _DRIVE + (tba - _DRIVE).xreplace({_OTHER_L: _OTHER_L.diff(theta_prime)})
-    combined = _L * differentiated - _L.diff(theta) * tba
-    prove(
-        "the two equations add up to this", combined + _KERNEL * _BRACKET - 2 * _DRIVE * _L + (_DRIVE * _L).diff(theta)
-    )
+    first, second = _L, -_L.diff(theta)
+    prove("the pseudoenergy gives this", first * _EPSILON.diff(theta) + second * _EPSILON - _AT_A_NODE)
+    from_drive = 2 * _DRIVE * _L - (_DRIVE * _L).diff(theta)
+    prove("the right sides give this", first * differentiated + second * tba + _KERNEL * _BRACKET - from_drive)
     text = (
-        "We compute it in three ways, and first from the TBA. Multiply the derivative of the equation for {} by {}, "
-        "and the equation itself by {}. Add the two, and integrate from a point {} far to the left. The pseudoenergy "
-        "gives"
+        "We compute it in two independent ways, and first from the TBA. Multiply the derivative of the equation for {} "
+        "by {}, and the equation itself by {}. Add the two, and integrate from a point {} far to the left. The "
+        "pseudoenergy gives"
     )
-    yield say(text, _EPSILON, _L, -_L.diff(theta), theta_cut)
+    yield say(text, _EPSILON, first, second, theta_cut)
     yield step("ceff_D", nt.D_node(a), sp.Integral(_AT_A_NODE, _CUT_LINE))
     yield say("and the convolution, summed over the nodes, gives")
     convolution = sp.Integral(_KERNEL * _BRACKET, (theta_prime, -sp.oo, sp.oo), _CUT_LINE)
@@ -71,7 +73,7 @@ def _node_integrals() -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
     prove("this is the integrand in epsilon", sp.expand(in_epsilon).subs(_EPSILON, x) - integrand)
     weight = sp.factor(sp.together(-integrand.diff(x) / x))
     prove("the boundary terms vanish", sp.limit(x * integrand, x, sp.oo), sp.limit(x * integrand, x, -sp.oo))
-    transform = integrate(sp.exp(s * x) * weight, _LINE)
+    transform = sp.gammasimp(integrate(sp.exp(s * x) * weight, _LINE))
     return integrand, weight, transform, 2 * sp.series(transform, s, 0, 3).removeO().coeff(s, 2)
 
 
@@ -91,29 +93,43 @@ def _swapped(term: sp.Expr) -> sp.Expr:
     return term.subs({a: a_prime, a_prime: a, theta: theta_prime, theta_prime: theta}, simultaneous=True)
 
 
+class _FarLeft(NamedTuple):
+    """The part of J from the region where theta' < theta_0 < theta, with each formula that its sentence has."""
+
+    L: sp.Expr
+    gap: sp.Eq  # between the two variables
+    length: sp.Expr  # of the interval of theta at a given gap
+    integrand: sp.Expr  # over the gap
+    pair: sp.Expr  # what multiplies phi~''(0)
+
+
 @cache
-def _far_left() -> tuple[sp.Expr, sp.Expr]:
-    """Return the bracket far to the left, in x = theta - theta', and what multiplies phi~''(0) in J."""
+def _far_left() -> _FarLeft:
     prove("the bracket changes its sign", _BRACKET + _swapped(_BRACKET))
-    line = -(h(a) * theta + 2 * C(a))
-    bracket = sp.expand(_BRACKET.subs({_L: line, _OTHER_L: _swapped(line)}).doit().subs(theta_prime, theta - x))
+    L, gap = -LINE, sp.Eq(x, theta - theta_prime)
+    prove("L is this line", sp.limit(sp.log(1 + sp.exp(-x)) - L.subs(h(a), (x - 2 * C(a)) / theta), x, -sp.oo))
+    (other,) = sp.solve(gap, theta_prime)
+    (last,) = sp.solve(other - theta_cut, theta)
+    length, kernel = last - theta_cut, _KERNEL.subs(theta_prime, other)
+    prove("the kernel depends on the gap alone", kernel - nt.phi(a, a_prime, x))
+    bracket = sp.expand(_BRACKET.subs({_L: L, _OTHER_L: _swapped(L)}).doit().subs(theta_prime, other))
     constant = bracket.subs(x, 0)
     prove("the constants cancel in the sum", constant + _swapped(constant), bracket.diff(theta))
     # Half of the second moment lies on the half-line, and each x is d/d omega of the Fourier transform, times i.
     fourier_factor = sp.exp(-sp.I * omega * x).diff(omega, 2).subs(omega, 0)
-    return bracket, sp.cancel(x * (bracket - constant) / (2 * fourier_factor))
+    pair = sp.cancel(length * (bracket - constant) / (2 * fourier_factor))
+    return _FarLeft(L, gap, length, length * kernel * bracket, pair)
 
 
 def _kernel_steps(r: Index) -> Lines:
-    bracket, pair = _far_left()
+    L, gap, length, integrand, pair = _far_left()
     text = (
         "The integrand of {} changes its sign when the two nodes and the two variables are swapped. So only the region "
         "with {} to the left of {} is left. There {} is {}. The points with a given {} fill an interval of length {}, "
         "and so"
     )
-    line = -(h(a) * theta + 2 * C(a))
-    yield say(text, nt.J_cut, theta_prime, theta_cut, _L, line, sp.Eq(x, theta - theta_prime), x)
-    half_line = sp.Integral(x * nt.phi(a, a_prime, x) * bracket, (x, 0, sp.oo))
+    yield say(text, nt.J_cut, theta_prime, theta_cut, _L, L, gap, length)
+    half_line = sp.Integral(integrand, (x, 0, sp.oo))
     yield step("ceff_J_far_left", nt.J_cut, _over_pairs(half_line, r))
     text = (
         "The terms with the constants {} are odd under the swap of the nodes, and cancel in the sum. What remains is "
@@ -134,7 +150,7 @@ def second_moment(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
 def contributions(definition: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """Return what each node adds to c_eff, and what multiplies the form of phi~''(0) in the slopes."""
     share = _share(definition)
-    return share * _node_integrals()[-1], share * _far_left()[-1] / (h(a) * h(a_prime))
+    return share * _node_integrals()[-1], share * _far_left().pair / (h(a) * h(a_prime))
 
 
 def steps(equation: Mathieu, definition: sp.Expr) -> Lines:

@@ -20,6 +20,7 @@ _CREDIT = (
     "(arXiv:2208.14031). What follows is derived here for any rank, except where it is marked."
 )
 _SHOWN_COEFFICIENTS = 2, 3
+_FROM_ABOVE = z * M_of(x + HALF) * F_of(x + 1)  # in Baxter's equation
 
 
 def _over_flavours(factor: sp.Expr, Nf: int) -> sp.Expr:
@@ -56,13 +57,17 @@ def _ode_steps(equation: Mathieu) -> Lines:
     yield step("flavour_curve", chi(x), curve, relation="==")
 
     left, right = ode_sides(N, Nf)
-    on_a_wave = right.replace(nt.M_on_psi, lambda w: M_of(w + HALF)).subs({nt.psi(y): 1, nt.d_dy: x})
-    prove("this quantises the curve", on_a_wave - curve)
+    half, moved = sp.exp(-y / 2), nt.M_on_psi(nt.d_dy - HALF)
+    wave = sp.exp(x * y)
+    one_factor = half * ((half * wave).diff(y) + M_j(j) * half * wave) / wave  # all factors of M go the same way
+    prove("the half moves the argument", one_factor - half**2 * (moved.args[0].subs(nt.d_dy, x) + M_j(j)))
+    quantised = curve.subs(M_of(x), moved / nt.psi(y)) * nt.psi(y)
+    prove("this quantises the curve", sp.expand(right - quantised))
     text = (
         "To quantise it, put {} in place of {}, and place {} between two factors {}. On a function {}, moving one of "
         "them to the left leaves {}. This gives the differential equation"
     )
-    yield say(text, nt.d_dy, x, M_of(nt.d_dy), sp.exp(-y / 2), nt.psi(y), nt.M_on_psi(nt.d_dy - HALF))
+    yield say(text, nt.d_dy, x, M_of(nt.d_dy), half, nt.psi(y), moved)
     yield step("flavour_ode", left, right, relation="==")
 
 
@@ -82,8 +87,7 @@ def _baxter(N: sp.Expr, Nf: int) -> sp.Expr:
 def _baxter_steps(equation: Mathieu) -> Lines:
     N, Nf, n = sp.S(equation.N), len(equation.masses), effective_order(equation)
     parameter = sp.exp(2 * n * theta) / 4
-    from_above = z * M_of(x + HALF) * F_of(x + 1)
-    right = F_of(x - 1) + from_above
+    from_above, right = _FROM_ABOVE, F_of(x - 1) + _FROM_ABOVE
     prove("this is Baxter's equation", sp.expand(right.subs(z, parameter) - _baxter(N, Nf)))
     yield say(f"{_CREDIT} The instanton parameter is")
     yield step("flavour_z", z, parameter)
@@ -119,7 +123,7 @@ def _system_steps(equation: Mathieu) -> Lines:
 
     Q_1 = sp.Sum(floquet_weight(k, N), (k, 1, N))
     yield say("As without flavours, the first Q-function is then")
-    yield step("flavour_Q_1", nt.Q_at(1, theta), Q_1)
+    yield quoted(step("flavour_Q_1", nt.Q_at(1, theta), Q_1))
 
     # A shift of theta by i pi/n keeps z, and so the exponents. It turns z^(s - sigma) by a phase.
     system = jacobi(sp.S.Zero)
@@ -139,6 +143,18 @@ def _system_steps(equation: Mathieu) -> Lines:
     yield quoted(step("flavour_Q_N", nt.Q_at(N, theta), top))
 
 
+def _confirm_substitution(substitution: sp.Expr, sides: sp.Expr, Nf: int) -> None:
+    """Put F into Baxter's equation, whose two sides must then have the ratio `sides`."""
+    baxter = (F_of(x - 1) + _FROM_ABOVE) / (chi(x) * F_of(x))
+    baxter = baxter.replace(F_of, sp.Lambda(x, substitution)).replace(M_of, lambda w: _over_flavours(w + M_j(j), Nf))
+    confirm("the masses drop out", *(side.replace(sp.Product, _written_out) for side in (sides, baxter)))
+
+
+def _written_out(factor: sp.Expr, limits: sp.Tuple) -> sp.Expr:
+    index, low, high = limits
+    return sp.Mul(*(factor.xreplace({index: sp.S(i)}) for i in range(low, high + 1)))
+
+
 def _effective_steps(equation: Mathieu) -> Lines:
     N, Nf, n = sp.S(equation.N), len(equation.masses), effective_order(equation)
     half_sum = (x + M_j(j)) / 2
@@ -146,20 +162,20 @@ def _effective_steps(equation: Mathieu) -> Lines:
     below = sp.gamma(half_sum + sp.Rational(3, 4))
     of_flavour = sp.Lambda(x, 2 ** (-x / 2) / below)
     ratio = above / (sp.sqrt(2) * below)
-    # Each flavour must give its ratio to chi, and take its factor of M off the term with z.
-    confirm("this is the factor of chi", ratio, of_flavour(x) / of_flavour(x - 1))
-    confirm("the masses drop out", (x + HALF + M_j(j)) * of_flavour(x + 1), of_flavour(x - 1))
+    substitution = _phi(x) * z ** (-x / 2) * _over_flavours(of_flavour(x), Nf)
+    pure = sp.sqrt(z) * (_phi(x - 1) + _phi(x + 1))
+    chi_eff = chi(x) * _over_flavours(ratio, Nf)
+    _confirm_substitution(substitution, pure / (chi_eff * _phi(x)), Nf)
     text = (
         "So the Q-system does not close on the functions with {}, and we know of no TBA for it. The WKB series is "
         "nevertheless that of a pure equation. To see this, define {} by"
     )
     yield say(text, a <= N - 1, _phi(x))
-    yield step("flavour_substitution", F_of(x), _phi(x) * z ** (-x / 2) * _over_flavours(of_flavour(x), Nf))
+    yield step("flavour_substitution", F_of(x), substitution)
     yield say("This function obeys Baxter's equation without flavours,")
-    pure = sp.sqrt(z) * (_phi(x - 1) + _phi(x + 1))
     yield step("flavour_pure", nt.chi_eff(x) * _phi(x), pure, relation="==")
     yield say("in which the place of the polynomial is taken by")
-    yield step("flavour_chi_eff", nt.chi_eff(x), chi(x) * _over_flavours(ratio, Nf))
+    yield step("flavour_chi_eff", nt.chi_eff(x), chi_eff)
 
     text = "By Stirling's series, {} is {} times 1 plus the terms {} from {} on. The first two coefficients are"
     yield say(text, nt.chi_eff(x + s), x**n, nt.c_tilde(a) / x**a, sp.Eq(a, 2))

@@ -9,13 +9,13 @@ import sympy as sp
 
 from symtba.equation import Mathieu, beta, has_any_rank, potential, slope_of_t, theta, y
 from symtba.exact.averages import average_polynomials
-from symtba.exact.derivation.proofs import confirm, prove
-from symtba.exact.derivation.steps import Lines, k, n, s, say, step, x
+from symtba.exact.derivation.proofs import confirm, prove, term_of
+from symtba.exact.derivation.steps import Lines, k, n, quoted, s, say, step, x
 from symtba.exact.integrals import potential_integral
 from symtba.exact.notation import I_leading, R_n, S_n, V, log_Q_at, moment, q_n, u
 from symtba.exact.riccati import mathieu_series, t, terms_in
-from symtba.exact.tools.beta import integrate
 from symtba.exact.tools.euler import beta_function
+from symtba.exact.tools.integral import integrate
 
 _LINE = (y, -sp.oo, sp.oo)
 _b = sp.Symbol("b", positive=True)
@@ -66,6 +66,19 @@ def _derived_integral(power: sp.Expr, b: sp.Expr) -> sp.Expr:
     return _line_integral().xreplace({s: power, _b: b})
 
 
+def _explicit(formula: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """Write V and t = V'/V as the functions of y that they are."""
+    return formula.xreplace({V(y): potential(b), t: potential(b).diff(y) / potential(b)})
+
+
+def _by_beta_functions(integrand: sp.Expr, power: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """Return the integral of V^(-power) times a polynomial in t, power by power in x, and so without the averages."""
+    constant, p, q = _general_beta()
+    polynomial = sp.Poly(integrand.xreplace({V(y): sp.S.One}).subs(t, _t_in_x), x)
+    terms = (c * beta_function(p + i, q) for (i,), c in polynomial.terms())
+    return (constant * sp.Add(*terms)).xreplace({s: power, _b: b})
+
+
 def _beta_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     if b == 1:  # the paper's form, by x = t^2: odd powers of t drop out, and the two halves of the line are equal
         variable, weight, front = t**2, t ** (2 * k), sp.S.One
@@ -77,7 +90,11 @@ def _beta_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     integral = sp.Integral(V(y) ** -s * weight, _LINE)
     euler = front * sp.Integral(x ** (p - 1) * (1 - x) ** (q - 1), (x, 0, 1))
     gammas = front * beta_function(p, q)
+    in_y, halves = _explicit(variable, b), 2 if b == 1 else 1
+    before, after = (term_of(side).subs(x, in_y) for side in (integral, euler))
+    confirm("the substitution gives Euler's integrand", after * in_y.diff(y), halves * _explicit(before, b))
     confirm("both substitutions give one integral", gammas.subs(k, 0), _derived_integral(s, b))
+    confirm("a power of x raises the first argument", gammas.subs(k, 1), _by_beta_functions(variable, s, b))
     text = "So we need the integrals of {} times powers of {}, at {}. The substitution {} gives"
     yield say(text, V(y) ** -s, t, sp.Eq(s, n / N), sp.Eq(x, variable))
     yield step("substitution", integral, euler)
@@ -85,12 +102,15 @@ def _beta_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     yield step("beta", integral, gammas)
 
 
+@cache
 def _next_average(b: sp.Expr) -> sp.Expr:
     """Return M_(k+1) from the two averages before it."""
     total_derivative = sp.expand(_derivative(t**k) / t**k)
     lower, level, upper = (total_derivative.coeff(t, i).subs(_b, b) for i in (-1, 0, 1))
     next_one = sp.factor_terms(lower * moment(k - 1) + sp.factor_terms(level) * moment(k)) / -upper
-    confirm("the derivative averages to zero", -upper * next_one, lower * moment(k - 1) + level * moment(k))
+    # What the recurrence calls zero must be the average of a multiple of that derivative.
+    averaged = V(y) ** -s * (moment(k + 1) - next_one).replace(moment, lambda i: t**i)
+    confirm("this is a total derivative", upper * _explicit(averaged, b), _explicit(V(y) ** -s * t**k, b).diff(y))
     return next_one
 
 
@@ -142,9 +162,17 @@ def _example_steps(equation: Mathieu, order: int, opening: str) -> Lines:
     yield say("that is,")
     yield step(f"example_R_{order}", R_n(order), R)
     coefficient = sp.Mul(-1, R, potential_integral(power, b))
-    confirm("this is the integral", coefficient, -R * _derived_integral(power, b))
+    confirm("this is the integral", coefficient, -_by_beta_functions(in_t, power, b))
     yield say("and so")
     yield step(f"example_q_{order}", q_n(1, order), coefficient)
+
+
+def _confirm_by_parts(definition: sp.Expr, by_parts: sp.Expr, power: sp.Expr, b: sp.Expr) -> None:
+    """Show that the two integrands differ by the derivative of a function that vanishes at both ends."""
+    boundary = V(y) ** power * (t - _delta.subs(_b, b)) / power
+    ends = [boundary.xreplace({V(y): sp.exp(rate * y) / 2, t: rate}) for rate in (b, -1 / b)]
+    vanishing = _explicit(boundary, b) - sum(ends)
+    confirm("they differ by boundary terms", _explicit(term_of(definition - by_parts), b), vanishing.diff(y))
 
 
 def _leading_steps(N: sp.Expr, b: sp.Expr) -> Lines:
@@ -153,22 +181,22 @@ def _leading_steps(N: sp.Expr, b: sp.Expr) -> Lines:
     yield say(
         "The integral of the leading term {} diverges. It is defined by subtracting its growth at both ends,", u(y)
     )
-    yield step("I_definition", I_leading, sp.Integral(V(y) ** power - growth, _LINE))
+    definition = sp.Integral(V(y) ** power - growth, _LINE)
+    yield step("I_definition", I_leading, definition)
 
-    # At both ends, where t is b or -1/b, V^-s (t - delta) grows just as the integral of the subtracted terms does.
-    ends = (t - _delta).subs(t, _b) - 1 / _b, (t - _delta).subs(t, -1 / _b) + _b
-    prove("the boundary terms cancel the subtraction", *ends)
     factor = sp.cancel((_derivative(t - _delta) + s) / _t_prime()) / s
     front, weight = sp.factor(factor.subs(s, -power)), _t_prime().subs(_b, b)
+    by_parts = front * sp.Integral(V(y) ** power * weight, _LINE)
+    _confirm_by_parts(definition, by_parts, power, b)
     yield say("In an integration by parts the boundary terms cancel the subtracted ones, which leaves")
-    yield step("I_by_parts", I_leading, front * sp.Integral(V(y) ** power * weight, _LINE))
+    yield step("I_by_parts", I_leading, by_parts)
 
     # The weight is a multiple of x (1 - x), which raises both arguments of the Beta function by one.
     constant, p, q = _general_beta()
-    multiple = sp.cancel(_t_prime().subs(t, _t_in_x) / (x * (1 - x)))
-    convergent = (constant * multiple * beta_function(p + 1, q + 1)).xreplace({s: -power, _b: b})
+    multiple = term_of(by_parts).xreplace({V(y): sp.S.One, t: _t_in_x.subs(_b, b)}) / (x * (1 - x))
+    convergent = multiple * (constant * beta_function(p + 1, q + 1)).xreplace({s: -power, _b: b})
     continued = potential_integral(-power, b)
-    confirm("regularising is continuing in s", continued, front * convergent)
+    confirm("regularising is continuing in s", continued, convergent)
     text = (
         "This is again a Beta function. It equals the integral of {} continued to {}, and it gives the leading term {} "
         "of {}:"
@@ -181,7 +209,7 @@ def steps(equation: Mathieu) -> Lines:
     N, b = sp.S(equation.N), equation.b
     slope = sp.tanh(y) if b == 1 else V(y).diff(y) / V(y)
     yield say("For {}, the coefficient of {} in {} is the integral", n >= 1, sp.exp(-n * theta), -log_Q_at(1, theta))
-    yield step("q_integral", q_n(1, n), -sp.Integral(S_n(n), _LINE))
+    yield quoted(step("q_integral", q_n(1, n), -sp.Integral(S_n(n), _LINE)))
     text = (
         "Put {}. The recursion only multiplies and differentiates, and so each {} is {} times a polynomial in {}, "
         "because"

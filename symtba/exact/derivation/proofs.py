@@ -1,14 +1,15 @@
-"""Two ways to stop a derivation that has gone wrong. Both are to be given the very formula that is printed."""
+"""Two ways to stop a derivation that has gone wrong, and their tools.
+
+Both are to be given the very formula that is printed, and must start from an equation or a definition as it is printed.
+"""
 
 import sympy as sp
 
-from symtba.balls.enclosures import ball, sample
-from symtba.balls.precision import precision
-from symtba.equation import Mathieu, has_any_rank
+from symtba.balls.enclosures import agree_at_samples
+from symtba.equation import Mathieu, has_any_rank, y
 from symtba.errors import ConvergenceError
 from symtba.reading.settings import ANY_R
 
-_BITS = 256
 _SAMPLE_RANKS = 4, 5  # an even and an odd one, each with nodes that are not at an end
 
 
@@ -25,13 +26,21 @@ def prove(claim: str, *differences: sp.Expr) -> None:
 
 
 def confirm(claim: str, printed: sp.Expr, derived: sp.Expr) -> None:
-    """Stop unless the two have the same value, to about 70 digits, when each unknown gets a sample value.
+    """Stop unless the two have the same finite value, to 65 digits, when each unknown gets a sample value.
 
     This guards a formula that is rewritten for print, as when sines become radicals, where algebra would be slow.
     """
-    with precision(_BITS):
-        if not ball(sp.S(printed), sample).overlaps(ball(sp.S(derived), sample)):
-            raise _failure(claim)
+    if not agree_at_samples(sp.S(printed), sp.S(derived)):
+        raise _failure(claim)
+
+
+def highest_orders(S: sp.Expr, large: sp.Symbol, N: int, count: int) -> list[sp.Expr]:
+    """Return psi^(k)/psi for k = 0..N, each with its `count` highest powers of `large`. S is psi'/psi."""
+    ratios = [sp.S.One]
+    for k in range(1, N + 1):
+        ratio = sp.expand(ratios[-1].diff(y) + S * ratios[-1])
+        ratios.append(sp.Add(*(ratio.coeff(large, i) * large**i for i in range(k - count + 1, k + 1))))
+    return ratios
 
 
 def term_of(formula: sp.Expr) -> sp.Expr:

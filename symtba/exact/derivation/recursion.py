@@ -6,9 +6,10 @@ import sympy as sp
 
 from symtba.equation import Mathieu, has_any_rank, theta, y
 from symtba.exact import notation as nt
-from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks
+from symtba.exact.derivation.curve import ode_sides, polynomial
+from symtba.exact.derivation.proofs import at_rank, confirm, highest_orders, prove, ranks
 from symtba.exact.derivation.steps import Index, Lines, a, j, k, n, say, step, total, x
-from symtba.exact.notation import B_k, B_km, S_n, V, c_a, psi, u
+from symtba.exact.notation import B_k, B_km, S_n, V, c_a, chi, d_dy, psi, u
 from symtba.exact.recursion import AnyRank, Calculus
 from symtba.exact.riccati import mathieu_series
 
@@ -24,6 +25,13 @@ def _ratio(order: int) -> sp.Expr:
     return sp.expand(_ratio(order - 1).diff(y) + S * _ratio(order - 1)) if order else sp.S.One
 
 
+def _riccati_sides(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
+    N = equation.N
+    coefficient = c_a if has_any_rank(equation) else equation.coefficient
+    left = B_k(N, y) + total(lambda i: coefficient(i) * B_k(N - i, y), a, 2, N)
+    return left, sp.exp(N * theta) * V(y)
+
+
 def _ansatz_steps(equation: Mathieu) -> Lines:
     N = equation.N
     text = "The WKB ansatz expands the logarithmic derivative {} of a solution in powers of {},"
@@ -31,15 +39,18 @@ def _ansatz_steps(equation: Mathieu) -> Lines:
     yield step("ansatz", S, sp.Sum(sp.exp(-n * theta) * S_n(n), (n, -1, sp.oo)), relation="~")
 
     rule = B_k(k - 1, y).diff(y) + S * B_k(k - 1, y)
-    meaning = {B_k(k - 1, y): nt.chi(y) / psi(y), S: psi(y).diff(y) / psi(y)}  # with any function for a derivative
-    prove("the ratios obey this rule", rule.xreplace(meaning).doit() - nt.chi(y).diff(y) / psi(y))
+    meaning = {B_k(k - 1, y): chi(y) / psi(y), S: psi(y).diff(y) / psi(y)}  # with any function for a derivative
+    prove("the ratios obey this rule", rule.xreplace(meaning).doit() - chi(y).diff(y) / psi(y))
     text = "Let {} be the derivative of order {} of {}, divided by {}. Then {}, and one more derivative gives"
     yield say(text, B_k(k, y), k, psi(y), psi(y), sp.Eq(B_k(0, y), 1))
     yield step("ratios", B_k(k, y), rule)
 
-    coefficient = c_a if has_any_rank(equation) else equation.coefficient
-    left = B_k(N, y) + total(lambda i: coefficient(i) * B_k(N - i, y), a, 2, N)
-    right = sp.exp(N * theta) * V(y)
+    left, right = _riccati_sides(equation)
+    operator, drive = ode_sides(equation)
+    for rank in ranks(equation):
+        on_a_wave = at_rank(left - right, rank).replace(B_k, lambda i, _: d_dy**i)
+        ode = (operator - drive).subs(chi(d_dy), polynomial(equation, d_dy))
+        confirm("this is the equation over psi", on_a_wave * psi(y), at_rank(ode, rank))
     yield say("Dividing the differential equation by {} turns it into the Riccati equation", psi(y))
     yield step("riccati_equation", left.subs(B_k(0, y), 1), right, relation="==")
     if not has_any_rank(equation) and N <= _WRITTEN_OUT:
@@ -72,17 +83,13 @@ def _by_monomials(polynomial: sp.Expr, front: sp.Expr) -> sp.Expr:
 
 
 def _prove_orders(equation: Mathieu, orders: dict[int, sp.Expr]) -> None:
-    """Put the ansatz straight into the Riccati equation, where that is short enough."""
+    """Put the ansatz straight into the Riccati equation."""
     large = sp.Dummy()  # e^theta
     ansatz = sum(large**-i * term for i, term in _FIRST.items())
     for rank in ranks(equation):
-        if rank > _CONFIRMED_RANK:
-            continue
-        ratios = [sp.S.One]
-        for _ in range(rank + 1):
-            ratio = sp.expand(ratios[-1].diff(y) + ansatz * ratios[-1])
-            ratios.append(sum(ratio.coeff(large, i) * large**i for i in range(len(ratios) - 2, len(ratios) + 1)))
-        left = sp.expand(ratios[-1] + equation.coefficient(2) * ratios[-3])  # the other moduli enter later
+        ratios = highest_orders(ansatz, large, rank + 1, 3)
+        left = at_rank(_riccati_sides(equation)[0], rank).replace(c_a, equation.coefficient)
+        left = sp.expand(left.replace(B_k, lambda i, _, rank=rank, ratios=ratios: ratios[i] if i > rank - 2 else 0))
         for order, printed in orders.items():
             prove("this is that order of the equation", at_rank(printed, rank) - left.coeff(large, rank - order))
 
@@ -154,7 +161,7 @@ def _general_steps(equation: Mathieu) -> Lines:
         "and {} for the coefficient of {} in {}. Then each order gives the next term from the earlier ones:"
     )
     new = sp.Eq(m, n + 1), N * u(y) ** (N - 1) * S_n(n), nt.B_open(N, n + 1, y), B_km(N, n + 1, y)
-    yield say(text, S_n(n), *new, c_a(a), x ** (N - a), nt.chi(x))
+    yield say(text, S_n(n), *new, c_a(a), x ** (N - a), chi(x))
     yield step("general_step", S_n(n), solution)
 
 

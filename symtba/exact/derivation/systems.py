@@ -13,6 +13,8 @@ from symtba.exact.integrals import leading, mass_factor, potential_integral
 from symtba.exact.notation import Q_shifted as Q
 from symtba.exact.notation import Y_shifted as Y
 
+_CONFIRMED_NODES = 1, 2, 3
+
 
 class Jacobi(NamedTuple):
     """The three products of Q-functions in the Q-system, which says that outer = inner + sides."""
@@ -71,6 +73,19 @@ def y_system(al: sp.Expr) -> sp.Expr:
     return sp.Mul(*(f**p for f, p in zip(factors, solution)))
 
 
+def determinant(entry: sp.Expr, size: int) -> sp.Expr:
+    """Return the determinant that has this entry in the row j and the column k, where a is its size."""
+    matrix = sp.Matrix(size, size, lambda row, column: entry.subs({a: size, j: row + 1, k: column + 1}))
+    return matrix.replace(Q, lambda i, by: Q(i, sp.expand(by))).det(method="laplace")
+
+
+def confirm_determinants(system: sp.Expr, Q_a: Callable[[int], sp.Expr]) -> None:
+    """Put each Q_a, as a function of Q_1, into a Q-system that has all its terms on one side."""
+    for node in _CONFIRMED_NODES:
+        in_Q_1 = system.subs(a, node).replace(Q, lambda i, by: moved(Q_a(int(i)), 0, by))
+        confirm("the determinants obey the Q-system", in_Q_1, sp.S.Zero)
+
+
 def system_steps(equation: Mathieu) -> Lines:
     al, N = shift(equation), equation.N
     if equation.b != 1:
@@ -86,8 +101,7 @@ def system_steps(equation: Mathieu) -> Lines:
 
     system = jacobi(al)
     left, right = system.outer, system.inner + system.sides
-    determinant = sp.Matrix(2, 2, lambda row, column: entry.subs({a: 2, j: row + 1, k: column + 1})).det()
-    prove("Jacobi's identity holds for a = 1", (left - right).subs(a, 1).subs({Q(0, 0): 1, Q(2, 0): determinant}))
+    confirm_determinants(left - right, lambda size: determinant(entry, size))
     text = (
         "Take the determinant of size {}, and strike out its first or last row and column. These minors are shifted "
         "determinants of the same kind. Jacobi's identity between them is the Q-system,"
@@ -120,10 +134,12 @@ def mass_steps(equation: Mathieu) -> Lines:
         "Its leading order, with {} and {}, is"
     )
     yield say(text, theta, sp.exp(-theta), sp.Eq(nt.q_a(0), 0), sp.Eq(nt.q_a(N), 0))
-    yield step("q_recurrence", _growth(system.one_plus_Y, nt.q_a).subs(x, sp.pi / N), 0, relation="==")
+    recurrence = _growth(system.one_plus_Y, nt.q_a)
+    yield step("q_recurrence", recurrence.subs(x, sp.pi / N), 0, relation="==")
 
     profile = sp.Lambda(j, sp.sin(j * x) / sp.sin(x))
-    prove("sines solve the recurrence", _growth(system.one_plus_Y, profile), profile(0), profile(1) - 1)
+    prove("sines solve the recurrence", recurrence.replace(nt.q_a, profile), profile(0), profile(1) - 1)
+    prove("they vanish at the other end", profile(N).subs(x, sp.pi / N))
     yield say(
         "The order {} gives the same recurrence with the angle {}. Its solution that vanishes at both ends is",
         sp.exp(-n * theta),

@@ -10,6 +10,7 @@ import sympy as sp
 
 from symtba.equation import HBAR, Mathieu, alpha, potential, theta, y
 from symtba.exact import notation as nt
+from symtba.exact.derivation.boundary import LINE
 from symtba.exact.derivation.curve import polynomial
 from symtba.exact.derivation.periods import curve_polynomial
 from symtba.exact.derivation.steps import ALPHA, a, j, n, numbered, omega, shift, x
@@ -108,7 +109,7 @@ def _far_left(equation: Mathieu) -> Blocks:
         "Far to the left {} tends to the line {}. Its slope depends on the roots {} of {}, which are ordered by "
         "falling real part."
     )
-    yield _say(text, nt.epsilon_at(a, theta), nt.h(a) * theta + 2 * nt.C(a), nt.root(j), nt.chi(x))
+    yield _say(text, nt.epsilon_at(a, theta), LINE, nt.root(j), nt.chi(x))
 
 
 def _curve(equation: Mathieu) -> Blocks:

@@ -6,10 +6,10 @@ from itertools import takewhile, zip_longest
 
 import sympy as sp
 
-from symtba.equation import alpha, potential, y
+from symtba.equation import Mathieu, alpha, has_any_rank, potential, theta, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation import TOPICS, Derivation
-from symtba.exact.derivation.steps import ALPHA, Step
+from symtba.exact.derivation.steps import ALPHA, Step, n
 from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
 from symtba.export.formulas.line import Text
 from symtba.export.notes import Caveat, Definition, defining, names_used
@@ -19,6 +19,7 @@ from symtba.export.views.boundary import boundary_table, undefined
 from symtba.export.views.riccati import shift_of_theta
 from symtba.export.views.view import View
 from symtba.number import Number
+from symtba.reading.settings import ANY_R
 
 
 class DerivationView(View[Derivation]):
@@ -53,8 +54,10 @@ class DerivationView(View[Derivation]):
         if quoted := tuple((step.name,) for step in self.result.topics[topic] if step.quoted):
             text = "A formula that is marked as quoted is not derived here; it is tested against numerical solutions."
             yield Caveat("quoted", Prose(text), about=quoted, explains_a_mark=True)
-        if topic in ("riccati", "asymptotics"):
+        if topic == "riccati":
             yield from shift_of_theta(self.result.equation, tuple((step.name,) for step in self.result.topics[topic]))
+        if topic == "asymptotics":
+            yield from _which_equation(self.result.equation)
         if topic == "boundary":
             yield from undefined([a for a in range(1, len(self.result.roots)) if f"C_{a}" not in self.result.numbers])
 
@@ -87,6 +90,18 @@ class DerivationView(View[Derivation]):
 _KNOWN = {"Qa", "Ya", "Qshift", "Yshift", "eps", "La", "qa", "ma", "qn", "mn", "Sn", "u", "phi", "varphi", "Ca", "ceff"}
 _KNOWN |= {"psi", "psiminus", "psiplus", "chi", "h", "lam", "pa", "ua", "P", "hbar", "Lambdabar", "sigmaj", "Ok", "Fk"}
 _KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", "Mj", *"abdjklmnprsxy"}
+
+
+def _which_equation(equation: Mathieu) -> Iterator[Caveat]:
+    """Say which equation each subdominant solution belongs to, also where it is shown alone."""
+    if has_any_rank(equation) or equation.r % 2 == 0:
+        text = (
+            "For even {}, {} and the {} belong to the equation of Peng and Shu after {} is shifted by {}. {} belongs "
+            "to its adjoint, and to their equation before the shift."
+        )
+        mentions = ANY_R, nt.psi_minus(y), nt.S_n(n), theta, sp.I * sp.pi / equation.N, nt.psi_plus(y)
+        about = ("S_leading",), ("S_zero",), ("psi_minus",), ("psi_plus",)
+        yield Caveat("theta shifted", Prose(text, mentions), about)
 
 
 def _formula(step: Step, number: Number | None = None) -> Formula:
