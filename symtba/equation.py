@@ -14,6 +14,7 @@ With Nf flavours, b is 1 and M(x) = prod_j (x + M_j). The right side is then
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
+from math import prod
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -115,11 +116,13 @@ class Mathieu(Result):
         left = sp.Add(*(c_a * psi.diff(y, self.N - a) for a, c_a in enumerate(chi_coefficients(self))))
         if not self.masses:
             return sp.Eq(left, sp.exp(self.N * theta) * potential(self.b) * psi)
+        if sum(bool(mass.free_symbols) for mass in self.masses) > limits.SYMBOLIC_MASSES:
+            raise InputError(f"written out, over {limits.SYMBOLIC_MASSES} symbolic masses are too many; give numbers")
         x = sp.Dummy()
-        M = sp.Poly(sp.Mul(*(x + mass - sp.S.Half for mass in self.masses)), x)
+        M = prod((sp.Poly(x + mass - sp.S.Half, x) for mass in self.masses), start=sp.Poly(1, x))
         matter = sp.Add(*(c * psi.diff(y, k) for (k,), c in M.terms()))
         falling = sp.exp((self.N - len(self.masses)) * theta - y) * matter
-        return sp.Eq(left, (sp.exp(self.N * theta + y) * psi + falling) / 2)
+        return sp.Eq(left, (sp.exp(self.N * theta + y) * psi + falling) / 2, evaluate=False)
 
     @isolated
     def __repr__(self) -> str:

@@ -117,7 +117,7 @@ def average(T: Sequence[Element], n: int, N: Element, delta: Element) -> tuple[E
     Here t' = 1 + delta t - t^2. As (V^(-n/N) t^k)' integrates to zero, the averages of t^k obey (n + kN) M_(k+1) = kN
     (M_(k-1) + delta M_k).
     """
-    total, denominator = T[0], N**0
+    total, denominator = T[0] if T else 0 * N, N**0
     before, M = 1, 0  # M_(k-1) and M_k, both times the denominator so far
     for k in range(1, len(T) - 1):
         before, M = M * (n + k * N), k * N * (before + delta * M)

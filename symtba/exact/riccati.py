@@ -26,6 +26,7 @@ u = notation.u(y)  # S_(-1)
 Names = dict[sp.Expr, sp.Expr]  # how to write the ring's own symbols
 Unit = Callable[[int], sp.Rational | int]  # for each n, a number by which to divide
 _delta = sp.Dummy("delta")
+_LONGEST_EXPANDED = 6  # terms in a sum over the masses
 
 
 @dataclass(frozen=True, repr=False)
@@ -155,12 +156,18 @@ def mathieu_series(equation: Mathieu, order: int, *, explicit: bool = False) -> 
 
 def _with_flavours(equation: Mathieu, order: int, *, explicit: bool) -> ODESeries:
     require_rank(equation, "riccati with flavours")
-    series = ode_series(equation.differential_equation, order, sp.exp(-theta), None)
+    left, right = equation.differential_equation.args
+    ode = left - right
+    # A sum over many masses gets a name, so that none of its powers is multiplied out.
+    names = {x: sp.Dummy() for x in ode.atoms(sp.Add) if len(x.args) > _LONGEST_EXPANDED and not x.has(y)}
+    series = ode_series(ode.xreplace(names), order, sp.exp(-theta), None)
     if explicit and series.curve.rhs == 0:
         raise InputError(
             "with these flavours the leading term is a root of a curve, and no plain power; leave out explicit"
         )
-    return replace(series, equation=equation)
+    sums = {name: x for x, name in names.items()}
+    S = Frozen((n, term.xreplace(sums)) for n, term in series.S.items())
+    return replace(series, ode=ode, S=S, equation=equation)
 
 
 @overload

@@ -37,14 +37,16 @@ def logarithm(Q: acb, digits: int, near: acb | int = 0) -> Number:
         return rounded((Q * (-turn).exp()).log() + turn, digits, floor=1)
 
 
-def logarithm_shown(number: Number) -> Number:
-    """Return the logarithm with all the digits that it has.
+def logarithm_shown(number: Number) -> Number | None:
+    """Return the logarithm with all the digits that it has, or None if the number may be zero.
 
     Its imaginary part is the phase of the decimal shown, from -pi to pi.
     """
     digits = max(length(number._re), length(number._im or number._re)) + _WHOLE_DIGITS
     with precision(bits_for(digits) + 128):
         z = enclosure(number)
+        if z.contains(0):
+            return None
         return rounded(z.log(), digits, floor=1) if z.imag.is_zero() else logarithm(z, digits, z.mid().log())
 
 

@@ -7,6 +7,7 @@ from flint import arb
 from mpmath import libmp
 
 from symtba.balls.precision import bits_for
+from symtba.errors import InputError
 
 EXACT = Context(MAX_PREC, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX)  # in place of the caller's
 _SPEC = re.compile(
@@ -36,6 +37,9 @@ def decade(x: arb) -> int:
 
 
 def to_decimal(mantissa: arb, place: int) -> Decimal:
+    if abs(place) > MAX_EMAX // 2:
+        size = "large" if place > 0 else "small"
+        raise InputError(f"a result is too {size} to write, as its exponent has over 17 digits; choose smaller values")
     sign, digits, _ = Decimal(int(mantissa.unique_fmpz())).as_tuple()
     return Decimal((sign, digits, place))
 

@@ -1,6 +1,8 @@
 """Equations with flavours: reference values, limits and direct integration, and what refuses them."""
 
+import csv
 import json
+import math
 import pickle
 import random
 import re
@@ -297,3 +299,39 @@ def test_property_the_series_is_that_of_baxters_equation(seed):
     masses = [sp.Rational(rng.randint(-20, 20), 13) for _ in range(rng.randint(1, 2 * r))]
     moduli = {f"c{a}": sp.Rational(rng.randint(-20, 20), 11) for a in range(2, r + 2)}
     assert check(with_masses(r, masses, **moduli), digits=6, order=4).passed
+
+
+def test_an_eta_that_vanishes_has_no_logarithm_in_a_table(cli):
+    for words in ("P=1/5 --theta -2", "P=1/10:1/5:1/10 --theta -2"):
+        status, out, _ = cli(f"floquet r=1 Nf=2 M1=-7/10 M2=3/10 {words} --format csv")
+        row = list(csv.DictReader(out.splitlines()))[-1]
+        assert (status, row["eta_1_re"], row.get("log_eta_1_re", "")) == (0, "0", "")
+        assert float(row["log_eta_2_re"]) == pytest.approx(math.log(-float(row["eta_2_re"])))
+    assert cli("floquet r=1 Nf=2 M1=-7/10 M2=3/10 P=1/10:1/5:1/10 --theta -2").status == 0
+
+
+def test_a_series_that_vanishes_passes_the_check(cli):
+    assert "Passed" in cli("check roots=-1/2+I,1/2-I Nf=2 M1=-I M2=1-I").out
+
+
+def test_a_number_beyond_all_decimals_is_refused(refusal):
+    assert "too small to write" in refusal("floquet r=1 P=1/5 Nf=1 M1=10^20 --theta -17")
+
+
+@pytest.mark.parametrize("command", ["floquet --theta 0", "check"])
+def test_masses_that_hold_two_exponents_together_are_named(refusal, command):
+    assert "hold two exponents together at every theta" in refusal(f"{command} r=1 P=1/2 Nf=2 M1=0 M2=1")
+
+
+def test_exponents_that_are_only_close_are_found():
+    point = symtba.floquet(Mathieu(1, P="1/2+10^-60", Nf=2, M1=0, M2=1), 0).points[0]
+    assert_close(point.Q[0], 1, 14)
+
+
+def test_long_sums_of_masses_stay_whole_in_the_series():
+    symbolic = symtba.riccati(Mathieu(3, p2=1, p3=2, P=3, Nf=6), 1)
+    masses = {f"M{j}": sp.Rational(j * j, 7) for j in range(1, 7)}
+    numerical = symtba.riccati(Mathieu(3, p2=1, p3=2, P=3, Nf=6, **masses), 1)
+    point = {symbolic.S[-1]: 1, sp.Symbol("y"): 0}  # on the curve
+    assert symbolic.S[1].xreplace(point).subs(masses) == numerical.S[1].xreplace(point)
+    assert sp.expand(symbolic.ode.subs(masses) - numerical.ode) == 0

@@ -13,9 +13,11 @@ eta_i gains z^s prod_j sqrt(2 pi)/Gamma(1/2 + sigma_i + M_j). Q_N is then a prod
 from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property
+from itertools import combinations
 from math import inf, prod
 from typing import Generic, TypeVar
 
+import sympy as sp
 from flint import acb, acb_mat, acb_poly, arb
 
 from symtba import limits
@@ -29,11 +31,13 @@ from symtba.solvers.baxter.arguments import Moduli, Point
 from symtba.solvers.baxter.branches import Branch, first_choice
 from symtba.solvers.baxter.cost import SPARE_BITS, first_bits, seconds_at, series_size
 from symtba.solvers.baxter.minimal import Minimal
+from symtba.solvers.inputs import Inputs, Theta
 
 _M = TypeVar("_M", bound=Moduli)
 _MOST_GROWTH = 256  # of the precision, over the first guess
 _WIDEST_EXPONENT = 1e-3  # a wider ball could not tell one branch from the next
 _BLIND_GROWTH = 8 / 5  # of the precision, after a run that gave no digit
+_PROBE, _PROBE_GROWTH = Theta(sp.Rational(1, 7)), 6
 
 
 class OutOfReach(ConvergenceError):
@@ -204,6 +208,23 @@ class Monodromy(Generic[_M]):
         return mu, weights, basis
 
 
+def _always_meet(inputs: Moduli) -> bool:
+    """Tell whether two multipliers are equal at a theta with nothing special about it, far beyond the usual precision.
+
+    That takes masses an integer apart. Between their zeros Baxter's equation breaks off, which can hold an exponent
+    in its place.
+    """
+    gaps = (M.rough - other.rough for M, other in combinations(inputs.masses, 2))
+    if not isinstance(inputs, Inputs) or not any(abs(gap - round(gap.real)) < _WIDEST_EXPONENT for gap in gaps):
+        return False
+    typed = sum(len(str(x.exact)) for x in (*inputs.masses, *inputs.moduli))  # a near miss needs that many digits
+    with precision(_PROBE_GROWTH * first_bits(inputs, _PROBE, typed)):
+        try:
+            return not Monodromy(inputs, _PROBE).logarithms
+        except Unresolved:
+            return True
+
+
 def converged(
     inputs: Moduli,
     theta: Point,
@@ -218,8 +239,8 @@ def converged(
 
     No run is started that would take longer than `seconds`. Only the check, which shows T_N and Q_N, is not `guarded`.
     """
-    most, seconds = _MOST_GROWTH * bits, min(seconds, limits.allowed_seconds())
-    while bits <= most and seconds_at(inputs, theta, bits) <= seconds:
+    first, seconds = bits, min(seconds, limits.allowed_seconds())
+    while bits <= _MOST_GROWTH * first and seconds_at(inputs, theta, bits) <= seconds:
         with precision(bits):
             run = Monodromy(inputs, theta)
             try:
@@ -229,6 +250,11 @@ def converged(
                     run.require_tops()
             except Unresolved:
                 missing = inf
+                if bits == first and _always_meet(inputs):
+                    raise InputError(
+                        "these masses hold two exponents together at every theta, where Q_a has no formula in them; "
+                        "move a mass or a modulus a little"
+                    ) from None
         if missing <= 0:
             return values, bits
         if missing < inf:
