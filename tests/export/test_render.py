@@ -136,7 +136,7 @@ def test_mathematicas_own_words(formula, expected):
         (sp.Symbol("a_1") + sp.IndexedBase("a")[1], ["latex"]),
         (x + sp.Symbol("x", positive=True), ["text", "latex", "mathematica", "python", "json"]),
         (x + sp.Dummy("x"), ["text", "latex", "mathematica", "python", "json"]),
-        (sp.Symbol("π"), ["mathematica"]),
+        (sp.Symbol("π") + sp.Symbol("myπ"), ["mathematica"]),
         (sp.Order(x * sp.log(x)), ["mathematica"]),
         (sp.Interval(0, 1), ["mathematica"]),
     ],

@@ -142,8 +142,7 @@ def test_a_bare_formula_is_not_read_as_one_of_ours():
     for formula in (sp.Symbol(r"\input{x}"), sp.Symbol("A", commutative=False) * x):
         with pytest.raises(InputError):
             render(formula, "latex")
-    with pytest.raises(InputError, match="would clash in Mathematica"):
-        render(sp.Symbol("N") + x, "mathematica")
+    assert render(sp.Symbol("N") * sp.Function("D")(x), "mathematica").endswith("myN*myD[x]\n")
 
 
 @pytest.mark.parametrize("name", RESULTS)

@@ -150,7 +150,7 @@ _FUNCTIONS = {
     "Gk": "the sum of rho_k(sigma_j)/(x - sigma_j)",
     "psi": "the solution",
     "psiminus": "the solution that decays fastest to the left",
-    "psiplus": "the solution that decays fastest to the right",
+    "psiplus": "the solution that decays fastest to the right; for even r, of the adjoint equation",
     "Qa": "a Q-function",
     "Ya": "a Y-function",
     "qa": "the coefficient of exp(theta) in -log Q_a",
@@ -208,8 +208,8 @@ _FUNCTIONS = {
 
 def _function(call: AppliedUndef, write: Exact, own: Collection[str]) -> tuple[str, str]:
     """Return the call with letters for its arguments, and its usual notation and meaning."""
-    if call.name in own:
-        return write(call), "a function of your own"
+    if call.name in own or write.renames(call.name):
+        return write(call), write.renames(call.name) or "a function of your own"
     template = nt.SPELLINGS.get(call.name, [""])[0]
     is_argument = [bool(re.search(rf"[^^_]\(\{{{i}\}}\)", template)) for i in range(len(call.args))]
     letters = [sp.Symbol("x" if x else index) for x, index in zip(is_argument, "ank")]
@@ -225,7 +225,13 @@ def glossary(view: View, variables: dict[str, str], formulas: Iterable[sp.Basic]
     meanings = {spelt: _VARIABLES.get(name, "as in the JSON format") for name, spelt in variables.items()}
     for symbol in sorted(used.atoms(sp.Symbol) & names_in(used), key=str):
         found = (meaning for pattern, meaning in _SYMBOLS.items() if re.fullmatch(pattern, symbol.name))
-        meanings[write(symbol)] = "a symbol of your own" if symbol in own else next(found, "a symbol of your own")
+        if symbol in own:
+            meaning = "a symbol of your own"
+        elif view.equation is None and symbol.name not in nt.SYMBOL_SPELLINGS:
+            meaning = "a symbol of the formula"  # in a bare one, l or p2 may be ours or the user's
+        else:
+            meaning = next(found, "a symbol of your own")
+        meanings[write(symbol)] = write.renames(symbol.name) or meaning
     calls = {call.name: call for call in sorted(used.atoms(AppliedUndef), key=str)}
     meanings |= dict(_function(call, write, view.own_names) for call in calls.values())
     credit = f"Written by symtba {symtba.__version__}."

@@ -10,7 +10,6 @@ from sympy.core.function import AppliedUndef
 
 from symtba.equation import require_unused
 from symtba.errors import InputError, quote
-from symtba.exact.notation import SPELLINGS, SYMBOL_SPELLINGS
 from symtba.export.documents.glossary import glossary
 from symtba.export.documents.style import DEFAULT_STYLE, Style
 from symtba.export.documents.variables import camel_case, significant, variables
@@ -18,9 +17,6 @@ from symtba.export.formulas.mathematica import Mathematica
 from symtba.export.tree import formulas_in
 from symtba.export.views.view import View
 from symtba.number import Number, strings
-
-# Mathematica's own names are these letters and capitalised words. Some Greek capitals are known to be free.
-_BUILT_IN = re.compile(r"[CDEIKNOπ]|(?!(Delta|Lambda|Omega|Phi|Psi|Sigma|Theta|Upsilon|Xi)_?\d*$)[A-Z][A-Za-z]+")
 
 
 def _decimal(text: str) -> str:
@@ -67,8 +63,7 @@ def write_mathematica(view: View, style: Style = DEFAULT_STYLE) -> str:
     formulas = sp.Tuple(*formulas_in(named))
     assigned = {context + camel_case(name) for name in named}
     for name in sorted(x.name for x in formulas.atoms(sp.Symbol, AppliedUndef)):
-        is_ours = name in SPELLINGS | SYMBOL_SPELLINGS
-        if (_BUILT_IN.fullmatch(name) and not is_ours) or (name in view.own_names & assigned):
+        if name in view.own_names & assigned:
             raise InputError(f"the name {quote(name)} would clash in Mathematica; use one like x or M")
     if "formula" in named:  # a bare one is what Get returns
         spelt, lines = {}, [_mathematica(named["formula"])]

@@ -1,12 +1,14 @@
 """Formulas for Mathematica. A node that has no method and no name here is refused, as sympy's text would not do."""
 
 import json
+import re
 from collections.abc import Iterable
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symtba.errors import InputError, quote
+from symtba.exact.notation import SPELLINGS, SYMBOL_SPELLINGS
 from symtba.export.formulas.line import Exact
 from symtba.export.formulas.shape import LARGE, digits, is_arithmetic
 from symtba.export.formulas.spelling import GREEK, scripts, takes_primes
@@ -56,6 +58,8 @@ _CONSTANTS = {
     sp.false: "False",
 }
 _LARGE_NAMES = {sp.Sum: "Sum", sp.Product: "Product", sp.Integral: "Integrate"}
+# Mathematica's own names are these letters and capitalised words. Some Greek capitals are known to be free.
+_BUILT_IN = re.compile(r"[CDEIKNOπ]|(?!(Delta|Lambda|Omega|Phi|Psi|Sigma|Theta|Upsilon|Xi)_?\d*$)[A-Z][A-Za-z]+")
 _DIRECTIONS = {"+": ["Direction -> -1"], "-": ["Direction -> 1"], "+-": []}
 
 
@@ -63,7 +67,13 @@ def _no_name(what: object) -> InputError:
     return InputError(f"the Mathematica export has no name for {quote(what)}; use a symbol in its place")
 
 
+def _is_built_in(name: str) -> bool:
+    return bool(_BUILT_IN.fullmatch(name)) and name not in SPELLINGS | SYMBOL_SPELLINGS
+
+
 def _name(name: str) -> str:
+    if _is_built_in(name):
+        name = f"my{name}"
     if parts := scripts(name):  # in strings, so that no assignment changes it
         head = "Subsuperscript" if all(parts) else "Subscript" if parts[1] else "Superscript"
         return f"{head}[{', '.join(json.dumps(part) for part in parts if part)}]".replace("\\u", "\\:")
@@ -80,6 +90,9 @@ class Mathematica(Exact):
 
     def call(self, name: str, *arguments: str) -> str:
         return f"{'Sqrt' if name == 'sqrt' else name}[{', '.join(arguments)}]"
+
+    def renames(self, name: str) -> str:
+        return f"your {name}, renamed because Mathematica has its own {name}" if _is_built_in(name) else ""
 
     def braces(self, items: Iterable[object]) -> str:
         return "{" + ", ".join(map(self, items)) + "}"
