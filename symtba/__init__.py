@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from symtba.check import check
     from symtba.equation import Mathieu
     from symtba.errors import ConvergenceError, InputError
+    from symtba.exact.any_ode.integral import integrate
+    from symtba.exact.any_ode.parts import by_parts
     from symtba.exact.charges import charges
     from symtba.exact.instantons import instantons
     from symtba.exact.riccati import riccati
-    from symtba.exact.tools.integral import integrate
-    from symtba.exact.tools.parts import by_parts
     from symtba.export.documents.csv import table
     from symtba.export.documents.render import render
     from symtba.export.plots import plot
@@ -71,8 +71,8 @@ _HOMES = {
     "InputError": "errors",
     "Mathieu": "equation",
     "Number": "number",
-    "by_parts": "exact.tools.parts",
-    "integrate": "exact.tools.integral",
+    "by_parts": "exact.any_ode.parts",
+    "integrate": "exact.any_ode.integral",
     "charges": "exact.charges",
     "check": "check",
     "derive": "numeric.derive",

@@ -7,10 +7,10 @@ from symtba.balls.precision import isolated
 from symtba.check import Check, Plan
 from symtba.equation import Mathieu, has_any_rank, missing_values, supported_digits
 from symtba.errors import InputError
+from symtba.exact.any_ode.series import ODESeries
 from symtba.exact.derivation import Derivation, require_derivable
 from symtba.exact.instantons import Instantons, instantons
 from symtba.exact.riccati import RiccatiSeries, require_paper_form, riccati
-from symtba.exact.tools.series import ODESeries
 from symtba.numeric.derive import derive
 from symtba.numeric.periods import Periods, periods
 from symtba.numeric.wkb import WKBSeries, wkb

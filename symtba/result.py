@@ -11,14 +11,15 @@ import sympy as sp
 
 _K = TypeVar("_K")
 _V = TypeVar("_V")
-# The earlier homes of the private classes and of the one function that stored results name.
+# The earlier files and folders of the private classes and of the one function that stored results name.
 _MOVED = {
     "symtba.numeric.discrete": "symtba.solvers.tba.solution",
     "symtba.numeric.guided": "symtba.numeric.tba",
     "symtba.numeric.tail": "symtba.solvers.tba.tail",
     "symtba.numeric.tba.discrete": "symtba.solvers.tba.solution",
-    "symtba.numeric.tba.excited": "symtba.solvers.excited.solution",
+    "symtba.numeric.tba.excited": "symtba.solvers.tba_zeros.solution",
     "symtba.numeric.tba.grid": "symtba.solvers.tba.grid",
+    "symtba.solvers.excited": "symtba.solvers.tba_zeros",
 }
 
 
@@ -71,6 +72,9 @@ class _Unpickler(pickle.Unpickler):
     """An unpickler that finds the private classes which stored results name by an earlier home."""
 
     def find_class(self, module: str, name: str) -> Any:
+        folder, _, file = module.rpartition(".")
+        if module not in _MOVED and folder in _MOVED:
+            module = f"{_MOVED[folder]}.{file}"
         return super().find_class(_MOVED.get(module, module), name)
 
 

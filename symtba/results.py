@@ -2,12 +2,12 @@
 
 from symtba.check import Check
 from symtba.check.rows import Row
+from symtba.exact.any_ode.series import ODESeries
 from symtba.exact.charges import Charges
 from symtba.exact.derivation import Derivation
 from symtba.exact.derivation.steps import Step
 from symtba.exact.instantons import Instantons
 from symtba.exact.riccati import RiccatiSeries
-from symtba.exact.tools.series import ODESeries
 from symtba.numeric.borel import BorelPoint, BorelSum, Prediction
 from symtba.numeric.bps import BPS, BPSState, Pseudoenergy
 from symtba.numeric.floquet import FloquetPoint, FloquetSolution

@@ -22,5 +22,5 @@ def spoil_leading_terms(monkeypatch, index, change):
         return [[x + change if i == index else x for i, x in enumerate(pair)] for pair in right(inputs)]
 
     for name, module in list(sys.modules.items()):
-        if name.startswith(("symtba.solvers.tba", "symtba.solvers.excited")) and hasattr(module, "leading_terms"):
+        if name.startswith(("symtba.solvers.tba", "symtba.solvers.tba_zeros")) and hasattr(module, "leading_terms"):
             monkeypatch.setattr(module, "leading_terms", wrong)

@@ -129,8 +129,8 @@ def imports():
 
 
 LAYERS = [
-    "errors", "limits", "progress", "signals", "sympy_state", "result", "balls", "number", "reading", "equation", "scope", "exact",
-    "solvers", "numeric", "check", "report", "scan", "results",
+    "errors", "limits", "progress", "signals", "sympy_state", "result", "balls", "number", "reading", "equation",
+    "scope", "exact", "solvers", "numeric", "check", "report", "scan", "results",
     "export.formulas", "export.blocks", "export.notes",
     "export.tree", "export.figure", "export.pictures", "export.views", "export.selection",
     "export.documents", "export", "cli", "__main__", "__init__",
@@ -153,7 +153,7 @@ def test_printing_a_formula_loads_no_solver():
     code = "import sys, symtba; print(str(symtba.wkb(symtba.Mathieu(2))), *sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "symtba.export.views.wkb" in loaded
-    assert not re.search(r"solvers\.(tba|excited|taylor|baxter)| scipy\b", loaded)
+    assert not re.search(r"solvers\.(tba|tba_zeros|taylor|baxter)| scipy\b", loaded)
 
 
 def test_solvers_get_their_numbers_through_the_door():
@@ -188,9 +188,9 @@ def test_the_routes_share_no_result():
     def reached_by(folder):
         return set().union(*(reached(name) for name in graph if f"{name}.".startswith(f"solvers.{folder}.")))
 
-    routes = {"tba", "excited", "taylor", "baxter", "branch", "sheets", "levels", "borel", "states"}
+    routes = {"tba", "tba_zeros", "taylor", "baxter", "exponents", "sheets", "levels", "borel", "bps"}
     # The solver for zeros takes its start, and no more, from Baxter's equation: the front in numeric/ hands it over.
-    for route, allowed in (("tba", []), ("excited", ["tba"]), ("taylor", []), ("baxter", [])):
+    for route, allowed in (("tba", []), ("tba_zeros", ["tba"]), ("taylor", []), ("baxter", [])):
         others = ("exact", *(f"solvers.{other}" for other in routes - {route, *allowed}))
         assert not [name for name in reached_by(route) if name.startswith(others)], route
     assert "balls.zeros" not in reached_by("tba")

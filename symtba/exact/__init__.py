@@ -8,7 +8,7 @@
 | `averages.py` | the polynomials R_n, by the one that `cost.py` finds faster |
 | `integrals.py` | the Gamma functions and the factors that turn R_n into q_a^(n) and m_a^(n) |
 | `flavours.py` | the effective coefficients with which that recursion gives the R_n with flavours |
-| `tools/` | riccati, by_parts and integrate for the user's own equation |
+| `any_ode/` | riccati, by_parts and integrate for the user's own equation |
 | `charges.py`, `instantons/` | the commands of these names |
 | `operators.py` | the operators of the quantum periods |
 | `bps.py` | the BPS states, and their pairing |

@@ -12,11 +12,11 @@ from symtba.balls.precision import isolated
 from symtba.equation import Mathieu, Rank, has_any_rank, potential, require_rank, slope_of_t, theta, y
 from symtba.errors import InputError
 from symtba.exact import notation
+from symtba.exact.any_ode.series import ODESeries, ode_series
 from symtba.exact.cost import require_affordable
 from symtba.exact.flavours import effective_coefficients
 from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, mathieu_coefficients, riccati_terms
 from symtba.exact.rings import Ring
-from symtba.exact.tools.series import ODESeries, ode_series
 from symtba.progress import progress_bar
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result

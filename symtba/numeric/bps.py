@@ -20,12 +20,12 @@ from symtba.progress import announce_duration
 from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
 from symtba.scope import require_scope
+from symtba.solvers.bps.charges import SPARE_BITS, Chamber, Charges, central_charges, chamber, mirror_image
+from symtba.solvers.bps.rays import Ray
+from symtba.solvers.bps.substitution import Substitution, estimated_seconds
 from symtba.solvers.inputs import Constant
 from symtba.solvers.sheets import sheet_periods
 from symtba.solvers.sheets.curve import Curve
-from symtba.solvers.states.charges import SPARE_BITS, Chamber, Charges, central_charges, chamber, mirror_image
-from symtba.solvers.states.rays import Ray
-from symtba.solvers.states.substitution import Substitution, estimated_seconds
 
 _MOST_RUNS = 4
 _FOR_A_SIGN = 20  # more digits, to tell a margin from zero

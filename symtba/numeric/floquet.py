@@ -24,8 +24,8 @@ from symtba.result import Result
 from symtba.scope import require_scope
 from symtba.solvers.baxter.cost import estimated_seconds, first_bits, seconds_at
 from symtba.solvers.baxter.monodromy import Monodromy, converged
-from symtba.solvers.branch.rule import choose_branches
-from symtba.solvers.branch.weak import by_the_roots
+from symtba.solvers.exponents.rule import choose_branches
+from symtba.solvers.exponents.weak import by_the_roots
 from symtba.solvers.inputs import Constant, Inputs, Theta, require_affordable
 
 

@@ -24,15 +24,15 @@ from symtba.result import Frozen, Result
 from symtba.scope import require_scope
 from symtba.solvers.baxter.cost import estimated_seconds
 from symtba.solvers.baxter.monodromy import Monodromy, to_digits
-from symtba.solvers.excited.grid import choose_wide_grid, estimated_seconds_with_zeros
-from symtba.solvers.excited.solution import listed_zeros
-from symtba.solvers.excited.solver import Solver
-from symtba.solvers.excited.strip import search_ends
 from symtba.solvers.inputs import Inputs, Theta
 from symtba.solvers.tba.grid import Grid, choose_grid
 from symtba.solvers.tba.refinement import Chooser, Refined, compared, refined, second_grid, shortfall
 from symtba.solvers.tba.solution import OnGrid, Quantities, Request
 from symtba.solvers.tba.solver import solve
+from symtba.solvers.tba_zeros.grid import choose_wide_grid, estimated_seconds_with_zeros
+from symtba.solvers.tba_zeros.solution import listed_zeros
+from symtba.solvers.tba_zeros.solver import Solver
+from symtba.solvers.tba_zeros.strip import search_ends
 
 _LARGEST_EXPONENT = 10**15  # of a decimal; Python's have room for a thousand times as much
 _WIDEST = 0.01  # an epsilon with a larger error gives Y no digit

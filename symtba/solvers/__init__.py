@@ -3,11 +3,11 @@
 | folder | its route |
 |---|---|
 | `tba/` | the paper's TBA, for real roots |
-| `excited/` | the TBA with the zeros that non-real roots bring |
-| `baxter/`, `branch/` | Baxter's equation, and the rule that names its exponents |
+| `tba_zeros/` | the TBA with the zeros that non-real roots bring |
+| `baxter/`, `exponents/` | Baxter's equation, and the rule that names its exponents |
 | `taylor/` | Taylor steps along the ODE |
 | `sheets/` | the periods, by quadrature on the curve |
-| `states/` | the central charges of the BPS states, and the test of their TBA |
+| `bps/` | the central charges of the BPS states, and the test of their TBA |
 | `levels/` | energy levels |
 | `borel/` | the Pade approximant, and the large orders |
 

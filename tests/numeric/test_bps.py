@@ -18,7 +18,7 @@ from symtba import InputError, Mathieu, bps, plot, render, scan
 from symtba.exact import notation as nt
 from symtba.exact.bps import sheet_of_period
 from symtba.export.views.view import view_of
-from symtba.solvers.states.charges import chamber
+from symtba.solvers.bps.charges import chamber
 
 CASES = json.loads((ROOT / "tests" / "strong_coupling.json").read_text())["cases"]
 front = import_module("symtba.numeric.bps")

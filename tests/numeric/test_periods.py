@@ -14,7 +14,7 @@ from support import REFERENCE, as_mpmath, assert_close, assert_honest, equation,
 import symtba
 from symtba import Mathieu, floquet, periods, plot, render
 from symtba.balls.signs import SignTest, with_symmetries
-from symtba.solvers.branch.matching import Matching
+from symtba.solvers.exponents.matching import Matching
 
 Theta, Lambda = sp.symbols("Theta Lambdabar")
 OTHER_CYCLE = "r=2 u2=-(1+i)/8 u3=-(3+i)/8 Lambda=1"

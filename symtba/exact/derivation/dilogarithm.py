@@ -11,13 +11,13 @@ import sympy as sp
 
 from symtba.equation import Mathieu, alpha, theta
 from symtba.exact import notation as nt
+from symtba.exact.any_ode.integral import integrate
 from symtba.exact.derivation.boundary import LINE
 from symtba.exact.derivation.fourier import inverse_at_zero
 from symtba.exact.derivation.proofs import prove, term_of
 from symtba.exact.derivation.steps import Index, Lines, a, omega, s, say, step, x
 from symtba.exact.derivation.systems import fourier_symbols, integral_equations
 from symtba.exact.notation import C, L_at, a_prime, c_eff, epsilon_at, h, theta_cut, theta_prime
-from symtba.exact.tools.integral import integrate
 
 _LINE, _CUT_LINE = (x, -sp.oo, sp.oo), (theta, theta_cut, sp.oo)
 _L, _EPSILON, _OTHER_L = L_at(a, theta), epsilon_at(a, theta), L_at(a_prime, theta_prime)

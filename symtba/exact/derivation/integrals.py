@@ -8,14 +8,14 @@ from functools import cache
 import sympy as sp
 
 from symtba.equation import Mathieu, beta, has_any_rank, potential, slope_of_t, theta, y
+from symtba.exact.any_ode.euler import beta_function
+from symtba.exact.any_ode.integral import integrate
 from symtba.exact.averages import average_polynomials
 from symtba.exact.derivation.proofs import confirm, prove, term_of
 from symtba.exact.derivation.steps import Lines, k, n, quoted, s, say, step, x
 from symtba.exact.integrals import potential_integral
 from symtba.exact.notation import I_leading, R_n, S_n, V, log_Q_at, moment, q_n, u
 from symtba.exact.riccati import mathieu_series, t, terms_in
-from symtba.exact.tools.euler import beta_function
-from symtba.exact.tools.integral import integrate
 
 _LINE = (y, -sp.oo, sp.oo)
 _b = sp.Symbol("b", positive=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symtba.exact import notation as nt
-from symtba.exact.tools.series import ODESeries
+from symtba.exact.any_ode.series import ODESeries
 from symtba.export.blocks import Block, Formula, Prose
 from symtba.export.formulas.spelling import names_in
 from symtba.export.notes import Definition

@@ -16,8 +16,8 @@ from symtba.export.views.points import PointsView, PointView
 from symtba.export.views.quantities import QUANTITIES, coefficient_header
 from symtba.numeric.tba import TBAPoint, TBASolution
 from symtba.numeric.tba_curves import curves
-from symtba.solvers.excited.strip import LISTED
 from symtba.solvers.inputs import inputs_of
+from symtba.solvers.tba_zeros.strip import LISTED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
