@@ -15,7 +15,7 @@ import sympy as sp
 from flint import fmpq_poly
 
 from symtba.equation import Mathieu, effective_order
-from symtba.exact.recursion import Element, binomials
+from symtba.exact.recursion import Element, binomials, exponential
 from symtba.exact.rings import fraction_of
 
 
@@ -44,9 +44,7 @@ def effective_coefficients(
     logarithm = [zero]
     for k in range(1, count):
         logarithm.append(sum(x * int(b.p) / int(b.q) for b, x in zip(stirling_term(k), power_sums)))
-    gammas = [one]  # the exponential of that series
-    for k in range(1, count):
-        gammas.append(sum(j * logarithm[j] * gammas[k - j] for j in range(1, k + 1)) / k)
+    gammas = exponential(logarithm, one)
 
     # The shift s was chosen so that there is no term in 1/x.
     return [zero if k == 1 else sum(shifted[j] * gammas[k - j] for j in range(k + 1)) for k in range(count)]

@@ -66,6 +66,14 @@ def binomials(k: Element, count: int) -> list[Element]:
     return found
 
 
+def exponential(logarithm: Sequence[Element], one: Element) -> list[Element]:
+    """Return the exponential of a power series that has no constant term, to as many terms."""
+    series = [one]
+    for k in range(1, len(logarithm)):
+        series.append(sum(j * logarithm[j] * series[k - j] for j in range(1, k + 1)) / k)
+    return series
+
+
 class AnyRank:
     """The same table for an N that is a symbol or a fraction.
 

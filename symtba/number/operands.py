@@ -1,4 +1,4 @@
-"""Python's and mpmath's numbers as the other side of a Number's arithmetic and comparisons."""
+"""What a float stands for, and other libraries' numbers as the other side of a Number's arithmetic."""
 
 import numbers
 from decimal import Decimal
@@ -11,10 +11,12 @@ from flint import acb, arb, fmpq
 from mpmath import libmp
 
 from symtba.balls.precision import working_bits
+from symtba.sympy_state import precision_of
 
 Part = Decimal | Fraction | float  # these compare exactly with one another; a float is infinite or not a number
 Box = tuple[tuple[int, int], ...]  # a ball, as mantissa and exponent of each midpoint and radius
 _DOUBLE_BITS = 53
+_SIMPLE_DENOMINATOR = 10_000
 _NUMPY_BITS = {2: 11, 4: 24, 16: 64}  # of its other floats, by their bytes
 _FEWEST_BITS = 10  # a shorter mantissa is that of a round number, and no sign of a low precision
 
@@ -35,6 +37,15 @@ def short_decimal(x: tuple, bits: int) -> str | None:
     digits = libmp.prec_to_dps(bits)
     text = libmp.to_str(x, max(digits - 3, min(digits, 4)))
     return text if libmp.from_str(text, bits, "n") == x else None
+
+
+def as_fraction(x: sp.Float) -> sp.Rational:
+    """Return the simple fraction that rounds to a float, such as 1/3, or else the decimal that it prints as.
+
+    This is the rule inside a user's formula, which has no error to carry the rounding.
+    """
+    simple = sp.Rational(x).limit_denominator(_SIMPLE_DENOMINATOR)
+    return simple if sp.Float(simple, precision=precision_of(x)) == x else sp.Rational(str(x))
 
 
 def _is_float(x: Any) -> bool:

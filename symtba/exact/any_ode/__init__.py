@@ -8,7 +8,7 @@
 | `writing.py` | writes an element of that ring in powers of the user's V |
 | `equations.py`, `small_parameter.py` | read the coefficients off a differential equation |
 | `series.py` | `riccati`: the recursion of `exact/recursion.py` in that ring |
-| `charts.py` | finds the variable x in which an integrand is rational, up to powers |
+| `substitutions.py` | finds the variable x in which an integrand is rational, up to powers |
 | `hermite.py`, `parts.py` | `by_parts`: Hermite's reduction, and its use |
 | `integral.py` | `integrate`: cuts the path and the integrand until a substitution suits each piece |
 | `finite_part.py` | integrates in one substitution, and collects the divergences |

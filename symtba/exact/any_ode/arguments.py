@@ -7,20 +7,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symtba.errors import InputError, quote
-from symtba.sympy_state import precision_of
+from symtba.number.operands import as_fraction
 
-_SIMPLE_DENOMINATOR = 10_000
 NOT_FINITE = sp.oo, -sp.oo, sp.zoo, sp.nan
 
 
-def _exact(x: sp.Float) -> sp.Rational:
-    """Return the simple fraction that rounds to x, such as 1/3, or else the decimal that x prints as."""
-    simple = sp.Rational(x).limit_denominator(_SIMPLE_DENOMINATOR)
-    return simple if sp.Float(simple, precision=precision_of(x)) == x else sp.Rational(str(x))
-
-
 def _worked_out(formula: sp.Expr) -> sp.Expr:
-    formula = formula.xreplace({x: _exact(x) for x in formula.atoms(sp.Float)})
+    formula = formula.xreplace({x: as_fraction(x) for x in formula.atoms(sp.Float)})
     return formula.xreplace({x: x.doit() for x in formula.atoms(sp.Derivative, sp.Subs, sp.UnevaluatedExpr)})
 
 

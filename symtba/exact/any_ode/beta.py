@@ -18,13 +18,13 @@ import sympy as sp
 
 from symtba import limits
 from symtba.errors import InputError, quote
-from symtba.exact.any_ode.charts import Factors
 from symtba.exact.any_ode.ends import End
 from symtba.exact.any_ode.euler import Euler, euler_sum, is_pole
 from symtba.exact.any_ode.field import Fraction
 from symtba.exact.any_ode.hermite import local_exponents
 from symtba.exact.any_ode.powers import OutsideError, split_exponent
 from symtba.exact.any_ode.segments import Segment
+from symtba.exact.any_ode.substitutions import Factors
 
 _INFINITY = -1  # the last among the points t_i, of which the first is 0
 _MOST_POINTS = 3  # of the finite ones
@@ -93,7 +93,7 @@ class _Term:
         is_quadratic = sum(degrees[prime] for prime in self.branches) == 2
         if is_quadratic and all(self.branches.keys() & primes for primes in at_ends):
             yield _Variable(self._centre([*self.branches]), 2, folds=True)
-        if self.segment.integrand.chart.is_positive and (n := lcm(*map(self._binomial_order, self.primes))):
+        if self.segment.integrand.substitution.is_positive and (n := lcm(*map(self._binomial_order, self.primes))):
             yield _Variable(0 * self.variable, n)
             yield _Variable(0 * self.variable, 2 * n)  # which joins x^n - c and x^n + c
 

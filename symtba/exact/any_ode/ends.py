@@ -15,11 +15,11 @@ import sympy as sp
 
 from symtba import limits
 from symtba.errors import InputError, quote
-from symtba.exact.any_ode.charts import Factors, Integrand
 from symtba.exact.any_ode.field import Fraction
 from symtba.exact.any_ode.hermite import HIDDEN_ZERO, local_exponents
 from symtba.exact.any_ode.powers import OutsideError
 from symtba.exact.any_ode.signs import Signs, vanishes
+from symtba.exact.any_ode.substitutions import Factors, Integrand
 
 Series = list[sp.Expr]  # the first coefficients of a power series
 Terms = dict[sp.Expr, sp.Expr]  # a sum of powers, as the coefficient of each exponent
@@ -61,7 +61,7 @@ class End:
         self.integrand, self.field, self.signs = integrand, integrand.field, signs
         self.point, self.x, self.side = point, x, side
         self.is_infinite = bool(x.is_infinite)
-        self.is_exponential = bool(point.is_infinite) and integrand.chart.is_exponential
+        self.is_exponential = bool(point.is_infinite) and integrand.substitution.is_exponential
         self.leading = cache(self._leading)
 
     # In powers of tau, which is |x - x_0|, or 1/|x| at infinity.
@@ -142,13 +142,13 @@ class End:
 
     def _distance(self, count: int) -> _Distance:
         """Return tau as a series in d. For exponentials at infinity d is any power of e^-|y| that suits."""
-        chart, step = self.integrand.chart, self.integrand.step
+        substitution, step = self.integrand.substitution, self.integrand.step
         if self.point.is_infinite:
-            w = chart.at_infinity(count)
+            w = substitution.at_infinity(count)
             order = sp.S.One if self.is_exponential and not any(w[1:]) else step
             return _Distance(w[0] ** -step, order, _unit_power(w, -step))
-        side = self.side() * chart.direction
-        w = [side**k * c for k, c in enumerate(chart.near(self.point, count + 2))]
+        side = self.side() * substitution.direction
+        w = [side**k * c for k, c in enumerate(substitution.near(self.point, count + 2))]
         if self.x == 0:
             first = _first_term(w)
             return _Distance(self.side() * w[first] ** step, first * step, _unit_power(w[first:], step)[:count])
@@ -194,5 +194,5 @@ class End:
         poles = self._in_distance({exponent: c / exponent for exponent, c in terms.items()})
         constant = poles.pop(sp.S.Zero, sp.S.Zero)
         if self.is_exponential:
-            return {sp.S.NegativeOne: -residue * self.integrand.step * self.integrand.chart.rate}, constant
+            return {sp.S.NegativeOne: -residue * self.integrand.step * self.integrand.substitution.rate}, constant
         return poles | {sp.S.Zero: residue * self._distance(1).order}, constant

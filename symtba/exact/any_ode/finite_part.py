@@ -1,18 +1,19 @@
 """The finite part of an integral in one substitution, and the divergences that it leaves out."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import sympy as sp
 
 from symtba.errors import quote
 from symtba.exact.any_ode.beta import beta_integral
-from symtba.exact.any_ode.charts import Chart, Factors, Integrand, bases, step_of
 from symtba.exact.any_ode.field import Fraction
 from symtba.exact.any_ode.hermite import local_exponents, partial_fractions, reduce_by_parts
 from symtba.exact.any_ode.powers import OutsideError
 from symtba.exact.any_ode.segments import Segment
 from symtba.exact.any_ode.signs import Signs, vanishes
+from symtba.exact.any_ode.substitutions import Factors, Integrand, Substitution, bases, step_of
 
 
 class Divergence(NamedTuple):
@@ -44,17 +45,15 @@ def is_same_point(y: sp.Expr, other: sp.Expr) -> bool:
     return bool(y == other or (not (y.is_infinite or other.is_infinite) and vanishes(y - other)))
 
 
+def _is_alike(first: Divergence, second: Divergence) -> bool:
+    return first.side == second.side and first.power == second.power and is_same_point(first.point, second.point)
+
+
 def surviving(divergences: list[Divergence]) -> Iterator[Divergence]:
     """Yield the divergences that do not cancel between the terms."""
     while divergences:
         first = divergences[0]
-        alike, divergences = sp.sift(
-            divergences,
-            lambda x, first=first: (
-                (x.side, x.power) == (first.side, first.power) and is_same_point(x.point, first.point)
-            ),
-            binary=True,
-        )
+        alike, divergences = sp.sift(divergences, partial(_is_alike, first), binary=True)
         if not vanishes(sp.Add(*(x.coefficient for x in alike))):
             yield first
 
@@ -85,7 +84,7 @@ def _value(segment: Segment, weight: Factors, f: Fraction) -> sp.Expr:
 def _divergences(segment: Segment, weight: Factors, f: Fraction) -> Iterator[Divergence]:
     for end in segment.ends:
         for power, coefficient in end.divergence(weight, f)[0].items():
-            yield Divergence(end.point, end.side() * segment.integrand.chart.direction, power, coefficient)
+            yield Divergence(end.point, end.side() * segment.integrand.substitution.direction, power, coefficient)
 
 
 def _require_real(segment: Segment, weight: Factors) -> None:
@@ -139,14 +138,14 @@ def signs_on(ends: Iterable[sp.Expr]) -> Signs:
     return Signs(_positive_values(ends))
 
 
-def in_chart(f: sp.Expr, chart: Chart, start: sp.Expr, stop: sp.Expr, signs: Signs) -> FinitePart:
-    """Return the finite part of the integral of f, along which the chart's w is monotonic."""
-    step = step_of(chart, bases(f, chart.y)) if chart.is_positive else sp.S.One
+def by_substitution(f: sp.Expr, substitution: Substitution, start: sp.Expr, stop: sp.Expr, signs: Signs) -> FinitePart:
+    """Return the finite part of the integral of f, along which the substitution's w is monotonic."""
+    step = step_of(substitution, bases(f, substitution.y)) if substitution.is_positive else sp.S.One
     if step.has(sp.I):
         raise OutsideError(f"{quote(f)} oscillates under a root or in a denominator; take real exponentials there")
-    integrand = Integrand(f, chart, step * signs.of(step, "the step between the exponents"))
+    integrand = Integrand(f, substitution, step * signs.of(step, "the step between the exponents"))
     _require_real_exponents(integrand)
     path = Segment(integrand, signs, *((y, integrand.x_at(y)) for y in (start, stop)))
-    for end in path.ends if chart.is_positive else ():
+    for end in path.ends if substitution.is_positive else ():
         signs.learn(end.x)
     return total(_of_term(path, integrand.weight(term), term.f) for term in integrand.terms)

@@ -3,6 +3,7 @@
 The derivative of g W is (g' + g W'/W) W. With g = a/p^(m-1) that has a pole of order m at p, with the factor e - m + 1
 for the exponent e of p in W. So a pole of f goes if this factor does not vanish. With g a polynomial the degree of f
 falls in the same way. What is left is as few integrals as can be, as long as the symbols have no special values.
+For W = 1 this is the reduction in chapter 2 of Bronstein's book.
 """
 
 from collections import Counter, defaultdict

@@ -18,20 +18,28 @@ from symtba.exact.any_ode.arguments import (
     require_differentiable,
     require_one_symbol_a_name,
 )
-from symtba.exact.any_ode.charts import (
-    AngleChart,
-    Chart,
-    ExponentialChart,
-    WholeLine,
-    angle_charts,
-    bases,
-    plain_chart,
-)
 from symtba.exact.any_ode.euler import fewest_gammas, is_pole, with_sines
-from symtba.exact.any_ode.finite_part import Divergence, FinitePart, in_chart, is_same_point, signs_on, surviving, total
+from symtba.exact.any_ode.finite_part import (
+    Divergence,
+    FinitePart,
+    by_substitution,
+    is_same_point,
+    signs_on,
+    surviving,
+    total,
+)
 from symtba.exact.any_ode.powers import OutsideError, roots_out_of_denominators
 from symtba.exact.any_ode.signs import Signs
 from symtba.exact.any_ode.special_cases import removable_singularities
+from symtba.exact.any_ode.substitutions import (
+    ByAngle,
+    ByExponential,
+    Substitution,
+    WholeLine,
+    bases,
+    by_angles,
+    plain_substitution,
+)
 from symtba.progress import progress_bar
 
 
@@ -46,7 +54,7 @@ class _Job(NamedTuple):
 
     @property
     def is_exponential(self) -> bool:
-        return plain_chart(self.f, self.y).is_exponential
+        return plain_substitution(self.f, self.y).is_exponential
 
 
 def _first_that_works(ways: Iterator[Callable[[], FinitePart]]) -> FinitePart:
@@ -85,8 +93,8 @@ def _moved(job: _Job, origin: sp.Expr, side: int, **assumptions: bool) -> _Job:
     return _Job(_without_abs(f, v), sp.Symbol(v.name), start, stop, job.signs)
 
 
-def _in(job: _Job, chart: Chart) -> FinitePart:
-    return in_chart(job.f, chart, job.start, job.stop, job.signs)
+def _in(job: _Job, substitution: Substitution) -> FinitePart:
+    return by_substitution(job.f, substitution, job.start, job.stop, job.signs)
 
 
 def _from(job: _Job, origin: sp.Expr, side: int, integral: Callable[[_Job], FinitePart]) -> FinitePart:
@@ -107,15 +115,15 @@ def _by_sides(job: _Job, origin: sp.Expr, integral: Callable[[_Job], FinitePart]
 
 
 def _in_powers(job: _Job) -> FinitePart:
-    return _in(job, Chart(job.y))
+    return _in(job, Substitution(job.y))
 
 
 def _in_angles(job: _Job) -> FinitePart:
     """Integrate in the sine or the cosine of an angle, which is positive, and if circular at most pi/2."""
-    charts = [x for x in angle_charts(job.f, job.y) if x.angle.subs(job.y, 0) == 0 and x.rate.is_positive]
-    if not charts:
-        return _in(job, ExponentialChart(job.y))
-    return _first_that_works(lambda chart=chart: _in(job, chart) for chart in charts)
+    substitutions = [x for x in by_angles(job.f, job.y) if x.angle.subs(job.y, 0) == 0 and x.rate.is_positive]
+    if not substitutions:
+        return _in(job, ByExponential(job.y))
+    return _first_that_works(lambda substitution=substitution: _in(job, substitution) for substitution in substitutions)
 
 
 def _require_real_ends(job: _Job) -> None:
@@ -124,11 +132,11 @@ def _require_real_ends(job: _Job) -> None:
             raise OutsideError(f"the end {quote(end)} may be complex; make its symbols real or positive")
 
 
-def _on_the_line(job: _Job, chart: type[Chart]) -> FinitePart:
-    if chart is ExponentialChart:
+def _on_the_line(job: _Job, substitution: type[Substitution]) -> FinitePart:
+    if substitution is ByExponential:
         _require_real_ends(job)
     real = _moved(job, sp.S.Zero, 1, real=True)
-    return _in(real, chart(real.y))
+    return _in(real, substitution(real.y))
 
 
 def _quadrant(angle: sp.Expr, signs: Signs) -> sp.Expr:
@@ -141,10 +149,10 @@ def _quadrant(angle: sp.Expr, signs: Signs) -> sp.Expr:
     return 2 * angle / sp.pi
 
 
-def _by_quadrants(job: _Job, chart: AngleChart) -> FinitePart:
+def _by_quadrants(job: _Job, substitution: ByAngle) -> FinitePart:
     """Cut the path where the sine or the cosine vanishes, and take each piece from the nearest zero of the sine."""
     _require_real_ends(job)
-    rate, phase = chart.rate, chart.angle.subs(job.y, 0)
+    rate, phase = substitution.rate, substitution.angle.subs(job.y, 0)
     turning = job.signs.of(rate, "the frequency")
     first, last = (_quadrant(sp.expand(rate * end + phase), job.signs) for end in (job.start, job.stop))
     low, high = sorted([first, last])
@@ -182,16 +190,16 @@ def _groups(job: _Job) -> list[sp.Expr]:
 
 
 def _ways(job: _Job) -> Iterator[Callable[[], FinitePart]]:
-    chart = next(angle_charts(job.f, job.y), None)
+    substitution = next(by_angles(job.f, job.y), None)
     if not job.is_exponential:
         yield lambda: _by_sides(job, sp.S.Zero, _in_powers)
         yield lambda: _on_the_line(job, WholeLine)
         yield lambda: _from_the_start(job)
-    elif chart is not None and chart.kind is sp.sin and bases(job.f, job.y) | job.f.atoms(sp.Abs):
-        yield lambda: _by_quadrants(job, chart)
+    elif substitution is not None and substitution.kind is sp.sin and bases(job.f, job.y) | job.f.atoms(sp.Abs):
+        yield lambda: _by_quadrants(job, substitution)
     else:
-        yield lambda: _on_the_line(job, ExponentialChart)
-        if chart is not None and chart.kind is sp.sinh and chart.angle.subs(job.y, 0) == 0:
+        yield lambda: _on_the_line(job, ByExponential)
+        if substitution is not None and substitution.kind is sp.sinh and substitution.angle.subs(job.y, 0) == 0:
             yield lambda: _by_sides(job, sp.S.Zero, _in_angles)
     if groups := _groups(job):
         yield lambda: total(_finite_part(job._replace(f=group)) for group in groups)
@@ -291,6 +299,8 @@ def integrate(expression: sp.Expr, limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -
         raise InputError(f"an end of the path holds the variable {y}; give it another name")
     if a == b:
         return sp.S.Zero
+    if y.is_Dummy:  # another symbol may have its name
+        f, y = f.xreplace({y: sp.Symbol(str(y))}), sp.Symbol(str(y))
     with progress_bar():
         value, poles = _integral(f, y, a, b)
     if poles:

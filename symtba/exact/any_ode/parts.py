@@ -17,10 +17,10 @@ from symtba.exact.any_ode.arguments import (
     require_differentiable,
     require_one_symbol_a_name,
 )
-from symtba.exact.any_ode.charts import Chart, Integrand, angle_charts, bases, plain_chart, step_of
 from symtba.exact.any_ode.field import Field, Fraction
 from symtba.exact.any_ode.hermite import local_exponents, reduce_by_parts
 from symtba.exact.any_ode.powers import OutsideError, Sorter, product, roots_out_of_denominators
+from symtba.exact.any_ode.substitutions import Integrand, Substitution, bases, by_angles, plain_substitution, step_of
 from symtba.exact.any_ode.writing import Root, in_powers
 from symtba.progress import progress_bar
 
@@ -111,11 +111,11 @@ def _require_independent(field: Field, y: sp.Symbol) -> None:
             raise InputError(f"cannot reduce {quote(meaning)}; name it anew, as an undefined function of {y}")
 
 
-def _in_chart(expression: sp.Expr, chart: Chart) -> _Reduced:
-    integrand = Integrand(expression, chart, step_of(chart, bases(expression, chart.y)))
+def _by_substitution(expression: sp.Expr, substitution: Substitution) -> _Reduced:
+    integrand = Integrand(expression, substitution, step_of(substitution, bases(expression, substitution.y)))
     field = integrand.field
     terms, certificates = [], []
-    dy_dx = 1 / chart.power(integrand.step).diff(chart.y)
+    dy_dx = 1 / substitution.power(integrand.step).diff(substitution.y)
     for term in integrand.terms:
         certificate, left = reduce_by_parts(term.f, local_exponents(field, integrand.weight(term)), integrand.x)
         weight = product(term.written) * integrand.weight_in_y(term.in_x)
@@ -128,13 +128,13 @@ def _in_chart(expression: sp.Expr, chart: Chart) -> _Reduced:
 
 
 def _without_functions(expression: sp.Expr, y: sp.Symbol) -> _Reduced:
-    for chart in angle_charts(expression, y):
+    for substitution in by_angles(expression, y):
         try:
-            return _in_chart(expression, chart)
+            return _by_substitution(expression, substitution)
         except OutsideError:
             continue
     try:
-        return _in_chart(expression, plain_chart(expression, y))
+        return _by_substitution(expression, plain_substitution(expression, y))
     except OutsideError:
         if not expression.is_Add:
             raise

@@ -7,11 +7,11 @@ from itertools import pairwise
 import sympy as sp
 
 from symtba.errors import quote
-from symtba.exact.any_ode.charts import Integrand
 from symtba.exact.any_ode.ends import End
 from symtba.exact.any_ode.field import Fraction
 from symtba.exact.any_ode.powers import OutsideError
 from symtba.exact.any_ode.signs import Signs, vanishes
+from symtba.exact.any_ode.substitutions import Integrand
 
 Place = tuple[sp.Expr, sp.Expr]  # a point of the path, as y and as x
 _RATIO = "the ratio of two terms in a sum"
@@ -52,7 +52,7 @@ class Segment:
         polynomial = self.field.product({prime: 1})
         exact = self.field.coefficients(polynomial, self.integrand.x)
         *c, _ = (self.field.to_sympy(c_j / exact[-1]) for c_j in exact)
-        n, positive = len(c), self.integrand.chart.is_positive
+        n, positive = len(c), self.integrand.substitution.is_positive
         at_ends = sum(end.leading(prime)[0] > 0 for end in self.ends)
         if at_ends == n or (at_ends and positive and not any(c[1:])):
             return []
@@ -74,7 +74,7 @@ class Segment:
         raise OutsideError(f"cannot tell where {quote(written)} vanishes; put real numbers for its coefficients")
 
     def _is_inside(self, x: sp.Expr) -> bool:
-        if self.integrand.chart.is_positive and self.signs.of(x, _RATIO) <= 0:
+        if self.integrand.substitution.is_positive and self.signs.of(x, _RATIO) <= 0:
             return False
         if any(not end.is_infinite and vanishes(x - end.x) for end in self.ends):
             return False

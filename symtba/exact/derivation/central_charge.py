@@ -1,11 +1,10 @@
 """c_eff in two independent ways: from the TBA with its slopes far to the left, and from the WKB coefficient."""
 
-from itertools import combinations
-
 import sympy as sp
 
 from symtba.equation import Mathieu, theta
 from symtba.exact import notation as nt
+from symtba.exact.any_ode.euler import with_sines
 from symtba.exact.averages import average_polynomials
 from symtba.exact.derivation import dilogarithm
 from symtba.exact.derivation.boundary import slope
@@ -16,16 +15,6 @@ from symtba.exact.integrals import effective_central_charge, mass_factor, potent
 from symtba.exact.notation import a_prime, c_eff, h, root
 
 
-def _reflected(product: sp.Expr) -> sp.Expr:
-    """Replace each pair Gamma(z) Gamma(1-z) or Gamma(z) Gamma(-z) by its sine."""
-    product = product.replace(sp.gamma, lambda z: sp.gamma(sp.cancel(z)))
-    for first, second in combinations(sorted(product.atoms(sp.gamma), key=sp.default_sort_key), 2):
-        z, both = first.args[0], sp.expand(first.args[0] + second.args[0])
-        if both in (0, 1):
-            product = product.subs(second, sp.pi / (sp.sin(sp.pi * z) * first * (1 if both else -z)))
-    return product
-
-
 def _wkb_factor(*, general: bool) -> sp.Expr:
     """Return -6 m_1 q_1^(1)/(pi sin(pi/N)) over N R_1, for every N at once.
 
@@ -34,7 +23,8 @@ def _wkb_factor(*, general: bool) -> sp.Expr:
     p, q = sp.symbols("p q", positive=True)
     s, b = (p + q, sp.sqrt(q / p)) if general else (2 * p, sp.S.One)
     mass = mass_factor(1, 1 / s, b).replace(sp.cos, lambda z: sp.cos(sp.cancel(z)))
-    product = _reflected(potential_integral(-s, b) * potential_integral(s, b))
+    product = potential_integral(-s, b) * potential_integral(s, b)
+    product = with_sines(product.replace(sp.gamma, lambda z: sp.gamma(sp.cancel(z))))
     factor = -6 * s * mass * sp.powsimp(product) / (sp.pi * sp.sin(sp.pi * s))
     return sp.simplify(sp.factor(sp.expand_trig(sp.expand(factor))))
 

@@ -11,6 +11,7 @@ from math import factorial
 from flint import acb, arb
 
 from symtba.exact.integrals import leading, mass_factor, node_factor
+from symtba.exact.recursion import exponential
 from symtba.solvers.inputs import Inputs, as_ball
 
 
@@ -31,21 +32,13 @@ def singularities(inputs: Inputs) -> list[acb]:
     return [m * (acb(sign * a) / inputs.N).exp_pi_i() for a, m in enumerate(masses(inputs), 1) for sign in (1, -1)]
 
 
-def _exponential_series(m: Mapping[int, acb], count: int) -> list[acb]:
-    """Return the first y_k, from the derivative of exp(-sum m_j x^j)."""
-    y = [acb(1)]
-    for k in range(1, count):
-        y.append(-sum(j * m[j] * y[k - j] for j in range(1, k + 1)) / k)
-    return y
-
-
 def predictions(inputs: Inputs, q: Mapping[int, acb]) -> dict[int, acb]:
     """Predict each q_1^(n) that does not vanish."""
     N, K = inputs.N, _terms(len(q))
     m_1 = {j: q[j] * as_ball(mass_factor(j, N, inputs.coupling.exact)) for j in range(1, K)}
     total = {n: acb(0) for n, x in q.items() if not x.is_zero()}
     for a, mass in enumerate(masses(inputs), 1):
-        y = _exponential_series({j: x * as_ball(node_factor(j, a, N)) for j, x in m_1.items()}, K)
+        y = exponential([0, *(-x * as_ball(node_factor(j, a, N)) for j, x in m_1.items())], acb(1))
         euler = {n: factorial(n - 1) / mass**n for n in q}
         for n in total:
             moment = sum(y[k] * euler[n - k] for k in range(_terms(n)))

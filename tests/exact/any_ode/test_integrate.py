@@ -345,6 +345,8 @@ def test_our_own_terms_give_the_coefficients_of_wkb(equation):
 def test_floats_assumptions_and_trivial_paths():
     x = sp.Symbol("x", positive=True)
     assert integrate(cosh(x) ** -0.5, (x, -float("inf"), oo)) == integrate(1 / sqrt(cosh(y)), LINE)
+    twin = sp.Dummy("y")
+    assert integrate(y * twin**2, (twin, -1, 1)) == 2 * y / 3
     assert integrate(sqrt(0.25 - y**2), [y, -0.5, 0.5]) == pi / 8
     assert integrate(0, LINE) == integrate(1 / y, (y, 1, 1)) == integrate(y / cosh(0), (y, -1, 1)) == 0
 

@@ -1,7 +1,7 @@
 """The variable x in which an integrand is rational, up to powers.
 
-A chart first writes the functions of y as powers of one w, which is y, e^y, or a sine or cosine. Then x = w^g, where g
-is the step between the exponents of the terms under a root or in a denominator. So y^4 - E has x = y^4, and
+A substitution first writes the functions of y as powers of one w, which is y, e^y, or a sine or cosine. Then x = w^g,
+where g is the step between the exponents of the terms under a root or in a denominator. So y^4 - E has x = y^4, and
 e^(by) + e^(-y/b) has x = e^((b + 1/b) y). Both are then a power of x times a polynomial of the first degree.
 """
 
@@ -34,10 +34,10 @@ def algebraic(value: sp.Expr) -> sp.Expr:
     return sp.expand(cleared.xreplace({symbol: x.base for x, symbol in roots.items()}), log=False)
 
 
-class Chart:
-    """The chart w = y, and the base of the others."""
+class Substitution:
+    """The substitution w = y, and the base of the others."""
 
-    partner = sp.S.One  # the function of y that the chart writes as a square root
+    partner = sp.S.One  # the function of y that the substitution writes as a square root
     is_positive = True  # whether w is, along the path
     is_exponential = False  # whether w grows as e^(rate y) at infinity, and not as y
     rate = sp.S.One
@@ -68,7 +68,7 @@ class Chart:
         return sp.S.One
 
     def function(self, f: sp.Expr, w: Monomial) -> sp.Expr | None:
-        """Return a function of y in powers of w, or None if this chart has no way to."""
+        """Return a function of y in powers of w, or None if this substitution has no way to."""
         base, exponent = f.as_base_exp()
         return w(exponent) if base == self.y and not exponent.has(self.y) else None
 
@@ -86,14 +86,14 @@ class Chart:
         return translated
 
 
-class WholeLine(Chart):
-    """The chart x = y, for a path on which y may have either sign."""
+class WholeLine(Substitution):
+    """The substitution x = y, for a path on which y may have either sign."""
 
     is_positive = False
 
 
-class ExponentialChart(Chart):
-    """The chart w = e^y."""
+class ByExponential(Substitution):
+    """The substitution w = e^y."""
 
     is_exponential = True
 
@@ -119,8 +119,8 @@ class ExponentialChart(Chart):
         return base ** exponent.subs(self.y, 0) * w(rate * sp.log(base))
 
 
-class AngleChart(Chart):
-    """The chart in which w is the sine or the cosine of an angle, circular or hyperbolic, and its partner a root."""
+class ByAngle(Substitution):
+    """The substitution of the sine or the cosine of an angle, circular or hyperbolic. The other is then a root."""
 
     is_exponential = True
 
@@ -156,8 +156,8 @@ class AngleChart(Chart):
         return of_multiple_angle(f, self.angle, *self._sine_and_cosine(w)) if f.func in TRIGONOMETRIC else None
 
 
-def angle_charts(f: sp.Expr, y: sp.Symbol) -> Iterator[AngleChart]:
-    """Yield the two charts for the sines and cosines in f, if they are of one kind and have a common angle."""
+def by_angles(f: sp.Expr, y: sp.Symbol) -> Iterator[ByAngle]:
+    """Yield the two substitutions for the sines and cosines in f, if they are of one kind and have a common angle."""
     functions = [g for g in f.atoms(*TRIGONOMETRIC) if g.has(y)]
     kinds = {TRIGONOMETRIC[g.func][0] for g in functions}
     angle = common_unit({g.args[0] for g in functions}) if len(kinds) == 1 else None
@@ -167,13 +167,13 @@ def angle_charts(f: sp.Expr, y: sp.Symbol) -> Iterator[AngleChart]:
     under_roots = sp.Tuple(*bases(f, y))
     sine_first = under_roots.has(kind) and not under_roots.has(COSINE[kind])
     for by_sine in (sine_first, not sine_first):
-        yield AngleChart(y, kind, angle, by_sine=by_sine)
+        yield ByAngle(y, kind, angle, by_sine=by_sine)
 
 
-def plain_chart(f: sp.Expr, y: sp.Symbol) -> Chart:
-    """Return the chart of exponentials if f holds any, and else that of powers."""
+def plain_substitution(f: sp.Expr, y: sp.Symbol) -> Substitution:
+    """Return the substitution of exponentials if f holds any, and else that of powers."""
     exponents = [g.exp for g in f.atoms(sp.Pow)]
-    return (ExponentialChart if sp.Tuple(*f.atoms(sp.exp, *TRIGONOMETRIC), *exponents).has(y) else Chart)(y)
+    return (ByExponential if sp.Tuple(*f.atoms(sp.exp, *TRIGONOMETRIC), *exponents).has(y) else Substitution)(y)
 
 
 def bases(f: sp.Expr, y: sp.Symbol) -> set[sp.Expr]:
@@ -197,12 +197,12 @@ def _exponent(f: sp.Expr, steps: set[sp.Expr]) -> sp.Expr:
     return first
 
 
-def step_of(chart: Chart, polynomials: Iterable[sp.Expr]) -> sp.Expr:
+def step_of(substitution: Substitution, polynomials: Iterable[sp.Expr]) -> sp.Expr:
     """Return the g with which each of these is a power of w times a rational function of x = w^g."""
     steps: set[sp.Expr] = set()
-    _exponent(chart.slope(x.__pow__), steps)
+    _exponent(substitution.slope(x.__pow__), steps)
     for f in sorted(polynomials, key=sp.default_sort_key):
-        _exponent(chart.translate(f, x.__pow__), steps)
+        _exponent(substitution.translate(f, x.__pow__), steps)
         steps.discard(sp.S.Zero)
         if steps and common_unit(steps) is None:
             raise OutsideError(f"the exponents in {quote(f)} have no common step; take two terms, or rational ratios")
@@ -221,17 +221,17 @@ class Term(NamedTuple):
 
 
 class Integrand:
-    """A function f of y as a sum of `terms` in the variable x = w^step of a chart."""
+    """A function f of y as a sum of `terms` in the variable x = w^step of a substitution."""
 
-    def __init__(self, f: sp.Expr, chart: Chart, step: sp.Expr) -> None:
-        self.f, self.chart, self.step = f, chart, step
-        y = chart.y
-        taken_in_x = y if chart.is_positive else None
+    def __init__(self, f: sp.Expr, substitution: Substitution, step: sp.Expr) -> None:
+        self.f, self.substitution, self.step = f, substitution, step
+        y = substitution.y
+        taken_in_x = y if substitution.is_positive else None
         in_y = Sorter(lambda base, exponent: not exponent.is_Integer and base != taken_in_x and base.has(y))(f)
         self._sort = Sorter(lambda base, exponent: not exponent.is_Integer and base.has(x))
         terms = [(written, *term) for written, part in in_y.items() for term in self._in_x(part).items()]
         singles = {base: self._single(base) for base in bases(f, y)}
-        (singles[_MEASURE],) = self._sort(self._w(sp.S.One) / (step * x * chart.slope(self._w))).items()
+        (singles[_MEASURE],) = self._sort(self._w(sp.S.One) / (step * x * substitution.slope(self._w))).items()
 
         weights = [*in_y, *(weight for _, weight, _ in terms), *(weight for weight, _ in singles.values())]
         exponents = [exponent for weight in weights for _, exponent in weight]
@@ -249,7 +249,7 @@ class Integrand:
         return x ** sp.cancel(g / self.step)
 
     def _in_x(self, f: sp.Expr) -> dict[Weight, sp.Expr]:
-        translated = self.chart.translate(f, self._w)
+        translated = self.substitution.translate(f, self._w)
         try:
             return self._sort(translated)
         except OutsideError:  # its message would be in x
@@ -257,7 +257,7 @@ class Integrand:
 
     def _single(self, base: sp.Expr) -> tuple[Weight, sp.Expr]:
         terms = self._in_x(base)
-        if len(terms) > 1 or (any(terms) and not self.chart.is_positive):
+        if len(terms) > 1 or (any(terms) and not self.substitution.is_positive):
             raise OutsideError(f"{quote(base)} is no polynomial in one variable; rewrite it in exponentials")
         return next(iter(terms.items()))
 
@@ -277,22 +277,24 @@ class Integrand:
 
     def singular_part(self) -> sp.Expr:
         """Return what stands under the roots and in the denominators, for a message."""
-        sums = bases(self.f, self.chart.y) - {self.chart.y}
+        sums = bases(self.f, self.substitution.y) - {self.substitution.y}
         return sp.Mul(*sums) if sums else self.f
 
     def x_at(self, y: sp.Expr) -> sp.Expr:
-        w = self.chart.power(sp.S.One).subs(self.chart.y, y)
-        return w if w == 0 or w.is_infinite else algebraic(self.chart.power(self.step).subs(self.chart.y, y))
+        w = self.substitution.power(sp.S.One).subs(self.substitution.y, y)
+        return (
+            w if w == 0 or w.is_infinite else algebraic(self.substitution.power(self.step).subs(self.substitution.y, y))
+        )
 
     def y_at(self, x: sp.Expr) -> sp.Expr:
-        return self.chart.inverse(x ** (1 / self.step))
+        return self.substitution.inverse(x ** (1 / self.step))
 
     def in_y(self, f: sp.Expr) -> sp.Expr:
         """Return a rational function of x as a function of y."""
-        return f.xreplace({x: self.chart.power(self.step)})
+        return f.xreplace({x: self.substitution.power(self.step)})
 
     def weight_in_y(self, weight: Weight) -> sp.Expr:
-        """Return a weight in x as a function of y. Its only bases are x and the square of the chart's partner."""
+        """Return a weight in x as a function of y. Its only bases are x and the square of the partner."""
         exponents = dict(weight)
-        monomial = self.chart.power(sp.cancel(exponents.pop(x, 0) * self.step))
-        return monomial * self.chart.partner ** (2 * sum(exponents.values()))
+        monomial = self.substitution.power(sp.cancel(exponents.pop(x, 0) * self.step))
+        return monomial * self.substitution.partner ** (2 * sum(exponents.values()))
