@@ -8,7 +8,8 @@ from pathlib import Path
 import symtba
 
 FOLDER = Path(__file__).parent
-TOPICS = "curve riccati asymptotics integrals systems masses tba kernels boundary ceff growth baxter periods zeros bps"
+TOPICS = "curve riccati asymptotics wronskians integrals systems masses tba kernels boundary ceff growth baxter periods"
+TOPICS += " zeros bps"
 
 
 def table(r: int | str) -> str:

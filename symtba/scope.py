@@ -31,7 +31,8 @@ COMMANDS = {
     "borel": Scope(any_rank=False, coupling=True, flavours=False),
 }
 # The topics of derive take any r and any b, and no flavours, but for these.
-_TOPICS = dict.fromkeys(["baxter", "periods", "zeros", "bps"], Scope(any_rank=True, coupling=False, flavours=False))
+_AT_UNIT_COUPLING = "wronskians", "baxter", "periods", "zeros", "bps"
+_TOPICS = dict.fromkeys(_AT_UNIT_COUPLING, Scope(any_rank=True, coupling=False, flavours=False))
 _TOPICS["flavours"] = Scope(any_rank=True, coupling=False, flavours=True)
 _OTHER_TOPICS = Scope(any_rank=True, coupling=True, flavours=False)
 

@@ -100,7 +100,7 @@ def test_stored_results_keep_their_attributes_and_go_on_working(release):
     assert stored["riccati"].S == symtba.riccati(equation, 2).S
     assert stored["wkb"].m == symtba.wkb(symtba.Mathieu(7), 2, node=2).m
     assert stored["charges"].I == symtba.charges(symtba.Mathieu(2), 4).I
-    assert stored["derive"].formulas == symtba.derive(equation, "kernels").formulas
+    assert stored["derive"].formulas.items() <= symtba.derive(equation, "kernels").formulas.items()
     assert stored["check"].passed and stored["report"].check.passed
     assert_honest(stored["number"], "1.96", 6)
     Q = symtba.ode(stored["tba"].equation, -2, digits=20).points[0].Q[0]

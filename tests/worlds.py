@@ -25,6 +25,7 @@ pi, i = mp.pi, mp.j
 ROOTS = {1: "3/7,-3/7", 2: "9/10,-1/5,-7/10", 3: "6/5,1/2,-3/10,-7/5", 4: "13/10,3/5,1/20,-4/5,-23/20"}
 ALL_Y = [mp.mpf(j) * 3 / 10 for j in range(-300, 301)]
 ALL_THETA = [mp.mpf(j) / 8 for j in range(-200, 33)]
+BOTH_SIDES = [mp.mpf(j) / 8 for j in range(-200, 201)]
 
 
 def number(x):
@@ -220,6 +221,7 @@ def kernel_world(eq):
         "varphin()": coefficient(varphi),
         "phin()": coefficient(phi),
         "Kj()": K,
+        "kronecker()": lambda a, b: int(a == b),
     }
 
 
@@ -248,7 +250,15 @@ def tba_world(eq):
     point = cache(lambda x: solutions(1).at(exact(x)))
 
     def epsilon(a, x):
-        return number(point(x).epsilon[a - 1])
+        if not 0 < a < N:
+            return 0
+        return -mp.log(world["Ya()"](a, x)) if mp.im(x) else number(point(x).epsilon[a - 1])
+
+    def L_zero(a, x):
+        return h[a - 1] * mp.log1p(mp.exp(-2 * x)) / 2
+
+    def f_zero(a, x):
+        return mp.fsum(world["phi()"](a, b, z) * L_zero(b, x - z) for b in range(1, N) for z in BOTH_SIDES) / 8
 
     def log_Q(a, x):
         return number(point(x).log_Q[a - 1]) if 0 < a < N else 0
@@ -281,7 +291,9 @@ def tba_world(eq):
     world |= ode_functions(eq, world["theta"]) | by_node("h h", h)
     return world | {
         "eps()": epsilon,
-        "La()": lambda a, x: mp.log1p(mp.exp(-epsilon(a, x))),
+        "La()": lambda a, x: mp.log1p(mp.exp(-epsilon(a, x))) if 0 < a < N and x < 5 else 0,
+        "Lzero()": L_zero,
+        "fzero()": f_zero,
         "qa()": lambda a: -log_Q(a, 20) / mp.exp(20),
         "ma()": lambda a: epsilon(a, 20) / mp.exp(20),
         "qn()": lambda a, n: number(solutions(a).q[n]) if n <= N else number(symtba.wkb(eq, n).q[n]),

@@ -22,6 +22,12 @@ def _at_theta(name: str, text: str, latex: str) -> sp.FunctionClass:
     return function
 
 
+def _sides(name: str, text: str, latex: str) -> dict[int, sp.FunctionClass]:
+    """Make a function for each end of the line, with its sign in place of #."""
+    signs = {1: ("plus", "+"), -1: ("minus", "-")}
+    return {i: _function(name + word, text.replace("#", x), latex.replace("#", x)) for i, (word, x) in signs.items()}
+
+
 def _symbol(name: str, text: str, latex: str) -> sp.Symbol:
     SYMBOL_SPELLINGS[name] = text, latex
     return sp.Symbol(name)
@@ -75,6 +81,25 @@ epsilon_at = _at_theta("eps", "eps_{0}", r"\varepsilon_{<0>}")
 psi = _function("psi", "psi", r"\psi")
 psi_minus = _function("psiminus", "psi_-", r"\psi_{-}")
 psi_plus = _function("psiplus", "psi_+", r"\psi_{+}")
+psi_at = _function("psiat", "psi({0}, {1})", r"\psi(<0>, <1>)")
+N_plus, N_minus = _symbol("Nplus", "N_+", "N_{+}"), _symbol("Nminus", "N_-", "N_{-}")
+Omega = _sides("Omega", "Omega_# psi({0}, {1})", r"\Omega_{#} \psi(<0>, <1>)")
+psi_side = _sides("psiside", "psi_#({0}, {1})", r"\psi_{#}(<0>, <1>)")
+psi_strip = _sides("psistrip", "psi_(#,{0})", r"\psi_{#,<0>}")
+neighbours = _sides("Wstrips", "W[psi_(#,{0}), ..., psi_(#,{1})]", r"W[\psi_{#,<0>}, \dots, \psi_{#,<1>}]")
+mixed = _function(
+    "Wmixed", "W[psi_(-,0), psi_(+,{0}), ..., psi_(+,{1})]", r"W[\psi_{-,0}, \psi_{+,<0>}, \dots, \psi_{+,<1>}]"
+)
+mixed_pair = _function("Wpair", "W[psi_(-,0), psi_(+,{0})]", r"W[\psi_{-,0}, \psi_{+,<0>}]")
+mixed_triple = _function(
+    "Wtriple", "W[psi_(-,0), psi_(+,{0}), psi_(+,{1})]", r"W[\psi_{-,0}, \psi_{+,<0>}, \psi_{+,<1>}]"
+)
+far_right = _function("farright", "lim_(y->oo) {0}", r"\lim_{y \to \infty} <0>")
+det_of = _function("detjk", "det_(j,k=1..{0})[{1}]", r"\det_{1 \le j,k \le <0>} \bigl[<1>\bigr]")
+and_so_on = _symbol("andsoon", "...", r"\cdots")
+delta = _function("kronecker", "delta_({0},{1})", r"\delta_{<0>,<1>}")
+L_zero = _function("Lzero", "L_(0,{0})({1})", "L_{0,<0>}(<1>)")
+f_zero = _function("fzero", "f_(0,{0})({1})", "f_{0,<0>}(<1>)")
 V = _function("V", "V", "V")
 chi = _function("chi", "chi({0})", r"\chi(<0>)")
 K = _function("Kj", "K_{0}", "K_{<0>}")
@@ -176,3 +201,9 @@ def log_Q_at(a: sp.Expr | int, theta: sp.Expr) -> sp.Expr:
 def without_argument(name: sp.Expr) -> sp.Expr:
     """Write Q_2(theta) as Q_2, and so on."""
     return name.replace(lambda f: f.func in _BARE, lambda f: _BARE[f.func](f.args[0]))
+
+
+def coefficient(letter: str, a: int | sp.Symbol, n: int) -> sp.Expr:
+    """Return the name of q_a^(n) or m_a^(n), which for n = -1 is q_a or m_a."""
+    leading, later = {"q": (q_a, q_n), "m": (m_a, m_n)}[letter]
+    return leading(a) if n == -1 else later(a, n)

@@ -15,6 +15,7 @@ from support import as_mpmath, assert_close, assert_same, equation, mp, numeric,
 
 from symtba import ConvergenceError, InputError, Mathieu, derive, ode, render, wkb
 from symtba.balls.precision import precision
+from symtba.exact.derivation.boundary import LINE
 from symtba.exact.derivation.proofs import confirm, prove
 from symtba.solvers.tba.kernels import mode_kernels, sine_transform
 
@@ -341,13 +342,28 @@ def test_a_rewriting_that_changes_the_value_stops():
         ("integrals", "= -R_n(n) * potential_integral", "= R_n(n) * potential_integral"),
         ("integrals", "continued = potential_integral(-power", "continued = potential_integral(power"),
         ("systems", "m_n = mass_factor(n, N, b)", "m_n = mass_factor(2 * n, N, b)"),
-        ("systems", "- _convolved(nt.phi", "+ _convolved(nt.phi"),
-        ("kernels", "return -front * sp.Integral", "return front * sp.Integral"),
+        ("systems", "- convolved(nt.phi", "+ convolved(nt.phi"),
+        ("systems", "right -= power *", "right += power *"),
+        (
+            "systems",
+            '(1 + Y(a, 0))\n    prove("this is the Q-system again',
+            'Y(a, 0)\n    prove("this is the Q-system again',
+        ),
+        ("moments", "return -front * sp.Integral", "return front * sp.Integral"),
+        ("moments", "node_factor(order, i, N)", "node_factor(1, i, N)"),
+        ("moments", "sp.expand(weights / first)", "sp.expand(weights * first)"),
+        ("kernels", "sp.chebyshevt(", "sp.chebyshevu("),
+        ("subtraction", "sp.exp(-2 * theta)) / 2", "sp.exp(-2 * theta))"),
+        ("subtraction", "sp.exp(theta) - nt.f_zero", "sp.exp(theta) + nt.f_zero"),
+        ("wronskians", "theta + times * sp.I * sp.pi / N", "theta + 2 * times * sp.I * sp.pi / N"),
+        ("wronskians", "sp.exp(sp.I * sp.pi * r / 4)", "sp.exp(sp.I * sp.pi * r / 8)"),
+        ("wronskians", "solutions.first - 1, -1 / kappa", "solutions.first - 1, 1 / kappa"),
+        ("wronskians", "sp.S.NegativeOne ** (a * (a + 1) / 2)", "sp.S.NegativeOne**a"),
         ("kernels", "shifted - varphi(row, column + 1)", "shifted + varphi(row, column + 1)"),
         ("kernels", "else -K(2 * N", "else K(2 * N"),
         ("kernels", "top / (sp.pi * bottom)", "top / (2 * bottom)"),
         ("kernels", "sp.tan(angle / 2) * 2", "sp.tan(angle / 2)"),
-        ("kernels", "m = mass_factor(order, N, b) * q", "m = q"),
+        ("moments", "in_m = mass_factor(order, N, equation.b)", "in_m = 1"),
         ("fourier", "mode = 2 / ANY_N", "mode = 1 / ANY_N"),
         ("fourier", "column - row + 1 + 2 * i", "column - row + 1 + i"),
         ("boundary", "+ pairs / 2", "+ pairs"),
@@ -373,6 +389,8 @@ def test_a_wrong_line_stops_the_derivation(module, right, wrong, monkeypatch):
     with pytest.raises(ConvergenceError, match="could not show"):
         if module == "fourier":
             changed["varphi_sum"](), changed["varphi_mode"]()
+        if module == "subtraction":
+            list(changed["steps"](Mathieu(3), LINE))
         if module == "dilogarithm":
             monkeypatch.setattr("symtba.exact.derivation.central_charge.dilogarithm", SimpleNamespace(**changed))
             derive(Mathieu(3), "ceff")
@@ -412,3 +430,17 @@ def test_topics_by_their_usual_names():
         assert list(derive(Mathieu(1), typed).topics) == [topic]
     with pytest.raises(InputError, match="no topic 'kernal'; choose from"):
         derive(Mathieu(1), "kernal")
+
+
+def test_the_moments_go_to_any_order_at_every_node():
+    found = derive(Mathieu(4), "kernels", order=6).formulas
+    assert found["q_moment_5"] == 0 and found["m_moment_3_6"] != 0 and "q_moment_7" not in found
+    assert found["q_moment_4_4"] == -found["q_moment_4"]
+    with pytest.raises(InputError, match="order is for the moments"):
+        derive(Mathieu(4), "tba", order=6)
+
+
+def test_the_entries_of_a_kernel_have_one_denominator():
+    lines = str(derive(Mathieu(3), "kernels")).splitlines()
+    entries = [line for line in lines if re.match(r"  phi_\(\d", line)]
+    assert len(entries) == 4 and all("/(pi*(cosh(3*theta) + cosh(theta)))" in line for line in entries)

@@ -13,6 +13,7 @@ import sympy as sp
 import worlds
 from scipy.interpolate import make_interp_spline
 from scipy.special import expit
+from solutions import wronskian_world
 from worlds import ROOTS, i, mp, pi, value
 
 from symtba import Mathieu, derive
@@ -25,6 +26,7 @@ WORLDS = {
     "curve": worlds.curve_world,
     "riccati": worlds.riccati_world,
     "asymptotics": worlds.curve_world,
+    "wronskians": wronskian_world,
     "growth": worlds.growth_world,
     "baxter": partial(worlds.baxter_world, theta="-3/10"),
     "periods": worlds.periods_world,
@@ -34,8 +36,11 @@ WORLDS = {
 }
 # Where a step needs other values of its variables than its topic's.
 PLACES = {"log_Q": {"theta": -30}, "epsilon": {"theta": -30}, "Y_large": {"theta": 2}, "large_order": {"n": 31}}
+WHOLE_LINE = {"all theta": worlds.BOTH_SIDES}
+PLACES |= dict.fromkeys(["phi_first_moment", "boundary_consistent", "f_0", "TBA_subtracted"], WHOLE_LINE)
+PLACES |= {"phi_integral": WHOLE_LINE | {"a": 1, "aprime": 1}, "f_0_far_left": {"theta": -40}}
 SMALL_Z = {"rho_1": -10, "matone": -4, "F_1": -10}  # N theta, for what holds only to some order in z
-LOGARITHMS = "Z", "sources", "L_tilde", "TBA_with_zeros", "Q_with_zeros"  # these hold up to 2 pi i
+LOGARITHMS = "Z", "sources", "L_tilde", "TBA_with_zeros", "Q_with_zeros", "epsilon_system"  # these hold up to 2 pi i
 
 
 def equation_for(topic, r, b="1"):
@@ -129,11 +134,33 @@ def cut_line(step, right, world):
     return value(step.left, world), at_theta @ np.tile(weights / 4, len(theta) // 8)
 
 
+def far_out(step, right, world):
+    """The ratio of the two sides, where the solution decays or on the line along which it grows."""
+    side = -1 if step.name == "psi_minus_normalised" else 1
+    line = 0 if step.name in ("psi_plus_normalised", "psi_minus_right") else -i * pi * world["nu"]
+    there = world | world["at y"](side * 20 * (world["r"] + 1) + line)
+    return 1, value(right, there) / value(step.left, there)
+
+
+def shifts_determinant(step, right, world):
+    """Of size 2, or for the last Q-function of the largest size."""
+    size = 2 if step.name == "Q_determinant" else world["r"] + 1
+    found = mp.det(mp.matrix([[-world["Qshift()"](1, j - k) for k in range(size)] for j in range(size)]))
+    if step.name == "Q_top":
+        return (-1) ** (size * (size + 1) // 2) * found, value(right, world)
+    (entry,) = {x.args[1] for x in right.atoms(sp.Function) if x.func.__name__ == "detjk"}
+    assert value(entry, world | {"j": 2, "k": 1}) == -world["Qshift()"](1, 1)
+    return world["Qa()"](2, world["theta"]), value(right, world | {"a": 2, "detjk()": lambda *_: found})
+
+
 def both_sides(step, right, world):
     return value(step.left, world), value(right, world)
 
 
 SPECIAL = {
+    **dict.fromkeys(["psi_plus_normalised", "psi_minus_normalised", "psi_minus_right", "Q_limit"], far_out),
+    "Q_determinant": shifts_determinant,
+    "Q_top": shifts_determinant,
     "entries": determinant,
     "varphi": kernel_matrix,
     "phi": kernel_matrix,
@@ -172,7 +199,7 @@ CASES = [
 @pytest.mark.parametrize("topic", TOPICS)
 @pytest.mark.parametrize(("r", "rank", "b"), CASES)
 def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
-    if b != "1" and topic in ("baxter", "periods", "zeros", "bps", "flavours"):
+    if b != "1" and topic in ("wronskians", "baxter", "periods", "zeros", "bps", "flavours"):
         assert topic not in derive(Mathieu(1, b=2)).topics
         return
     roots, coupling = (COMPLEX_ROOTS if topic == "zeros" else ROOTS)[rank], b.replace("any", "4/5")

@@ -18,10 +18,10 @@ from symtba.export.views.view import view_of
 
 RANKS = [1, *slowly(2, 3, 6, "any")]
 # Indices, variables and the moduli, which the display of chi brings in.
-LETTERS = re.compile(r"[adjklmnrsxyb]|aprime|thetaprime|ddy|[pcuM]\d+|P|[pc]a")
+LETTERS = re.compile(r"[adjklmnrsxyb]|aprime|thetaprime|ddy|[pcuM]\d+|P|[pc]a|detjk|farright")
 # A name with a number, or with a shift, belongs to the family that a sentence has defined.
 FAMILIES = {r"lambda\d+": "lam", r"h\d+": "h", r"P\d+": "Pj", r"Du\d+": "ddu", r"D\d+": "Dm", "Szero|Sone|u": "Sn"}
-FAMILIES |= {"Yshift": "Ya", "Qnode|Qshift": "Qa"}
+FAMILIES |= {"Yshift": "Ya", "Qnode|Qshift": "Qa", "Wstrips.*|Wpair|Wtriple|Wmixed": "Wronskian"}
 
 
 def names(formula):

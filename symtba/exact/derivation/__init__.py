@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -31,6 +32,7 @@ from symtba.exact.derivation import (
     periods,
     recursion,
     systems,
+    wronskians,
     zeros,
 )
 from symtba.exact.derivation.steps import Lines, Step, with_sentences
@@ -56,12 +58,13 @@ TOPICS = {
     "curve": Topic("The equation", curve.steps, gives=("equation",)),
     "riccati": Topic("The Riccati recursion", recursion.steps, ("equation",), ("series",)),
     "asymptotics": Topic("Subdominant solutions", asymptotics.steps, ("equation", "series")),
+    "wronskians": Topic("Symmetries and Wronskians", wronskians.steps, ("equation", "shifts")),
     "integrals": Topic("The WKB integrals", integrals.steps, ("equation", "series", "Q")),
     "systems": Topic("Q-system and Y-system", systems.system_steps, _Q, ("shifts", "Y")),
     "masses": Topic("Masses", systems.mass_steps, (*_Y, "expansion")),
     "tba": Topic("The TBA equations", systems.tba_steps, (*_Y, "expansion"), ("pseudoenergies", "TBA")),
     "kernels": Topic("Kernels", kernels.steps, _TBA),
-    "boundary": Topic("Boundary data", boundary.steps, (*_Y, "pseudoenergies"), ("far left",)),
+    "boundary": Topic("Boundary data", boundary.steps, _TBA, ("far left",)),
     "ceff": Topic("The effective central charge", central_charge.steps, (*_TBA, "far left")),
     "growth": Topic("Large orders", large_order.steps, _TBA),
     "baxter": Topic("Baxter's equation and the Floquet exponents", baxter.steps, (*_Q, "shifts")),
@@ -71,11 +74,13 @@ TOPICS = {
     "flavours": Topic("Flavours", flavours.steps),
 }
 # The steps use these themselves.
-LETTERS = *"adjklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence"
+LETTERS = *"adjklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence", "nu", "kappa"
 _ALIASES = {"ode": "curve", "equation": "curve", "qsystem": "systems", "ysystem": "systems", "mass": "masses"}
 _ALIASES |= dict.fromkeys(["largeorder", "largeorders", "borel"], "growth")
 _ALIASES |= dict.fromkeys(["floquet", "matone", "instantons"], "baxter") | {"operators": "periods"}
 _ALIASES |= dict.fromkeys(["flavor", "flavors", "matter"], "flavours")
+_ALIASES |= dict.fromkeys(["symmetries", "normalisation", "normalization"], "wronskians")
+_ALIASES |= {"moments": "kernels", "sumrules": "kernels", "subtraction": "boundary", "zamolodchikov": "boundary"}
 _ALIASES |= dict.fromkeys(["recursion", "wkb"], "riccati")
 _ALIASES |= dict.fromkeys(["states", "bpsstates", "strongcoupling", "gmn"], "bps")
 _ALIASES |= dict.fromkeys(["bethe", "sources", "excited", "excitedstates"], "zeros")
@@ -122,20 +127,30 @@ def _with_users_symbols(
     return replace(step, left=left, right=right, _short=short, mentions=tuple(mentions))
 
 
-def exact_derivation(equation: Mathieu, topic: str | None) -> Derivation:
+def _topic_named(topic: object, equation: Mathieu) -> str:
+    typed = re.sub(r"[-_\s]", "", str(topic)).lower()
+    name = next((name for name in TOPICS if _ALIASES.get(typed, typed) in (name, name.removesuffix("s"))), None)
+    if name is None:
+        raise InputError(f"there is no topic {quote(topic)}; choose from {', '.join(TOPICS)}")
+    if obstacle := topic_obstacle(name, equation):
+        raise InputError(obstacle)
+    return name
+
+
+def exact_derivation(equation: Mathieu, topic: str | None, order: int | None = None) -> Derivation:
+    """Return one topic, or all. `order` is that of the last moment in the topic kernels."""
     require_derivable(equation)
     names = [name for name in TOPICS if not topic_obstacle(name, equation)]
     if topic is not None:
-        typed = re.sub(r"[-_\s]", "", str(topic)).lower()
-        names = [name for name in TOPICS if _ALIASES.get(typed, typed) in (name, name.removesuffix("s"))]
-        if not names:
-            raise InputError(f"there is no topic {quote(topic)}; choose from {', '.join(TOPICS)}")
-        if obstacle := topic_obstacle(names[0], equation):
-            raise InputError(obstacle)
+        names = [_topic_named(topic, equation)]
+    steps = {name: TOPICS[name].steps for name in names}
+    if order is not None:
+        if "kernels" not in steps:
+            raise InputError("order is for the moments in the topic kernels; leave it out")
+        steps["kernels"] = partial(kernels.steps, order=order)
     topics, assumed = {}, assumed_symbols(equation)
     apart, renamed = rename_clashing_symbols(without_assumptions(equation), LETTERS)
-    for index, name in enumerate(names):
-        advance("Derivations", index / len(names))
-        lines = TOPICS[name].steps
+    for index, (name, lines) in enumerate(steps.items()):
+        advance("Derivations", index / len(steps))
         topics[name] = tuple(_with_users_symbols(step, renamed, assumed) for step in with_sentences(lines(apart)))
     return Derivation(equation, Frozen(topics))

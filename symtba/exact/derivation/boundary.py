@@ -3,6 +3,7 @@
 import sympy as sp
 
 from symtba.equation import Mathieu, beta, theta, y
+from symtba.exact.derivation import subtraction
 from symtba.exact.derivation.proofs import at_rank, confirm, ranks, term_of
 from symtba.exact.derivation.steps import Index, Lines, a, j, k, nodes, quoted, s, say, shift, step, total, x
 from symtba.exact.derivation.systems import jacobi, logarithm
@@ -97,3 +98,4 @@ def steps(equation: Mathieu) -> Lines:
         yield quoted(step(f"h{ending}", h(node), slopes[node]))
     for node, ending in nodes(equation):
         yield quoted(step(f"C{ending}", C(node), constants[node].replace(g, pair), short=constants[node]))
+    yield from subtraction.steps(equation, LINE)

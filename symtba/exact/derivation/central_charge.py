@@ -8,7 +8,7 @@ from symtba.exact.any_ode.euler import with_sines
 from symtba.exact.averages import average_polynomials
 from symtba.exact.derivation import dilogarithm
 from symtba.exact.derivation.boundary import slope
-from symtba.exact.derivation.kernels import moment_integrand
+from symtba.exact.derivation.moments import B_at_order, moment_integrand
 from symtba.exact.derivation.proofs import at_rank, confirm, prove, ranks, term_of
 from symtba.exact.derivation.steps import ALL_THETA, Index, Lines, a, j, n, nodes, numbered, quoted, say, step, total, x
 from symtba.exact.integrals import effective_central_charge, mass_factor, potential_integral, sin_pi
@@ -107,6 +107,12 @@ def _wkb_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     )
     yield say(text, theta, nt.q_n(1, 1), front, integrand, weight)
     yield step("ceff_moment", nt.q_n(1, 1), first_moment, relation="==")
+    front, rest = first_moment.as_independent(c_eff, nt.m_a, as_Add=False)
+    front *= mass_factor(1, N, b)
+    in_epsilon = (front if front.has(sp.sin, sp.cos) else sp.factor_terms(sp.expand(front))) * rest
+    confirm("this is the moment in epsilon", in_epsilon, B_at_order(equation, 1) * first_moment)
+    yield say("In the pseudoenergy the same moment gives")
+    yield step("ceff_m_moment", nt.m_n(1, 1), in_epsilon, relation="==")
 
     R_1 = average_polynomials(equation, 1)[1]
     from_wkb = sp.expand(sp.cancel(_wkb_factor(general=b != 1) * N * R_1))
@@ -114,7 +120,7 @@ def _wkb_steps(equation: Mathieu, definition: sp.Expr) -> Lines:
     q_1 = -R_1 * potential_integral(1 / N, b)
     prove("the two values of c_eff agree", from_wkb - effective_central_charge(equation))
     confirm("the Gamma functions cancel", first_moment.xreplace({c_eff: from_wkb, nt.m_a(1): m_1}), q_1)
-    yield say("The WKB integrals give these two coefficients in closed form,")
+    yield say("The WKB integrals give the mass and the first coefficient in closed form,")
     yield step("ceff_m_1", nt.m_a(1), m_1)
     yield step("ceff_q_1", nt.q_n(1, 1), q_1)
     yield say(

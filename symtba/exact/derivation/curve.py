@@ -60,21 +60,29 @@ def _ode_steps(equation: Mathieu, ode: sp.Expr) -> Lines:
     scale = Lambda / HBAR**N
     modulus = sp.Lambda(a, -_quantised(-u_a(a), N - a, N))
     last_modulus = _quantised(-u_a(N), 0, N)
-    text = (
-        "To quantise it, put {} in place of {}, with Planck's constant {}, and let both sides act on a function {}. "
-        "After a division by {}, the coefficients define the spectral parameter {} and the moduli of the equation,"
-    )
-    yield say(text, -HBAR * d_dy, p, HBAR, psi(y), HBAR**N, theta)
+
+    def quantised(coefficient: sp.Expr, order: Index) -> sp.Expr:
+        return _quantised(coefficient, order, 0) * _derivative(order)
+
+    lower = total(lambda i: quantised(-u_a(i), N - i), a, 2, N)
+    quantum_curve = quantised(sp.S.One, N) + lower + Lambda * potential(b) * psi(y)
+    on_a_wave = Lambda * potential(b) - curve.subs(p, -HBAR * x)
+    for rank in ranks(equation):
+        confirm("this is the quantised curve", _on_exponential(at_rank(quantum_curve, rank)), at_rank(on_a_wave, rank))
+    text = "To quantise it, put {} in place of {}, with Planck's constant {}, and let it act on a function {}:"
+    yield say(text, -HBAR * d_dy, p, HBAR, psi(y))
+    yield step("quantum_curve", quantum_curve, 0, relation="==")
+    text = "After a division by {}, the coefficients define the spectral parameter {} and the moduli of the equation,"
+    yield say(text, HBAR**N, theta)
     yield step("scale", sp.exp(N * theta), scale)
     for i in [a] if r == ANY_R else range(2, N):
         yield step(f"p_{i}", p_a(i), modulus(i))
     yield step("P", P**N, last_modulus)
 
     in_curve_variables = ode.replace(p_a, modulus).xreplace({P**N: last_modulus, sp.exp(N * theta): scale})
-    quantum_curve = (Lambda * potential(b) - curve.subs(p, -HBAR * x)) / HBAR**N
     for rank in ranks(equation):
-        found = _on_exponential(at_rank(in_curve_variables, rank))
-        confirm("the equation is the quantised curve", found, at_rank(quantum_curve, rank))
+        found, expected = (_on_exponential(at_rank(f, rank)) for f in (in_curve_variables, quantum_curve / HBAR**N))
+        confirm("the equation is the quantised curve", found, expected)
     yield say("In these variables the quantum curve is the higher-order Mathieu equation,")
     yield step("ode", ode, 0, relation="==")
 

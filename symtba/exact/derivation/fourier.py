@@ -4,10 +4,10 @@ from functools import cache
 
 import sympy as sp
 
-from symtba.equation import theta
+from symtba.equation import Mathieu, theta
 from symtba.exact import notation as nt
 from symtba.exact.derivation.proofs import prove
-from symtba.exact.derivation.steps import Index, a, j, k, l, n, omega, total, x
+from symtba.exact.derivation.steps import Index, a, j, k, l, n, omega, shift, total, x
 from symtba.exact.derivation.systems import fourier_symbols
 from symtba.exact.notation import K, a_prime
 
@@ -39,6 +39,14 @@ def inverse_entry() -> sp.Expr:
 def inverse_at_zero(N: Index) -> sp.Expr:
     """Return the inverse of the Cartan matrix A(0), for a <= a'."""
     return inverse_entry().replace(sp.sinh, lambda z: z).subs(ANY_N, N)
+
+
+def sum_rules(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
+    """Return the integrals of phi and of theta phi, as multiples of the unit matrix, from its Fourier transform."""
+    A, B = (f.subs(x, sp.pi * omega / equation.N) for f in fourier_symbols(shift(equation)))
+    integral, first_moment = (sp.cancel(f.subs(omega, 0)) for f in (B / A, sp.I * (B / A).diff(omega)))
+    prove("the sum rules are multiples of the unit matrix", *(f.diff(nt.incidence) for f in (integral, first_moment)))
+    return integral, first_moment
 
 
 def large_theta_term(transform: sp.Expr) -> sp.Expr:

@@ -1,21 +1,19 @@
-"""Both kernels for any rank, their matrices at a given one, and their expansions at large theta."""
+"""Both kernels for any rank, their matrices at a given one, and their sum rules."""
 
-from functools import cache, partial
+from functools import cache
 
 import sympy as sp
 
-from symtba.equation import Mathieu, alpha, has_any_rank, theta
+from symtba.equation import Mathieu, has_any_rank, theta
 from symtba.exact import notation as nt
-from symtba.exact.derivation import fourier
+from symtba.exact.derivation import fourier, moments
 from symtba.exact.derivation.fourier import ANY_N
-from symtba.exact.derivation.proofs import confirm, prove, term_of
-from symtba.exact.derivation.steps import ALL_THETA, Index, Lines, a, j, k, n, omega, say, shift, step, total, x
-from symtba.exact.derivation.systems import fourier_symbols, integral_equations, jacobi, logarithm
-from symtba.exact.integrals import cos_pi, mass_factor, sin_pi
+from symtba.exact.derivation.proofs import confirm, prove
+from symtba.exact.derivation.steps import ALL_THETA, Lines, a, j, k, n, omega, say, shift, step, x
+from symtba.exact.derivation.systems import fourier_symbols, jacobi, logarithm
+from symtba.exact.integrals import cos_pi, sin_pi
 from symtba.exact.notation import K, a_prime
-from symtba.reading.settings import ANY_R
 
-_MOMENTS = 3  # so many are written out for a given r
 _HIGHEST_WRITTEN_OUT = 3  # above this rank the matrices are shown in the K_j
 
 
@@ -37,6 +35,20 @@ def _one_fraction(entry: sp.Expr) -> sp.Expr:
     """Put the entry over one denominator, as Peng and Shu do, if that is shorter."""
     top, bottom = map(_in_multiple_angles, sp.together(entry * sp.pi).as_numer_denom())
     return min(entry, top / (sp.pi * bottom), key=sp.count_ops)
+
+
+def _in_one_form(matrix: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
+    """If some entries are sums of fractions, put all over the denominator that the others have."""
+    if not any(entry.is_Add for entry in matrix):
+        return matrix
+    bottom = next(sp.denom(entry) for entry in matrix if not entry.is_Add)
+    z = sp.Dummy()
+
+    def over_it(entry: sp.Expr) -> sp.Expr:
+        top = sp.cancel((entry * bottom).replace(sp.cosh, lambda x: sp.chebyshevt(x / theta, z)), extension=True)
+        return _in_multiple_angles(top.subs(z, sp.cosh(theta))) / bottom
+
+    return matrix.applyfunc(over_it)
 
 
 def _phi_sum(equation: Mathieu) -> sp.Expr:
@@ -102,6 +114,11 @@ def _matrix_steps(equation: Mathieu) -> Lines:
     for name, entry in (("varphi", varphi), ("phi", phi)):
         in_K[name] = sp.ImmutableMatrix([[entry(row, column) for column in range(1, N)] for row in range(1, N)])
     matrices = {name: short.applyfunc(explicit) for name, short in in_K.items()}
+    shown = in_K
+    if written_out:
+        shown = {name: _in_one_form(matrix) for name, matrix in matrices.items()}
+        if shown != matrices:
+            _confirm_matrices(equation, **shown)
     _confirm_matrices(equation, **matrices)
     if equation.r == 1:
         yield say("With one node there is one kernel of each kind:")
@@ -110,7 +127,7 @@ def _matrix_steps(equation: Mathieu) -> Lines:
             "As matrices in the nodes, the two kernels are symmetric about both diagonals. For this rank they are"
         )
     for name, matrix in matrices.items():
-        yield step(name, sp.Symbol(name), matrix, short=None if written_out else in_K[name])
+        yield step(name, sp.Symbol(name), matrix, short=shown[name])
     if al == 0 and not written_out:
         yield say("where")
         for index in sorted(f.args[0] for f in in_K["phi"].atoms(K)):
@@ -131,58 +148,19 @@ def _mode_steps(equation: Mathieu) -> Lines:
         yield step("phi_modes", nt.phi(a, a_prime, theta), sp.Sum(phi_mode.subs(ANY_N, N), (k, 1, r)))
 
 
-def _B_at_order(equation: Mathieu, order: Index) -> sp.Expr:
-    """Return the ratio of the terms e^(-order theta) in phi and in varphi, which is B at the pole on its mode."""
-    angle = sp.pi * order / equation.N
-    _, B = fourier_symbols(alpha(equation.b))
-    return fourier.on_mode(B.subs(x, sp.I * angle), angle)
-
-
-def moment_integrand(equation: Mathieu) -> sp.Expr:
-    """Return the term of the node a' in the integrand of q_1^(n), from the equation for -log Q_1 at large theta."""
-    minus_log_Q, _ = integral_equations(equation)
-    convolution = term_of(minus_log_Q).subs(nt.q_a(a), 0)
-    expanded = convolution.replace(nt.varphi, lambda _, __, z: fourier.first_row() * sp.exp(-n * z))
-    coefficient = sp.powsimp(expanded * sp.exp(n * theta)).replace(sp.exp, lambda z: sp.exp(sp.expand(z)))
-    return coefficient.subs({nt.theta_prime: theta, ANY_N: equation.N})
-
-
-def _moment(equation: Mathieu, order: Index) -> sp.Expr:
-    """Return q_1^(order) in the form for print."""
-    r, N = equation.r, equation.N
-    front = sp.S.One
-    weights = total(lambda i: sin_pi(sp.S(i * order) / N) * nt.L_at(i, theta), a_prime, 1, r)
-    if r != ANY_R:
-        front, weights = sp.factor_terms(weights).as_independent(theta, as_Add=False)
-    return -front * sp.Integral(sp.exp(order * theta) * weights, ALL_THETA) / sp.pi
-
-
-def _expansion_steps(equation: Mathieu) -> Lines:
-    r, N, b = equation.r, equation.N, equation.b
-    in_varphi = fourier.large_theta_term(fourier.inverse_entry()).subs(ANY_N, N)
-    in_phi = mass_factor(n, N, b) * in_varphi
-    confirm("B multiplies each residue", in_phi, _B_at_order(equation, n) * in_varphi)
+def _sum_rule_steps(equation: Mathieu) -> Lines:
+    kernel = nt.phi(a, a_prime, theta)
     text = (
-        "At large {} each kernel is a series in {}. The coefficient of {} comes from the residue at {}. It is zero if "
-        "{} divides {}, and otherwise"
+        "At {} the transform {} is the unit matrix, and its derivative vanishes. With Kronecker's symbol {}, these are "
+        "the sum rules"
     )
-    yield say(text, theta, sp.exp(-theta), sp.exp(-n * theta), sp.Eq(omega, sp.I * n), N, n)
-    yield step("varphi_expansion", nt.varphi_n(a, a_prime, n), in_varphi)
-    yield step("phi_expansion", nt.phi_n(a, a_prime, n), in_phi)
-
-    integrand = sp.Lambda((n, a_prime), moment_integrand(equation))
-    yield say("In the integral equations, these series give the WKB coefficients as moments of {}:", nt.L_at(a, theta))
-    for order in [n] if r == ANY_R else range(1, _MOMENTS + 1):
-        derived = term_of(total(partial(integrand, order), a_prime, 1, r))
-        q = _moment(equation, order)
-        m = mass_factor(order, N, b) * q
-        confirm("this is the moment in log Q", term_of(q), derived)
-        confirm("this is the moment in epsilon", term_of(m), _B_at_order(equation, order) * derived)
-        yield step(f"q_moment_{order}", nt.q_n(1, order), q)
-        yield step(f"m_moment_{order}", nt.m_n(1, order), m)
+    yield say(text, sp.Eq(omega, 0), nt.phi_tilde(omega), nt.delta(a, a_prime))
+    for power, name in enumerate(("phi_integral", "phi_first_moment")):
+        moment = sp.Integral(theta**power * kernel, ALL_THETA)
+        yield step(name, moment, fourier.sum_rules(equation)[power] * nt.delta(a, a_prime))
 
 
-def steps(equation: Mathieu) -> Lines:
+def steps(equation: Mathieu, order: int = moments.DEFAULT_ORDER) -> Lines:
     N = equation.N
     text = "To find the kernels, put {}. The matrix {} is tridiagonal, and for {} its inverse has the entries"
     yield say(text, sp.Eq(x, sp.pi * omega / N), nt.A_matrix(omega), a <= a_prime)
@@ -207,4 +185,5 @@ def steps(equation: Mathieu) -> Lines:
     yield from _mode_steps(equation)
     if not has_any_rank(equation):
         yield from _matrix_steps(equation)
-    yield from _expansion_steps(equation)
+    yield from _sum_rule_steps(equation)
+    yield from moments.steps(equation, order)

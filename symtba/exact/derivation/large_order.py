@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symtba.equation import Mathieu, theta
-from symtba.exact.derivation.kernels import moment_integrand
+from symtba.exact.derivation.moments import moment_integrand
 from symtba.exact.derivation.proofs import confirm, prove, term_of
 from symtba.exact.derivation.steps import ALL_THETA, Lines, a, j, k, n, quoted, say, step, total, x
 from symtba.exact.notation import L_at, Y_at, a_prime, m_a, m_n, q_n, y_ak, zeta_a

@@ -14,6 +14,7 @@ from symtba.exact.notation import Q_shifted as Q
 from symtba.exact.notation import Y_shifted as Y
 
 _CONFIRMED_NODES = 1, 2, 3
+_OTHER_L = nt.L_at(nt.a_prime, nt.theta_prime)
 
 
 class Jacobi(NamedTuple):
@@ -113,9 +114,12 @@ def system_steps(equation: Mathieu) -> Lines:
         nt.Y_at(a, theta),
     )
     yield step("Y", Y(a, 0), system.Y)
+    product = system.sides * (1 + Y(a, 0))
+    prove("this is the Q-system again", product.subs(Y(a, 0), system.Y) - right)
+    yield say("With it the Q-system is a product,")
+    yield step("Q_system_product", left, product, relation="==")
     text = (
-        "By the Q-system, {} and {} are ratios of Q-functions too. Eliminating these gives the Y-system, in which {} "
-        "and {} are zero:"
+        "So {} and {} are ratios of Q-functions too. Eliminating these gives the Y-system, in which {} and {} are zero:"
     )
     yield say(text, 1 + Y(a, 0), 1 + 1 / Y(a, 0), 1 / Y(0, 0), 1 / Y(N, 0))
     yield step("Y_system", Y(a, 1) * Y(a, -1), y_system(ALPHA).subs(ALPHA, al), relation="==")
@@ -153,12 +157,17 @@ def mass_steps(equation: Mathieu) -> Lines:
     yield say("The definition of {} turns this into", Y(a, 0))
     yield step("m_nodes", nt.m_n(a, n), m_n)
 
+    mass = _growth(system.Y, nt.q_a).subs(x, sp.pi / N).subs(ALPHA, shift(equation))
+    yield say("The leading terms are the case {}. There the definition says that the mass is", sp.Eq(n, -1))
+    yield step("m_from_q", nt.m_a(a), mass)
+    of_masses = recurrence.replace(nt.q_a, nt.m_a).subs(x, sp.pi / N)
+    in_sines = of_masses.replace(nt.m_a, sp.Lambda(a, mass)).replace(nt.q_a, profile).subs(x, sp.pi / N)
+    confirm("the masses obey the recurrence", in_sines, sp.S.Zero)
+    yield say("so the masses obey the same recurrence,")
+    yield step("m_recurrence", of_masses, 0, relation="==")
+
     q_1 = -potential_integral(-1 / N, b)
-    yield say(
-        "The leading terms are the case {}. With {} from the integral of the leading WKB term, they are",
-        sp.Eq(n, -1),
-        nt.q_a(1),
-    )
+    yield say("With {} from the integral of the leading WKB term, the solutions are", nt.q_a(1))
     for node, ending in nodes(equation):
         if node == a:
             q = profile(a).subs(x, sp.pi / N) * q_1
@@ -185,15 +194,16 @@ def fourier_symbols(al: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return logarithm(system.one_plus_Y, term), logarithm(system.Y, term)
 
 
-def _convolved(kernel: sp.FunctionClass, r: Index) -> sp.Expr:
-    integrand = kernel(a, nt.a_prime, theta - nt.theta_prime) * nt.L_at(nt.a_prime, nt.theta_prime)
+def convolved(kernel: sp.FunctionClass, r: Index, f: sp.Expr = _OTHER_L) -> sp.Expr:
+    """Return the convolution of a kernel with a function f of a' and theta', summed over the nodes."""
+    integrand = kernel(a, nt.a_prime, theta - nt.theta_prime) * f
     return sp.Sum(sp.Integral(integrand, (nt.theta_prime, -sp.oo, sp.oo)), (nt.a_prime, 1, r))
 
 
 def integral_equations(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
     """Return the right sides of the equations for -log Q_a and for eps_a."""
-    minus_log_Q = nt.q_a(a) * sp.exp(theta) - _convolved(nt.varphi, equation.r)
-    epsilon = nt.m_a(a) * sp.exp(theta) - _convolved(nt.phi, equation.r)
+    minus_log_Q = nt.q_a(a) * sp.exp(theta) - convolved(nt.varphi, equation.r)
+    epsilon = nt.m_a(a) * sp.exp(theta) - convolved(nt.phi, equation.r)
     A, B = fourier_symbols(ALPHA)
 
     def transform(right: sp.Expr, drive: sp.Expr) -> sp.Expr:
@@ -206,6 +216,24 @@ def integral_equations(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
     return minus_log_Q, epsilon
 
 
+def _logarithm_of_y_system(equation: Mathieu) -> tuple[sp.Expr, sp.Expr]:
+    """Return both sides of minus its logarithm, in the eps_a and L_a."""
+    system = y_system(ALPHA).subs(ALPHA, shift(equation))
+
+    def at(f: sp.FunctionClass, Y_a: sp.Expr) -> sp.Expr:
+        node, by = Y_a.args
+        return f(node, theta + sp.I * sp.pi * by / equation.N)
+
+    right = sp.S.Zero
+    for factor, power in system.as_powers_dict().items():
+        (Y_a,) = factor.atoms(Y)
+        right -= power * (at(nt.L_at, Y_a) + (0 if factor == 1 + Y_a else at(nt.epsilon_at, Y_a)))
+    in_epsilon = system.replace(Y, lambda *place: sp.exp(-at(nt.epsilon_at, Y(*place))))
+    written_out = right.replace(nt.L_at, lambda *place: sp.log(1 + sp.exp(-nt.epsilon_at(*place))))
+    confirm("this is the logarithm of the Y-system", sp.exp(-written_out), in_epsilon)
+    return at(nt.epsilon_at, Y(a, 1)) + at(nt.epsilon_at, Y(a, -1)), right
+
+
 def tba_steps(equation: Mathieu) -> Lines:
     A, B = (f.subs(x, sp.pi * omega / equation.N) for f in fourier_symbols(shift(equation)))
     minus_log_Q, epsilon = integral_equations(equation)
@@ -213,6 +241,9 @@ def tba_steps(equation: Mathieu) -> Lines:
         "We define the pseudoenergy {} and the function", sp.Eq(nt.epsilon_at(a, theta), -sp.log(nt.Y_at(a, theta)))
     )
     yield step("L", nt.L_at(a, theta), sp.log(1 + sp.exp(-nt.epsilon_at(a, theta))))
+    text = "For the nodes {} and {} we leave out both of these. Then the logarithm of the Y-system is"
+    yield say(text, 0, equation.N)
+    yield step("epsilon_system", *_logarithm_of_y_system(equation), relation="==")
     text = (
         "The logarithm of the Q-system gives {} as a sum of shifts of {}. Let {} be the Fourier variable of {}, and {} "
         "the matrix that joins neighbouring nodes. In Fourier space that sum is a multiplication by"

@@ -5,7 +5,7 @@ import sympy as sp
 from symtba.equation import Mathieu, has_any_rank, theta
 from symtba.exact import notation as nt
 from symtba.exact.derivation.fourier import on_mode
-from symtba.exact.derivation.kernels import moment_integrand
+from symtba.exact.derivation.moments import moment_integrand
 from symtba.exact.derivation.proofs import confirm, prove, term_of
 from symtba.exact.derivation.steps import Lines, a, j, k, n, nodes, s, say, step, x
 from symtba.exact.derivation.systems import fourier_symbols, integral_equations, jacobi, logarithm
