@@ -58,6 +58,7 @@ class Mathieu(Result):
         roots: the roots of chi by falling real part if they were given, or else None.
         masses: the M_j of the flavours, for j = 1..Nf. It is empty without flavours.
         moduli: the p_a and P^N of Peng and Shu by their names, however the equation was given.
+        substitutions: the same under sympy keys such as P**4, with b and the masses, for `formula.subs`.
         differential_equation: the equation as a sympy Eq in psi(y) and theta.
 
     >>> Mathieu(2, p2="1/2").coefficient(2), Mathieu(roots=[1, 0, -1]).moduli
@@ -107,6 +108,16 @@ class Mathieu(Result):
         return Frozen(
             (_modulus_name(self.r, a), paper_sign(self.r, a) * self.coefficient(a)) for a in range(2, self.N + 1)
         )
+
+    @property
+    def substitutions(self) -> dict[sp.Expr, sp.Expr]:
+        """Return what `subs` needs to turn a formula in the paper's symbols into that of this equation."""
+        require_rank(self, "the list of substitutions")
+        symbols = [*sp.symbols(f"p2:{self.N}"), sp.Symbol("P") ** self.N]
+        found = dict(zip(symbols, self.moduli.values()))
+        if "b" in self._given:
+            found[sp.Symbol("b")] = self.b
+        return found | {sp.Symbol(f"M{j}"): mass for j, mass in enumerate(self.masses, 1)}
 
     @property
     def differential_equation(self) -> sp.Eq:

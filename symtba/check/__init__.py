@@ -1,18 +1,19 @@
 """The routes side by side: the exported WKB formulas, a second recursion, the TBA, and the ODE in two ways.
 
-`samples.py` finds numbers for the symbols. `coefficients.py`, `points.py` and `far.py` each make one kind of row, and
-`flavours.py` those for an equation with flavours. `rows.py` judges a row.
+`samples.py` finds numbers for the symbols. `coefficients.py`, `points.py`, `leading.py` and `far.py` each make one kind
+of row, and `flavours.py` those for an equation with flavours. `rows.py` judges a row.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import attrgetter
 
 import sympy as sp
 
 from symtba import limits
 from symtba.balls.precision import isolated
-from symtba.check import flavours
+from symtba.check import flavours, leading
 from symtba.check.coefficients import Exported, Formulas, at_sample, central_charge_row, coefficient_rows, operator_rows
 from symtba.check.far import far_row
 from symtba.check.points import Point
@@ -25,8 +26,9 @@ from symtba.exact.flavours import holds_for_Q
 from symtba.number.agreement import within_errors
 from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.numeric.tba import require_tba, solved
-from symtba.numeric.wkb import WKBSeries, exact_series
+from symtba.numeric.wkb import WKBSeries, exact_series, nodes_with_series
 from symtba.progress import map_with_progress
+from symtba.reading.lists import Nodes
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
 from symtba.scope import require_scope
@@ -95,7 +97,9 @@ def _contradiction(rows: Iterable[Row]) -> bool:
 class Plan:
     """A check whose arguments have been read, and found affordable."""
 
-    def __init__(self, equation: Mathieu, digits: Whole, order: Whole, theta: Scalars) -> None:
+    def __init__(
+        self, equation: Mathieu, digits: Whole, order: Whole, theta: Scalars, node: Nodes | None = None
+    ) -> None:
         require_scope("check", equation)
         self.equation = equation
         self.digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
@@ -106,6 +110,8 @@ class Plan:
         implied = equation.theta and equation.theta.xreplace(self.samples[0].values)  # hbar may be a symbol
         self.thetas = points_of(with_theta(equation, implied), theta, self.digits) or [Theta(sp.S.Zero)]
         self.inputs = [solver_inputs(sample.equation, "the check", self.digits) for sample in self.samples]
+        highest = max((sample.equation for sample in self.samples), key=attrgetter("r"))
+        self.nodes = [] if node is None else nodes_with_series(highest, node)
         self.seconds = 0.0
         for inputs in self.inputs:
             seconds = partial(taylor_route.estimated_seconds, inputs, digits=self.digits, nodes=inputs.N)
@@ -126,6 +132,10 @@ class Plan:
             rows, notes = self._without_flavours(at_nodes, inputs)
             last, far = far_row(at_nodes[0], inputs, self.digits)
             last_rows = [last]
+        if nodes := [a for a in self.nodes or [1] if a <= len(at_nodes)]:
+            of_leading_terms = leading.rows(at_nodes, inputs, self.digits, nodes)
+            rows += of_leading_terms
+            notes += [] if of_leading_terms else [leading.LEFT_OUT]
         required = [row.digits_required for row in last_rows]
         least, most = min(required), max(required)
         needed = f"{most}" if least == most else f"between {least} and {most}"
@@ -148,7 +158,7 @@ class Plan:
 
         def all_rows(from_tba: Quantities) -> Iterator[Row]:
             yield central_charge_row(series, digits, from_tba)
-            yield from coefficient_rows(Formulas(at_nodes, second), inputs, digits, from_tba)
+            yield from coefficient_rows(Formulas(at_nodes, second, self.nodes), inputs, digits, from_tba)
             yield from operator_rows(series, digits)
             for point in points:
                 yield from point.rows(from_tba)
@@ -181,7 +191,9 @@ class Plan:
 
 
 @isolated
-def check(equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, theta: Scalars = ()) -> Check:
+def check(
+    equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, theta: Scalars = (), node: Nodes | None = None
+) -> Check:
     """Compare the formulas of `wkb` with every other route that applies.
 
     Args:
@@ -189,6 +201,7 @@ def check(equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, theta: Sca
         digits: to which the routes must agree, counted from max(1, |value|).
         order: the highest n of the coefficients under test.
         theta: the points at which Q_a is compared; 0 if neither this nor Lambda is given.
+        node: the a whose q_a^(n) and m_a^(n) are listed; or several, or "all". Those of every node are tested.
 
     Returns:
         A `Check`. A disagreement raises nothing, so read its `passed`.
@@ -200,5 +213,5 @@ def check(equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, theta: Sca
     >>> check(Mathieu(2)).passed
     True
     """
-    plan = Plan(equation, digits, order, theta)
+    plan = Plan(equation, digits, order, theta, node)
     return plan.run(exact_series(equation, plan.order))

@@ -1,6 +1,7 @@
 """The rows for c_eff and for the coefficients at large theta."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -15,14 +16,14 @@ from symtba.equation import Mathieu, chi_coefficients
 from symtba.exact import notation as nt
 from symtba.exact.integrals import effective_central_charge
 from symtba.exact.operators import averages
-from symtba.number import rounded
+from symtba.number import Number, rounded
 from symtba.numeric.arguments import evaluate
 from symtba.numeric.wkb import WKBSeries
 from symtba.solvers.inputs import Inputs, as_ball
 from symtba.solvers.tba.kernels import large_theta_terms, leading_terms
 from symtba.solvers.tba.solution import Quantities
 
-_LISTED = ("q", 1), ("m", 1), ("m", 2)  # at the other nodes, and for the leading terms, only a failed row is listed
+_LISTED = ("q", 1), ("m", 1), ("m", 2)  # by default; of the others only a failed row is listed
 
 
 class Exported(NamedTuple):
@@ -46,6 +47,7 @@ class Formulas(NamedTuple):
 
     exported: Sequence[Exported]
     second: WKBSeries
+    nodes: Sequence[int] = ()  # those whose rows the user wants to see
 
 
 def central_charge_row(series: Exported, digits: int, from_tba: Quantities) -> Row:
@@ -76,16 +78,17 @@ def _from_kernels(inputs: Inputs, q_1: Mapping[int, sp.Expr], digits: int) -> Qu
     return values
 
 
-def _names(letter: str, a: int, n: int) -> tuple[str, sp.Expr]:
-    if n == -1:
-        return f"{letter}_{a}", {"q": nt.q_a, "m": nt.m_a}[letter](a)
-    return f"{letter}_{a}^({n})", {"q": nt.q_n, "m": nt.m_n}[letter](a, n)
+def coefficient_row(key: tuple[str, int, int], digits: int, routes: Mapping[str, Number], *, equal: bool = True) -> Row:
+    letter, a, n = key
+    quantity = f"{letter}_{a}" if n == -1 else f"{letter}_{a}^({n})"
+    return row(quantity, nt.coefficient(*key), digits, routes, equal=equal)
 
 
 def coefficient_rows(formulas: Formulas, inputs: Inputs, digits: int, from_tba: Quantities) -> Iterator[Row]:
     """Compare every q_a^(n) and m_a^(n). If the TBA is not solved, its kernels still test the factors in them."""
-    exported, second = formulas
+    exported, second, nodes = formulas
     from_kernels = _from_kernels(inputs, second.q, digits)
+    listed = list(product("qm", nodes)) or _LISTED
 
     def compare(letter: str, a: int, n: int) -> Row:
         key = letter, a, n
@@ -98,13 +101,13 @@ def coefficient_rows(formulas: Formulas, inputs: Inputs, digits: int, from_tba: 
             routes["tba"] = rounded(from_tba[key], digits + 1, floor=1)
         elif (letter, a) != ("q", 1) or n == -1:
             routes["kernel"] = rounded(from_kernels[key], digits + 1, floor=1)
-        return row(*_names(*key), digits, routes, equal=equal)
+        return coefficient_row(key, digits, routes, equal=equal)
 
     for a in range(1, inputs.N):
         for letter in "qm":
             for n in second.q:
                 found = compare(letter, a, n)
-                if not found.passed or (n > 0 and (letter, a) in _LISTED):
+                if not found.passed or (n > 0 and (letter, a) in listed):
                     yield found
 
 

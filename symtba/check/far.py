@@ -82,11 +82,18 @@ class FarPoint:
         """Return the sum of a series that has these coefficients, and beyond them those of q_1 times a factor."""
         with precision(bits_for(self.digits) + 128):
             factors = {n: as_ball(factor(n)) for n in self._q.keys() - exact.keys()}
-            terms = {n: self._q[n] * z for n, z in factors.items()} | {n: as_ball(x) for n, x in exact.items()}
-            total = sum((z * (-n * self.theta.ball()).exp() for n, z in sorted(terms.items())), acb(0))
-            largest = max(factors[n].abs_upper() for n in self._watched)
-            error = arb(0, (self._remainder * largest).upper())
-            return total + (acb(error) if total.imag.is_zero() else acb(error, error))
+            return self._sum({n: as_ball(x) for n, x in exact.items()}, factors)
+
+    def later_terms(self, factor: Callable[[int], arb]) -> acb:
+        """Return the sum without the leading term, of a series whose coefficients are those of q_1 times a factor."""
+        return self._sum({}, {n: acb(factor(n)) for n in self._q if n > 0})
+
+    def _sum(self, given: dict[int, acb], factors: dict[int, acb]) -> acb:
+        terms = {n: self._q[n] * z for n, z in factors.items()} | given
+        total = sum((z * (-n * self.theta.ball()).exp() for n, z in sorted(terms.items())), acb(0))
+        largest = max(factors[n].abs_upper() for n in self._watched)
+        error = arb(0, (self._remainder * largest).upper())
+        return total + (acb(error) if total.imag.is_zero() else acb(error, error))
 
 
 def far_row(series: Exported, inputs: Inputs, digits: int) -> tuple[Row, sp.Expr]:

@@ -34,6 +34,9 @@ def _digits(default: int) -> click.Option:
 _ORDER = click.Option(["--order"], default="3", metavar="N", help="Highest order n.  [default: 3]")
 _HBAR_ORDER = click.Option(["--order"], metavar="K", help="Highest power of hbar.  [default: 4]")
 _NODE = click.Option(["--node"], metavar="A", help="The node a.  [default: 1]")
+_NODES = click.Option(["--node"], metavar="A,...", help="One node a, several, or all.  [default: 1]")
+_SERIES = click.Option(["--series"], is_flag=True, help="Write log Q_a and eps_a as sums in e^theta.")
+_MOMENTS = click.Option(["--order"], metavar="N", help="Highest order n of the moments, in kernels.  [default: 3]")
 _THETA = click.Option(["--theta"], multiple=True, metavar="X...", help="Points, or a scan START:STOP:STEP.")
 _PLOT = click.Option(["--plot"], multiple=True, metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
 _JOBS = click.Option(["--jobs"], metavar="N", help="Processes for a scan.  [default: all cores, if it is long]")
@@ -45,9 +48,9 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
     "wkb": (
         "The WKB coefficients q_a^(n) and m_a^(n).",
         "r=2 p2=1/2 P=1/3 --order 7 --digits 100",
-        [_ORDER, _NODE, _digits(15), _JOBS],
+        [_ORDER, _NODES, _SERIES, _digits(15), _JOBS],
     ),
-    "derive": ("Derivations, with their steps.", "kernels r=3", [_digits(15), _JOBS]),
+    "derive": ("Derivations, with their steps.", "kernels r=3", [_MOMENTS, _digits(15), _JOBS]),
     "charges": (
         "The W_N integrals of motion.",
         "r=1 --order 5",
@@ -109,7 +112,11 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
             _PLOT,
         ],
     ),
-    "check": ("The WKB formulas against the TBA and the ODE.", "r=5 --order 6", [_digits(12), _ORDER, _THETA, _PLOT]),
+    "check": (
+        "The WKB formulas against the TBA and the ODE.",
+        "r=5 --order 6",
+        [_digits(12), _ORDER, _NODES, _THETA, _PLOT],
+    ),
     "report": ("A complete LaTeX document.", "r=4 --order 6 -o su5.tex", [_ORDER, _digits(12)]),
 }
 _TASKS = {
@@ -119,8 +126,8 @@ _TASKS = {
     "Levels and large orders": ("spectrum", "borel"),
 }
 _TOPICS = (
-    "TOPIC is curve, riccati, asymptotics, integrals, systems, masses, tba, kernels, boundary, ceff, growth, "
-    "baxter, periods, zeros, bps or flavours."
+    "TOPIC is curve, riccati, asymptotics, wronskians, integrals, systems, masses, tba, kernels, boundary, ceff, "
+    "growth, baxter, periods, zeros, bps or flavours."
 )
 
 
@@ -177,6 +184,7 @@ _OUTPUT = [
         ["--format"], type=click.Choice(_FORMATS, case_sensitive=False), help="By default that of the -o file."
     ),
     click.Option(["--only"], multiple=True, metavar="NAME,...", help="Show only these, such as q, q[3] or phi."),
+    click.Option(["--names"], is_flag=True, help="List the names that --only takes."),
     click.Option(["--width"], metavar="POINTS", help="Of a line of LaTeX, and of a plot; or column."),
     click.Option(["--label"], metavar="PREFIX", help="For the labels in LaTeX, and the context in Mathematica."),
     click.Option(["-o", "--output"], multiple=True, metavar="FILE", help="Write to a file; may be repeated."),

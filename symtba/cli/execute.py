@@ -26,11 +26,15 @@ class _Output(NamedTuple):
 
     def texts(self, result: "Result") -> dict[str, str]:
         from symtba.export.documents.style import OPTIONS
+        from symtba.export.selection import for_a_picture
+        from symtba.export.views.view import view_of
 
-        found = {}
+        found, only = {}, self.only
+        if self.plots:  # a name may be that of a panel alone
+            _, only = for_a_picture(view_of(result), only)
         for path, form in self.formats.items():
             style = {key: self.style[key] for key in OPTIONS.get(form, ())}
-            found[path] = symtba.render(result, form, only=self.only, **style)
+            found[path] = symtba.render(result, form, only=only, **style)
         return found
 
     def draw(self, result: "Result") -> None:
@@ -95,6 +99,8 @@ def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple
     can_scan, jobs = "jobs" in options, options.pop("jobs", None)
     plots, only = options.pop("plot", ()), options.pop("only") or None
     style = {key: options.pop(key) for key in ("width", "label")}
+    if options.pop("names"):
+        format, only, output = "names", None, ()
     if name == "derive":
         options["topic"], words = take_topic(words)
     if "exponent" in options and len(options["exponent"]) < 2:  # several are a scan

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
+from math import ceil
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
@@ -85,6 +86,8 @@ class Table(NamedTuple):
     best: int = 0  # the place among these of the route whose value is shown, if there is room for only one
     phrases: Mapping[str, Prose] = Frozen()  # what the caption calls each name of a row or a column
     values: tuple[Prose, ...] = ()  # what its numbers are for, beyond the moduli; each reads on from "Here"
+    wraps: bool = False  # its columns after the first are alike, and go on below if they do not fit side by side
+    repeats: bool = False  # its numbers also stand beside their formulas, so a selection of these leaves it out
 
     def number_columns(self) -> list[int]:
         return [i for i in range(len(self.headers)) if any(isinstance(row[i], Number) for row in self.rows)]
@@ -104,6 +107,17 @@ class Table(NamedTuple):
             rows.append((*row[before], value, Distances(((source, None), *others)), *row[after]))
         headers = (*self.headers[before], "value", "route; others off by", *self.headers[after])
         return self._replace(headers=headers, rows=rows, compares=False)
+
+    def wrapped(self) -> Iterator[list["Table"]]:
+        """Yield it in one part, then in ever more. Each part has the first column, and equally many of the others."""
+        others = len(self.headers) - 1
+        for count in dict.fromkeys(ceil(others / parts) for parts in range(1, others + 1)):
+            yield [self._columns(start, count) for start in range(1, others + 1, count)]
+
+    def _columns(self, start: int, count: int) -> "Table":
+        padded = (row + ("",) * count for row in (self.headers, *self.rows))
+        headers, *rows = ((row[0], *row[start : start + count]) for row in padded)
+        return self._replace(headers=headers, rows=rows)
 
     def stacked(self) -> "Table":
         """Return the same with one Number to a line, for when they do not fit side by side."""

@@ -18,6 +18,7 @@ from matplotlib.text import Text
 
 _POINTS_AN_INCH = 72.27  # TeX's
 _NARROWEST_PANEL = 2.1  # inches
+_FLAT = 0.3  # the height of a panel that shares its axis, over its width
 _PRINT_SIZE = 8  # points, of all type in a figure of a given width
 _THINNER = 0.6  # lines and markers in such a figure
 _LEGEND_ROWS = 20
@@ -40,11 +41,12 @@ def _fonts_for_journals() -> Iterator[None]:
 class Picture(Figure):
     """A figure that keeps its fonts when it is saved, and needs pyplot only to be shown.
 
-    With a `width` in points it is made to be printed at that size.
+    With a `width` in points it is made to be printed at that size. `named` lists the panels that the user wants.
     """
 
-    def __init__(self, width: float | None = None) -> None:
+    def __init__(self, width: float | None = None, named: Sequence[str] = ()) -> None:
         super().__init__(layout="constrained")
+        self.named = named
         self.inches = width and width / _POINTS_AN_INCH
 
     @property
@@ -63,6 +65,17 @@ class Picture(Figure):
         self.set_size_inches(width, height)
         return [self.add_subplot(rows, columns, place + 1) for place in range(count)]
 
+    def share_x(self, panels: Sequence[Axes]) -> None:
+        """Give these panels one x-axis. Under one another they have it once, and are flatter."""
+        for axes in panels[1:]:
+            axes.sharex(panels[0])
+        if self.inches and self.inches < 2 * _NARROWEST_PANEL and len(panels) > 1:
+            for axes in panels[:-1]:
+                axes.set(xlabel="")
+                axes.tick_params(labelbottom=False)
+            self.set_figheight(len(self.axes) * _FLAT * self.inches + 0.3)
+            self.align_ylabels()
+
     def explain(self, axes: Axes) -> None:
         """Put a legend beside the picture for the curves of these axes, or in print below it."""
         curves, labels = axes.get_legend_handles_labels()
@@ -76,17 +89,11 @@ class Picture(Figure):
         self.set_figheight(self.get_figheight() + 0.17 * ceil(len(labels) / columns))
 
     def finish(self, title: Sequence[str]) -> None:
-        """Give it a title of these phrases, and set its type as in the paper that it is for."""
-        lines = list(title[:1])
-        for phrase in title[1:]:
-            lines[-1] += ","
-            if self.inches and _length(lines[-1] + phrase) > 0.9 * self.inches:
-                lines.append(phrase)
-            else:
-                lines[-1] += f" {phrase}"
-        self.suptitle("\n".join(lines))
+        """Give it a title of these phrases. In a paper the caption says that, and the type is set to match."""
         if self.inches:
             self._set_for_print()
+        else:
+            self.suptitle(", ".join(title))
         self._set_fonts()
 
     def _set_for_print(self) -> None:

@@ -46,7 +46,14 @@ class Definition(NamedTuple):
 
 
 def names_used(formulas: Iterable[sp.Basic | None]) -> set[str]:
-    return {part.name for x in formulas if x is not None for part in x.atoms(sp.Symbol, AppliedUndef)}
+    """Return the names in these formulas. A function also has one that holds its indices, such as Rn(2)."""
+    parts = {part for x in formulas if x is not None for part in x.atoms(sp.Symbol, AppliedUndef)}
+    return {part.name for part in parts} | {with_indices(part) for part in parts if part.args}
+
+
+def with_indices(call: AppliedUndef) -> str:
+    """Return Rn(2) for R_2, and Rn() for R_n."""
+    return f"{call.name}({','.join(str(index) for index in call.args if index.is_Integer)})"
 
 
 def defining(formula: Formula, name: str | None = None, about: tuple[Path, ...] = ()) -> Definition:

@@ -10,7 +10,7 @@ from symtba.balls.precision import isolated
 from symtba.errors import InputError
 from symtba.export.documents.style import read_width
 from symtba.export.files import require_writable, write_file
-from symtba.export.selection import selected
+from symtba.export.selection import for_a_picture, selected
 from symtba.export.views.equation import short_settings
 from symtba.export.views.view import view_of
 from symtba.reading.values import Scalar
@@ -59,8 +59,9 @@ def plot(
     Args:
         result: of tba, ode, floquet, periods, bps, spectrum, borel or check, or a scan.
         path: where to save it too; the suffix gives the format.
-        only: for a scan, the name of the quantity to draw, such as "zeros".
-        width: in points, or "column", for a figure that is to be printed without scaling.
+        only: for a scan, the name of the quantity to draw, such as "zeros". For the TBA, its panels: epsilon, L, log_Q
+            or zeros.
+        width: in points, or "column", for a figure that is to be printed without scaling. It has no title.
 
     Returns:
         The matplotlib `Figure`, which you can edit or show.
@@ -73,11 +74,16 @@ def plot(
     >>> len(figure.axes)
     3
     """
-    view = selected(view_of(result), only if isinstance(result, Scan) else None)
+    view, panels = view_of(result), list[str]()
+    if isinstance(result, Scan):
+        view = selected(view, only)
+    elif view.panels:
+        panels, rest = for_a_picture(view, only)
+        selected(view, rest)  # which refuses a name that means nothing
     require_plotting(path)
     from symtba.export.figure import Picture
 
-    figure = Picture(None if width is None else read_width(width))
+    figure = Picture(None if width is None else read_width(width), panels)
     view.draw(figure)
     values = short_settings(view.equation) if view.equation else []
     title = [f"${x}$" for x in values[:_MOST_VALUES]]

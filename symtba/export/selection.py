@@ -115,6 +115,11 @@ class Selected(View[Any]):
     def _blocks(self) -> list[Block]:
         return list(self.view.blocks())
 
+    @property
+    def _tables(self) -> list[str]:
+        """Return the labels that name a whole table."""
+        return [x.label for x in self._blocks if isinstance(x, Table) and x.wraps]
+
     def _on_the_page(self, typed: str, name: Name, in_data: list[Path]) -> Name:
         """Find a name that the data lack among the formulas: by its path, its label, or the letter of its label."""
         paths = {x.label: x.path or (x.label,) for x in self._blocks if isinstance(x, Formula) and x.label}
@@ -125,10 +130,12 @@ class Selected(View[Any]):
                 return tuple(map(str, path))
             if label.startswith(f"{typed}-") and len(path) == 2:  # I is the charges, whose labels are I-1, I-2, ...
                 return (str(path[0]),)
+        if typed in self._tables:
+            return name
         if typed in self.view.context and any(_holders(self.view.data(), typed)):
             self._context.append(typed)
             return name
-        choices = _choices([*in_data, *paths.values()], self.view.routes)
+        choices = _choices([*in_data, *paths.values()], [*self.view.routes, *self._tables])
         raise InputError(f"this result has nothing named {quote(typed)}; {choices}")
 
     def shows(self, path: Path) -> bool:
@@ -167,6 +174,8 @@ class Selected(View[Any]):
 
     def _table(self, table: Table) -> Table | None:
         """Return the table with the rows and columns that are named, or None if it has none."""
+        if table.wraps and (table.label,) in self._names:
+            return table._replace(repeats=False)
 
         def shows_column(name: str) -> bool:
             return self._shows_route(name) if name in self.view.routes else self.shows((*table.within, name))
@@ -264,6 +273,30 @@ class Selected(View[Any]):
         if not kept:
             raise InputError("the table of numbers has nothing of what --only names; choose another format")
         return iter(kept)
+
+
+def names_of(view: View) -> dict[str, sp.Basic | None]:
+    """Return the names that --only takes, each with the left side of its formula if it has one."""
+    view = next((part for _, part in view.cases() if isinstance(part, View)), view)
+    blocks = list(view.blocks())
+    names: dict[str, sp.Basic | None] = {}
+    for x in blocks:
+        if isinstance(x, Formula) and x.label:
+            name, *indices = x.path or (x.label,)
+            names.setdefault(f"{name}{''.join(f'[{i}]' for i in indices)}", x.left)
+    in_data = (key for path in _paths(view, view.data()) for key in path if isinstance(key, str))
+    tables = (x.label for x in blocks if isinstance(x, Table) and x.wraps)
+    return names | {name: None for name in (*in_data, *tables, *view.routes, *view.panels) if name not in names}
+
+
+def for_a_picture(view: View, only: str | Iterable[str] | None) -> tuple[list[str], list[str] | None]:
+    """Return the panels that are named, and the names that are left for the page and the data."""
+    if only is None:
+        return [], None
+    names = _parsed(only)
+    on_the_page = {key for path in _paths(view, view.data()) for key in path} if view.panels else set()
+    rest = [typed for typed in names if typed not in view.panels or typed in on_the_page]
+    return [typed for typed in names if typed in view.panels], rest or None
 
 
 def selected(view: View, only: str | Iterable[str] | None) -> View:

@@ -57,6 +57,17 @@ class TBAPoint(Result):
     Y: tuple[Number, ...]
 
 
+class _Moments(Frozen[int, Number]):
+    """The q or m of a solution, which say where to find an order that they lack."""
+
+    def __getitem__(self, n: int) -> Number:
+        if n == -1:
+            raise KeyError("the leading term is an input of the TBA, not a result; wkb has it, as q[-1] and m[-1]")
+        if n not in self._items:
+            raise KeyError(f"this solution has the orders 1 to {len(self)}, and not {n}; ask tba for a higher order")
+        return super().__getitem__(n)
+
+
 @dataclass(frozen=True, repr=False)
 class TBASolution(Result):
     """The solution of the TBA, which `tba` returns. Its method `at` gives further points.
@@ -160,8 +171,8 @@ def solution_of(equation: Mathieu, inputs: Inputs, request: Request) -> TBASolut
         raise ConvergenceError(doubt)
     digits, order, (node,), thetas = request
     number = partial(rounded, digits=digits, floor=1)
-    q = Frozen((n, number(values["q", node, n])) for n in range(1, order + 1))
-    m = Frozen((n, number(values["m", node, n])) for n in range(1, order + 1))
+    q = _Moments((n, number(values["q", node, n])) for n in range(1, order + 1))
+    m = _Moments((n, number(values["m", node, n])) for n in range(1, order + 1))
     points = tuple(point_of(values, x, inputs.r, digits) for x in thetas)
     c_eff = number(values["c_eff",])
     balls, labels_open = listed_zeros(values, inputs)

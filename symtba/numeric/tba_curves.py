@@ -18,6 +18,7 @@ from symtba.solvers.tba.tail import Ball, Columns
 
 _FAR_LEFT = -1000
 _UNSEEN = 0.003  # a share of a picture's height
+_APART = 0.08  # likewise; an asymptote ends at this distance from its curve
 _POINTS = 161  # three times as many are drawn of a solution with zeros, which oscillates
 _LEFT_END, _LAST_EPSILON = -5, 15  # by default the picture runs from this theta until epsilon has about this size
 _FARTHEST = 600  # this keeps e^theta a double
@@ -29,6 +30,15 @@ class Panel(NamedTuple):
     values: Array
     left: Array
     right: Array
+
+    def asymptotes(self) -> tuple[Array, Array]:
+        """Return the two forms, each with nan from where it has left its curve."""
+        gap = _APART * np.ptp(self.values)
+
+        def cut(form: Array, values: Array) -> Array:
+            return np.where(np.logical_or.accumulate(abs(form - values) > gap, axis=1), np.nan, form)
+
+        return cut(self.left, self.values), cut(self.right[:, ::-1], self.values[:, ::-1])[:, ::-1]
 
 
 def _asymptote(theta: Array, values: Array, near: list[list[Ball]], far: list[list[Ball]]) -> Array:
@@ -56,7 +66,7 @@ def _epsilon(columns: Columns) -> list[list[acb]]:
     return [[-acb(Y).log() for Y in row] for row in columns.Y]
 
 
-def curves(solution: TBASolution) -> tuple[Array, list[Panel]]:
+def curves(solution: TBASolution) -> tuple[Array, dict[str, Panel]]:
     """Return the values of theta, and the panels for eps, L and log Q.
 
     The range is that of the solution's points. Without one, it is where the curves bend.
@@ -81,4 +91,4 @@ def curves(solution: TBASolution) -> tuple[Array, list[Panel]]:
     of_epsilon = Panel(epsilon.real, left_epsilon.real, drive)
     of_L = Panel(_L(epsilon).real, _L(left_epsilon).real, np.exp(-drive))
     of_log_Q = Panel(log_Q.real, left_log_Q.real, -np.outer(q, np.exp(theta)))
-    return theta, [of_epsilon, of_L, of_log_Q]
+    return theta, {"epsilon": of_epsilon, "L": of_L, "log_Q": of_log_Q}

@@ -13,6 +13,7 @@ from symtba.equation import (
     effective_order,
     missing_values,
     require_exact,
+    theta,
 )
 from symtba.errors import InputError
 from symtba.exact.averages import average_polynomials
@@ -21,7 +22,8 @@ from symtba.exact.integrals import mass_factor, node_factor, potential_integral
 from symtba.number import Number
 from symtba.numeric.arguments import digits_or_default, evaluate
 from symtba.progress import map_with_progress
-from symtba.reading.values import Whole, read_node, whole
+from symtba.reading.lists import Nodes, is_all, is_several, read_nodes
+from symtba.reading.values import Whole, whole
 from symtba.result import Frozen, Result
 from symtba.scope import require_scope
 
@@ -43,6 +45,10 @@ class WKBSeries(Result):
         m: for each n, m_a^(n) as a formula. With flavours it is empty from the node N - Nf/2 on.
         q_numbers: the same q as Numbers with proved errors. It is empty if the equation has symbols.
         m_numbers: likewise the m.
+        log_Q: the sum for log Q_a up to that order, as a formula in the symbol theta.
+        epsilon: likewise that for eps_a, or None if m is empty.
+        series: whether it shows itself as these two sums.
+        nodes: for each node that was asked for, the result at that node alone. All above is that of the first.
     """
 
     equation: Mathieu
@@ -51,6 +57,20 @@ class WKBSeries(Result):
     R: Mapping[int, sp.Expr]
     q_numbers: Mapping[int, Number]
     m_numbers: Mapping[int, Number]
+    series: bool = False
+    _nodes: tuple["WKBSeries", ...] = ()  # empty unless a list of nodes was asked for
+
+    @property
+    def nodes(self) -> Mapping[int, "WKBSeries"]:
+        return Frozen((x.node, x) for x in self._nodes or [self])
+
+    @cached_property
+    def log_Q(self) -> sp.Expr:
+        return sp.Add(*(-q * sp.exp(-n * theta) for n, q in self.q.items()))
+
+    @cached_property
+    def epsilon(self) -> sp.Expr | None:
+        return sp.Add(*(m * sp.exp(-n * theta) for n, m in self.m.items())) if self.m else None
 
     @cached_property
     def q(self) -> Mapping[int, sp.Expr]:
@@ -82,15 +102,29 @@ def with_numbers(series: WKBSeries, digits: int) -> WKBSeries:
     return replace(series, q_numbers=numbers(series.q), m_numbers=numbers(series.m))
 
 
+def nodes_with_series(equation: Mathieu, node: Nodes) -> list[int]:
+    """Read the nodes. With flavours, "all" are those that follow the series, and any other is refused."""
+    nodes = read_nodes(node, equation.r)
+    beyond = [a for a in nodes if not holds_for_Q(equation, a)]
+    if beyond and not is_all(node):
+        last = sp.ceiling(effective_order(equation))
+        cause = f"with these flavours Q_{beyond[0]} does not follow the WKB series"
+        raise InputError(f"{cause}; choose a node up to {last}")
+    return [a for a in nodes if a not in beyond]
+
+
 @isolated
-def wkb(equation: Mathieu, order: Whole = 3, *, node: Whole = 1, digits: Whole | None = None) -> WKBSeries:
+def wkb(
+    equation: Mathieu, order: Whole = 3, *, node: Nodes = 1, digits: Whole | None = None, series: bool = False
+) -> WKBSeries:
     """Return the large-theta expansions of log Q_a and eps_a, from the integrals of the S_n.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.
         order: the highest n.
-        node: the a of Q_a, from 1 to r.
+        node: the a of Q_a, from 1 to r; or a list of them, or "all".
         digits: of the numbers that come with the formulas when every modulus is a number; 15 by default.
+        series: to show the sums for log Q_a and eps_a, in place of a list of their coefficients.
 
     Returns:
         A `WKBSeries`. Its q[n] and m[n] are the coefficients, and R[n] the polynomials in them.
@@ -103,14 +137,14 @@ def wkb(equation: Mathieu, order: Whole = 3, *, node: Whole = 1, digits: Whole |
     """
     require_scope("wkb", equation)
     order = whole(order, "order", 0, limits.ORDER)
-    node = read_node(node, equation.r)
-    if not holds_for_Q(equation, node):
-        last = sp.ceiling(effective_order(equation))
-        raise InputError(f"with these flavours Q_{node} does not follow the WKB series; choose a node up to {last}")
+    nodes = nodes_with_series(equation, node)
     missing = missing_values(equation)
     places = digits_or_default(equation, digits, limits.DIGITS)
     if missing and digits is not None:
         raise InputError(f"digits needs a number for {', '.join(missing)}; give one, or leave digits out")
     require_exact(equation, places)
-    series = exact_series(equation, order, node)
-    return series if missing else with_numbers(series, places)
+    exact = exact_series(equation, order)
+    found = [replace(exact, node=a, series=bool(series)) for a in nodes]
+    if not missing:
+        found = [with_numbers(x, places) for x in found]
+    return replace(found[0], _nodes=tuple(found)) if is_several(node) else found[0]

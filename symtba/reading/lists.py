@@ -1,6 +1,7 @@
 """Values that come together: the points in theta, with their scans, and roots or exponents with sum zero."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeAlias, cast
 
 import sympy as sp
 
@@ -8,7 +9,19 @@ from symtba import limits
 from symtba.balls.decisions import is_zero, real_sign
 from symtba.balls.enclosures import enclose, is_real, rough
 from symtba.errors import InputError, quote
-from symtba.reading.values import Scalars, Value, expanded, listed, read_many, read_number, trusted_digits
+from symtba.reading.values import (
+    Scalars,
+    Value,
+    Whole,
+    expanded,
+    listed,
+    read_many,
+    read_node,
+    read_number,
+    trusted_digits,
+)
+
+Nodes: TypeAlias = Whole | Iterable[Whole]  # one, a list, text such as "1,2", or "all"
 
 
 def read_thetas(thetas: Any, implied: sp.Expr | None, digits: int) -> list[sp.Expr]:
@@ -25,6 +38,33 @@ def read_thetas(thetas: Any, implied: sp.Expr | None, digits: int) -> list[sp.Ex
         if len(points) > limits.SCAN_LENGTH:
             raise InputError(f"theta is over the limit of {limits.SCAN_LENGTH} values; give fewer")
     return points
+
+
+def read_nodes(nodes: Nodes, r: int | sp.Symbol) -> list[int]:
+    """Return the nodes of "all", of a list, of "1,2", or of one number."""
+    if is_all(nodes):
+        if not isinstance(r, int):
+            raise InputError("node=all needs a number for r; give one, or list the nodes, as in 1,2,3")
+        return list(range(1, r + 1))
+    if not is_several(nodes):
+        return [read_node(cast(Whole, nodes), r)]
+    if isinstance(nodes, str):
+        nodes = [part for part in nodes.strip("[](){} ").split(",") if part.strip()]
+    found = [read_node(node, r) for node in listed(nodes, "node", limits.RANK)]
+    if not found:
+        raise InputError("node has no value; give one, several as in 1,2, or all")
+    return list(dict.fromkeys(found))
+
+
+def is_all(nodes: object) -> bool:
+    return isinstance(nodes, str) and nodes.strip().lower() == "all"
+
+
+def is_several(nodes: object) -> bool:
+    """Tell whether the nodes came as a list, however short."""
+    if isinstance(nodes, str):
+        return "," in nodes or is_all(nodes)
+    return isinstance(nodes, Iterable) and getattr(nodes, "ndim", 1) > 0
 
 
 def is_range(value: object) -> bool:

@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from spoiling import failed_rows, spoil_leading_terms
-from support import equation
+from support import equation, slowly
 
 from symtba import Mathieu, check, limits
 from symtba.solvers.inputs import inputs_of
@@ -31,8 +31,45 @@ def test_tables_of_the_paper_by_every_route(words):
         *((f"{name}_{a}(0)", "tba", "ode", "floquet") for name in ("log Q", "epsilon", "Y") for a in range(1, eq.N)),
         (f"Q_{eq.N}(0)", "formula", "ode", "floquet"),
         (f"T_{eq.N}(0)", "formula", "floquet"),
+        ("q_1", "wkb", "ode"),
+        ("m_1", "wkb", "ode"),
     ]
     assert list(result.rows[-1].routes) == ["wkb", "ode"]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("r=3", "2", "q_2^(1) m_2^(1) q_2 m_2"),
+        *slowly(
+            ("r=2 b=2/3", "all", "q_1^(1) m_1^(1) q_2^(1) m_2^(1) q_1 m_1 q_2 m_2"),
+            ("r=2 p2=i P=1+i", [2, 1], "q_1^(1) m_1^(1) q_2^(1) m_2^(1) q_2 m_2 q_1 m_1"),
+            ("r=2 Nf=1", "all", "q_1 m_1 q_2 m_2"),
+            ("r=2 Nf=2", "all", "q_1 m_1 q_2"),
+            ("r=2 Nf=4", "all", "q_1"),
+        ),
+    ],
+)
+def test_the_nodes_choose_the_rows_of_coefficients(case):
+    words, node, listed = case
+    result = check(equation(words), order=1, node=node, digits=8)
+    assert result.passed
+    assert [row.quantity for row in result.rows if row.quantity[:2] in ("q_", "m_")] == listed.split()
+
+
+@pytest.mark.parametrize(("name", "rows"), [("potential_integral", {"q_1", "m_1"}), ("mass_factor", {"m_1"})])
+def test_the_ode_alone_notices_a_wrong_leading_term(monkeypatch, name, rows):
+    right = getattr(series, name)
+    monkeypatch.setattr(series, name, lambda x, *rest: right(x, *rest) * (1 + SMALL if x < 0 else 1))
+    result = check(Mathieu(2, p2="1/2", P="1/3"), order=1)
+    assert {row.quantity for row in result.rows if not row.passed and "ode" in row.routes} >= rows
+
+
+def test_leading_terms_that_would_take_long_are_left_out_with_a_note(monkeypatch):
+    monkeypatch.setattr("symtba.check.leading._MOST_SECONDS", 0)
+    result = check(Mathieu(1, P=1), order=1, digits=4)
+    assert result.passed and "q_1" not in [row.quantity for row in result.rows]
+    assert any("left out for the leading" in note for note in result.notes)
 
 
 @pytest.mark.parametrize(

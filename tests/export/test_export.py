@@ -193,7 +193,10 @@ def test_the_tba_plot_has_curves_that_meet_their_asymptotes(cli, tmp_path):
     assert len(figure.axes) == 3 and figure.get_suptitle() == "$r = 2$, $p_{2} = 1/2$, $P = 1/3$"
     for axes in figure.axes:
         assert axes.get_xlim() == (-5, 3)
-        curve, _, left, _, right, _ = (line.get_ydata() for line in axes.lines)
+        curve, _, left, _, right, _ = (line.get_ydata() for line in axes.lines[:6])
+        assert [line.get_color() for line in axes.lines[:6]] == ["C0", "C1"] * 3
+        assert axes is figure.axes[1] or (np.isnan(left[-1]) and np.isnan(right[0]))  # each ends where it has left
+        left = left[~np.isnan(left)]
         assert curve[0] == pytest.approx(left[0], rel=1e-4)
         assert axes is figure.axes[1] or np.diff(left, 2) == pytest.approx(0, abs=1e-9)  # straight, with no hook
         assert curve[-1] == pytest.approx(right[-1], rel=0.05, abs=1e-5)

@@ -77,3 +77,17 @@ def test_a_failure_in_drawing_is_one_line(tmp_path):
     with mpl.rc_context(settings), pytest.raises(InputError, match=r"^matplotlib could not draw[^\n]{20,250}$"):
         plot(symtba.borel(Mathieu(1, P=0), 6), tmp_path / "a.pdf")
     assert not list(tmp_path.iterdir())
+
+
+def test_only_picks_the_panels_of_the_tba_and_a_figure_for_print_has_no_title(cli, tmp_path):
+    solution = symtba.tba(Mathieu(2, p2="1/2", P="1/3"), digits=4)
+    figure = plot(solution, only="log_Q,L", width="column")
+    upper, lower = figure.axes
+    assert (upper.get_ylabel(), lower.get_ylabel(), figure.get_suptitle()) == (r"$\log Q_a$", "$L_a$", "")
+    assert upper.get_shared_x_axes().joined(upper, lower) and not upper.get_xlabel()
+    width, height = plot(solution, only="q", width="column").get_size_inches()
+    assert height < 1.2 * width
+    with pytest.raises(InputError, match="nothing named 'junk'"):
+        plot(solution, only="junk")
+    status, out, _ = cli(f"tba r=1 P=i --digits 3 --only L,zeros --plot {tmp_path / 'a.png'}")
+    assert status == 0 and "zeros" in out and "c_eff" not in out

@@ -78,7 +78,7 @@ def test_columns_of_numbers(name, only, kept, dropped):
 def test_one_equation_of_a_derivation_has_its_abbreviation_and_no_prose(cli):
     latex = cli("derive kernels r=4 --only phi --format latex").out
     assert re.findall(r"\\label\{(.*?)\}", latex) == ["eq:r4-phi"]
-    assert latex.startswith("% r = 4\n\\begingroup") and "\nwhere\n\\begin{equation}\nK_{j} = " in latex
+    assert latex.startswith("% r = 4\n\\begin{align}") and "\nwhere\n\\begin{equation}\nK_{j} = " in latex
     assert "kernel" not in latex
 
 
@@ -98,7 +98,7 @@ def test_the_verdict_covers_the_rows_that_are_not_shown(cli, monkeypatch):
     [
         ("wkb r=2 --only phi", "nothing named 'phi'; choose from q, m, R, or one entry, as in q[-1]"),
         ("wkb r=2 --only q[9]", "nothing named 'q[9]'"),
-        ("check r=1 P=1 --only eta", "c_eff, q, m, R, log_Q, epsilon, Y, Q, T, notes, formula, wkb"),
+        ("check r=1 P=1 --only eta", "c_eff, q, m, R, log_Q, epsilon, Y, Q, T, leading, notes, formula, wkb"),
         ("wkb r=2 --only ,", "needs a name"),
         ("wkb r=1 P=1 --only R --format csv", "table of numbers has nothing of what --only names"),
         ("wkb r=1 --label su2", "label is for LaTeX and Mathematica"),
@@ -174,3 +174,21 @@ def test_a_label_keeps_two_exports_and_the_users_own_names_apart(cli, tmp_path):
     command = [tool("mathics3"), "-q", "-f", "ask.wl"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, stdin=subprocess.DEVNULL, check=True)
     assert "{5,7,1/48,1/36,25/48}" in done.stdout.replace(" ", "")
+
+
+def test_a_selection_defines_what_it_uses_and_adds_nothing_else(cli):
+    out = cli("derive integrals r=any --only I,I_definition,q_1_n,averages").out
+    assert "R_n is the polynomial" in out and "s = n/(r + 1)" in out
+    assert "R_1" not in out and "R_2" not in out
+    out = cli("derive boundary r=2 --only TBA_subtracted").out
+    assert all(words in out for words in ("L_(0,a)(theta) =", "f_(0,a)(theta) =", "kernel of the TBA", "h_a is the"))
+
+
+@pytest.mark.parametrize(
+    "words", ["derive masses r=1", "wkb r=2 p2=1 P=1 --order 1 --node all --series", "ode r=1 P=1 --theta 0"]
+)
+def test_names_lists_what_only_takes(cli, words):
+    names = [line.split()[0] for line in cli(f"{words} --names").out.splitlines()]
+    assert len(names) > 1
+    for name in names:
+        assert "has nothing named" not in cli(f"{words} --only {name}").err

@@ -81,7 +81,7 @@ def test_csv_loses_neither_small_digits_nor_a_q_beyond_a_double(cli):
     [
         ("wkb r=1 P=1/5 --order 1", "q_re", [2.39628047, -0.2141347]),
         ("tba r=1 P=1/5 --order 1", "c_eff_re", [1.96]),
-        ("check r=1 P=i --order 1 --theta 0:1:1", "passed", [1] * 15),
+        ("check r=1 P=i --order 1 --theta 0:1:1", "passed", [1] * 17),
         ("instantons r=1 --exponents 1/3 --order 1", "F_re", [-3.6]),
         ("charges r=1 P=0 b=1 --order 1", "I_re", [-1 / 24]),
         ("borel r=2 p2=0 P=1 --order 4", "pole_error", [0, 0]),

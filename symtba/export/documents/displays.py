@@ -18,6 +18,7 @@ _FLUSH_LEFT = 3  # the penalty for lines that do not hang from the relation
 _A_LONE_LEFT_SIDE = 60  # the penalty for a break before the relation, which is worse than several more lines
 _LONGEST_LEFT = 0.75  # of a line; after a longer left side there is no room for the right
 _PARTS_A_LINE = 4  # a part that takes more than this share of a line is worth a name
+_LINES_TOGETHER = 6  # only a longer formula may go on on the next page
 _MOST_COLUMNS = 10  # of amsmath's matrices
 _RELATIONS = {"=": "=", "~": r"\sim"}
 
@@ -104,4 +105,5 @@ def environment(lines: list[str], label: str) -> str:
     if len(lines) == 1:
         return f"\\begin{{equation}}{label}\n{lines[0].replace('&', '', 1)}\n\\end{{equation}}"
     body = " \\notag\\\\\n".join(lines)
-    return f"\\begingroup\\allowdisplaybreaks\n\\begin{{align}}\n{body} {label}\n\\end{{align}}\n\\endgroup"
+    display = f"\\begin{{align}}\n{body} {label}\n\\end{{align}}"
+    return display if len(lines) <= _LINES_TOGETHER else f"\\begingroup\\allowdisplaybreaks\n{display}\n\\endgroup"

@@ -172,7 +172,7 @@ def write_jupyter(view: View) -> str:
 def write_tabular(view: View, style: Style) -> str:
     """Write the tables alone, for a float, a minipage or a slide of the user's. All else becomes a comment."""
     writer, lines = _Writer(view, style), []
-    parts = [] if view.cases() else list(with_tables_joined(view.page()))
+    parts = [] if view.cases() else list(with_tables_joined(view.page(every_table=True)))
     if not any(isinstance(part, list) for part in parts):
         raise InputError("this result has no table; choose the format latex")
     for part in parts:

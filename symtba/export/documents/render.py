@@ -13,7 +13,7 @@ from symtba.export.documents.mathematica import write_mathematica
 from symtba.export.documents.names import require_distinct_names
 from symtba.export.documents.python import write_python
 from symtba.export.documents.style import Style, read_style
-from symtba.export.documents.text import write_text
+from symtba.export.documents.text import write_names, write_text
 from symtba.export.selection import selected
 from symtba.export.views.expression import FORMULA, ExpressionView
 from symtba.export.views.view import View, view_of
@@ -31,6 +31,7 @@ _WRITERS: dict[str, Callable[[View], str]] = {
     "json": write_json,
     "csv": write_csv,
     "jupyter": write_jupyter,
+    "names": write_names,
 }
 
 
@@ -48,7 +49,8 @@ def render(
     Args:
         result: what a function of this package returned, or a sympy expression, equation or matrix; or a list of
             such formulas; or a dict of them by their names, such as {"q_1^(3)": formula}.
-        format: text, latex, tabular (the tables alone, without a float), mathematica, python, json or csv.
+        format: text, latex, tabular (the tables alone, without a float), mathematica, python, json or csv. Or names, to
+            list what `only` takes.
         width: for LaTeX, that of a line in points, or "column" for one of a two-column page.
         label: for LaTeX, what the labels start with, in place of eq:r3 and the like; for Mathematica, the context.
         only: the names of what to show, such as ["q[3]", "m"].

@@ -127,11 +127,20 @@ class _Layout:
         return [" & ".join(parts) + r" \\" for parts in zip_longest(*cells, fillvalue="")]
 
 
-def _fitted(tables: Sequence[Table], latex: Latex, line: float) -> tuple[_Layout, _Size]:
-    """Return the first shape that fits, with its size of type."""
+def _shapes(tables: Sequence[Table]) -> Iterator[list[_Panel]]:
+    """Yield the panels of each shape, the widest first."""
+    if tables[0].wraps:
+        yield from ([*map(_side_by_side, parts)] for parts in tables[0].wrapped())
+        return
     narrower = (_distances_beside, _distances_below) if tables[0].compares else (_stacked,)
     for shape in (_side_by_side, *narrower):
-        layout = _Layout([*map(shape, tables)], latex)
+        yield [*map(shape, tables)]
+
+
+def _fitted(tables: Sequence[Table], latex: Latex, line: float) -> tuple[_Layout, _Size]:
+    """Return the first shape that fits, with its size of type."""
+    for panels in _shapes(tables):
+        layout = _Layout(panels, latex)
         for size in _SIZES:
             if layout.excess(line, size) <= 0:
                 return layout, size

@@ -18,6 +18,7 @@ from symtba.export.blocks import (
     with_tables_joined,
 )
 from symtba.export.formulas.line import Text
+from symtba.export.selection import names_of
 from symtba.export.views.equation import describe
 from symtba.export.views.view import View
 from symtba.number import Number, without_error
@@ -58,6 +59,9 @@ def _tables(parts: list[Table]) -> str:
     if parts[0].compares and (len(parts) > _MOST_PARTS or not all(map(_fits, parts))):
         short = [part.with_distances() for part in parts]
         return "\n" + _table(short[0]._replace(rows=[row for part in short for row in part.rows]))
+    if parts[0].wraps:
+        *wider, narrowest = parts[0].wrapped()
+        parts = next((x for x in wider if all(map(_fits, x))), narrowest)
     return "\n".join("\n" + _table(part if _fits(part) else part.stacked()) for part in parts)
 
 
@@ -88,6 +92,14 @@ def _case(which: Prose, part: View | str) -> str:
     if isinstance(part, str):
         return f"{sentence(which, Text())}\n  no result: {part}\n"
     return write_text(part) if part.equation else f"{sentence(which, Text())}\n{write_text(part)}"
+
+
+def write_names(view: View) -> str:
+    """List what --only can name."""
+    names, write = names_of(view), Text(view.own_names)
+    room = max(map(len, names), default=0)
+    lines = (name.ljust(room) + ("" if left is None else _GAP + write(left)) for name, left in names.items())
+    return "".join(line[:_COLUMNS].rstrip() + "\n" for line in lines)
 
 
 def write_text(view: View) -> str:

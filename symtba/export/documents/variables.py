@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from symtba.export.tree import Tree
 from symtba.export.views.view import View
 
 # sympy or Mathematica has a use for single capitals, and theta and sigma are symbols of the formulas.
@@ -24,11 +25,13 @@ def _part(branch: Any, key: str) -> Any:
     return None if any(part is None for part in parts.values()) else parts
 
 
-def _branches(view: View) -> Iterator[tuple[str, Any]]:
+def _branches(tree: Tree) -> Iterator[tuple[str, Any]]:
     """Yield each variable with its value. Formulas part from their numbers, as q[n] does from q_number[n]."""
-    for name, branch in view.tree().items():
+    for name, branch in tree.items():
         name = _RENAMED.get(name, name)
-        if (exact := _part(branch, "exact")) is not None:
+        if name == "nodes":
+            yield name, {a: dict(_branches(of_node)) for a, of_node in branch.items()}
+        elif (exact := _part(branch, "exact")) is not None:
             yield name, exact
             if numbers := _part(branch, "number"):
                 yield f"{name}_number", numbers
@@ -37,7 +40,7 @@ def _branches(view: View) -> Iterator[tuple[str, Any]]:
 
 
 def variables(view: View) -> dict[str, Any]:
-    return dict(_branches(view))
+    return dict(_branches(view.tree()))
 
 
 def camel_case(name: str) -> str:

@@ -11,6 +11,7 @@ import sympy as sp
 from symtba.export.formulas.breaks import AT_PLUS, AT_TIMES, Box, Opened, digit_boxes, fits
 from symtba.export.formulas.latex import FUNCTIONS, Latex, is_closed, is_elementary, is_one_term, with_sums_closed
 from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, is_arithmetic, is_natural, layout
+from symtba.export.formulas.widths import width
 
 _MARGIN = 4  # em that a fraction leaves free, for a short left side or a sum sign before it
 _SHORT = 3  # em, of a term by which a matrix is taken apart
@@ -62,6 +63,7 @@ class Boxes(Latex):
     def _term(self, sign: str, p: Product, room: float) -> Opened:
         """Set the fractions, and then what is too long for one. A denominator that is too long follows a solidus."""
         p, gammas = with_sums_closed(p).split_gammas()
+        room -= width(self.factor(p.front)) if p.front else 0
         front = self._fractions(p, room - _MARGIN)
         back = self._fractions(gammas, room - _MARGIN) if gammas else _Fractions([], [], [])
         loose = [*front.loose, *back.loose]
@@ -69,6 +71,8 @@ class Boxes(Latex):
         large = [self._factor(f) for f in loose if isinstance(f.base, LARGE)]
         middle = back.boxes + small if front.divisors else small + back.boxes
         boxes = [*front.boxes, *middle, *large] or [Box("1")]
+        if p.front:  # a power does not end a line
+            boxes = [self._factor(p.front), boxes[0]._replace(penalty=inf), *boxes[1:]]
         for f in (*front.divisors, *back.divisors):
             boxes += [Box(r"\big/", AT_TIMES), self._factor(f)._replace(penalty=inf, glue="")]
         return sign, boxes, ""

@@ -13,7 +13,7 @@ from sympy.printing.precedence import PRECEDENCE, precedence
 
 from symtba.equation import y
 from symtba.exact import notation
-from symtba.export.formulas.shape import LARGE, Factor, Product, Sum, digits, is_natural, layout
+from symtba.export.formulas.shape import LARGE, Factor, FixedSum, Product, Sum, digits, is_natural, layout
 from symtba.export.formulas.spelling import GREEK, in_latex, is_spelt, primes, scripts, takes_primes
 from symtba.export.formulas.widths import depth
 
@@ -90,7 +90,7 @@ class Latex(LatexPrinter):
     def _print_Add(self, x: sp.Expr, order: object = None) -> str:
         return self(self.names[x]) if x in self.names else self.sum(layout(x))
 
-    _print_Mul = _print_Pow = _print_Rational = _print_Add
+    _print_Mul = _print_Pow = _print_Rational = _print_InPowers = _print_Add
 
     def parenthesize(self, item: sp.Basic, level: int, is_neg: bool = False, strict: bool = False) -> str:  # noqa: FBT001
         """sympy calls this for the operand of a derivative, a factorial or a remainder. Only a name goes bare."""
@@ -193,7 +193,8 @@ class Latex(LatexPrinter):
     def signed(self, terms: Sum) -> list[tuple[str, Product]]:
         """Return each term with its sign. A short linear sum starts with a positive term, as in a' - a + 1."""
         ordered = list(terms)
-        if len(terms) <= _SHORT_SUM and all(not p.bottom and [f.exponent for f in p.top] in ([], [1]) for p in terms):
+        is_linear = all(not p.bottom and [f.exponent for f in p.top] in ([], [1]) for p in terms)
+        if len(terms) <= _SHORT_SUM and is_linear and not isinstance(terms, FixedSum):
             first = next((i for i, p in enumerate(terms) if p.numerator > 0), 0)
             ordered.insert(0, ordered.pop(first))
         head, *rest = ordered
@@ -204,6 +205,9 @@ class Latex(LatexPrinter):
 
     def product(self, p: Product) -> str:
         """Write it without its sign. Gamma functions, integrals and sums follow the fraction."""
+        if p.front:
+            coefficient = self.product(p._replace(front=None))
+            return self.factor(p.front) + (r" \cdot " if coefficient[0].isdigit() else r"\,") + coefficient
         p, gammas = with_sums_closed(p).split_gammas()
         large = [f for f in p.top if isinstance(f.base, LARGE)]
         small = tuple(f for f in p.top if not isinstance(f.base, LARGE))

@@ -98,7 +98,7 @@ class Exact(StrPrinter):
     def _print_Add(self, x: sp.Expr, order: object = None) -> str:
         return self.sum(layout(x))
 
-    _print_Mul = _print_Pow = _print_Add
+    _print_Mul = _print_Pow = _print_InPowers = _print_Add
 
     def _print_Rational(self, x: sp.Rational) -> str:
         return f"{self.integer(int(x.p))}/{self.integer(int(x.q))}"
@@ -144,6 +144,8 @@ class Exact(StrPrinter):
 
     def product(self, p: Product) -> str:
         """Write it without its sign."""
+        if p.front:
+            return f"{self.factor(p.front)} * {self.product(p._replace(front=None))}"
         p, gammas = p.split_gammas()
         front = self.fraction(p) if p.top or p.bottom else self(sp.Rational(abs(p.numerator), p.denominator))
         if not gammas:

@@ -18,6 +18,7 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 from flint import fmpz
 from sympy.core.function import AppliedUndef
+from sympy.printing.precedence import PRECEDENCE
 
 from symtba.balls.decisions import real_sign
 from symtba.errors import InputError
@@ -31,24 +32,39 @@ class Factor(NamedTuple):
 
 
 class Product(NamedTuple):
-    """The product numerator * top / (denominator * bottom). The sign is the numerator's."""
+    """The product front * numerator * top / (denominator * bottom). The sign is the numerator's."""
 
     numerator: int
     denominator: int
     top: tuple[Factor, ...]
     bottom: tuple[Factor, ...]
+    front: Factor | None = None  # in a series, the power that stands before its coefficient
 
     def split_gammas(self) -> tuple["Product", "Product | None"]:
         """The Gamma functions, with sqrt(pi) before them, form a fraction of their own."""
         if not any(isinstance(f.base, sp.gamma) for f in self.top):
             return self, None
-        last = [[f for f in side if isinstance(f.base, sp.gamma) or f == (sp.pi, sp.S.Half)] for side in self[2:]]
-        top, bottom = (tuple(f for f in side if f not in taken) for side, taken in zip(self[2:], last))
-        return self._replace(top=top, bottom=bottom), Product(1, 1, *map(tuple, last))
+        sides = self.top, self.bottom
+        last = [tuple(f for f in side if isinstance(f.base, sp.gamma) or f == (sp.pi, sp.S.Half)) for side in sides]
+        top, bottom = (tuple(f for f in side if f not in taken) for side, taken in zip(sides, last))
+        return self._replace(top=top, bottom=bottom), Product(1, 1, last[0], last[1])
 
 
 class Sum(tuple[Product, ...]):
     __slots__ = ()
+
+
+class FixedSum(Sum):
+    """Terms whose order has a meaning."""
+
+    __slots__ = ()
+
+
+class InPowers(sp.Expr):
+    """A series for display. Its arguments are the pairs of a power and its coefficient, in the order to print."""
+
+    is_commutative = True
+    precedence = PRECEDENCE["Add"]
 
 
 Base: TypeAlias = sp.Expr | Sum
@@ -56,7 +72,7 @@ Base: TypeAlias = sp.Expr | Sum
 
 def is_arithmetic(x: object) -> bool:
     """Tell whether `layout` takes x apart."""
-    return isinstance(x, sp.Add | sp.Mul | sp.Pow | sp.Rational) and not x.is_Matrix
+    return isinstance(x, sp.Add | sp.Mul | sp.Pow | sp.Rational | InPowers) and not x.is_Matrix
 
 
 def is_natural(x: object) -> bool:
@@ -254,8 +270,21 @@ def _reads_better_as_one(terms: list[Product], bottom: tuple[Factor, ...]) -> bo
     return fractions > 1 and (over_common > 1 or not shaped)
 
 
+def _terms_of_power(power: sp.Expr, coefficient: sp.Expr) -> Sum:
+    """Set the power before its coefficient, unless that is a mere monomial."""
+    if power == 1:
+        return layout(coefficient)
+    p = _product(coefficient)
+    if not any(isinstance(f.base, Sum | sp.gamma | LARGE) for f in (*p.top, *p.bottom)):
+        return Sum([_product(power * coefficient)])
+    front = Factor(*power.args) if power.is_Pow else Factor(power, sp.S.One)
+    return Sum([p._replace(front=front)])
+
+
 def layout(x: sp.Expr) -> Sum:
     """Write x as a sum of products. Monomials that share a denominator are put over it; other sums keep their shape."""
+    if isinstance(x, InPowers):
+        return FixedSum(p for pair in x.args for p in _terms_of_power(*pair))
     if not x.is_Add:
         return Sum([_product(x)])
     if not _is_evaluated_sum(x):

@@ -61,6 +61,8 @@ def _path(row: Row) -> Path:
     """Return ("q", 3) for q_1^(3), and ("log_Q",) for log Q_2(0)."""
     if row.quantity.startswith("R_"):
         return "R", int(row.quantity[2:])
+    if re.fullmatch(r"[qm]_\d+", row.quantity):
+        return ("leading",)
     name, *order = filter(None, re.split(r"_\d+(?:\^\((\d+)\))?.*", row.quantity.replace("log Q", "log_Q")))
     return name, *map(int, order)
 

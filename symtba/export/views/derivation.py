@@ -9,10 +9,10 @@ import sympy as sp
 from symtba.equation import Mathieu, alpha, has_any_rank, potential, theta, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation import TOPICS, Derivation
-from symtba.exact.derivation.steps import ALPHA, Step, n
+from symtba.exact.derivation.steps import ALPHA, Step, a, j, n, x
 from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
 from symtba.export.formulas.line import Text
-from symtba.export.notes import Caveat, Definition, defining, names_used
+from symtba.export.notes import Caveat, Definition, defining, names_used, with_indices
 from symtba.export.tree import Named, Tree, formulas
 from symtba.export.views.background import BACKGROUND
 from symtba.export.views.boundary import boundary_table, undefined
@@ -59,7 +59,7 @@ class DerivationView(View[Derivation]):
         if topic == "asymptotics":
             yield from _which_equation(self.result.equation)
         if topic == "boundary":
-            yield from undefined([a for a in range(1, len(self.result.roots)) if f"C_{a}" not in self.result.numbers])
+            yield from undefined([i for i in range(1, len(self.result.roots)) if f"C_{i}" not in self.result.numbers])
 
     def caveats(self) -> Iterator[Caveat]:
         for topic in self.result.topics:
@@ -75,8 +75,9 @@ class DerivationView(View[Derivation]):
             about = tuple((step.name,) for step in steps)
             names = names_used(side for step in steps for side in (step.left, _formula(step).right))
             for name in sorted(names - _KNOWN - {ALPHA.name, nt.V.name}):
-                if not re.fullmatch(r"(p|u|c|h|lambda)\d+", name):
-                    yield from (Definition(frozenset([name]), block, about) for block in _explanations(name, steps))
+                if not re.fullmatch(r"(p|u|c|h|lambda)\d+|.*\)", name):
+                    yield from (x._replace(about=about) for x in _explanations(name, steps))
+            yield from _of_the_paper(steps)
 
     def data(self) -> Tree:
         topics = {topic: [*map(_record, steps)] for topic, steps in self.result.topics.items()}
@@ -89,7 +90,44 @@ class DerivationView(View[Derivation]):
 # The notation of the paper, which a selection need not define, and the letters of indices and variables.
 _KNOWN = {"Qa", "Ya", "Qshift", "Yshift", "eps", "La", "qa", "ma", "qn", "mn", "Sn", "u", "phi", "varphi", "Ca", "ceff"}
 _KNOWN |= {"psi", "psiminus", "psiplus", "chi", "h", "lam", "pa", "ua", "P", "hbar", "Lambdabar", "sigmaj", "Ok", "Fk"}
-_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", "Mj", *"abdjklmnprsxy"}
+_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", "Mj", "Rn", *"abdjklmnpry"}
+# What a selection says of that notation, where a formula uses it and does not give it.
+_MEANINGS = {
+    nt.Q_at(a, theta): Prose("the Q-function of the node {}", (a,)),
+    nt.Q_shifted(a, x): Prose("{} with {} shifted by {}", (nt.Q_at(a, theta), theta, sp.I * sp.pi * x / (ANY_R + 1))),
+    nt.Y_at(a, theta): Prose("the Y-function of the node {}", (a,)),
+    nt.Y_shifted(a, x): Prose("{} with {} shifted by {}", (nt.Y_at(a, theta), theta, sp.I * sp.pi * x / (ANY_R + 1))),
+    nt.epsilon_at(a, theta): Prose("the pseudoenergy {}", (-sp.log(nt.Y_at(a, theta)),)),
+    nt.L_at(a, theta): Prose("{}", (sp.log(1 + nt.Y_at(a, theta)),)),
+    nt.q_a(a): Prose("the coefficient of {} in {}", (sp.exp(theta), -nt.log_Q_at(a, theta))),
+    nt.m_a(a): Prose("the coefficient of {} in {}", (sp.exp(theta), nt.epsilon_at(a, theta))),
+    nt.q_n(a, n): Prose("the coefficient of {} in {}", (sp.exp(-n * theta), -nt.log_Q_at(a, theta))),
+    nt.m_n(a, n): Prose("the coefficient of {} in {}", (sp.exp(-n * theta), nt.epsilon_at(a, theta))),
+    nt.R_n(n): Prose("the polynomial in the moduli that the WKB coefficient of order {} holds", (n,)),
+    nt.S_n(n): Prose("the coefficient of {} in the logarithmic derivative of a solution", (sp.exp(-n * theta),)),
+    nt.phi(a, nt.a_prime, theta): Prose("the kernel of the TBA"),
+    nt.varphi(a, nt.a_prime, theta): Prose("the kernel of the equation for {}", (nt.log_Q_at(a, theta),)),
+    nt.h(a): Prose("the slope of {} far to the left", (nt.epsilon_at(a, theta),)),
+    nt.C(a): Prose("half the constant term of {} far to the left", (nt.epsilon_at(a, theta),)),
+    nt.chi(x): Prose("the characteristic polynomial of the equation"),
+    nt.root(j): Prose("a root of the characteristic polynomial; their real parts fall with {}", (j,)),
+    nt.sigma_j(j): Prose("a Floquet exponent"),
+    nt.c_eff: Prose("the effective central charge"),
+    sp.Symbol("omega"): Prose("the Fourier variable of {}", (theta,)),
+}
+_VARIABLES = "s", "x"  # these need no words, unless they stand for something
+_NUMBERED = {nt.h.name: r"h\d+", nt.root.name: r"lambda\d+"}  # at a given r they are plain symbols
+
+
+def _of_the_paper(steps: Sequence[Step]) -> Iterator[Definition]:
+    sides = (side for step in steps for side in (_formula(step).right, step.left if step.relation == "==" else None))
+    used = names_used(sides)
+    for symbol, meaning in _MEANINGS.items():
+        pattern = _NUMBERED.get(symbol.name, "") + f"|{symbol.name}"
+        if names := frozenset(name for name in used if re.fullmatch(pattern, name)):
+            others = (step for step in steps if step.relation == "==" or getattr(step.left, "name", "") not in names)
+            words = Prose(f"{{}} is {meaning.text}.", (symbol, *meaning.mentions))
+            yield Definition(names, words, tuple((step.name,) for step in others))
 
 
 def _which_equation(equation: Mathieu) -> Iterator[Caveat]:
@@ -111,28 +149,35 @@ def _formula(step: Step, number: Number | None = None) -> Formula:
     return Formula(label, step.left, right, relation, number, path=(step.name,), remark=remark)
 
 
-def _explanations(name: str, steps: Sequence[Step]) -> list[Formula | Prose]:
-    """Find what a name means in one topic: the steps that define it, or else the sentence that brings it in."""
-    if re.fullmatch(r"P\d+", name):
-        name = nt.P_j.name
-    of_name = [x for x in steps if x.relation == "=" and getattr(x.left, "name", None) == name]
-    if of_name:  # later steps with the same left side only rewrite it
-        if not any(index.is_Integer for index in of_name[0].left.args):  # it holds for every index
-            return [_formula(of_name[0])]
-        first: dict[sp.Basic, Step] = {}
-        for step in of_name:
+def _explanations(name: str, steps: Sequence[Step]) -> Iterator[Definition]:
+    """Find what a name means in one topic: the steps that define it, or else the words that bring it in."""
+    function = nt.P_j.name if re.fullmatch(r"P\d+", name) else name
+    first: dict[sp.Basic, Step] = {}  # later steps with the same left side only rewrite it
+    for step in steps:
+        if step.relation == "=" and getattr(step.left, "name", None) == function:
             first.setdefault(step.left, step)
-        return [_formula(step) for step in first.values()]
+    if not first:
+        yield from _in_words(function, name, steps)
+    elif not any(index.is_Integer for index in next(iter(first)).args):  # it holds for every index
+        yield defining(_formula(next(iter(first.values()))), name)
+    elif function != name:
+        yield from (defining(_formula(step), name) for left, step in first.items() if f"P{left.args[0]}" == name)
+    else:
+        yield from (defining(_formula(step), with_indices(left)) for left, step in first.items())
+        yield from _in_words(function, f"{name}()", steps)
+
+
+def _in_words(function: str, name: str, steps: Sequence[Step]) -> list[Definition]:
     for step in steps:
-        for mention in step.mentions:
-            if isinstance(mention, sp.Eq) and getattr(mention.lhs, "name", None) == name:
-                return [Formula("", *mention.args)]
-    for step in steps:
+        for left, right in (mention.args for mention in step.mentions if isinstance(mention, sp.Eq)):
+            if getattr(left, "name", None) == function and not (function in _VARIABLES and right.is_number):
+                return [defining(Formula("", left, right), name)]
+    for step in steps if function not in _VARIABLES else ():
         mentions = list(step.mentions)
         for text in re.split(r"(?<=\.) (?=[A-Z{])", step.text):
             own = tuple(mentions.pop(0) for _ in range(text.count("{}")))
-            if name in names_used(own):
-                return [Prose(text if text.endswith(".") else f"{text} ...", own)]
+            if function in names_used(own):
+                return [Definition(frozenset([name]), Prose(text if text.endswith(".") else f"{text} ...", own))]
     return []
 
 

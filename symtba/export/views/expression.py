@@ -7,6 +7,7 @@ import sympy as sp
 
 from symtba.errors import InputError, quote
 from symtba.export.blocks import Block, Formula
+from symtba.export.formulas.powers import in_powers
 from symtba.export.formulas.spelling import is_safe, likely_own, names_in
 from symtba.export.tree import Tree
 from symtba.export.views.view import View
@@ -61,7 +62,8 @@ class ExpressionView(View[Any]):
     def blocks(self) -> Iterator[Block]:
         for place, x in enumerate(self.formulas, 1):
             label = str(place) if len(self.formulas) > 1 else ""
-            yield Formula(label, *x.args) if isinstance(x, sp.Eq) else Formula(label, None, x)
+            left, right = x.args if isinstance(x, sp.Eq) else (None, x)
+            yield Formula(label, left, in_powers(right))
 
     def data(self) -> Tree:
         return {"exact": self.result}

@@ -11,6 +11,7 @@ QUANTITIES = {
     "c_eff": Prose("the effective central charge"),
     "q": Prose("the coefficients {}", (nt.q_n(a, n),)),
     "m": Prose("the coefficients {}", (nt.m_n(a, n),)),
+    "leading": Prose("the leading terms {} and {}", (nt.q_a(a), nt.m_a(a))),
     "R": Prose("the polynomials {}", (nt.R_n(n),)),
     "log_Q": Prose("the logarithms of the Q-functions"),
     "epsilon": Prose("the pseudoenergies"),
@@ -21,6 +22,6 @@ QUANTITIES = {
 }
 
 
-def coefficient_header(column: str, node: int) -> sp.Expr | None:
+def coefficient_header(column: str, node: int | sp.Symbol) -> sp.Expr | None:
     """Return the full name of the column q or m."""
     return {"q": nt.q_n(node, n), "m": nt.m_n(node, n)}.get(column)

@@ -13,6 +13,7 @@ from symtba.export.tree import Tree
 from symtba.export.views.derivation import DerivationView
 from symtba.export.views.periods import PeriodsView
 from symtba.export.views.view import View, view_of
+from symtba.export.views.wkb import WKBView
 from symtba.report import Report
 
 n, a = sp.symbols("n a")
@@ -73,7 +74,7 @@ class ReportView(View[Report]):
         yield Heading("The WKB coefficients")
         mentions = sp.exp(-n * theta), -nt.log_Q_at(a, theta), nt.epsilon_at(a, theta), nt.q_n(a, n), nt.m_n(a, n)
         yield Prose("The coefficients of {} in {} and {} are {} and {}. At the first node,", mentions)
-        yield from _as_a_sentence(view_of(self.result.wkb).blocks())
+        yield from _as_a_sentence(WKBView(self.result.wkb).coefficients())
 
     def _instantons(self) -> Iterator[Block]:
         if self.result.instantons:

@@ -15,7 +15,7 @@ from symtba.export.views.boundary import boundary_table, undefined
 from symtba.export.views.points import PointsView, PointView
 from symtba.export.views.quantities import QUANTITIES, coefficient_header
 from symtba.numeric.tba import TBAPoint, TBASolution
-from symtba.numeric.tba_curves import curves
+from symtba.numeric.tba_curves import Panel, curves
 from symtba.solvers.inputs import inputs_of
 from symtba.solvers.tba_zeros.strip import LISTED
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _a, _j = sp.symbols("a j")
 _MARKERS = "o", "x", "+", "^"
+_CURVES = {"epsilon": r"$\varepsilon_a$", "L": r"$L_a$", "log_Q": r"$\log Q_a$"}
+_ENDS = {"--": r"$\theta \to -\infty$", ":": r"$\theta \to +\infty$"}  # the styles of the asymptotes
 
 
 class TBAPointView(PointView[TBAPoint]):
@@ -53,11 +55,21 @@ def _zeros_along(sweep: Sweep) -> dict[int, list[list[complex]]]:
     return nodes
 
 
+def _draw_curves(axes: "Axes", theta: np.ndarray, panel: Panel) -> None:
+    for a, row in enumerate(panel.values):
+        axes.plot(theta, row, color=f"C{a}", label=f"$a = {a + 1}$")
+    axes.set(xlim=(theta[0], theta[-1]), ylim=axes.get_ylim())
+    for style, asymptotes in zip(_ENDS, panel.asymptotes()):
+        for a, row in enumerate(asymptotes):
+            axes.plot(theta, row, style, color=f"C{a}", linewidth=0.9)
+
+
 class TBAView(PointsView[TBASolution]):
     point_view = TBAPointView
     context = *PointsView.context, "order", "node"
     row_keys = "theta", "n"
     unasked = "roots", "h", "C", "zeros"
+    panels = *_CURVES, "zeros"
     per_point = "c_eff", "roots", "h", "C"
     drawn = "log_Q", "q", "m", "c_eff", "epsilon", "Y", "zeros"
 
@@ -172,24 +184,29 @@ class TBAView(PointsView[TBASolution]):
         axes.set(xlim=(LISTED, max([0, *real_parts]) + 0.5), ylim=(-1.15 * edge, 1.15 * edge))
 
     def draw(self, figure: "Picture") -> None:
-        theta, panels = curves(self.result)
-        names = [r"$\varepsilon_a$", r"$L_a$", r"$\log Q_a$"]
-        if inputs_of(self.result.equation).has_real_roots:
-            all_axes = figure.panels(3, 11, 3.8)
-        else:
-            all_axes, names = figure.panels(4, 9, 6.4, rows=2), [f"Re {name}" for name in names]
+        has_zeros = not inputs_of(self.result.equation).has_real_roots
+        names = list(figure.named or (self.panels if has_zeros else _CURVES))
+        rows = 2 if len(names) == len(self.panels) else 1
+        width, height = (9, 6.4) if rows == 2 else (2.3 + 2.9 * len(names), 3.8)
+        of_curves = [name for name in names if name in _CURVES]
+        all_axes = figure.panels(len(names), width, height, rows)
+        if "zeros" in names:
             self._draw_zeros(all_axes[-1])
-        for axes, name, (values, left, right) in zip(all_axes, names, panels):
-            for a, row in enumerate(values):
-                axes.plot(theta, row, color=f"C{a}", label=f"$a = {a + 1}$")
-            axes.set(xlabel=r"$\theta$", title=name, xlim=(theta[0], theta[-1]), ylim=axes.get_ylim())
-            for rows, style, label in ((left, "--", r"$\theta \to -\infty$"), (right, ":", r"$\theta \to +\infty$")):
-                lines = axes.plot(theta, np.transpose(rows), style, color=figure.ink, alpha=0.7, linewidth=0.9)
-                lines[0].set_label(label)
-        figure.explain(axes)
+            if figure.inches:
+                all_axes[-1].set(title="", ylabel=r"Im $\theta$ of the zeros")
+        if of_curves:
+            theta, panels = curves(self.result)
+            for axes, name in zip(all_axes, of_curves):
+                _draw_curves(axes, theta, panels[name])
+                axes.set(xlabel=r"$\theta$", ylabel=("Re " if has_zeros else "") + _CURVES[name])
+            figure.share_x(all_axes[: len(of_curves)])
+            for style, label in _ENDS.items():
+                axes.plot([], [], style, color=figure.ink, linewidth=0.9, label=label)
+        figure.explain(all_axes[max(0, len(of_curves) - 1)])
 
     def _draw_zeros(self, axes: "Axes") -> None:
         nodes = [np.array(node, complex) for node in self.result.zeros]
         for a, z in enumerate(nodes):  # in rings of falling size, as two Q_a may share their zeros
-            axes.plot(z.real, z.imag, "o", color=f"C{a}", fillstyle="none", markersize=9 - 6 * a / len(nodes))
+            size = 9 - 6 * a / len(nodes)
+            axes.plot(z.real, z.imag, "o", color=f"C{a}", fillstyle="none", markersize=size, label=f"$a = {a + 1}$")
         self._draw_strip(axes, np.concatenate(nodes).real)

@@ -13,7 +13,7 @@ from symtba import limits
 from symtba.equation import Mathieu, given, has_any_rank
 from symtba.errors import InputError, quote
 from symtba.exact import notation as nt
-from symtba.export.blocks import Block, Cell, Formula, Path, Prose, sentence, shown
+from symtba.export.blocks import Block, Cell, Formula, Path, Prose, Table, sentence, shown
 from symtba.export.formulas.line import Text
 from symtba.export.notes import Caveat, Definition, needed
 from symtba.export.tree import Tree, column_parts, formulas_in
@@ -66,6 +66,7 @@ class View(Generic[R]):
     row_keys: tuple[str, ...] = ()  # the columns that tell its records apart
     unasked: tuple[str, ...] = ()  # the columns that the page of a scan shows only if they are named
     drawn: tuple[str, ...] = ()  # the picture of a scan shows the first of these that its records have
+    panels: tuple[str, ...] = ()  # the names by which --only picks the parts of its picture
     per_point: tuple[str, ...] = ()  # the columns that are the same in all its records, beyond the `shared` ones
     own_names: frozenset[str] = frozenset()  # the user's, which are written as they are, whatever they mean to us
 
@@ -150,9 +151,11 @@ class View(Generic[R]):
         """Tell whether the table of a scan has this column of yes and no, which as a rule its remarks replace."""
         return False
 
-    def page(self) -> list[Block]:
+    def page(self, *, every_table: bool = False) -> list[Block]:
         """Return the blocks that are shown, with the definitions and caveats that are not among them."""
         blocks = list(shown(self.blocks()))
+        if self.selected and not every_table and any(isinstance(x, Formula) and x.number is not None for x in blocks):
+            blocks = [x for x in blocks if not (isinstance(x, Table) and x.repeats)]
         sides = [side for x in blocks if isinstance(x, Formula) for side in (x.left, x.right)]
         absent = [x for x in self.definitions() if not x.on_the_page]
         definitions = [x.block for x in needed(absent, sides)]
