@@ -113,5 +113,92 @@ def c_eff(r):
     return 1 + 24 * P**2 if r == 1 else r + 24 * p2 if r % 2 == 0 else r - 24 * p2
 
 
+# The displays that hold for any r, with our names for the functions in them.
+r, a, b, j, k, p, hbar, Lambda, theta_prime, c = sp.symbols("r a aprime j k p hbar Lambdabar thetaprime ceff")
+N, nu, N_plus, N_minus = r + 1, *sp.symbols("nu Nplus Nminus")
+Q, Y, eps, L, q_a, m_a, h, C = map(sp.Function, ["Qshift", "Yshift", "eps", "La", "qa", "ma", "h", "Ca"])
+u_a, p_a, root, L_0, f_0, Q_at = map(sp.Function, ["ua", "pa", "lam", "Lzero", "fzero", "Qa"])
+psi, S_whole, turn = sp.Function("psi")(y), sp.Function("Swhole")(y), sp.I * pi / N
+
+
+def convolution(kernel, f):
+    integrand = sp.Function(kernel)(a, b, theta - theta_prime) * f
+    return sp.Sum(sp.Integral(integrand, (theta_prime, -sp.oo, sp.oo)), (b, 1, r))
+
+
+def _decaying(side, phase=1):
+    return exp(-r * (theta + side * y / N) / 2) * exp(-N * 2 ** (-1 / N) * phase * exp(theta + side * y / N))
+
+
+def _mode_sum(weight):
+    term = sin(a * k * pi / N) * sin(b * k * pi / N) * weight * sinh((N - k) * theta) / sinh(N * theta)
+    return sp.Sum(term / pi, (k, 1, r))
+
+
+def _derivative(order):
+    return sp.Derivative(psi, (y, order))
+
+
+_lower = sp.Sum((-1) ** (r + 2 - a) * u_a(a) * hbar ** (N - a) * _derivative(N - a), (a, 2, N))
+_neighbours = eps(a + 1, theta) + eps(a - 1, theta) + L(a + 1, theta) + L(a - 1, theta)
+ANY_RANK = {
+    "curve": sp.Eq(Lambda * cosh(y), p**N - sp.Sum(u_a(a) * p ** (N - a), (a, 2, N))),
+    "quantum_curve": sp.Eq((-1) ** r * hbar**N * _derivative(N) - _lower + Lambda * cosh(y) * psi, 0),
+    "scale": Lambda / hbar**N,
+    "p_a": (-1) ** (r + 2 - a) * u_a(a) / hbar**a,
+    "P": u_a(N) / hbar**N,
+    "ode": sp.Eq(
+        (-1) ** r * _derivative(N)
+        - sp.Sum(p_a(a) * _derivative(N - a), (a, 2, r))
+        + (P**N + exp(N * theta) * cosh(y)) * psi,
+        0,
+    ),
+    "psi_plus_normalised": N_plus * _decaying(1),
+    "psi_minus_normalised": N_minus * _decaying(-1, exp(-nu * turn)),  # nu is 1 for even r, and 0 for odd r
+    "Omega_plus": sp.Function("psiat")(y + sp.I * pi, theta + turn),
+    "Omega_minus": sp.Function("psiat")(y - sp.I * pi, theta + turn),
+    "psi_plus_a": sp.Function("psisideplus")(y + sp.I * pi * a, theta + a * turn),
+    "psi_minus_a": sp.Function("psisideminus")(y + sp.I * pi * a, theta - a * turn),
+    "Q_system": sp.Eq(Q(a, 1) * Q(a, -1), Q(a, 0) ** 2 + Q(a + 1, 0) * Q(a - 1, 0)),
+    "Y_system": sp.Eq(Y(a, 1) * Y(a, -1), (Y(a, 0) + 1) ** 2 / ((1 / Y(a + 1, 0) + 1) * (1 / Y(a - 1, 0) + 1))),
+    "Q_system_product": sp.Eq(Q(a, 1) * Q(a, -1), Q(a + 1, 0) * Q(a - 1, 0) * (1 + Y(a, 0))),
+    "epsilon_system": sp.Eq(eps(a, theta + turn) + eps(a, theta - turn), _neighbours - 2 * L(a, theta)),
+    "TBA": sp.Eq(eps(a, theta), m_a(a) * exp(theta) - convolution("phi", L(b, theta_prime))),
+    "Q_equation": sp.Eq(-sp.log(Q_at(a, theta)), q_a(a) * exp(theta) - convolution("varphi", L(b, theta_prime))),
+    "m_recurrence": sp.Eq(m_a(a) * (exp(turn) + exp(-turn)), m_a(a + 1) + m_a(a - 1)),
+    "q_recurrence": sp.Eq(q_a(a) * (exp(turn) + exp(-turn)), q_a(a + 1) + q_a(a - 1)),
+    "m_from_q": 2 * q_a(a) - q_a(a + 1) - q_a(a - 1),
+    "phi_modes": _mode_sum(2 * tan(k * pi / (2 * N))),
+    "varphi_modes": _mode_sum(1 / sin(k * pi / N)),
+    "phi_integral": sp.Function("kronecker")(a, b),
+    "phi_first_moment": sp.S.Zero,
+    "epsilon": h(a) * theta + 2 * C(a),
+    "L_0": h(a) / 2 * sp.log(1 + exp(-2 * theta)),
+    "f_0": convolution("phi", L_0(b, theta_prime)),
+    "TBA_subtracted": sp.Eq(
+        eps(a, theta),
+        m_a(a) * exp(theta) - f_0(a, theta) - convolution("phi", L(b, theta_prime) - L_0(b, theta_prime)),
+    ),
+    "ceff_definition": 6 / pi**2 * sp.Sum(sp.Integral(m_a(a) * exp(theta) * L(a, theta), theta), (a, 1, r)),
+    "h": 2 * N * (root(a) - root(a + 1)),
+    "I_definition": sp.Integral(cosh(y) ** (1 / N) - 2 ** (-1 / N) * (exp(-y / N) + exp(y / N)), y),
+    "I": sqrt(pi) * gamma(-1 / (2 * N)) / gamma(r / (2 * N)),
+}
+SLOPE_OF_LOG_Q = -2 * N * sp.Sum(root(j), (j, 1, a))
+# The paper leaves the sign of the determinant open.
+Q_DETERMINANT = sp.Function("detjk")(a, -Q(1, j - k))
+Q_WRONSKIAN_AT_RANK_3 = -sp.Function("Wmixed")(-1, 1)
+# The ratios of the moments at the nodes a = 1..r, by r and n.
+NODE_RATIOS = {(2, 1): (1, 1), (2, 2): (1, -1), (3, 1): (1, _s, 1), (3, 2): (1, 0, -1)}
+
+
+def riccati_equation(rank):
+    """As printed, and so without the terms in the p_a."""
+    power = S_whole
+    for _ in range(rank):
+        power = power.diff(y) + S_whole * power
+    return (-1) ** rank * power + exp((rank + 1) * theta) * cosh(y) + P ** (rank + 1)
+
+
 # The WKB columns of the two tables: c_eff, then q_1^(2), q_1^(3).
 TABLES = {"r=2 p2=1/2 P=1/3": (14, "0.05193267"), "r=3 p2=-2 p3=-1 P=1/2": (51, "-1.3110288", "-0.61790806")}
