@@ -32,6 +32,20 @@ _NO_POINT = _MOST_POINTS  # stands for an end that is none of them
 _HIGHEST_ORDER = 6  # over its degree, of a polynomial that divides a binomial. For x^2 + 3x + 3 it is 6.
 
 
+class PlainEndError(OutsideError):
+    """The path ends at a `point` where nothing vanishes."""
+
+    def __init__(self, point: sp.Expr) -> None:
+        super().__init__(point)
+        self.point = point
+
+    def __str__(self) -> str:
+        return (
+            f"the end {quote(self.point)} makes no Beta integral, and the integrand is no total derivative; end "
+            "where a root or a denominator vanishes, or at infinity"
+        )
+
+
 class _Variable(NamedTuple):
     """The variable t = (x - centre)^n. If it `folds` the path, both ends have the same t."""
 
@@ -244,11 +258,7 @@ class _Piece:
         others = [i for i in [*range(len(exponents) - 1), _INFINITY] if i not in self.ends]
         special = [i for i in others if exponents[i] != 0]
         if len(special) > 1 and _NO_POINT in self.ends:
-            end = self.segment.ends[self.ends.index(_NO_POINT)]
-            raise OutsideError(
-                f"the end {quote(end.point)} makes no Beta integral, and the integrand is no total derivative; end "
-                "where a root or a denominator vanishes, or at infinity"
-            )
+            raise PlainEndError(self.segment.ends[self.ends.index(_NO_POINT)].point)
         if len(special) > 1 or _NO_POINT in self.ends or not others:
             raise self.products.term.no_beta()
         return (special or others)[0]

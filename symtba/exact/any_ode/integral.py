@@ -18,6 +18,7 @@ from symtba.exact.any_ode.arguments import (
     require_differentiable,
     require_one_symbol_a_name,
 )
+from symtba.exact.any_ode.beta import PlainEndError
 from symtba.exact.any_ode.euler import fewest_gammas, is_pole, with_sines
 from symtba.exact.any_ode.finite_part import (
     Divergence,
@@ -99,7 +100,10 @@ def _in(job: _Job, substitution: Substitution) -> FinitePart:
 
 def _from(job: _Job, origin: sp.Expr, side: int, integral: Callable[[_Job], FinitePart]) -> FinitePart:
     """Integrate over the distance from a point, on one side of which the whole path lies."""
-    value, divergences = integral(_moved(job, origin, side, positive=True))
+    try:
+        value, divergences = integral(_moved(job, origin, side, positive=True))
+    except PlainEndError as error:
+        raise PlainEndError(origin + side * error.point) from None
     return FinitePart(value, [x._replace(point=origin + side * x.point, side=side * x.side) for x in divergences])
 
 

@@ -13,6 +13,7 @@ from symtba import InputError, Mathieu, integrate, riccati, wkb
 y, hbar, a, s = sp.symbols("y hbar a s")
 E, b, p = sp.symbols("E b p", positive=True)
 n, whole = sp.Symbol("n", integer=True, positive=True), sp.Symbol("k", integer=True)
+negative = sp.Symbol("c", negative=True)
 psi = sp.Function("psi")(y)
 LINE, HALF_LINE = (y, -oo, oo), (y, 0, oo)
 mp = mpmath.mp.clone()
@@ -289,6 +290,9 @@ def test_the_finite_part_is_linear_and_the_same_in_every_spelling(seed):
         ([1 / (sinh(2 * y) * sqrt(cosh(2 * y))), -1 / (exp(2 * y) - 1)], (0, oo)),
         ([sp.cbrt(y / (1 + y)), 1 / (3 * (2 + y))], (0, oo)),
         ([sqrt(y) / (1 - y**2), -1 / (2 * (1 - y))], (0, 1)),
+        ([sqrt(y) / (4 - y), -2 / (4 - y)], (0, 4)),
+        ([sp.cbrt(8 - y) / y, -2 / y], (0, 8)),
+        ([sp.cbrt(y - 1) / (y + 7) ** Rational(4, 3), -1 / (y + 7)], (1, oo)),
     ],
     ids=str,
 )
@@ -316,6 +320,40 @@ def test_a_formula_holds_wherever_the_integral_converges(f, ends, values):
     found, ((symbol, special),) = integrate(f, (y, *ends)), values.items()
     for value in special:
         assert_close(found.subs(symbol, value), str(quadrature(f.subs(symbol, value), ends[0], 1, ends[1])), 15)
+
+
+@pytest.mark.parametrize(
+    ("f", "points"),
+    [
+        (sqrt(cosh(y) - 2) * sinh(y), (sp.acosh(2), sp.acosh(3))),
+        (sqrt(y**2 - 2 * y - 1) * (y - 1), (0, 1 + sqrt(2), 4)),
+        (sp.cbrt(y**2 - 6 * y + 7) * (y - 3), (1, 3 - sqrt(2), 4)),
+        (sp.cbrt(y**2 - 1) * y, (-2, -1, 1, 3)),
+        (sp.cbrt(y**4 - 1) * y**3, (-2, -1, 1, 3)),
+        (sp.cbrt(sinh(y) ** 2 - 1) * sinh(2 * y), (-1, -sp.asinh(1), sp.asinh(1), 2)),
+        (sp.cbrt(y + 1), (-3, -1, 2)),
+        (sp.cbrt((1 + sp.I) * y + 1 + sp.I), (0, 1)),
+        (3 ** (y + 1) / (1 + 3**y) ** 2, (-1, 2)),
+        ((y + negative) ** Rational(-1, 3), (0, -negative, -2 * negative)),
+        (sqrt(negative * (y - 1)) * sp.cbrt(y), (0, 1)),
+        (sp.cbrt(negative**3 * (1 - y)) * sp.root(y, 4), (0, 1)),
+        (sqrt(y * (-negative - y)), (0, -negative)),
+        (sp.cos(y) * sqrt(p**2 / (1 + p**2) - sp.sin(y) ** 2), (-sp.asin(p / sqrt(1 + p**2)), 0)),
+    ],
+    ids=lambda x: str(x) if isinstance(x, sp.Expr) else "",
+)
+def test_signs_of_symbols_and_of_zeros_on_the_path(f, points):
+    values = {negative: -3, p: 2}
+    found = integrate(f, (y, points[0], points[-1])).subs(values)
+    assert_close(found, quadrature(f.subs(values), *(sp.S(x).subs(values) for x in points)), 15)
+
+
+def test_a_pole_of_symbolic_order_is_taken_only_where_it_leaves_no_constant():
+    for f, ends, expected in [((1 - y) / y ** (n + 2), (0, 1), 1 / (n * (n + 1))), (y**n, (1, oo), -1 / (n + 1))]:
+        with pytest.warns(RuntimeWarning, match="diverges"):
+            assert_same(integrate(f, (y, *ends)), expected)
+    with pytest.raises(InputError, match="the order of the pole at '0' is a symbol"):
+        integrate(sqrt(1 - y) / y**n, (y, 0, 1))
 
 
 def test_the_harmonic_oscillator_has_no_corrections():
@@ -393,6 +431,7 @@ def test_floats_assumptions_and_trivial_paths():
         (y + sp.O(y**2), (y, 0, 1), "removeO"),
         (y**10**5 * sqrt(1 - y**2), (y, 0, 1), "degree over"),
         (sqrt(1 - y**4), (y, 0, sp.S.Half), "the end '1/2' makes no Beta integral"),
+        (sqrt(1 - y**4), (y, -sp.S.Half, 0), "the end '-1/2' makes no Beta integral"),
         (sqrt(y**3 + y + 1), HALF_LINE, r"'y\*\*3 \+ y \+ 1' makes no Beta integral"),
         (exp(-(y**2)), LINE, "does not fit"),
         (psi, LINE, r"'psi\(y\)' does not fit"),
