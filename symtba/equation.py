@@ -73,10 +73,11 @@ class Mathieu(Result):
     _given: Mapping[str, Any] = field(compare=False)
     _trusted_digits: int | None
     masses: tuple[sp.Expr, ...] = ()
+    _decimals: Mapping[tuple[str, sp.Expr], str] = field(default=Frozen(), compare=False)
 
     @isolated
     def __init__(self, r: Whole | sp.Symbol | None = None, **values: Scalars | None) -> None:
-        rank, given, trusted_digits = read_settings(r, values)
+        rank, given, trusted_digits, decimals = read_settings(r, values)
         c = _from_roots(given["roots"]) if "roots" in given else _coefficients(rank, given)
         vars(self).update(
             r=rank,
@@ -87,6 +88,7 @@ class Mathieu(Result):
             _given=Frozen(given),
             _trusted_digits=trusted_digits,
             masses=_masses(given),
+            _decimals=Frozen(decimals.items()),
         )
         if self.masses and self.b != 1:
             raise InputError("flavours need b = 1, as only there is the equation a Seiberg-Witten curve; leave b out")

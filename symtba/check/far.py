@@ -1,6 +1,7 @@
 """The WKB series against the ODE at a large theta, which needs no TBA and so works for all moduli."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import count
 from math import ceil, log
 
@@ -58,6 +59,7 @@ class FarPoint:
         # The coefficients grow factorially: with too few terms to spare, theta would have to be huge.
         last = series.order + max(series.order, 6) + 2 * digits // 3 + watched
         self._q = q = _coefficients(series, inputs, last, digits + 10)
+        self.order = last
         self._watched = range(last - watched + 1, last + 1)
         for quarters in count(4):
             x = arb(-quarters / 4).exp()
@@ -105,7 +107,8 @@ def far_row(series: Exported, inputs: Inputs, digits: int) -> tuple[Row, sp.Expr
     with precision(bits_for(needed) + 128):
         total = -far.total(series.q)
     routes = {"wkb": rounded(total, needed + 1), "ode": logarithm(Q, needed + 1, near=total)}
-    return row(f"log Q_1({theta.exact})", log_Q_at(1, theta.exact), needed, routes), theta.exact
+    found = row(f"log Q_1({theta.exact})", log_Q_at(1, theta.exact), needed, routes)
+    return replace(found, _summed_to=far.order), theta.exact
 
 
 def truncation_errors(series: WKBSeries, far: sp.Expr, points: int = 61) -> tuple[list[float], dict[int, list[float]]]:

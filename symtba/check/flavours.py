@@ -1,6 +1,7 @@
 """The rows for an equation with flavours. There is no TBA, so Baxter's equation tests the series and itself."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -69,7 +70,7 @@ def far_rows(exported: Sequence[Exported], inputs: Inputs, digits: int) -> tuple
     def compared(quantity: str, label: sp.Expr, total: acb, function: acb) -> Row:
         needed = far.digits_for(total)
         routes = {"wkb": rounded(total, needed + 1, floor=1), "floquet": logarithm(function, needed + 1, total)}
-        return row(quantity, label, needed, routes)
+        return replace(row(quantity, label, needed, routes), _summed_to=far.order)
 
     rows = []
     with precision(bits_for(far.digits) + 128):

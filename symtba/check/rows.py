@@ -32,6 +32,7 @@ class Row:
     passed: bool
     _label: sp.Expr
     sample: int | None = None
+    _summed_to: int | None = None  # the order of the last term, if its first route sums a series
 
 
 def row(quantity: str, label: sp.Expr, digits: int, routes: Mapping[str, Number], *, equal: bool = True) -> Row:

@@ -11,7 +11,6 @@ import sympy as sp
 from symtba.equation import theta
 from symtba.exact import notation as nt
 from symtba.number import Number
-from symtba.number.agreement import distance
 from symtba.result import Frozen
 
 Path: TypeAlias = tuple[str | int, ...]  # a name for --only, as the keys that lead to it in JSON: ("q", 3) is q[3]
@@ -48,13 +47,19 @@ class Short(NamedTuple):
     rounded: bool
 
 
-class Distances(NamedTuple):
-    """The route from which a value comes, and then each other route with its distance from that value."""
+class Verdict(NamedTuple):
+    """The last cell of a row of a check."""
 
-    routes: tuple[tuple[str, Number | None], ...]
+    agreed: int  # digits
+    required: int
+    passed: bool
+    exact: tuple[str, ...] = ()  # the routes whose formulas were compared as formulas
+
+    def __str__(self) -> str:
+        return str(self.agreed) if self.passed else f"{self.agreed} FAILED"
 
 
-Cell: TypeAlias = str | sp.Basic | Short | Number | Distances
+Cell: TypeAlias = str | sp.Basic | Short | Number | Verdict
 Row: TypeAlias = tuple[Cell, ...]
 
 
@@ -83,7 +88,6 @@ class Table(NamedTuple):
     row_paths: tuple[Path, ...] = ()
     within: Path = ()  # the path that leads to the names of its columns
     compares: bool = False  # the Numbers of a row are one quantity, by several routes
-    best: int = 0  # the place among these of the route whose value is shown, if there is room for only one
     phrases: Mapping[str, Prose] = Frozen()  # what the caption calls each name of a row or a column
     values: tuple[Prose, ...] = ()  # what its numbers are for, beyond the moduli; each reads on from "Here"
     wraps: bool = False  # its columns after the first are alike, and go on below if they do not fit side by side
@@ -92,30 +96,14 @@ class Table(NamedTuple):
     def number_columns(self) -> list[int]:
         return [i for i in range(len(self.headers)) if any(isinstance(row[i], Number) for row in self.rows)]
 
-    def with_distances(self) -> "Table":
-        """Return the same comparison with each value once, for when the routes do not fit side by side."""
-        columns = self.number_columns()
-        before, after = slice(columns[0]), slice(columns[-1] + 1, None)
-        rows: list[Row] = []
-        for row in self.rows:
-            routes = {str(self.headers[i]): x for i in columns if isinstance(x := row[i], Number)}
-            if not routes:  # --only has left no route that has this quantity
-                continue
-            source = list(routes)[self.best]
-            value = routes.pop(source)
-            others = ((name, distance(x, value)) for name, x in routes.items())
-            rows.append((*row[before], value, Distances(((source, None), *others)), *row[after]))
-        headers = (*self.headers[before], "value", "route; others off by", *self.headers[after])
-        return self._replace(headers=headers, rows=rows, compares=False)
-
     def wrapped(self) -> Iterator[list["Table"]]:
         """Yield it in one part, then in ever more. Each part has the first column, and equally many of the others."""
-        others = len(self.headers) - 1
+        others = max(1, len(self.headers) - 1)
         for count in dict.fromkeys(ceil(others / parts) for parts in range(1, others + 1)):
             yield [self._columns(start, count) for start in range(1, others + 1, count)]
 
     def _columns(self, start: int, count: int) -> "Table":
-        padded = (row + ("",) * count for row in (self.headers, *self.rows))
+        padded = (row + ("",) * (count - 1) for row in (self.headers, *self.rows))
         headers, *rows = ((row[0], *row[start : start + count]) for row in padded)
         return self._replace(headers=headers, rows=rows)
 

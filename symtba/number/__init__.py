@@ -211,13 +211,23 @@ def strings(number: Number) -> dict[str, str]:
 
 
 def without_error(number: Number) -> str:
-    """Return the digits alone, for a table. A number that is only smaller than its error is given as that bound."""
+    """Return the digits alone, for a table, without an imaginary part of 0.
+
+    A number that is only smaller than its error is given as that bound.
+    """
+    if number._im == 0 and number._re:
+        return strings(number)["re"]
     return str(number) if number or not number._error else "<" + strings(number)["error"]
 
 
 def last_place(number: Number) -> int:
     """Return the power of ten of the last digit that is shown."""
     return place_of(number._re)
+
+
+def leading_place(number: Number) -> int:
+    """Return the power of ten of the first digit."""
+    return max((part.adjusted() for part in (number._re, number._im) if part), default=last_place(number))
 
 
 def as_rational(number: Number) -> sp.Expr:

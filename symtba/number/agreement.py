@@ -1,7 +1,6 @@
 """Numbers side by side."""
 
 from collections.abc import Iterable
-from decimal import Decimal
 from itertools import combinations
 
 from flint import acb, arb
@@ -48,17 +47,6 @@ def logarithm_shown(number: Number) -> Number | None:
         if z.contains(0):
             return None
         return rounded(z.log(), digits, floor=1) if z.imag.is_zero() else logarithm(z, digits, z.mid().log())
-
-
-def distance(x: Number, z: Number) -> Number:
-    """Return |x - z| to two digits, or if it is zero within the errors, zero with a power of ten as its error."""
-    with precision(bits_for(max(length(x._re), length(z._re), length(x._im or x._re))) + 128):
-        gap = enclosure(x) - enclosure(z)
-        if gap.is_zero() or (x == z and not x.error and not z.error):
-            return rounded(acb(0), 1)
-        if found := not gap.contains(0) and rounded(acb(abs(gap)), 1):
-            return found
-        return Number(Decimal(0), None, to_decimal(arb(1), decade(gap.abs_upper()) + 1))
 
 
 def widened(number: Number, truth: Number) -> Number:

@@ -34,6 +34,7 @@ class Settings(NamedTuple):
     r: int | sp.Symbol
     given: dict[str, Any]  # a value for each name, and a tuple of them for the roots
     trusted_digits: int | None
+    decimals: dict[tuple[str, sp.Expr], str]  # the text of those that were typed as decimals, by name and value
 
 
 def read_settings(r: object, values: Mapping[str, object]) -> Settings:
@@ -54,7 +55,9 @@ def read_settings(r: object, values: Mapping[str, object]) -> Settings:
         given = {"roots": _sorted_roots(roots), **given}
     if Nf:
         given = {"Nf": Nf, **given}
-    return Settings(rank, given, trusted_digits([*read_in.values(), *(roots or [])]))
+    named = [*read_in.items(), *(("roots", root) for root in roots or [])]
+    decimals = {(name, value.exact): value.decimal for name, value in named if value.decimal}
+    return Settings(rank, given, trusted_digits(value for _, value in named), decimals)
 
 
 def clean_name(typed: str) -> str:
@@ -103,7 +106,10 @@ def _from_parts(typed: dict[str, Any]) -> dict[str, Value]:
         real, imaginary = (read(typed.pop(key, 0), key) for key in (f"re_{name}", f"im_{name}"))
         if any(part.exact.free_symbols or not is_real(part.exact) for part in (real, imaginary)):
             raise InputError(f"the parts of {name} must be real numbers; leave out the i")
-        found[name] = Value(real.exact + sp.I * imaginary.exact, trusted_digits([real, imaginary]))
+        decimal = ""
+        if (real.decimal or imaginary.decimal) and all(x.decimal or x.exact.is_Integer for x in (real, imaginary)):
+            decimal = f"{real.decimal or real.exact}+{imaginary.decimal or imaginary.exact}i".replace("+-", "-")
+        found[name] = Value(real.exact + sp.I * imaginary.exact, trusted_digits([real, imaginary]), decimal)
     return found
 
 

@@ -1,6 +1,7 @@
 """Whatever a Python caller passes as a value or an option, made exact and checked."""
 
 import numbers
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from itertools import islice
@@ -20,7 +21,7 @@ from symtba.number import Number, as_rational, enclosure, rounded
 from symtba.number.operands import as_binary, short_decimal
 from symtba.reading.parser import parse
 from symtba.reading.symbols import require_free
-from symtba.reading.text import split_list
+from symtba.reading.text import plain, split_list
 from symtba.sympy_state import precision_of
 
 # What the public functions take: text, or a number of Python, sympy, mpmath, numpy, FLINT or this package.
@@ -29,9 +30,13 @@ Scalars = Scalar | Iterable[Scalar]
 Whole = SupportsIndex | str
 
 
+_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,4})?"
+
+
 class Value(NamedTuple):
     exact: sp.Expr
     digits: int | None = None  # how far to trust a value that came from a rounded float or Number
+    decimal: str = ""  # the value as it was typed, if that was a decimal
 
 
 def read(value: Any, name: str) -> Value:
@@ -48,7 +53,17 @@ def read(value: Any, name: str) -> Value:
     if isinstance(value, bool):
         raise InputError(f"{name} must be a number, not {value}")
     _validate(result.exact, name)
-    return result
+    return result._replace(decimal=_as_typed(value, result))
+
+
+def _as_typed(value: object, read_as: Value) -> str:
+    """Return the text of a real or complex decimal, and nothing for any other value."""
+    if not isinstance(value, str | Decimal | float | complex) or (read_as.digits and not isinstance(value, float)):
+        return ""
+    text = str(value).strip("() ") if isinstance(value, complex) else plain(str(value)).strip()
+    text = re.sub(r" *([-+]) *", r"\1", re.sub(r"[ *]*[IJj]$|[ *]+i$", "i", text)).replace("E", "e").removeprefix("+")
+    is_decimal = re.fullmatch(rf"-?{_DECIMAL}|(-?{_DECIMAL}[-+]|-?)({_DECIMAL})?i", text) and re.search("[.e]", text)
+    return text if is_decimal else ""
 
 
 def listed(values: Any, name: str, most: int) -> list[Any]:
@@ -78,7 +93,7 @@ def require_digits(trusted: int | None, digits: int) -> None:
 
 
 def read_number(value: Scalar, name: str, digits: int) -> sp.Expr:
-    exact, trusted = read(value, name)
+    exact, trusted, _ = read(value, name)
     require_digits(trusted, digits)
     if exact.free_symbols:
         raise InputError(f"{name}={quote(exact)} has a symbol; give a number")

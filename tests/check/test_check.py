@@ -66,7 +66,7 @@ def test_the_ode_alone_notices_a_wrong_leading_term(monkeypatch, name, rows):
 
 
 def test_leading_terms_that_would_take_long_are_left_out_with_a_note(monkeypatch):
-    monkeypatch.setattr("symtba.check.leading._MOST_SECONDS", 0)
+    monkeypatch.setattr(import_module("symtba.check.leading"), "_MOST_SECONDS", 0)
     result = check(Mathieu(1, P=1), order=1, digits=4)
     assert result.passed and "q_1" not in [row.quantity for row in result.rows]
     assert any("left out for the leading" in note for note in result.notes)

@@ -15,9 +15,6 @@ from typeset import assert_compiles, displayed_lines, document, two_columns
 import symtba
 from symtba import Mathieu, render
 from symtba.export.formulas.widths import width
-from symtba.number import without_error
-from symtba.number.agreement import distance
-from symtba.numeric.arguments import evaluate
 
 
 @pytest.mark.parametrize(
@@ -179,26 +176,6 @@ def test_each_route_is_whole_and_rounded_to_one_place(tmp_path):
         assert len(first) == len(second) > digits and abs(int(first) - int(second)) <= 1
     assert re.search(r"\$p_\{2\} =\s0\.\d+\$", latex)
     assert_compiles(two_columns(latex.replace("other", "m_{2}")), tmp_path)
-
-
-def test_routes_that_do_not_fit_give_the_value_once_and_their_distances(tmp_path):
-    check = symtba.check(Mathieu(3, p2=-2, p3=-1, P="1/2"), digits=40)
-    latex = render(check, "latex", width="column", only="c_eff,q,log_Q")
-    assert latex.count(r"\begin{table}") == 1 and latex.count("9452684276776448450") == 1
-    assert latex.count(r"\text{TBA}\ {<}10^{-4") == 4
-    assert_compiles(two_columns(latex), tmp_path)
-    lines = str(check).splitlines()
-    assert len(lines) <= len(check.rows) + 8 and max(map(len, lines)) <= 120
-    assert all(re.search(r"; \w+ (0|<1e-[45]\d) ", line) for line in lines[4 : 4 + len(check.rows)])
-
-
-@pytest.mark.parametrize(
-    ("x", "z", "shown"),
-    [("1/3", "1/3", "<1e-30"), ("1/3", "1/3+10^-9", "1.00e-9"), ("0", "0", "0"), ("i/3", "i/3-10^-20", "1.00e-20")],
-)
-def test_a_distance_is_a_bound_unless_it_is_beyond_the_errors(x, z, shown):
-    numbers = (evaluate(Mathieu(1, c2=value).coefficient(2), 29) for value in (x, z))
-    assert without_error(distance(*numbers)) == shown
 
 
 def test_a_bare_tabular_fits_a_minipage(cli, refusal, tmp_path):

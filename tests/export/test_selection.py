@@ -78,7 +78,7 @@ def test_columns_of_numbers(name, only, kept, dropped):
 def test_one_equation_of_a_derivation_has_its_abbreviation_and_no_prose(cli):
     latex = cli("derive kernels r=4 --only phi --format latex").out
     assert re.findall(r"\\label\{(.*?)\}", latex) == ["eq:r4-phi"]
-    assert latex.startswith("% r = 4\n\\begin{align}") and "\nwhere\n\\begin{equation}\nK_{j} = " in latex
+    assert latex.startswith("% r = 4\n\\begingroup") and "\nwhere\n\\begin{equation}\nK_{j} = " in latex
     assert "kernel" not in latex
 
 

@@ -72,7 +72,7 @@ def test_equations_as_people_type_them(cli, words):
      r"roots=\{\frac{1}{2},-1,1/2\}", "roots=1/2 roots=-1 roots=1/2"],
 )  # fmt: skip
 def test_roots_in_any_brackets_and_order(cli, words):
-    assert cli(f"wkb {words}") == cli("wkb roots=1/2,1/2,-1")
+    assert cli(f"wkb {words} --format json") == cli("wkb roots=1/2,1/2,-1 --format json")
     assert cli(f"wkb {words}").status == 0
 
 

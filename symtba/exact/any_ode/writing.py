@@ -7,6 +7,8 @@ import sympy as sp
 
 from symtba.exact.any_ode.field import Fraction
 
+_FEWEST_FACTORED, _MOST_FACTORED = 3, 60  # terms of a numerator
+
 
 class Root(NamedTuple):
     """A power whose base is known both as the user wrote it and as an element of the field."""
@@ -14,6 +16,21 @@ class Root(NamedTuple):
     written: sp.Expr
     base: Fraction
     exponent: sp.Expr
+
+
+def _stays_whole(root: Root, left: list[int]) -> bool:
+    """Tell whether a whole power of the base hides no factor that would cancel. `left` has what it leaves of each."""
+    return not any(left) or (root.written.is_Add and root.written.has(sp.exp))
+
+
+def _with_common_factors_out(f: Fraction) -> list[sp.Expr]:
+    """Return the factors of f, with those of its numerator if that saves terms."""
+    field = f.field
+    if _FEWEST_FACTORED <= len(f.top) <= _MOST_FACTORED:
+        _, factors = f.top.factor()
+        if 0 < sum(len(x) for x, _ in factors if len(x) > 1) < len(f.top):
+            return [field.factored(f)]
+    return field.written(f)
 
 
 def _times_roots(f: Fraction, roots: Sequence[Root]) -> list[sp.Expr]:
@@ -24,9 +41,12 @@ def _times_roots(f: Fraction, roots: Sequence[Root]) -> list[sp.Expr]:
         content, exponents = field.factors(root.base)
         k = max((-(-f.below[prime] // m) for prime, m in (+exponents).items()), default=0)
         left = {prime: k * exponents[prime] - f.below[prime] for prime in {*exponents, *f.below}}
+        if root.exponent.is_Integer and not _stays_whole(root, [left[prime] for prime in exponents]):
+            f = (f * root.base ** int(root.exponent)).cancelled()
+            continue
         f = Fraction(field, f.top) * field.product(left) * field.lift(content**k)
         factors.append(root.written ** (root.exponent - k))
-    return [*factors, *field.written(f)]
+    return [*factors, *_with_common_factors_out(f)]
 
 
 def in_powers(f: Fraction, roots: Sequence[Root]) -> sp.Expr:

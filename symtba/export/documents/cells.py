@@ -1,24 +1,39 @@
 """One cell of a LaTeX table, in as many lines as its column needs."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from math import inf
 
-from symtba.export.blocks import Cell, Distances, Row, Short
+from symtba.export.blocks import Cell, Row, Short, Verdict
 from symtba.export.formulas.latex import Latex
+from symtba.export.formulas.spelling import GREEK
 from symtba.export.formulas.widths import width
 from symtba.number import Number, last_place, latex_decimal, without_error
 
 _DIGIT = 0.5  # em
 _GROUP = 5  # a number that is too long for its column breaks after a multiple of so many decimals
-_ESCAPES = {x: "\\" + x for x in "#$%&_"} | {"{": "(", "}": ")", "\\": "/", "~": " ", "|": r"\textbar "}
-_ESCAPES |= {"^": r"\textasciicircum ", "<": r"\textless ", ">": r"\textgreater ", '"': "''"}
+_ESCAPES = {x: "\\" + x for x in "#$%&_{}"} | {'"': "''", "`": "'"}
+_NAMED = {"\\": "backslash", "~": "asciitilde", "|": "bar", "^": "asciicircum", "<": "less", ">": "greater"}
+_ESCAPES |= {x: rf"\text{name}{{}}" for x, name in _NAMED.items()}
+_ESCAPES |= {x: rf"\ensuremath{{\{name}}}" for x, (name, _) in GREEK.items()}
+_ESCAPES |= {"\N{MINUS SIGN}": "--", "\N{EN DASH}": "--", "\N{EM DASH}": "---"}
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v"}
+_NO_BRACES = str.maketrans("", "", "{}")
 _DECIMAL = re.compile(r"(?P<sign>[-+] ?|)(?P<whole>\d+)(?P<decimals>\.\d+|)(?P<rest>.*)")
 
 
+def _character(x: str) -> str:
+    apart = unicodedata.normalize("NFD", x)
+    letter, mark = apart[0], apart[1:]
+    if letter.isascii() and letter.isalpha() and mark in _ACCENTS:
+        return f"\\{_ACCENTS[mark]}{{{letter}}}"
+    return _ESCAPES.get(x, x if x.isascii() and (x.isprintable() or x.isspace()) else "?")
+
+
 def escaped(text: str) -> str:
-    plain = text.encode("ascii", "replace").decode().translate(str.maketrans(_ESCAPES))
-    return plain.replace("Pade ", r"Pad\'e ").replace("Marino ", r"Mari\~no ")
+    """Return the text so that TeX prints it as it is, but for what plain LaTeX has no letter for."""
+    return "".join(map(_character, text)).replace("Pade ", r"Pad\'e ").replace("Marino ", r"Mari\~no ")
 
 
 def to_one_place(row: Row) -> Row:
@@ -89,35 +104,19 @@ def _word_lines(text: str, room: float) -> list[str]:
             lines[-1] += f" {word}"
         else:
             lines.append(word)
-    return lines
-
-
-def _distance_lines(x: Distances, room: float) -> list[str]:
-    pieces = []
-    for name, gap in x.routes:
-        size = "" if gap is None else r"\ " + parts_of(gap)[0].replace(r"<1\times ", "{<}")
-        pieces.append(rf"\text{{{escaped(name)}}}{size}")
-    lines = pieces[:1]
-    for piece in pieces[1:]:
-        lines[-1] += r"\text{;}"
-        if width(joined := rf"{lines[-1]}\ {piece}", display=False) <= room:
-            lines[-1] = joined
-        else:
-            lines.append(piece)
-    return lines
+    return [f"{{}}{line}" if line[0] in "[*" else line for line in lines]  # or the \\ before it would take these
 
 
 def cell_lines(x: Cell, latex: Latex, start: tuple[bool, int] = (False, 0), room: float = inf) -> list[str]:
     """Return the lines of a cell as running text, in which mathematics stands between dollar signs."""
-    if isinstance(x, str):
+    if isinstance(x, str | Verdict):
+        x = str(x)
         if not re.fullmatch(r"-?\d+", x):
             return _word_lines(x, room)
         signed, _ = start
         return [f"${_phantom('-')}{x}$" if signed and x.isdigit() else f"${x}$"]
     if isinstance(x, Number):
         return [f"${line}$" for line in _number_lines(x, start, room)]
-    if isinstance(x, Distances):
-        return [f"${line}$" for line in _distance_lines(x, room)]
     if isinstance(x, Short):
         decimal = " ".join(map(latex_decimal, x.text.split()))
         return [rf"${{\approx}}\,{decimal}$" if x.rounded else f"${decimal}$"]
@@ -129,4 +128,5 @@ def as_mathematics(line: str) -> str:
 
 
 def line_width(line: str) -> float:
-    return width(as_mathematics(line), display=False)
+    letters = line if line.startswith("$") else re.sub(r"\\[a-z]+\{[^{}]*\}|\\[{}]", "x", line).translate(_NO_BRACES)
+    return width(as_mathematics(letters), display=False)

@@ -106,4 +106,5 @@ def environment(lines: list[str], label: str) -> str:
         return f"\\begin{{equation}}{label}\n{lines[0].replace('&', '', 1)}\n\\end{{equation}}"
     body = " \\notag\\\\\n".join(lines)
     display = f"\\begin{{align}}\n{body} {label}\n\\end{{align}}"
-    return display if len(lines) <= _LINES_TOGETHER else f"\\begingroup\\allowdisplaybreaks\n{display}\n\\endgroup"
+    is_short = display.count("\\\\") < _LINES_TOGETHER  # the rows of a matrix count too
+    return display if is_short else f"\\begingroup\\allowdisplaybreaks\n{display}\n\\endgroup"

@@ -29,9 +29,10 @@ from symtba.export.blocks import (
 from symtba.export.documents.cells import escaped
 from symtba.export.documents.displays import abbreviations, aligned_lines, display_fits, environment
 from symtba.export.documents.style import DEFAULT_STYLE, Style
-from symtba.export.documents.tables import array, tabulars
+from symtba.export.documents.tables import arrays, tabulars
 from symtba.export.formulas.boxes import Boxes
 from symtba.export.formulas.line import Text
+from symtba.export.formulas.shape import Typed
 from symtba.export.formulas.widths import width
 from symtba.export.views.equation import describe, settings, short_setting
 from symtba.export.views.view import View
@@ -146,17 +147,18 @@ class _Writer:
                 case Formula():
                     yield from self.display(part)
 
-    def for_jupyter(self, block: Block) -> str:
+    def for_jupyter(self, block: Block | list[Table]) -> str:
         match block:
             case Heading(text):
                 return f"\n$$\\textbf{{{text}}}$$"
             case Prose():
                 return f"\n{sentence(block, self.inline)}"
-            case Table():
-                return array(block, self.latex)
+            case list():
+                return arrays(block, self.latex)
             case Formula():
                 displays = (r" \\ ".join(aligned_lines(part, self.latex, self.line)) for part in self.parts(block))
                 return "\n".join(f"$$\\begin{{aligned}}{lines}\\end{{aligned}}$$" for lines in displays)
+        raise TypeError(block)
 
 
 def write_jupyter(view: View) -> str:
@@ -166,7 +168,7 @@ def write_jupyter(view: View) -> str:
     writer, blocks = _Writer(view), list(announced(view.page()))
     if view.equation is not None and (moduli := settings(view.equation)):
         blocks.insert(0, here([Prose("{}", (x,)) for x in moduli]))
-    return "\n".join(map(writer.for_jupyter, blocks)).lstrip() + "\n"
+    return "\n".join(map(writer.for_jupyter, with_tables_joined(blocks))).lstrip() + "\n"
 
 
 def write_tabular(view: View, style: Style) -> str:
@@ -187,7 +189,11 @@ def write_tabular(view: View, style: Style) -> str:
 def _document(writer: _Writer, equation: Mathieu) -> str:
     rank = "any $r$" if has_any_rank(equation) else f"$r = {equation.r}$"
     body = list(writer.body())
-    values = [Formula(f"value-{i}", *x.args) for i, x in enumerate(settings(equation), 1) if x.lhs != ANY_R]
+    values = [
+        Formula(f"value-{i}", *x.args)
+        for i, x in enumerate(settings(equation, 2 * Typed.UNBROKEN), 1)
+        if x.lhs != ANY_R
+    ]
     credit = rf"\noindent The notation follows {_SOURCE}."
     opening = [
         r"\documentclass[11pt]{article}",

@@ -36,7 +36,8 @@ def _mathematica(x: Any) -> str:
     if x is None:
         return "Missing[]"
     if isinstance(x, str):
-        return json.dumps(x)
+        escapes = {ord(c): f"\\:{ord(c):04x}" if ord(c) < 2**16 else f"\\|{ord(c):06x}" for c in x if not c.isascii()}
+        return json.dumps(x, ensure_ascii=False).translate(escapes)
     if isinstance(x, tuple | list):
         return "{" + ", ".join(map(_mathematica, x)) + "}"
     return str(x) if isinstance(x, int) else Mathematica()(x)

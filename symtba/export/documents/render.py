@@ -16,6 +16,7 @@ from symtba.export.documents.style import Style, read_style
 from symtba.export.documents.text import write_names, write_text
 from symtba.export.selection import selected
 from symtba.export.views.expression import FORMULA, ExpressionView
+from symtba.export.views.own_table import OwnTableView, is_a_table
 from symtba.export.views.view import View, view_of
 from symtba.reading.values import Scalar
 from symtba.result import Result
@@ -37,18 +38,19 @@ _WRITERS: dict[str, Callable[[View], str]] = {
 
 @isolated
 def render(
-    result: Result | sp.Basic | sp.MatrixBase | Sequence[sp.Basic] | Mapping[str, sp.Basic],
+    result: Result | sp.Basic | sp.MatrixBase | Sequence[sp.Basic] | Mapping[str, sp.Basic] | Sequence[Mapping],
     format: str = "text",
     *,
     width: Scalar | None = None,
     label: str | None = None,
     only: str | Iterable[str] | None = None,
 ) -> str:
-    """Write an equation, any result, or a sympy formula as a string.
+    """Write an equation, any result, a sympy formula or a table of your own as a string.
 
     Args:
         result: what a function of this package returned, or a sympy expression, equation or matrix; or a list of
-            such formulas; or a dict of them by their names, such as {"q_1^(3)": formula}.
+            such formulas; or a dict of them by their names, such as {"q_1^(3)": formula}. Or a table, as a list with a
+            dict for each row, whose keys are text or sympy expressions.
         format: text, latex, tabular (the tables alone, without a float), mathematica, python, json or csv. Or names, to
             list what `only` takes.
         width: for LaTeX, that of a line in points, or "column" for one of a two-column page.
@@ -68,7 +70,11 @@ def render(
       q_1 = -sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
       m_1 = -2 * sqrt(pi)*Gamma(-1/4)/Gamma(1/4)
     """
-    view = ExpressionView(result) if isinstance(result, FORMULA | list | tuple | Mapping) else view_of(result)
+    view: View
+    if isinstance(result, list | tuple) and is_a_table(result):
+        view, only = OwnTableView(result, only), None
+    else:
+        view = ExpressionView(result) if isinstance(result, FORMULA | list | tuple | Mapping) else view_of(result)
     if format not in _WRITERS and format not in _STYLED:
         choices = "text, latex, tabular, mathematica, python, json or csv"
         raise InputError(f"there is no format {quote(format)}; choose {choices}")

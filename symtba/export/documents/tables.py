@@ -1,7 +1,7 @@
 """Tables in LaTeX: each number whole, in a table that fits the line and is split only between records.
 
-A table that is too wide first takes smaller type. Then it gives each number a line of its own, or if it compares
-routes, gives the value once with the distances of the others. Only then does it break its numbers.
+A table that is too wide first takes smaller type. Then it gives each number a line of its own, goes on below, or
+for a check gives each value once. Only then does it break its numbers.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,8 +9,9 @@ from itertools import zip_longest
 from math import inf
 from typing import NamedTuple, TypeAlias
 
-from symtba.export.blocks import Cell, Distances, Row, Table
+from symtba.export.blocks import Cell, Row, Table
 from symtba.export.documents.cells import as_mathematics, cell_lines, line_width, to_one_place, widest_start
+from symtba.export.documents.verdicts import by_source, has_many_heads, is_a_check
 from symtba.export.formulas.latex import Latex
 
 
@@ -25,6 +26,7 @@ PAGE = 24  # lines of a float
 _LEAST_ROOM = 6  # em, for a number
 _REMARK = 12  # em; words may always wrap at this width
 _RULE = r"\hline"
+_ONCE = "quantity", "digits"  # heads that need not be repeated
 
 Record: TypeAlias = list[Row]  # rows that belong together
 
@@ -32,6 +34,7 @@ Record: TypeAlias = list[Row]  # rows that belong together
 class _Panel(NamedTuple):
     head: Row
     records: list[Record]
+    aligned: bool = True  # whether decimal points stand in line, which takes room
 
 
 def _grouped(records: list[Record]) -> list[Record]:
@@ -52,7 +55,7 @@ def _rows(table: Table) -> list[Row]:
 
 def _panel(table: Table, head: Row, records: list[Record]) -> _Panel:
     numbers = table.number_columns()
-    has_two_keys = bool(numbers) and numbers[0] > 1
+    has_two_keys = bool(numbers) and numbers[0] > 1 and not table.wraps
     return _Panel(head, _grouped(records) if has_two_keys else records)
 
 
@@ -67,31 +70,15 @@ def _stacked(table: Table) -> _Panel:
     return _panel(table, table.stacked().headers, [table.lines_of(row, numbers) for row in table.rows])
 
 
-def _distances_beside(table: Table) -> _Panel:
-    return _side_by_side(table.with_distances())
-
-
-def _distances_below(table: Table) -> _Panel:
-    """Put all that follows a value under it."""
-    table = table.with_distances()
-    end = table.number_columns()[0] + 1
-    records: list[Record] = []
-    for row in table.rows:
-        distances, *rest = row[end:]
-        assert isinstance(distances, Distances)
-        remarks = ((f"{name}: {cell}", None) for name, cell in zip(table.headers[end + 1 :], rest))
-        records.append([row[:end], ("",) * (end - 1) + (Distances((*distances.routes, *remarks)),)])
-    return _panel(table, (*table.headers[: end - 1], f"value, and below it: {table.headers[end]}"), records)
-
-
 def _padded(panels: list[_Panel]) -> list[_Panel]:
-    """Give them equally many columns. The last ones stay in line."""
+    """Give them equally many columns. If the last ones have the same head, they stay in line."""
     most = max(len(panel.head) for panel in panels)
+    kept = int(len({panel.head[-1] for panel in panels}) == 1)
 
     def pad(row: Row) -> Row:
-        return row[:-1] + ("",) * (most - len(row)) + row[-1:]
+        return row[: len(row) - kept] + ("",) * (most - len(row)) + row[len(row) - kept :]
 
-    return [_Panel(pad(head), [[*map(pad, record)] for record in records]) for head, records in panels]
+    return [x._replace(head=pad(x.head), records=[[*map(pad, record)] for record in x.records]) for x in panels]
 
 
 class _Layout:
@@ -100,9 +87,11 @@ class _Layout:
     def __init__(self, panels: list[_Panel], latex: Latex) -> None:
         self.latex = latex
         self.panels = _padded(panels)
-        rows = [row for head, records in self.panels for record in [[head], *records] for row in record]
+        rows = [row for head, records, _ in self.panels for record in [[head], *records] for row in record]
         self.columns: list[tuple[Cell, ...]] = list(zip(*rows))
         self.starts = [widest_start(column) for column in self.columns]
+        if not panels[0].aligned:
+            self.starts = [(signed, 0) for signed, _ in self.starts]
         self.rooms = [self._width(i, inf) for i in range(len(self.columns))]
 
     def _width(self, i: int, room: float) -> float:
@@ -132,9 +121,13 @@ def _shapes(tables: Sequence[Table]) -> Iterator[list[_Panel]]:
     if tables[0].wraps:
         yield from ([*map(_side_by_side, parts)] for parts in tables[0].wrapped())
         return
-    narrower = (_distances_beside, _distances_below) if tables[0].compares else (_stacked,)
-    for shape in (_side_by_side, *narrower):
-        yield [*map(shape, tables)]
+    if not has_many_heads(tables):
+        yield [*map(_side_by_side, tables)]
+    if is_a_check(tables):
+        yield [*map(_side_by_side, by_source(tables))]
+        yield [_side_by_side(part)._replace(aligned=False) for part in by_source(tables, narrow=True)]
+    else:
+        yield [*map(_stacked, tables)]
 
 
 def _fitted(tables: Sequence[Table], latex: Latex, line: float) -> tuple[_Layout, _Size]:
@@ -152,7 +145,7 @@ def _pages(layout: _Layout, length: float) -> Iterator[list[str]]:
     """Yield the lines of each float. Only a record that is longer than a page is split."""
     page: list[str] = []
     last_head: Row = ()
-    for head, records in layout.panels:
+    for head, records, _ in layout.panels:
         for record in records:
             lines = [line for row in record for line in layout.lines(row)]
             for start in range(0, len(lines), PAGE):
@@ -163,7 +156,7 @@ def _pages(layout: _Layout, length: float) -> Iterator[list[str]]:
                 if not page:
                     page = [_RULE, *layout.lines(head), _RULE]
                 elif head != last_head:  # its first and last words may stand above already
-                    first, last = ("" if head[i] == last_head[i] else head[i] for i in (0, -1))
+                    first, last = ("" if head[i] == last_head[i] in _ONCE else head[i] for i in (0, -1))
                     page += [_RULE, *layout.lines((first, *head[1:-1], last)), _RULE]
                 last_head = head
                 page += part
@@ -178,8 +171,12 @@ def tabulars(tables: Sequence[Table], latex: Latex, line: float, length: float =
     return ["\n".join([settings, begin, *page, _RULE, r"\end{tabular}"]) for page in _pages(layout, length)]
 
 
-def array(table: Table, latex: Latex) -> str:
+def arrays(parts: Sequence[Table], latex: Latex) -> str:
     """Write a table for Jupyter, where a wide one scrolls."""
+    return "\n".join(_array(part, latex) for part in (by_source(parts) if has_many_heads(parts) else parts))
+
+
+def _array(table: Table, latex: Latex) -> str:
     rows = [table.headers, *_rows(table)]
     starts = [widest_start(column) for column in zip(*rows)]
     lines = []

@@ -1,22 +1,25 @@
 """Results as plain ASCII text."""
 
 import textwrap
-from typing import Any
+from collections.abc import Sequence
+from itertools import chain, repeat
 
 from symtba.export.blocks import (
     Block,
-    Distances,
+    Cell,
     Formula,
     Heading,
     Prose,
     Short,
     Table,
+    Verdict,
     announced,
     entries,
     is_kernel,
     sentence,
     with_tables_joined,
 )
+from symtba.export.documents.verdicts import by_source, has_many_heads, is_a_check
 from symtba.export.formulas.line import Text
 from symtba.export.selection import names_of
 from symtba.export.views.equation import describe
@@ -25,24 +28,21 @@ from symtba.number import Number, without_error
 
 _COLUMNS = 110
 _GAP = "   "
-_MOST_PARTS = 2  # of a comparison, each under its own head
 
 
-def _table(table: Table) -> str:
+def _cell(x: Cell, table: Table) -> str:
+    if isinstance(x, Number):  # the space keeps digits aligned under those of a negative number
+        text = repr(x) if table.errors and x.error else without_error(x)
+        return text if text[0] == "-" else " " + text
+    if isinstance(x, Short):
+        return f"~{x.text}" if x.rounded else x.text
+    return str(x) if isinstance(x, str | Verdict) else Text()(x)
+
+
+def _table(table: Table, least: Sequence[int] = ()) -> str:
     """Set here, as a library for terminals would crop digits to the width that it guesses."""
-
-    def cell(x: Any) -> str:
-        if isinstance(x, Number):  # the space keeps digits aligned under those of a negative number
-            text = repr(x) if table.errors and x.error else without_error(x)
-            return text if text[0] == "-" else " " + text
-        if isinstance(x, Distances):
-            return "; ".join(name if gap is None else f"{name} {without_error(gap)}" for name, gap in x.routes)
-        if isinstance(x, Short):
-            return f"~{x.text}" if x.rounded else x.text
-        return x if isinstance(x, str) else Text()(x)
-
-    rows = [[*map(cell, row)] for row in (table.headers, *table.rows)]
-    widths = [max(1, *map(len, column)) for column in zip(*rows)]
+    rows = [[_cell(x, table) for x in row] for row in (table.headers, *table.rows)]
+    widths = [max(room, *map(len, column)) for column, room in zip(zip(*rows), chain(least, repeat(1)))]
     if table.headers[-1] == "remark":  # these run on
         widths[-1] = len("remark")
     head, *body = (_GAP.join(map(str.ljust, row, widths)) for row in rows)
@@ -54,11 +54,17 @@ def _fits(table: Table) -> bool:
     return len(rule) <= _COLUMNS
 
 
+def _aligned(parts: list[Table]) -> str:
+    """Set the parts with their first two columns in line."""
+    labels_and_values = [[_cell(x, part) for x in row[:2]] for part in parts for row in (part.headers, *part.rows)]
+    least = [max(map(len, column)) for column in zip(*labels_and_values)]
+    return "\n".join("\n" + _table(part, least) for part in parts)
+
+
 def _tables(parts: list[Table]) -> str:
-    """Set the parts of one table. A comparison that is too wide, or has many parts, gives each value once."""
-    if parts[0].compares and (len(parts) > _MOST_PARTS or not all(map(_fits, parts))):
-        short = [part.with_distances() for part in parts]
-        return "\n" + _table(short[0]._replace(rows=[row for part in short for row in part.rows]))
+    """Set the parts of one table. A check that is too wide, or has many parts, gives each value once."""
+    if has_many_heads(parts) or (is_a_check(parts) and not all(map(_fits, parts))):
+        return _aligned(by_source(parts))
     if parts[0].wraps:
         *wider, narrowest = parts[0].wrapped()
         parts = next((x for x in wider if all(map(_fits, x))), narrowest)

@@ -13,7 +13,7 @@ from sympy.printing.precedence import PRECEDENCE, precedence
 
 from symtba.equation import y
 from symtba.exact import notation
-from symtba.export.formulas.shape import LARGE, Factor, FixedSum, Product, Sum, digits, is_natural, layout
+from symtba.export.formulas.shape import LARGE, Factor, FixedSum, Product, Sum, Typed, digits, is_natural, layout
 from symtba.export.formulas.spelling import GREEK, in_latex, is_spelt, primes, scripts, takes_primes
 from symtba.export.formulas.widths import depth
 
@@ -110,6 +110,10 @@ class Latex(LatexPrinter):
             return letter + (f"_{{{below}}}" if below else "") + (f"^{{{above}}}" if above else "")
         return _with_greek(super()._print_Symbol(x))
 
+    def _print_Typed(self, x: Typed) -> str:
+        latex = re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", re.sub(r"(?<=[\d.])i", r"\\,i", x.name))
+        return latex if len(x.name) <= x.UNBROKEN else re.sub(r"(\d{5})(?=\d)", r"\1\\allowbreak ", latex)
+
     def _word(self, found: re.Match) -> str:
         """Write a part of a name: a Greek letter as such, and any other word upright."""
         word = _with_greek(super()._print_Symbol(sp.Symbol(found[0]))).strip()
@@ -149,7 +153,7 @@ class Latex(LatexPrinter):
         if x.expr.func in notation.PRIMED and takes_primes(x):
             name, bracket, rest = self(x.expr).replace(r"\left(", "(").replace(r"\right)", ")").partition("(")
             return name + (primes(count) or f"^{{({self(count)})}}") + bracket + rest
-        if takes_primes(x) and x.expr.name in self.own and x.expr.name.isalpha():
+        if takes_primes(x) and x.expr.name in self.own and "^" not in self(x.expr).partition(r"{\left(")[0]:
             name, bracket, rest = self(x.expr).partition(r"{\left(")
             return name + (primes(count) or f"^{{({self(count)})}}") + bracket + rest
         if [variable for variable, _ in x.variable_count] != [y] or not _is_name(x.expr):

@@ -67,6 +67,12 @@ class InPowers(sp.Expr):
     precedence = PRECEDENCE["Add"]
 
 
+class Typed(sp.Symbol):
+    """A decimal for display. Its name is the text that the user typed."""
+
+    UNBROKEN = 24  # characters; in a sentence a longer one may break
+
+
 Base: TypeAlias = sp.Expr | Sum
 
 

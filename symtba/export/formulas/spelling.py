@@ -32,7 +32,8 @@ _SCRIPTED = re.compile(
     rf"(\^(?P<above>{_SCRIPT}|\{{({_SCRIPT})\}}))?"
 )
 # Our formulas write these under another letter, but a user is as likely to have chosen them.
-_EVERYDAY = {"u", "moment", "charge", "level", "period", "sheet", "fusion", "paired", "incidence"}
+_LETTERS_OF_OURS = {"psi", "f", "g", "h"}  # with a derivative, these are written as the user's
+_EVERYDAY = {"u", "V", "moment", "charge", "level", "period", "sheet", "fusion", "paired", "incidence"}
 _INDICES = {"aprime", *"adjklmnr"}
 
 
@@ -76,6 +77,9 @@ def likely_own(formula: sp.Basic) -> frozenset[str]:
     A user's u(y) is not S_(-1), and h(x) is not the slope of a node x.
     """
     own = set(_EVERYDAY)
+    for derivative in filter(takes_primes, formula.atoms(sp.Derivative)):
+        if derivative.expr.name in _LETTERS_OF_OURS or not is_spelt(derivative.expr):
+            own.add(derivative.expr.name)
     for call in filter(is_spelt, formula.atoms(AppliedUndef)):
         template, _ = notation.SPELLINGS[call.name]
         takes_an_index = re.search(r"[_^]\(?\{0\}", template)

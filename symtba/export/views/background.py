@@ -11,7 +11,7 @@ import sympy as sp
 from symtba.equation import HBAR, Mathieu, alpha, potential, theta, y
 from symtba.exact import notation as nt
 from symtba.exact.derivation.boundary import LINE
-from symtba.exact.derivation.curve import polynomial
+from symtba.exact.derivation.curve import ode_sides, polynomial
 from symtba.exact.derivation.periods import curve_polynomial
 from symtba.exact.derivation.steps import ALPHA, a, j, n, numbered, omega, shift, x
 from symtba.exact.derivation.systems import fourier_symbols, integral_equations, jacobi
@@ -29,12 +29,13 @@ def _display(left: sp.Basic, right: sp.Basic, end: str) -> Formula:
 
 
 def _equation(equation: Mathieu) -> Blocks:
+    yield _say("The higher-order Mathieu equation of rank {} is", equation.r)
+    yield _display(*ode_sides(equation), ".")
     text = (
-        "The higher-order Mathieu equation of rank {} says that {} applied to {} gives {}. Here {} is the spectral "
-        "parameter and {} is the potential. The moduli are the coefficients of the characteristic polynomial"
+        "Here {} is the spectral parameter and {} is the potential. The moduli are the coefficients of the "
+        "characteristic polynomial"
     )
-    right = sp.exp(equation.N * theta) * nt.V(y) * nt.psi(y)
-    yield _say(text, equation.r, nt.chi(nt.d_dy), nt.psi(y), right, theta, sp.Eq(nt.V(y), potential(equation.b)))
+    yield _say(text, theta, sp.Eq(nt.V(y), potential(equation.b)))
     yield _display(nt.chi(x), polynomial(equation), ".")
 
 

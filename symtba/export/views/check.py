@@ -11,7 +11,7 @@ from symtba.check import THE_LAST_ROW, Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
 from symtba.exact import notation as nt
-from symtba.export.blocks import COLUMNS, ROWS, Block, Cell, Path, Prose, Table
+from symtba.export.blocks import COLUMNS, ROWS, Block, Cell, Path, Prose, Table, Verdict
 from symtba.export.formulas.decimals import is_long
 from symtba.export.notes import Caveat
 from symtba.export.tree import Named, Tree
@@ -33,6 +33,7 @@ _ROUTES = {
     "ode": "ODE",
     "floquet": "Floquet",
 }
+_EXACT = "WKB", "recursion", "operators"  # a row that has two of these passes only if their formulas are equal
 _IN_A_CAPTION = {
     "formula": Prose("the closed formula"),
     "wkb": Prose("the WKB series"),
@@ -53,8 +54,12 @@ def _cells(row: Row, names: dict[sp.Expr, sp.Symbol]) -> tuple:
         return f.func(node, names.get(theta, theta))
 
     label = row._label.replace(lambda f: f.func in _AT_A_POINT, with_name)
-    verdict = str(row.digits_agreed) if row.passed else f"{row.digits_agreed} FAILED"
-    return label, *row.routes.values(), verdict
+    return label, *row.routes.values(), Verdict(row.digits_agreed, row.digits_required, row.passed, _EXACT)
+
+
+def _kind(row: Row) -> tuple[str, tuple[str, ...]]:
+    """Return what stands over the names of such rows, and their routes."""
+    return "quantity" if row._summed_to is None else f"sum to order {row._summed_to}", tuple(row.routes)
 
 
 def _path(row: Row) -> Path:
@@ -85,9 +90,9 @@ class CheckView(View[Check]):
         caption = Prose("{} from {}, with the number of digits that agree.", (ROWS, COLUMNS))
         empty = Table(label, caption, (), [], errors=False, compares=True, phrases=QUANTITIES | _IN_A_CAPTION)
         values += values_of(self._names)
-        for routes in dict.fromkeys(tuple(row.routes) for row in rows):
-            its_rows = [row for row in rows if tuple(row.routes) == routes]
-            headers = "quantity", *(_ROUTES[route] for route in routes), "digits"
+        for head, routes in dict.fromkeys(map(_kind, rows)):
+            its_rows = [row for row in rows if _kind(row) == (head, routes)]
+            headers = head, *(_ROUTES[route] for route in routes), "digits"
             cells = [_cells(row, self._names) for row in its_rows]
             paths = tuple(map(_path, its_rows))
             yield empty._replace(headers=headers, rows=cells, column_names=routes, row_paths=paths, values=values)

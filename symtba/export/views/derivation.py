@@ -12,6 +12,7 @@ from symtba.exact.derivation import TOPICS, Derivation
 from symtba.exact.derivation.steps import ALPHA, Step, a, j, n, x
 from symtba.export.blocks import Block, Formula, Heading, Prose, sentence
 from symtba.export.formulas.line import Text
+from symtba.export.formulas.shape import InPowers
 from symtba.export.notes import Caveat, Definition, defining, names_used, with_indices
 from symtba.export.tree import Named, Tree, formulas
 from symtba.export.views.background import BACKGROUND
@@ -142,11 +143,26 @@ def _which_equation(equation: Mathieu) -> Iterator[Caveat]:
         yield Caveat("theta shifted", Prose(text, mentions), about)
 
 
+def _leading_first(side: sp.Expr) -> sp.Expr:
+    """Order the terms of a Riccati equation by falling powers of e^theta, with S and each derivative of psi as one."""
+
+    def size(term: sp.Expr) -> tuple[int, int]:
+        if term.has(sp.Sum):
+            return 0, 0
+        large = sp.Dummy()
+        scaled = term.replace(sp.Derivative, lambda f, *_: large).replace(nt.S_whole, lambda _: large)
+        scaled = scaled.replace(nt.B_k, lambda k, _: large ** (1 if k.free_symbols else k))
+        return -sp.degree(scaled, large), sum(x.derivative_count for x in term.atoms(sp.Derivative))
+
+    return InPowers(*(sp.Tuple(1, term) for term in sorted(side.as_ordered_terms(), key=size)))
+
+
 def _formula(step: Step, number: Number | None = None) -> Formula:
     right = step.right if step._short is None else step._short
     label, relation = step.name.replace("_", "-"), step.relation.replace("==", "=")
     remark = "quoted" if step.quoted else ""
-    return Formula(label, step.left, right, relation, number, path=(step.name,), remark=remark)
+    left = _leading_first(step.left) if step.name.startswith("riccati_") else step.left
+    return Formula(label, left, right, relation, number, path=(step.name,), remark=remark)
 
 
 def _explanations(name: str, steps: Sequence[Step]) -> Iterator[Definition]:

@@ -1,6 +1,7 @@
 """The equation itself, and the line of values that heads every result."""
 
 from collections.abc import Iterator
+from math import inf
 
 import sympy as sp
 
@@ -12,6 +13,7 @@ from symtba.export.blocks import Block, Formula
 from symtba.export.formulas.decimals import is_long, shortened
 from symtba.export.formulas.latex import Latex
 from symtba.export.formulas.line import Text
+from symtba.export.formulas.shape import Typed
 from symtba.export.tree import Tree
 from symtba.export.views.view import View
 from symtba.number import latex_decimal
@@ -45,14 +47,19 @@ def setting_symbol(name: str) -> sp.Expr:
     )
 
 
-def settings(equation: Mathieu) -> list[sp.Basic]:
-    """Return r and the values given, each as an equality."""
+def settings(equation: Mathieu, longest: float = inf) -> list[sp.Basic]:
+    """Return r and the values given, each as an equality. Decimals up to this length are as they were typed."""
+
+    def echoed(name: str, value: sp.Expr) -> sp.Expr:
+        text = equation._decimals.get((name, value), "")
+        return Typed(text) if 0 < len(text) <= longest else value
+
     pairs = [] if has_any_rank(equation) else [(ANY_R, equation.r)]
     for name, value in given(equation).items():
         if name == "roots":
-            pairs += [(nt.root(i), root) for i, root in enumerate(value, 1)]
+            pairs += [(nt.root(i), echoed(name, root)) for i, root in enumerate(value, 1)]
         else:
-            pairs.append((setting_symbol(name), value))
+            pairs.append((setting_symbol(name), echoed(name, value)))
     return [sp.Eq(left, right, evaluate=False) for left, right in pairs if not names_itself(str(left), right)]
 
 
@@ -73,7 +80,7 @@ def short_setting(left: sp.Expr, value: sp.Expr) -> str:
 
 
 def short_settings(equation: Mathieu) -> list[str]:
-    return [short_setting(*x.args) for x in settings(equation)]
+    return [short_setting(*x.args) for x in settings(equation, Typed.UNBROKEN)]
 
 
 def describe(equation: Mathieu) -> str:

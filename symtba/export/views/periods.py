@@ -100,7 +100,7 @@ class PeriodsView(View[Periods]):
         caption = Prose("The series summed up to {}, beside the exact {} from Baxter's equation:", (highest, ROWS))
         headers = "quantity", "series", "sum", "exact", "digits"
         table = Table("sums", caption, headers, rows, errors=False, announced=True)
-        return table._replace(compares=True, best=-1, row_paths=paths, phrases=phrases)
+        return table._replace(compares=True, row_paths=paths, phrases=phrases)
 
     def caveats(self) -> Iterator[Caveat]:
         for ending, name, x in self._compared():

@@ -11,7 +11,7 @@ from symtba.exact import notation as nt
 from symtba.exact.integrals import mass_factor, node_factor
 from symtba.export.blocks import ROWS, Block, Cell, Formula, Prose, Table
 from symtba.export.formulas.powers import asymptotic_series
-from symtba.export.notes import Caveat
+from symtba.export.notes import Caveat, Definition, defining
 from symtba.export.tree import Tree, formulas
 from symtba.export.views.quantities import QUANTITIES, coefficient_header
 from symtba.export.views.view import View
@@ -121,6 +121,11 @@ class WKBView(View[WKBSeries]):
         elif not self.result.m:
             text = "With these flavours {} does not follow the WKB series, so there are no coefficients {}."
             yield Caveat("no m", Prose(text, (epsilon, nt.m_a(a))))
+
+    def definitions(self) -> Iterator[Definition]:
+        yield from super().definitions()
+        for symbol, meaning in self.result.power_sums.items():
+            yield defining(Formula("", symbol, meaning))._replace(on_the_page=False)
 
     def header(self, column: str) -> Cell:
         return coefficient_header(column, _a if self.is_list else self.result.node) or super().header(column)
