@@ -169,7 +169,11 @@ def own_equation(curve, order):
             (S[order].xreplace(point) / own_series(curve, order)[order].xreplace(point) - 1).evalf(30, chop=True)
         )
 
-    return Job(lambda: own_series(curve, order), {"sympy": lambda: baselines.series_in_sympy(curve, y, order)}, error)
+    return Job(
+        lambda: own_series(curve, order),
+        {"sympy": lambda: baselines.series_in_sympy(curve, y, order), RELEASE: None},
+        error,
+    )
 
 
 def quartic_oscillator(order):
@@ -199,9 +203,9 @@ GROUPS = {
             {3: 1, 0: -(y**3 + a2 * y**2 + a1 * y + a0)}, 12
         ),
         "u^3 + (y^2 + a1) u + y + a0 = 0, order 6": own_equation({3: 1, 1: y**2 + a1, 0: y + a0}, 6),
-        "the quartic oscillator's integrals to hbar^40": Job(lambda: quartic_oscillator(40)),
-        "by parts, V(y) to order 15": Job(lambda: short_integrands(sp.Function("V")(y), 15)),
-        "by parts, a quartic V with three symbols, to order 11": Job(
+        "the quartic oscillator's integrals to hbar^40": released(lambda: quartic_oscillator(40)),
+        "by parts, V(y) to order 15": released(lambda: short_integrands(sp.Function("V")(y), 15)),
+        "by parts, a quartic V with three symbols, to order 11": released(
             lambda: short_integrands(y**4 + a2 * y**2 + a1 * y + a0, 11)
         ),
     },
@@ -226,14 +230,18 @@ GROUPS = {
         "charges, r = 3, spin 11": released(lambda: symtba.charges(Mathieu(3), 11)),
     },
     "flavours": {
-        "r = 3, four symbolic masses, order 8": Job(lambda: symtba.wkb(Mathieu(3, Nf=4), 8).q),
+        "r = 3, four symbolic masses, order 8": released(lambda: symtba.wkb(Mathieu(3, Nf=4), 8).q),
+        "the same in power sums": Job(
+            lambda: symtba.wkb(Mathieu(3, Nf=4), 8, power_sums=True).q,
+            {"in the masses": lambda: symtba.wkb(Mathieu(3, Nf=4), 8).q},
+        ),
         "r = 3, four numerical masses, order 30": Job(lambda: symtba.wkb(four_flavours(), 30).q),
         "the same with symbolic moduli": Job(lambda: symtba.wkb(Mathieu(3, **MASSES), 30).q),
         "Q_a to 100 digits, r = 3, four flavours": Job(
             lambda: symtba.ode(four_flavours(), 0, digits=100),
             {"no flavours": lambda: symtba.ode(Mathieu(3, **MODULI), 0, digits=100)},
         ),
-        "check, r = 2, two flavours": Job(lambda: symtba.check(Mathieu(2, Nf=2))),
+        "check, r = 2, two flavours": released(lambda: symtba.check(Mathieu(2, Nf=2))),
     },
     "tba": {
         "r = 1, 12 digits": tba(R1, 12, **{"tba-solve": lambda: baselines.tba_solve(0.2), RELEASE: None}),
@@ -283,8 +291,8 @@ GROUPS = {
     "check": {
         "check, r = 2": released(lambda: symtba.check(R2)),
         "check, r = 3": released(lambda: symtba.check(R3)),
-        "check, r = 8, order 8, symbolic moduli": Job(lambda: symtba.check(Mathieu(8), order=8)),
-        "borel, r = 3, order 200, three points": Job(lambda: symtba.borel(R3, 200, theta=[-1, 0, 1])),
+        "check, r = 8, order 8, symbolic moduli": released(lambda: symtba.check(Mathieu(8), order=8)),
+        "borel, r = 3, order 200, three points": released(lambda: symtba.borel(R3, 200, theta=[-1, 0, 1])),
     },
     "periods": {
         "operators, r = any, to hbar^16": Job(lambda: symtba.periods(Mathieu("any"), 16)),

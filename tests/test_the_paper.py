@@ -13,6 +13,8 @@ from support import ROOT, slowly
 from sympy.core.function import AppliedUndef
 from typeset import assert_compiles, two_columns
 
+import symtba
+
 PAGE = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
 LINES = re.findall(r"^\| ([\d–, ]+|Table \d) \| .* \| (.*) \|$", PAGE, re.MULTILINE)
 COMMANDS = [text[len("`symtba ") : -1] for _, text in LINES if text.startswith("`symtba ")]
@@ -150,8 +152,22 @@ SEQUEL = {
     "The effective central charge": "derive ceff r={r} --only ceff_kernel,ceff_moduli,ceff_m_moment",
     "The TBA as it is solved": "derive boundary r={r} --only L_0,f_0,TBA_subtracted",
     "Numbers": "wkb {moduli} --order 3 --node 1,2 --digits 30 --only table",
+    "The check": "check {moduli} --digits 15",
+    "Flavours": "wkb r={r} Nf=4 --power-sums --only q --label f{r}",
 }
-MODULI = {4: "r=4 p2=2 p3=1/5 p4=-1/2 P=-1/2", 5: "roots=3/2,1,1/4,-1/2,-1,-5/4"}
+MODULI = {4: "r=4 p2=2.123456789 p3=1/5 p4=-1/2 P=-1/2", 5: "roots=3/2,1,1/4,-1/2,-1,-5/4"}
+
+
+def own_work():
+    """A series, a bare formula and a table of the user's own."""
+    hbar, l, omega, n = sp.symbols("hbar l omega n")
+    psi, V, f = sp.Function("psi")(y), sp.Function("V")(y), 1 - 1 / y
+    regge_wheeler = hbar**2 * f * (f * psi.diff(y)).diff(y) + (omega**2 - f * (l * (l + 1) / y**2 - 3 / y**3)) * psi
+    dunham = symtba.by_parts(symtba.riccati(hbar**2 * psi.diff(y, 2) - V * psi, 7).S[7], y)
+    q = symtba.wkb(symtba.Mathieu(1, P="0.2"), digits=20).q_numbers
+    rows = [{n: 1, "from WKB": q[1], "error (%)": 0.25}, {n: 3, "from WKB": q[3], "remark": "50% & more"}]
+    parts = symtba.riccati(regge_wheeler, 2), {"T_7": dunham}, rows
+    return ["\\section{Our own equation}", *(symtba.render(x, "latex", width="column") for x in parts)]
 
 
 @pytest.mark.slow
@@ -163,9 +179,10 @@ def test_a_sequel_for_su5_and_su6_in_two_columns(cli, tmp_path):
             status, out, _ = cli(f"{command.format(r=r, moduli=moduli)} --format latex --width column")
             assert status == 0
             body.append(f"For $SU({r + 1})$,\n{out}")
+    body += [cli("derive r=6 ceff kernels --format latex --width column").out, *own_work()]
     assert cli(f"tba {MODULI[5]} --only epsilon,L --width column --plot {tmp_path / 'tba.pdf'}").status == 0
     body.append("\\begin{figure}[tp]\\includegraphics{tba.pdf}\\caption{The solution.}\\end{figure}\n")
     source = two_columns("\n".join(body)).replace("{amsmath}", "{amsmath,graphicx}")
     assert_compiles(source, tmp_path)
     breakable = re.findall(r"\\allowdisplaybreaks(.*?)\\end\{align\}", source, re.DOTALL)
-    assert all(display.count("\\notag") >= 6 for display in breakable)
+    assert all(display.count(r"\\") >= 6 for display in breakable)

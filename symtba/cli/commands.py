@@ -36,6 +36,7 @@ _HBAR_ORDER = click.Option(["--order"], metavar="K", help="Highest power of hbar
 _NODE = click.Option(["--node"], metavar="A", help="The node a.  [default: 1]")
 _NODES = click.Option(["--node"], metavar="A,...", help="One node a, several, or all.  [default: 1]")
 _SERIES = click.Option(["--series"], is_flag=True, help="Write log Q_a and eps_a as sums in e^theta.")
+_POWER_SUMS = click.Option(["--power-sums"], is_flag=True, help="Write the masses of flavours in their power sums.")
 _MOMENTS = click.Option(["--order"], metavar="N", help="Highest order n of the moments, in kernels.  [default: 3]")
 _THETA = click.Option(["--theta"], multiple=True, metavar="X...", help="Points, or a scan START:STOP:STEP.")
 _PLOT = click.Option(["--plot"], multiple=True, metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
@@ -48,7 +49,7 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
     "wkb": (
         "The WKB coefficients q_a^(n) and m_a^(n).",
         "r=2 p2=1/2 P=1/3 --order 7 --digits 100",
-        [_ORDER, _NODES, _SERIES, _digits(15), _JOBS],
+        [_ORDER, _NODES, _SERIES, _POWER_SUMS, _digits(15), _JOBS],
     ),
     "derive": ("Derivations, with their steps.", "kernels r=3", [_MOMENTS, _digits(15), _JOBS]),
     "charges": (
@@ -194,7 +195,7 @@ _OUTPUT = [
 def _command(name: str, summary: str, example: str, options: list[click.Option]) -> click.Command:
     usage = "NAME=VALUE..."
     if name == "derive":
-        usage, summary = f"[TOPIC] {usage}", f"{summary}\n\n{_TOPICS}"
+        usage, summary = f"[TOPIC...] {usage}", f"{summary}\n\n{_TOPICS}"
     if _PLOT in options:  # whatever has a picture can be scanned
         options = [*options, _JOBS]
     parameters = [click.Argument(["words"], nargs=-1, metavar=usage), *options, *_OUTPUT]

@@ -7,7 +7,7 @@ import click
 
 import symtba
 from symtba.cli.output import deliver, formats_of, is_closed_pipe, require_places, require_style, silence_stdout
-from symtba.cli.words import pairs, take_topic
+from symtba.cli.words import pairs, take_topics
 from symtba.errors import InputError
 from symtba.progress import progress_bar
 
@@ -102,7 +102,7 @@ def execute(name: str, words: tuple[str, ...], format: str | None, output: tuple
     if options.pop("names"):
         format, only, output = "names", None, ()
     if name == "derive":
-        options["topic"], words = take_topic(words)
+        options["topic"], words = take_topics(words)
     if "exponent" in options and len(options["exponent"]) < 2:  # several are a scan
         options["exponent"] = next(iter(options["exponent"]), None)
     options = {key: value for key, value in options.items() if value is not None}

@@ -82,13 +82,14 @@ def arranged(
     return [*options, "--", *rest, *queue]
 
 
-def take_topic(words: Sequence[str]) -> tuple[str | None, tuple[str, ...]]:
-    """Return the first bare word that is neither a name nor a value, and the other words."""
+def take_topics(words: Sequence[str]) -> tuple[list[str] | None, tuple[str, ...]]:
+    """Return the bare words that are neither names nor values, and the other words."""
+    topics, others = list[str](), list[str]()
     for i, word in enumerate(words):
-        before, after = "".join(words[:i]).rstrip(), "".join(words[i + 1 :]).lstrip()
-        if re.fullmatch(_TOPIC, word) and not before.endswith(tuple("=,+-*/")) and not after.startswith("="):
-            return word, (*words[:i], *words[i + 1 :])
-    return None, tuple(words)
+        before, after = "".join(others).rstrip(), "".join(words[i + 1 :]).lstrip()
+        is_bare = re.fullmatch(rf"{_TOPIC}(,{_TOPIC})*,?", word) and not after.startswith("=")
+        (topics if is_bare and not before.endswith(tuple("=,+-*/")) else others).append(word)
+    return topics or None, tuple(others)
 
 
 def _as_settings(text: str) -> str:

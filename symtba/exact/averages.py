@@ -5,6 +5,7 @@ from flint import fmpq
 
 from symtba.equation import Mathieu, Rank, beta
 from symtba.exact import cost
+from symtba.exact.flavours import PowerSums, power_sums, unit_of_mass
 from symtba.exact.linear import InRationals, InRing, linear_terms
 from symtba.exact.riccati import Names, Unit, asymmetry, coefficients_for_order, riccati_averages, t
 from symtba.exact.rings import Ring, fraction_of
@@ -72,3 +73,14 @@ def average_polynomials(equation: Mathieu, order: int, by: str | None = None) ->
         cost.require_affordable(equation.N, c, sp.S.Zero, order, "riccati", equation.masses)
         return riccati_averages(equation.N, c, sp.S.Zero, order, {}, lambda n: 1, equation.masses)
     return polynomials(equation.N, c, _beta_squared(b), order, {_beta: beta(b)}, by)
+
+
+def in_power_sums(equation: Mathieu, order: int) -> dict[int, sp.Expr]:
+    """Return the R_n of an equation with flavours, in the power sums of its masses."""
+    c, unit = coefficients_for_order(equation, order), unit_of_mass(equation)
+    # There are about as many monomials in the sums as in so many masses.
+    like_masses = sp.symbols(f"M1:{4 + order // 10}", cls=sp.Dummy)
+    cost.require_affordable(equation.N, c, sp.S.Zero, order, "riccati", like_masses)
+    sums = (s / unit**k for k, s in enumerate(power_sums(equation, order + 1), 1))
+    masses = PowerSums([sp.S(len(equation.masses)), *sums])
+    return riccati_averages(equation.N, c, sp.S.Zero, order, {}, lambda n: 1, masses)

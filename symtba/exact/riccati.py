@@ -14,7 +14,7 @@ from symtba.errors import InputError
 from symtba.exact import notation
 from symtba.exact.any_ode.series import ODESeries, ode_series
 from symtba.exact.cost import require_affordable
-from symtba.exact.flavours import effective_coefficients
+from symtba.exact.flavours import PowerSums, effective_coefficients, effective_in_power_sums
 from symtba.exact.recursion import AnyRank, Calculus, Element, FixedRank, average, mathieu_coefficients, riccati_terms
 from symtba.exact.rings import Ring
 from symtba.progress import progress_bar
@@ -76,7 +76,7 @@ class _Recursion:
         variables: list[sp.Expr],
         masses: Sequence[sp.Expr] = (),
     ) -> None:
-        n = N - sp.Rational(len(masses), 2)
+        n = N - sp.Rational(masses[0] if isinstance(masses, PowerSums) else len(masses), 2)
         self.order = order
         self.is_whole = isinstance(N, int) and not masses
         self.r = next(iter(n.free_symbols), None)
@@ -87,7 +87,10 @@ class _Recursion:
         self.N = N if self.is_whole else ring.lift(n)
         self.delta = ring.lift(delta)
         self.one_over_N = ring.lift(self.inverse)
-        if masses:
+        if isinstance(masses, PowerSums):
+            effective = effective_in_power_sums(ring.lift(N), self.c, [*map(ring.lift, masses)], self.one_over_N)
+            self.c = [*map(ring.reduce, effective)]
+        elif masses:
             effective = effective_coefficients(
                 ring.lift(N), self.c, [*map(ring.lift, masses)], self.one_over_N, order + 2
             )

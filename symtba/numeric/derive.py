@@ -1,5 +1,6 @@
 """The derivations, with numbers for the boundary data once the moduli are numbers."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from symtba import limits
@@ -9,23 +10,35 @@ from symtba.errors import InputError
 from symtba.exact.derivation import Derivation, exact_derivation
 from symtba.numeric.arguments import digits_or_default
 from symtba.numeric.boundary import boundary_data
-from symtba.reading.values import Whole, whole
+from symtba.reading.values import Whole, listed, whole
 from symtba.result import Frozen
 from symtba.solvers.inputs import inputs_of
 
 
+def _names(topic: object, more: Sequence[str]) -> list[str]:
+    first = [] if topic is None else listed([topic] if isinstance(topic, str) else topic, "topic", limits.LIST_LENGTH)
+    if topic is not None and not first:
+        raise InputError("the list of topics is empty; name some, or leave it out")
+    return [name for typed in (*first, *more) for name in str(typed).strip(", ").split(",")]
+
+
 @isolated
 def derive(
-    equation: Mathieu, topic: str | None = None, *, digits: Whole | None = None, order: Whole | None = None
+    equation: Mathieu,
+    topic: str | Iterable[str] | None = None,
+    *more: str,
+    digits: Whole | None = None,
+    order: Whole | None = None,
 ) -> Derivation:
-    """Derive one topic step by step, or all that apply to the equation.
+    """Derive some topics step by step, or all that apply to the equation.
 
     The topics are curve, riccati, asymptotics, wronskians, integrals, systems, masses, tba, kernels, boundary, ceff,
     growth, baxter, periods, zeros, bps and flavours.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.
-        topic: its name, such as "kernels", or None for all.
+        topic: a name, such as "kernels"; or a list of names; or None for all.
+        more: further names. The topics come in the order of their dependence.
         order: the highest n of the moments that "kernels" writes out at a given r; 3 by default.
         digits: of the roots, h_a and C_a, which "boundary" evaluates when every modulus is a number; 15 by default.
 
@@ -40,7 +53,7 @@ def derive(
     24*p2 + 2
     """
     last_moment = None if order is None else whole(order, "order", 1, limits.SOLVER_ORDER)
-    derivation = exact_derivation(equation, topic, last_moment)
+    derivation = exact_derivation(equation, _names(topic, more), last_moment)
     if "boundary" not in derivation.topics or missing_values(equation):
         if digits is not None:
             raise InputError("digits is for the topic boundary with numbers for all moduli; leave it out")

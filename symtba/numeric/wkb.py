@@ -13,10 +13,12 @@ from symtba.equation import (
     effective_order,
     missing_values,
     require_exact,
+    require_unused,
     theta,
 )
 from symtba.errors import InputError
-from symtba.exact.averages import average_polynomials
+from symtba.exact import flavours
+from symtba.exact.averages import average_polynomials, in_power_sums
 from symtba.exact.flavours import holds_for_epsilon, holds_for_Q
 from symtba.exact.integrals import mass_factor, node_factor, potential_integral
 from symtba.number import Number
@@ -48,6 +50,7 @@ class WKBSeries(Result):
         log_Q: the sum for log Q_a up to that order, as a formula in the symbol theta.
         epsilon: likewise that for eps_a, or None if m is empty.
         series: whether it shows itself as these two sums.
+        power_sums: if they were asked for, what each of the symbols s1, s2, ... stands for. Otherwise it is empty.
         nodes: for each node that was asked for, the result at that node alone. All above is that of the first.
     """
 
@@ -58,6 +61,7 @@ class WKBSeries(Result):
     q_numbers: Mapping[int, Number]
     m_numbers: Mapping[int, Number]
     series: bool = False
+    power_sums: Mapping[sp.Symbol, sp.Expr] = Frozen()
     _nodes: tuple["WKBSeries", ...] = ()  # empty unless a list of nodes was asked for
 
     @property
@@ -93,6 +97,17 @@ def exact_series(equation: Mathieu, order: int, node: int = 1, by: str | None = 
     return WKBSeries(equation, order, node, Frozen(average_polynomials(equation, order, by)), Frozen(), Frozen())
 
 
+def _in_power_sums(equation: Mathieu, order: int) -> WKBSeries:
+    if not equation.masses:
+        raise InputError("power sums are those of the masses of flavours; give Nf, or leave them out")
+    if not any(M.free_symbols for M in equation.masses):
+        return exact_series(equation, order)
+    sums = flavours.power_sums(equation, order + 1)
+    require_unused(equation, map(str, sums), "the power sums")
+    R = Frozen(in_power_sums(equation, order))
+    return WKBSeries(equation, order, 1, R, Frozen(), Frozen(), power_sums=Frozen(sums))
+
+
 def with_numbers(series: WKBSeries, digits: int) -> WKBSeries:
     def numbers(formulas: Mapping[int, sp.Expr]) -> Mapping[int, Number]:
         return Frozen(
@@ -115,7 +130,13 @@ def nodes_with_series(equation: Mathieu, node: Nodes) -> list[int]:
 
 @isolated
 def wkb(
-    equation: Mathieu, order: Whole = 3, *, node: Nodes = 1, digits: Whole | None = None, series: bool = False
+    equation: Mathieu,
+    order: Whole = 3,
+    *,
+    node: Nodes = 1,
+    digits: Whole | None = None,
+    series: bool = False,
+    power_sums: bool = False,
 ) -> WKBSeries:
     """Return the large-theta expansions of log Q_a and eps_a, from the integrals of the S_n.
 
@@ -125,6 +146,7 @@ def wkb(
         node: the a of Q_a, from 1 to r; or a list of them, or "all".
         digits: of the numbers that come with the formulas when every modulus is a number; 15 by default.
         series: to show the sums for log Q_a and eps_a, in place of a list of their coefficients.
+        power_sums: to write symbolic masses of flavours in the sums s1, s2, ... of their powers, which is far shorter.
 
     Returns:
         A `WKBSeries`. Its q[n] and m[n] are the coefficients, and R[n] the polynomials in them.
@@ -143,7 +165,7 @@ def wkb(
     if missing and digits is not None:
         raise InputError(f"digits needs a number for {', '.join(missing)}; give one, or leave digits out")
     require_exact(equation, places)
-    exact = exact_series(equation, order)
+    exact = _in_power_sums(equation, order) if power_sums else exact_series(equation, order)
     found = [replace(exact, node=a, series=bool(series)) for a in nodes]
     if not missing:
         found = [with_numbers(x, places) for x in found]

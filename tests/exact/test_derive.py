@@ -444,3 +444,20 @@ def test_the_entries_of_a_kernel_have_one_denominator():
     lines = str(derive(Mathieu(3), "kernels")).splitlines()
     entries = [line for line in lines if re.match(r"  phi_\(\d", line)]
     assert len(entries) == 4 and all("/(pi*(cosh(3*theta) + cosh(theta)))" in line for line in entries)
+
+
+def test_several_topics_come_in_the_order_of_their_dependence_and_recall_once(cli):
+    both = derive(Mathieu(1), "masses", "systems")
+    assert list(both.topics) == ["systems", "masses"]
+    assert both == derive(Mathieu(1), ["systems", "mass", "masses"]) == derive(Mathieu(1), "masses, systems")
+    text = " ".join(cli("derive masses r=1 systems").out.split())
+    assert text == " ".join(str(both).split()) == " ".join(cli("derive r=1 systems,masses").out.split())
+    assert text.count("chi(d/dy)*psi = exp(2*theta)*V*psi") == text.count("pairs the solution") == 1
+    with pytest.raises(InputError, match="no topic 'junk'"):
+        derive(Mathieu(1), "masses", "junk")
+
+
+@pytest.mark.parametrize(("r", "start"), [(2, "B_3(y) - p2*B_1(y) + P^3 ="), ("any", "B_(r+1)(y) + Sum(")])
+def test_a_riccati_equation_starts_with_its_leading_term(r, start):
+    text = str(derive(Mathieu(r), "riccati"))
+    assert f"\n  {start}" in text and (r == "any" or "\n  S^3 + 3*S*S' " in text)

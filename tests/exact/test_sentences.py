@@ -12,6 +12,7 @@ from worlds import ROOTS, value
 
 from symtba import Mathieu, derive, render, report
 from symtba.exact.derivation import TOPICS
+from symtba.exact.derivation.curve import ode_sides
 from symtba.export.blocks import Formula, Prose
 from symtba.export.views.background import BACKGROUND
 from symtba.export.views.view import view_of
@@ -36,6 +37,8 @@ def undefined(blocks):
             known |= names(sp.Tuple(*block.mentions))
         elif isinstance(block, Formula):
             known |= names(block.left)
+            if block.left == ode_sides(Mathieu(1))[0]:  # the words on the equation follow it
+                continue
             faults += names(block.right) - known
     return faults
 
@@ -101,7 +104,7 @@ def test_the_displays_of_the_background_hold(b):
     world = world_of(worlds.tba_world, ROOTS[2], b)
     for name in BACKGROUND.keys() - {"curve"}:
         for block in BACKGROUND[name](Mathieu(2, b=b)):
-            if isinstance(block, Formula):
+            if isinstance(block, Formula) and (block.left, block.right) != ode_sides(Mathieu(2, b=b)):
                 assert holds(block.left, block.right, world) and not holds(block.left, 1.01 * block.right, world)
 
 

@@ -12,6 +12,7 @@ import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
 from support import ROOT, as_mpmath, assert_close, assert_honest, slowly
+from support import equation as typed
 
 import symtba
 from symtba import ConvergenceError, InputError, Mathieu, check, floquet, instantons, ode, render, riccati, wkb
@@ -335,3 +336,22 @@ def test_long_sums_of_masses_stay_whole_in_the_series():
     point = {symbolic.S[-1]: 1, sp.Symbol("y"): 0}  # on the curve
     assert symbolic.S[1].xreplace(point).subs(masses) == numerical.S[1].xreplace(point)
     assert sp.expand(symbolic.ode.subs(masses) - numerical.ode) == 0
+
+
+@pytest.mark.parametrize(
+    "words", ["r=2 Nf=3", *slowly("r=3 Nf=4", "r=2 Nf=2 hbar=any", "r=any Nf=2", "r=3 Nf=3 M1=1/2")]
+)
+def test_the_power_sums_expand_to_the_long_form(words):
+    short, long = (symtba.wkb(typed(words), 4, power_sums=x) for x in (True, False))
+    for n, R in long.R.items():
+        assert not any(x.name[0] in "Mm" for x in short.R[n].free_symbols)
+        assert sp.cancel(short.R[n].subs(short.power_sums) - R) == 0
+    assert not long.power_sums
+
+
+def test_the_page_defines_the_power_sums_that_it_uses(cli, refusal):
+    out = cli("wkb r=3 Nf=4 --power-sums --only q[1]").out
+    assert "s2 = M1^2 + M2^2 + M3^2 + M4^2" in out and "s3" not in out
+    assert "give Nf" in refusal("wkb r=3 --power-sums")
+    with pytest.raises(symtba.InputError, match="s1"):
+        symtba.wkb(symtba.Mathieu(2, Nf=2, p2=sp.Symbol("s1")), power_sums=True)

@@ -1,7 +1,7 @@
 """From the curve to c_eff, step by step, for a given r or for all r at once."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -137,12 +137,15 @@ def _topic_named(topic: object, equation: Mathieu) -> str:
     return name
 
 
-def exact_derivation(equation: Mathieu, topic: str | None, order: int | None = None) -> Derivation:
-    """Return one topic, or all. `order` is that of the last moment in the topic kernels."""
+def exact_derivation(equation: Mathieu, asked: Collection[object] = (), order: int | None = None) -> Derivation:
+    """Return these topics, each after those that it rests on; by default all.
+
+    `order` is that of the last moment in the topic kernels.
+    """
     require_derivable(equation)
     names = [name for name in TOPICS if not topic_obstacle(name, equation)]
-    if topic is not None:
-        names = [_topic_named(topic, equation)]
+    if wanted := {_topic_named(topic, equation) for topic in asked}:
+        names = [name for name in names if name in wanted]
     steps = {name: TOPICS[name].steps for name in names}
     if order is not None:
         if "kernels" not in steps:
