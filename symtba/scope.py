@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import sympy as sp
+
 from symtba.equation import Mathieu, has_any_rank, require_equation
 from symtba.errors import InputError
 
@@ -52,6 +54,10 @@ def _obstacle(name: str, scope: Scope, equation: Mathieu) -> str:
 
 def require_scope(command: str, equation: Mathieu) -> None:
     """Refuse an equation that the command does not take."""
+    if command in ("periods", "borel") and (isinstance(equation, sp.Basic) or hasattr(equation, "curve")):
+        raise InputError(
+            f"{command} is for a Mathieu equation; for your own use voros(riccati(ode), ...), or picard_fuchs"
+        )
     require_equation(equation)
     if obstacle := _obstacle(command, COMMANDS[command], equation):
         raise InputError(obstacle)

@@ -207,3 +207,12 @@ def coefficient(letter: str, a: int | sp.Symbol, n: int) -> sp.Expr:
     """Return the name of q_a^(n) or m_a^(n), which for n = -1 is q_a or m_a."""
     leading, later = {"q": (q_a, q_n), "m": (m_a, m_n)}[letter]
     return leading(a) if n == -1 else later(a, n)
+
+
+_PRIMED_PERIODS = [_function(f"Piprimes{k}", "Pi_{0}" + "'" * k, r"\Pi" + "'" * k + "_{<0>}") for k in range(4)]
+_PERIOD_DERIVATIVE = _function("Piderivative", "Pi_{0}^({1})", r"\Pi^{(<1>)}_{<0>}")
+
+
+def period_derivative(n: int | sp.Symbol, k: int) -> sp.Expr:
+    """Return the name of a derivative of the period of S_n."""
+    return _PRIMED_PERIODS[k](n) if k < len(_PRIMED_PERIODS) else _PERIOD_DERIVATIVE(n, k)

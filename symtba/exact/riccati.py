@@ -157,14 +157,14 @@ def mathieu_series(equation: Mathieu, order: int, *, explicit: bool = False) -> 
     return RiccatiSeries(equation, order, bool(explicit), Frozen(terms))
 
 
-def _with_flavours(equation: Mathieu, order: int, *, explicit: bool) -> ODESeries:
+def _with_flavours(equation: Mathieu, order: int, sheet: int, *, explicit: bool) -> ODESeries:
     require_rank(equation, "riccati with flavours")
     left, right = equation.differential_equation.args
     ode = left - right
     # A sum over many masses gets a name, so that none of its powers is multiplied out.
     names = {x: sp.Dummy() for x in ode.atoms(sp.Add) if len(x.args) > _LONGEST_EXPANDED and not x.has(y)}
-    series = ode_series(ode.xreplace(names), order, sp.exp(-theta), None)
-    if explicit and series.curve.rhs == 0:
+    series = ode_series(ode.xreplace(names), order, sp.exp(-theta), None, explicit=explicit, sheet=sheet)
+    if explicit and not series.explicit:
         raise InputError(
             "with these flavours the leading term is a root of a curve, and no plain power; leave out explicit"
         )
@@ -174,12 +174,20 @@ def _with_flavours(equation: Mathieu, order: int, *, explicit: bool) -> ODESerie
 
 
 @overload
-def riccati(equation: Mathieu, order: Whole = 3, *, explicit: bool = False) -> RiccatiSeries | ODESeries: ...
+def riccati(
+    equation: Mathieu, order: Whole = 3, *, explicit: bool = False, sheet: Whole = 0
+) -> RiccatiSeries | ODESeries: ...
 
 
 @overload
 def riccati(
-    equation: sp.Basic, order: Whole = 3, *, hbar: sp.Expr | None = None, func: sp.Expr | None = None
+    equation: sp.Basic,
+    order: Whole = 3,
+    *,
+    hbar: sp.Expr | None = None,
+    func: sp.Expr | None = None,
+    explicit: bool = False,
+    sheet: Whole = 0,
 ) -> ODESeries: ...
 
 
@@ -191,6 +199,7 @@ def riccati(
     explicit: bool = False,
     hbar: sp.Expr | None = None,
     func: sp.Expr | None = None,
+    sheet: Whole = 0,
 ) -> RiccatiSeries | ODESeries:
     """Return the WKB series psi'/psi = sum_n hbar^n S_n of a Mathieu equation, or of a linear equation of your own.
 
@@ -201,7 +210,9 @@ def riccati(
             undefined functions such as V(y). A float is read as an exact fraction.
         order: the highest n, from -1 on.
         explicit: for a `Mathieu`, write the S_n out in y. Otherwise they are in S_(-1) and its derivatives, as Peng
-            and Shu write them.
+            and Shu write them. For your own equation, solve a quadratic curve. Any other that is not u^N = V stays in u.
+        sheet: the root to take. On u^N = V it is exp(2 pi i sheet/N) times the principal one. On a quadratic curve,
+            0 has the square root with +, and 1 with -.
         hbar: for your own equation, its small parameter: a symbol, or an expression such as exp(-theta). By default
             it is the symbol named hbar.
         func: for your own equation, its unknown, such as psi(y). By default it is the function that is differentiated.
@@ -221,13 +232,18 @@ def riccati(
     {-1: sqrt(y), 0: -1/(4*y), 1: -5/(32*y**(5/2))}
     """
     order = whole(order, "order", -1, limits.ORDER)
+    sheet = whole(sheet, "sheet", 0, limits.RANK)
     if not isinstance(equation, Mathieu):
         with progress_bar():
-            return ode_series(equation, order, hbar, func)
+            return ode_series(equation, order, hbar, func, explicit=bool(explicit), sheet=sheet)
     if hbar is not None or func is not None:
         raise InputError("hbar and func are for an equation of your own; a Mathieu equation has hbar = exp(-theta)")
     if equation.masses:
-        return _with_flavours(equation, order, explicit=explicit)
+        return _with_flavours(equation, order, sheet, explicit=explicit)
+    if sheet:
+        raise InputError(
+            "sheet is for an equation of your own; pass this one's differential_equation, with hbar=exp(-theta)"
+        )
     return mathieu_series(equation, order, explicit=explicit)
 
 
@@ -241,3 +257,13 @@ def riccati_averages(
             numerator, denominator = average(recursion.ring.coefficients(T, t), n, recursion.N, recursion.delta)
             R[n] = recursion.to_sympy(numerator, names, denominator * recursion.ring.lift(unit(n)))
     return R
+
+
+def as_ode_series(series: object, function: str) -> ODESeries:
+    """Return what `riccati` gave, with the equation that it solves. That of a Mathieu equation has no terms here."""
+    if isinstance(series, ODESeries):
+        return series
+    if not isinstance(series, RiccatiSeries):
+        raise InputError(f"{function} takes a series; make one with riccati, as in {function}(riccati(ode), ...)")
+    leading = ode_series(series.equation.differential_equation, -1, sp.exp(-theta), None)
+    return replace(leading, order=series.order)

@@ -111,7 +111,7 @@ def _resummed(inputs: Inputs, order: int, thetas: list[Theta], digits: int) -> _
             q = ball_coefficients(inputs, order)
             advance("Pade approximant", 0.5)
             try:
-                pade = Pade(q, large_order.masses(inputs)[0], even=inputs.symmetric)
+                pade = Pade(q, large_order.masses(inputs)[0], 2 if inputs.symmetric else 1)
             except Unresolved:
                 continue
             scales = [theta.ball().real.exp() for theta in thetas]

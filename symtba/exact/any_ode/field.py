@@ -33,7 +33,7 @@ class Fraction:
 
     def _like(self, other: "Fraction | int") -> "Fraction":
         if not isinstance(other, Fraction):
-            return self.field.lift(sp.S(other))
+            return Fraction(self.field, self.top.context().constant(int(other)))
         if other.field is not self.field:  # its primes would be taken for others
             raise ConvergenceError("the elements of two fields have met; this is a bug in symtba")
         return other
@@ -203,6 +203,8 @@ class Field:
 
     def reciprocal(self, f: Fraction) -> Fraction:
         """Return 1/f. A number such as 1 + sqrt(2) leaves no square root in the denominator."""
+        if f.top.is_constant() and f.top and not f.below:
+            return Fraction(self, f.top**0 / f.top)
         present = self._present(f)
         if all(meaning.is_number for meaning in present.values()):
             for x, meaning in present.items():
@@ -293,8 +295,11 @@ class Field:
     def divide(self, f: Fraction, p: Fraction, x: sp.Dummy) -> tuple[Fraction, Fraction]:
         """Return the quotient and the remainder of the numerators as polynomials in x, so that f = q p + r."""
         top, divisor = self.ring.reduce(f.top), self.ring.reduce(p.top)
-        steps = max(0, self.degree(f, x) - self.degree(p, x) + 1)
         leading = Fraction(self, self.ring.coefficients(divisor, x)[-1])
+        if leading.top.is_constant() and not p.below:  # the common case needs no scaling
+            quotient, remainder = self.ring.divide(top, divisor, x)
+            return Fraction(self, quotient, f.below).cancelled(), Fraction(self, remainder, f.below).cancelled()
+        steps = max(0, self.degree(f, x) - self.degree(p, x) + 1)
         quotient, remainder = self.ring.divide(top * leading.top**steps, divisor, x)
         scale = Fraction(self, self.ring.lift(1), f.below) * leading**-steps
         quotient = Fraction(self, quotient) * scale * self.product(p.below)

@@ -13,6 +13,7 @@ from symtba.balls.precision import isolated
 from symtba.errors import InputError, quote
 from symtba.exact.any_ode.arguments import (
     NOT_FINITE,
+    functions_of,
     read_formula,
     read_variable,
     require_differentiable,
@@ -305,8 +306,14 @@ def integrate(expression: sp.Expr, limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -
         return sp.S.Zero
     if y.is_Dummy:  # another symbol may have its name
         f, y = f.xreplace({y: sp.Symbol(str(y))}), sp.Symbol(str(y))
-    with progress_bar():
-        value, poles = _integral(f, y, a, b)
+    for unknown in functions_of(f, y):
+        step = "if it is the root of a curve, pass explicit=True to riccati, or use voros"
+        raise InputError(f"{quote(unknown)} is undefined; put a formula for it, or {step}")
+    try:
+        with progress_bar():
+            value, poles = _integral(f, y, a, b)
+    except OutsideError as error:
+        raise OutsideError(f"{error}, or use voros for a period as a number") from None
     if poles:
         message = f"the integral of {quote(f)} diverges {' and '.join(poles)}; this is Hadamard's finite part in {y}"
         warnings.warn(message, RuntimeWarning, stacklevel=3)

@@ -25,7 +25,7 @@ from symtba.exact.any_ode.writing import Root, in_powers
 from symtba.progress import progress_bar
 
 
-class _Certificate(NamedTuple):
+class Certificate(NamedTuple):
     """The function g weight, whose derivative has been taken off. `in_y` writes a generator of g as a function of y."""
 
     g: Fraction
@@ -45,7 +45,7 @@ class _Certificate(NamedTuple):
 
 class _Reduced(NamedTuple):
     left: sp.Expr
-    certificates: list[_Certificate]
+    certificates: list[Certificate]
 
 
 def _total(parts: list[_Reduced]) -> _Reduced:
@@ -99,7 +99,7 @@ def _with_functions(expression: sp.Expr, y: sp.Symbol) -> _Reduced:
         if any(root.exponent.has(y) or not root.base for root in roots):
             raise InputError(f"cannot reduce {quote(product(weight))}; take constant powers of what is not zero")
         certificate, left = _without_linear_derivatives(field.lift(rational).cancelled(), roots)
-        reduced.append(_Reduced(in_powers(left, roots), [_Certificate(certificate, product(weight))]))
+        reduced.append(_Reduced(in_powers(left, roots), [Certificate(certificate, product(weight))]))
     return _total(reduced)
 
 
@@ -119,7 +119,7 @@ def _by_substitution(expression: sp.Expr, substitution: Substitution) -> _Reduce
     for term in integrand.terms:
         certificate, left = reduce_by_parts(term.f, local_exponents(field, integrand.weight(term)), integrand.x)
         weight = product(term.written) * integrand.weight_in_y(term.in_x)
-        certificates.append(_Certificate(certificate, weight * dy_dx, integrand.in_y))
+        certificates.append(Certificate(certificate, weight * dy_dx, integrand.in_y))
         for monomial, coefficient in field.by_monomials(left, [integrand.x]):
             power = field.generators.meanings[integrand.x] ** monomial.get(integrand.x, 0)
             factors = (integrand.in_y(factor) for factor in (power, *field.written(coefficient)))

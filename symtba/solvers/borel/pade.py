@@ -1,6 +1,6 @@
 """The Pade approximant of the Borel transform B = -sum_n q_1^(n) zeta^(n-1)/Gamma(n), and its Laplace integral."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import factorial
 
 from flint import acb, acb_mat, acb_poly, arb
@@ -22,19 +22,29 @@ def _denominator(series: list[acb]) -> acb_poly:
         raise Unresolved from None
 
 
+def _all_roots(u: acb, count: int) -> list[acb]:
+    """Return them without taking a root across its cut."""
+    if count == 1:
+        return [u]
+    halves = int(u.real < 0)
+    one = ((-1) ** halves * u).root(count)
+    return [one * (acb(2 * k + halves) / count).exp_pi_i() for k in range(count)]
+
+
 class Pade:
     """The approximant in partial fractions, at the working precision."""
 
-    def __init__(self, q: Mapping[int, acb], unit: arb, *, even: bool) -> None:
-        """`unit` is about the radius of convergence. An `even` B is taken in zeta^2, or its table would be singular."""
-        self.real = all(x.imag.is_zero() for x in q.values())
-        series = [-x * unit ** (n - 1) / factorial(n - 1) for n, x in q.items()]
-        if even:
-            series = series[::2]
+    def __init__(self, q: Mapping[int, acb], unit: arb, stride: int = 1, first: int = 0) -> None:
+        """`unit` is about the radius of convergence.
+
+        A B that is zeta^first times a series in zeta^stride is taken in that, or its table would be singular.
+        """
+        self.real, self.first = all(x.imag.is_zero() for x in q.values()), first
+        series = [-x * unit ** (n - 1) / factorial(n - 1) for n, x in q.items()][first::stride]
         bottom = _denominator(series)
         M, slope = bottom.degree(), bottom.derivative()
         top = (bottom * acb_poly(series)).truncate(len(series) - M)
-        self.constant = top[M] / bottom[M]
+        self.constant = top[M] / bottom[M] / unit**first
         self.poles: list[acb] = []
         self.residues: list[acb] = []
         roots = simple_roots(bottom)
@@ -42,14 +52,9 @@ class Pade:
         for i, root in enumerate(roots):
             u = acb(root.real) if conjugates[i] == i else root
             residue = unit * top(u) / slope(u)
-            if even:
-                # Either root will do, but not a ball across the cut.
-                half = (-u).sqrt() * 1j if u.real < 0 else u.sqrt()
-                self.poles += [unit * half, unit * -half]
-                self.residues += [residue / (2 * half), residue / (2 * -half)]
-            else:
-                self.poles.append(unit * u)
-                self.residues.append(residue)
+            for z in _all_roots(u, stride):
+                self.poles.append(unit * z)
+                self.residues.append(residue / (stride * z ** (stride - 1 - first)))
 
     def on_the_ray(self) -> list[acb]:
         """Return the poles that are proved to lie on the ray.
@@ -61,5 +66,17 @@ class Pade:
     def laplace(self, x: arb) -> acb:
         """Return int_0^infinity e^(-x zeta) B dzeta; across a pole, the principal value."""
         terms = (c * (-x * p).exp() * (-x * p).expint(1) for p, c in zip(self.poles, self.residues))
-        total = sum(terms, self.constant / x)
+        total = sum(terms, self.constant * factorial(self.first) / x ** (self.first + 1))
         return acb(total.real) if self.real else total
+
+    def along_rays(self, angles: Sequence[float]) -> list[acb]:
+        """Return that integral at x = 1, on rays at these small angles. They differ by the poles between them."""
+        total, jumps = self.constant * factorial(self.first), []
+        for p, c in zip(self.poles, self.residues):
+            weight = c * (-p).exp()
+            if p.real > abs(p.imag):  # the principal value, and the half residue whose sign the ray decides
+                total -= weight * p.ei()
+                jumps.append((float(p.mid().arg()), weight * acb(0, arb.pi())))
+            else:
+                total += weight * (-p).expint(1)
+        return [sum((-jump if side < angle else jump for side, jump in jumps), total) for angle in angles]
