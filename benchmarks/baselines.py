@@ -199,3 +199,22 @@ def periods_by_quad(w: list[str], order: int, digits: int) -> list[mpmath.mpc]:
             2 * mpmath.quad(partial(decaying, k, i), [0, 2, 5, 20, 300]) + (k == 0) * turns[i] * growth for k, i in jobs
         ]
         return a + Pi
+
+
+def periods_on_an_ellipse(series, V: sp.Expr, y: sp.Symbol, around: tuple, digits: int) -> list[mpmath.mpc]:
+    """The periods by mpmath's quad of each explicit S_n, on an ellipse about two turning points of a quartic V."""
+    w = sp.Symbol("w")
+    with mpmath.workdps(digits + 25):
+        zeros = mpmath.polyroots([mpmath.mpf(c.p) / c.q for c in sp.Poly(V, y).all_coeffs()], extraprec=200)
+        a, b = (min(zeros, key=lambda z, rough=rough: abs(z - rough)) for rough in around)
+        low, high = sorted(z for z in zeros if z not in (a, b))
+
+        def integrand(f, t):
+            """Joukowski's map makes the root of (y - a)(y - b) rational."""
+            z = 1.7 * mpmath.expj(t)
+            point, root = (a + b) / 2 + (b - a) * (z + 1 / z) / 4, (b - a) * (z - 1 / z) / 4
+            return f(point, 1j * root * mpmath.sqrt((point - low) * (high - point))) * 1j * root
+
+        terms = (S.replace(lambda x: x.is_Pow and x.exp.q == 2, lambda x: w**x.exp.p) for S in series.S.values())
+        functions = [sp.lambdify((y, w), term, "mpmath") for term in terms]
+        return [mpmath.quad(partial(integrand, f), mpmath.linspace(0, 2 * mpmath.pi, 9)) for f in functions]

@@ -186,6 +186,26 @@ def short_integrands(V, order):
     return [symtba.by_parts(S[n], y) for n in range(1, order + 1, 2)]
 
 
+def schrodinger(V, order):
+    psi = sp.Function("psi")(y)
+    return symtba.riccati(hbar**2 * psi.diff(y, 2) - V * psi, order)
+
+
+def cycle(V, order, around, digits, by_quad=False):
+    """The error is the largest relative one, against a run at more digits."""
+
+    def run(digits=digits):
+        return [x.value for x in symtba.voros(schrodinger(V, order), around=around, digits=digits).Pi.values()]
+
+    def baseline():
+        return baselines.periods_on_an_ellipse(schrodinger(V, order), V, y, around, digits)
+
+    def error(found):
+        return max(abs(x - z) / max(1, abs(z)) for x, z in zip(found, run(digits + 10)))
+
+    return Job(run, {"mpmath's quadrature": baseline} if by_quad else {}, error)
+
+
 MODULI = {"p2": -2, "p3": -1, "P": "1/2"}
 MASSES = {"Nf": 4, "M1": "1/3", "M2": "-1/5", "M3": "3/4", "M4": 2}
 
@@ -207,6 +227,19 @@ GROUPS = {
         "by parts, V(y) to order 15": released(lambda: short_integrands(sp.Function("V")(y), 15)),
         "by parts, a quartic V with three symbols, to order 11": released(
             lambda: short_integrands(y**4 + a2 * y**2 + a1 * y + a0, 11)
+        ),
+    },
+    "cycles": {
+        "voros, a quartic to hbar^20, 50 digits": cycle(y**4 - 5 * y**2 + y / 3 + 4, 20, (-1, 1), 50, by_quad=True),
+        "voros, the cubic to hbar^100, 100 digits": cycle(y**3 - y, 100, (-1, 0), 100),
+        "voros, the cubic's Borel sum at hbar = 1/2, 10 digits": Job(
+            lambda: symtba.voros(schrodinger(y**3 - y, 1), around=(-1, 0), subs={hbar: "1/2"}, digits=10)
+        ),
+        "picard_fuchs, a quartic with a coupling to hbar^12": Job(
+            lambda: symtba.picard_fuchs(schrodinger(a1 * y**4 + y**2 - E, 12), E)
+        ),
+        "picard_fuchs, a sextic with a coupling to hbar^6": Job(
+            lambda: symtba.picard_fuchs(schrodinger(y**6 + a1 * y**2 + y - E, 6), E)
         ),
     },
     "exact": {

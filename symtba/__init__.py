@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from symtba.errors import ConvergenceError, InputError
     from symtba.exact.any_ode.integral import integrate
     from symtba.exact.any_ode.parts import by_parts
+    from symtba.exact.any_ode.picard_fuchs import picard_fuchs
     from symtba.exact.charges import charges
     from symtba.exact.instantons import instantons
     from symtba.exact.riccati import riccati
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from symtba.numeric.periods import periods
     from symtba.numeric.spectrum import spectrum
     from symtba.numeric.tba import tba
+    from symtba.numeric.voros import voros
     from symtba.numeric.wkb import wkb
     from symtba.report import report
     from symtba.scan import scan
@@ -55,6 +57,7 @@ __all__ = [
     "integrate",
     "ode",
     "periods",
+    "picard_fuchs",
     "plot",
     "render",
     "report",
@@ -63,6 +66,7 @@ __all__ = [
     "spectrum",
     "table",
     "tba",
+    "voros",
     "wkb",
 ]
 
@@ -90,6 +94,8 @@ _HOMES = {
     "scan": "scan",
     "table": "export.documents.csv",
     "tba": "numeric.tba",
+    "picard_fuchs": "exact.any_ode.picard_fuchs",
+    "voros": "numeric.voros",
     "wkb": "numeric.wkb",
 }
 

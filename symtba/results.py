@@ -2,6 +2,7 @@
 
 from symtba.check import Check
 from symtba.check.rows import Row
+from symtba.exact.any_ode.picard_fuchs import PicardFuchs
 from symtba.exact.any_ode.series import ODESeries
 from symtba.exact.charges import Charges
 from symtba.exact.derivation import Derivation
@@ -16,6 +17,7 @@ from symtba.numeric.periods import Periods
 from symtba.numeric.periods.comparison import Comparison
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint
 from symtba.numeric.tba import TBAPoint, TBASolution
+from symtba.numeric.voros import Voros
 from symtba.numeric.wkb import WKBSeries
 from symtba.report import Report
 from symtba.scan import Scan, ScanPoint
@@ -36,6 +38,7 @@ __all__ = [
     "ODESeries",
     "ODESolution",
     "Periods",
+    "PicardFuchs",
     "Prediction",
     "Pseudoenergy",
     "Report",
@@ -48,5 +51,6 @@ __all__ = [
     "Step",
     "TBAPoint",
     "TBASolution",
+    "Voros",
     "WKBSeries",
 ]

@@ -162,7 +162,7 @@ def test_solvers_get_their_numbers_through_the_door():
     raw = {f"balls.{name}" for name in raw}
     computing = ("solvers", "numeric", "check")
     users = {name for name, used in imports().items() if name.startswith(computing) and used & raw}
-    assert users == {"solvers.inputs", "numeric.arguments"}
+    assert users == {"solvers.inputs", "solvers.coefficients", "numeric.arguments"}
 
 
 def test_solvers_know_no_rounding_text_or_picture():

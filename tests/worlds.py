@@ -291,7 +291,7 @@ def tba_world(eq):
     world |= ode_functions(eq, world["theta"]) | by_node("h h", h)
     return world | {
         "eps()": epsilon,
-        "La()": lambda a, x: mp.log1p(mp.exp(-epsilon(a, x))) if 0 < a < N and x < 5 else 0,
+        "La()": lambda a, x: mp.log1p(mp.exp(-epsilon(a, x))) if 0 < a < N and mp.re(x) < 5 else 0,
         "Lzero()": L_zero,
         "fzero()": f_zero,
         "qa()": lambda a: -log_Q(a, 20) / mp.exp(20),

@@ -267,7 +267,7 @@ def test_symbols_get_samples_with_real_roots(words):
     result = check(equation(words))
     assert result.passed and result == check(equation(words))
     assert len(result.samples) == (3 if "r=any" in words else 1)
-    assert all("tba" in row.routes for row in result.rows if row.quantity.startswith(("q_", "m_")))
+    assert all("tba" in row.routes for row in result.rows if "^(" in row.quantity)
     assert all(sample["b"] != 1 for sample in result.samples if "b=any" in words)
 
 

@@ -12,6 +12,7 @@ from symtba.export.formulas.widths import width
 from symtba.number import Number, last_place, latex_decimal, without_error
 
 _DIGIT = 0.5  # em
+_MOST_ALIGNED = 10  # digits before the point; a larger number would push the others off the line
 _GROUP = 5  # a number that is too long for its column breaks after a multiple of so many decimals
 _ESCAPES = {x: "\\" + x for x in "#$%&_{}"} | {'"': "''", "`": "'"}
 _NAMED = {"\\": "backslash", "~": "asciitilde", "|": "bar", "^": "asciicircum", "<": "less", ">": "greater"}
@@ -53,7 +54,8 @@ def widest_start(column: Sequence[Cell]) -> tuple[bool, int]:
     """Tell whether a number of this column has a sign, and how many digits the longest has before its point."""
     matches = [match for x in column if isinstance(x, Number) and (match := _DECIMAL.match(parts_of(x)[0]))]
     signed = any(match["sign"] for match in matches) or any(isinstance(x, str) and x[:1] == "-" for x in column)
-    return signed, max((len(match["whole"]) for match in matches if match["decimals"]), default=0)
+    lengths = (len(match["whole"]) for match in matches if match["decimals"])
+    return signed, max((length for length in lengths if length <= _MOST_ALIGNED), default=0)
 
 
 def _phantom(text: str) -> str:

@@ -24,7 +24,7 @@ from symtba.export.formulas.line import Text
 from symtba.export.selection import names_of
 from symtba.export.views.equation import describe
 from symtba.export.views.view import View
-from symtba.number import Number, without_error
+from symtba.number import Number, strings, without_error
 
 _COLUMNS = 110
 _GAP = "   "
@@ -32,7 +32,9 @@ _GAP = "   "
 
 def _cell(x: Cell, table: Table) -> str:
     if isinstance(x, Number):  # the space keeps digits aligned under those of a negative number
-        text = repr(x) if table.errors and x.error else without_error(x)
+        text = without_error(x)
+        if table.errors and x.error:
+            text = f"{text if x else 0} +/- {strings(x)['error']}"
         return text if text[0] == "-" else " " + text
     if isinstance(x, Short):
         return f"~{x.text}" if x.rounded else x.text

@@ -10,7 +10,7 @@ from symtba.export.views.view import View
 # sympy or Mathematica has a use for single capitals, and theta and sigma are symbols of the formulas.
 _RENAMED = {"S": "Sn", "R": "Rn", "Q": "Qa", "Y": "Ya", "T": "Ta", "F": "Fk", "theta": "theta_value", "sigma": "mirror"}
 _RENAMED |= {"exact": "formula", "h": "slopes", "C": "constants", "a": "a_periods", "Pi": "dual_periods"}
-_RENAMED |= {"hbar": "small_parameter"}
+_RENAMED |= {"hbar": "small_parameter", "E": "variable", "sum": "borel_sum", "root": "leading_term"}
 
 
 def _part(branch: Any, key: str) -> Any:

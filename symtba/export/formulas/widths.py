@@ -27,6 +27,7 @@ _WIDTHS = _hundredths(
 )
 _WIDTHS |= _hundredths(".,'|/()[]+-=<>", "28 28 28 28 50 39 39 28 28 78 78 78 78 78")
 _WIDTHS |= {r"\cdot": 0.28, r"\infty": 1, r"\ldots": 1.17, r"\theta": 0.5, r"\varepsilon": 0.47, r"\psi": 0.69}
+_WIDTHS |= {r"\dots": 1.33, r"\cdots": 1.17, r"\allowbreak": 0}
 _WIDTHS |= dict.fromkeys([r"\times", r"\pm", r"\approx", r"\sim", r"\leq", r"\Pi", r"\Delta", r"\Theta"], 0.78)
 _SLANT = _hundredths("fFKNPSTVWY", "11 14 7 11 14 6 14 22 14 22")  # the part of a width that a subscript tucks under
 _KINDS = dict.fromkeys(["+", "-", r"\times", r"\cdot", r"\pm"], "bin") | dict.fromkeys("([", "open")

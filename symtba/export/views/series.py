@@ -14,12 +14,12 @@ from symtba.export.views.view import View
 
 
 class ODESeriesView(View[ODESeries]):
-    context = "order", "explicit"
+    context = "order", "explicit", "sheet"
 
     def __init__(self, result: ODESeries) -> None:
         super().__init__(result)
         self.own_names = frozenset(part.name for part in names_in(self.own_formula))
-        self.is_implicit = result.curve.rhs == 0
+        self.is_implicit = not result.explicit
 
     @property
     def own_formula(self) -> sp.Basic:
@@ -54,4 +54,6 @@ class ODESeriesView(View[ODESeries]):
         series = self.result
         given: Tree = {name: {"exact": getattr(series, name)} for name in ("ode", "func", "hbar", "curve")}
         given["explicit"] = not self.is_implicit
+        if series.sheet:
+            given["sheet"] = series.sheet
         return self.fields("order") | given | {"S": formulas(series.S)}

@@ -40,6 +40,7 @@ _VIEWS = {
     "ODESeries": "series.ODESeriesView",
     "ODESolution": "ode.ODEView",
     "Periods": "periods.PeriodsView",
+    "PicardFuchs": "picard_fuchs.PicardFuchsView",
     "Report": "report.ReportView",
     "RiccatiSeries": "riccati.RiccatiView",
     "Scan": "scan.ScanView",
@@ -47,6 +48,7 @@ _VIEWS = {
     "SpectrumPoint": "spectrum.SpectrumPointView",
     "TBAPoint": "tba.TBAPointView",
     "TBASolution": "tba.TBAView",
+    "Voros": "voros.VorosView",
     "WKBSeries": "wkb.WKBView",
 }
 

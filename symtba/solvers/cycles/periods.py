@@ -1,0 +1,124 @@
+"""The periods on one cycle, to so many digits.
+
+Where Hermite's reduction applies, all orders are exact combinations of a few integrals. Elsewhere each S_n is integrated.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb
+
+from symtba.balls.polynomials import Unresolved
+from symtba.balls.precision import bits_for, missing_digits, precision, working_bits
+from symtba.errors import ConvergenceError, InputError
+from symtba.exact.any_ode.differentials import Coordinates, Differentials
+from symtba.exact.any_ode.field import Fraction
+from symtba.progress import advance
+from symtba.solvers.coefficients import Coefficients
+from symtba.solvers.cycles.roots import Roots
+from symtba.solvers.cycles.walk import Walk
+from symtba.solvers.inputs import as_ball
+
+_GUARD_BITS = 64
+_SMALL = 10  # a period that is so many digits below its terms, and two more for each order, may be given as zero
+_MOST_RUNS = 6
+
+
+class Cycle(NamedTuple):
+    """A polygon, and a ball that tells the root w at its first corner from the others."""
+
+    corners: Sequence[sp.Expr]
+    root: acb
+
+
+class Period(NamedTuple):
+    value: acb
+    floor: arb  # the size from which its digits are counted, if it is smaller
+
+
+def _which(roots: Sequence[acb], root: acb) -> int:
+    met = [i for i, x in enumerate(roots) if x.overlaps(root)]
+    if len(met) != 1:
+        raise Unresolved
+    return met[0]
+
+
+def with_enough_bits(first: int, attempt: Callable[[], float]) -> None:
+    """Raise the precision until the attempt, which returns the digits that it lacks, lacks none."""
+    bits = first
+    for _ in range(_MOST_RUNS):
+        lacking = float("inf")
+        with precision(bits), suppress(Unresolved):
+            lacking = attempt()
+        if lacking <= 0:
+            return
+        bits += min(bits_for(min(lacking, bits)) + _GUARD_BITS // 2, 2 * bits)
+    raise ConvergenceError("the periods cancel beyond the precision cap; keep the path farther from the turning points")
+
+
+class Periods:
+    """The terms of an equation that has no symbols left, each as coordinates in some integrands."""
+
+    def __init__(self, differentials: Differentials) -> None:
+        self.differentials, self.reduces = differentials, differentials.reduces
+        self.terms: list[Fraction] = [differentials.curve.u]
+        self._coordinates: list[Coordinates] = []
+
+    def extend(self, order: int) -> None:
+        curve = self.differentials.curve
+        self.terms = [curve.u, *curve.terms(order)]
+        try:
+            for term in self.terms[len(self._coordinates) :] if self.reduces else ():
+                advance("Integrating by parts", (len(self._coordinates) / len(self.terms)) ** 3)
+                self._coordinates.append(self.differentials.reduce(curve.by_root(term)).coordinates)
+        except InputError:  # as for a repeated zero that the form of V hides
+            self.reduces = False
+
+    def _walk(self, cycle: Cycle, integrands: Sequence[Fraction], goal: int) -> tuple[Walk, bool]:
+        """Return the finished walk, and whether it has come back to its root."""
+        coefficients = Coefficients(self.differentials)
+        roots, corners = Roots(self.differentials.curve, coefficients), [*map(as_ball, cycle.corners)]
+        walk = Walk(roots, [*map(coefficients.function, integrands)], self.differentials.poles, goal)
+        at_start = roots.all([*coefficients.at(corners[0]), acb(0)])
+        sheet = _which(at_start, cycle.root)
+        return walk, _which(at_start, walk.along(corners, at_start[sheet])) == sheet
+
+    def closes(self, cycle: Cycle) -> bool:
+        found = []
+
+        def attempt() -> float:
+            found.append(self._walk(cycle, [], _GUARD_BITS)[1])
+            return 0
+
+        with_enough_bits(3 * _GUARD_BITS, attempt)
+        return found[-1]
+
+    def _once(self, cycle: Cycle, goal: int) -> list[Period]:
+        if not self.reduces:
+            walk, _ = self._walk(cycle, self.terms, goal)
+            sums, sizes = walk.sums, walk.sizes
+        else:
+            keys = sorted({key for coordinates in self._coordinates for key in coordinates})
+            walk, _ = self._walk(cycle, [self.differentials.basis(*key) for key in keys], goal)
+            sums, sizes = [], []
+            for coordinates in self._coordinates:
+                weights = [walk.coefficients.constant(coordinates[key]) if key in coordinates else 0 for key in keys]
+                sums.append(sum((c * x for c, x in zip(weights, walk.sums)), acb(0)))
+                sizes.append(sum((abs(c) * x for c, x in zip(weights, walk.sizes)), arb(0)))
+        floors = ((size / arb(10) ** (_SMALL + 2 * i)).min(1).lower() for i, size in enumerate(sizes))
+        return [*map(Period, sums, floors)]
+
+    def on(self, cycle: Cycle, digits: int) -> dict[int, Period]:
+        """Return the periods of the terms so far, on a cycle that closes."""
+        found: dict[int, Period] = {}
+
+        def attempt() -> float:
+            found.update(enumerate(self._once(cycle, working_bits() - _GUARD_BITS // 2), -1))
+            return max(missing_digits(x.value, digits, x.floor) for x in found.values())
+
+        with_enough_bits(
+            bits_for(digits + _SMALL) + _GUARD_BITS + (2 if self.reduces else 8) * len(self.terms), attempt
+        )
+        return found
