@@ -210,7 +210,7 @@ def riccati(
             undefined functions such as V(y). A float is read as an exact fraction.
         order: the highest n, from -1 on.
         explicit: for a `Mathieu`, write the S_n out in y. Otherwise they are in S_(-1) and its derivatives, as Peng
-            and Shu write them. For your own equation, solve a quadratic curve. Any other that is not u^N = V stays in u.
+            and Shu write them. For your own equation, solve a quadratic curve. Other curves stay in u.
         sheet: the root to take. On u^N = V it is exp(2 pi i sheet/N) times the principal one. On a quadratic curve,
             0 has the square root with +, and 1 with -.
         hbar: for your own equation, its small parameter: a symbol, or an expression such as exp(-theta). By default

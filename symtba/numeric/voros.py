@@ -52,7 +52,8 @@ class Voros(Result):
             is rational neither in y nor in one exponential.
         poles: likewise the points at which a coefficient is infinite.
         hbar: the value of the small parameter, or None.
-        sum: the Borel sum of all hbar^n Pi_n, whose error is an estimate. It is None on a singular ray, and without hbar.
+        sum: the Borel sum of all hbar^n Pi_n, whose error is an estimate. It is None without hbar, and on a
+            singular ray.
         above: on a singular ray, the lateral sum for an hbar of slightly larger phase. Otherwise None.
         below: likewise that for a slightly smaller phase.
         sum_order: the highest n that went into these, or None.
@@ -170,8 +171,9 @@ def _periods(series: ODESeries, named: Mapping[str, Any], subs: object, digits: 
     equation, hbar, values = with_values(series, subs, digits)
     differentials = Differentials(equation)
     curve, periods, known = differentials.curve, Periods(differentials), places(differentials)
+    ends: tuple[complex, ...] = ()
     if named["around"] is None:
-        ends, polygons = (), _along(named["path"], differentials)
+        polygons = _along(named["path"], differentials)
     else:
         ends, loop, eight = _about(named["around"], differentials, known)
         polygons = {"loop": loop, "figure of eight": eight}
@@ -181,9 +183,8 @@ def _periods(series: ODESeries, named: Mapping[str, Any], subs: object, digits: 
     if kind is None and ends:
         raise InputError("neither the loop nor the figure of eight about these places closes on the curve; give a path")
     if kind is None:
-        raise InputError(
-            "the path does not close on the curve, as it ends on another sheet; go round again, or round a further turning point"
-        )
+        remedy = "go round again, or round a further turning point"
+        raise InputError(f"the path does not close on the curve, as it ends on another sheet; {remedy}")
     cycle = Cycle(polygons[kind], w)
     periods.extend(series.order)
 

@@ -3,7 +3,8 @@
 import json
 import pickle
 import random
-from functools import cache
+from functools import cache, partial
+from itertools import pairwise
 
 import mpmath
 import pytest
@@ -96,12 +97,12 @@ def by_quadrature(terms, corners, root, pieces=6):
     S = sp.lambdify((y, E), [x.subs(u, E) for x in terms.S.values()], [vars(mp), "mpmath"])
     nodes = sorted(mpmath.calculus.quadrature.GaussLegendre(mp).calc_nodes(3, 100))
     totals = [0] * len(terms.S)
-    for first, last in zip(corners, corners[1:]):
+    for first, last in pairwise(corners):
         step = (mp.mpc(complex(last)) - complex(first)) / pieces
         for j in range(pieces):
             for x, weight in nodes:
                 z = complex(first) + step * (j + (x + 1) / 2)
-                root = mp.findroot(lambda w, c=curve(z): mp.polyval(c, w), mp.mpc(root), solver="newton")
+                root = mp.findroot(partial(mp.polyval, curve(z)), mp.mpc(root), solver="newton")
                 totals = [total + weight * step / 2 * f for total, f in zip(totals, S(z, root))]
     return totals
 
@@ -109,8 +110,8 @@ def by_quadrature(terms, corners, root, pieces=6):
 @pytest.mark.slow
 def test_a_curve_without_radicals():
     terms = riccati(WITHOUT_RADICALS, 2)
-    found = voros(terms, around=(-1.7, 1.7), root=-1.5)
-    assert len(found.turning_points) == 4
+    found = voros(terms, around=(-1.7, 1.7), root=1.9)
+    assert len(found.turning_points) == 4 and abs(found.Pi[1]) > 0.01
     for n, expected in enumerate(by_quadrature(terms, found.path, complex(found.root)), -1):
         assert_close(found.Pi[n], expected, 12)
 
@@ -228,6 +229,12 @@ def test_no_stated_error_of_a_sum_is_too_small():
                     z = sums.values[-1]
                     value = mp.mpc(*(part.mid().str(60, radius=False) for part in (z.real, z.imag)))
                 assert miss(value, truth) <= float(z.rad()), (size, angle, order)
+
+
+@pytest.mark.slow
+def test_a_series_that_converges_gives_the_levels_of_poschl_and_teller():
+    found = voros(series(1 - 2 / sp.cosh(y) ** 2), around=(-0.9, 0.9), subs={hbar: "1/4"}, digits=12)
+    assert_within(found.sum, 2j * mp.pi * (mp.sqrt(32.25) - 4.5), 12)
 
 
 def test_a_series_that_ends_is_summed_exactly():

@@ -107,7 +107,7 @@ class Differentials:
 
     def reduce(self, parts: Parts) -> Reduced:
         assert self.x is not None
-        field, coordinates, certificate = self.field, {}, []
+        field, coordinates, certificate = self.field, Coordinates(), Parts()
         for j, f in enumerate(parts):
             g, h = reduce_by_parts(f / self._slope, self._exponents(j), self.x) if f else (f, f)
             certificate.append(g)

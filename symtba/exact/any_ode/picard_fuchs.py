@@ -146,15 +146,13 @@ def _require_in_class(equation: LinearEquation, E: sp.Symbol) -> Differentials:
         raise InputError(f"{quote(f)} is undefined, and has no periods; put a formula in its place")
     differentials = Differentials(equation)
     curve, meanings = differentials.curve, differentials.field.generators.meanings
+    remedy = "voros gives its periods as numbers"
     if curve.V is None:
-        raise InputError(
-            f"the curve {quote(curve.shown.lhs)} = 0 is neither quadratic nor u^N = V; voros gives its periods as numbers"
-        )
+        raise InputError(f"the curve {quote(curve.shown.lhs)} = 0 is neither quadratic nor u^N = V; {remedy}")
     if differentials.x is None:
         held = ", ".join(quote(meanings[x]) for x in differentials.varying)
-        raise InputError(
-            f"the equation holds {held}, and is not rational in {equation.y} or in one exponential; voros gives its periods as numbers"
-        )
+        cause = f"the equation holds {held}, and is not rational in {equation.y} or in one exponential"
+        raise InputError(f"{cause}; {remedy}")
     for meaning in meanings.values():
         if meaning != E and meaning.has(E):
             raise InputError(

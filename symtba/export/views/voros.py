@@ -1,6 +1,7 @@
 """The periods of the user's own equation on one cycle, and the picture of that cycle."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -136,7 +137,7 @@ class VorosView(View[Voros]):
             for place, line in enumerate(lines):
                 axes.plot(line.real, line.imag, color="0.6", linewidth=0.8, label=None if place else "Stokes line")
         axes.plot(path.real, path.imag, color="C0", label="cycle")
-        for first, last in zip(path[:-1], path[1:]):
+        for first, last in pairwise(path):
             if abs(last - first) > 0.04 * reach and not (result.around and path[0] in (first, last)):
                 tail, head = ((z.real, z.imag) for z in (0.6 * first + 0.4 * last, 0.4 * first + 0.6 * last))
                 axes.annotate(

@@ -6,6 +6,7 @@ from math import factorial
 from flint import acb, acb_mat, acb_poly, arb
 
 from symtba.balls.polynomials import Unresolved, partners, simple_roots
+from symtba.balls.precision import precision, working_bits
 
 
 def _denominator(series: list[acb]) -> acb_poly:
@@ -72,11 +73,10 @@ class Pade:
     def along_rays(self, angles: Sequence[float]) -> list[acb]:
         """Return that integral at x = 1, on rays at these small angles. They differ by the poles between them."""
         total, jumps = self.constant * factorial(self.first), []
-        for p, c in zip(self.poles, self.residues):
-            weight = c * (-p).exp()
-            if p.real > abs(p.imag):  # the principal value, and the half residue whose sign the ray decides
-                total -= weight * p.ei()
-                jumps.append((float(p.mid().arg()), weight * acb(0, arb.pi())))
-            else:
-                total += weight * (-p).expint(1)
+        for p, c in zip(map(acb.mid, self.poles), self.residues):
+            is_near = p.real > abs(p.imag)  # then it is the principal value, and the ray decides on half a residue
+            with precision(3 * working_bits()):  # the series of these integrals cancel
+                total += c * (-p).exp() * (-p.ei() if is_near else (-p).expint(1))
+            if is_near:
+                jumps.append((float(p.arg()), c * (-p).exp() * acb(0, arb.pi())))
         return [sum((-jump if side < angle else jump for side, jump in jumps), total) for angle in angles]

@@ -1,6 +1,7 @@
 """The periods on one cycle, to so many digits.
 
-Where Hermite's reduction applies, all orders are exact combinations of a few integrals. Elsewhere each S_n is integrated.
+Where Hermite's reduction applies, all orders are exact combinations of a few integrals. Elsewhere each S_n is
+integrated.
 """
 
 from collections.abc import Callable, Sequence
