@@ -5,6 +5,7 @@ none of the factors: those of the later terms are computed here.
 """
 
 from collections.abc import Sequence
+from math import inf
 
 from flint import acb, arb
 
@@ -16,6 +17,7 @@ from symtba.errors import ConvergenceError, InputError
 from symtba.number import enclosure, rounded
 from symtba.number.agreement import logarithm
 from symtba.numeric.arguments import evaluate
+from symtba.solvers.baxter import cost
 from symtba.solvers.inputs import Inputs, Theta, as_ball
 from symtba.solvers.ode import RouteChoice, y_functions
 from symtba.solvers.taylor import taylor_route
@@ -27,12 +29,14 @@ _MOST_SECONDS = 20
 def _functions(inputs: Inputs, theta: Theta, digits: int, last: int) -> tuple[Sequence[acb], Sequence[acb]]:
     """Return the Q_a and Y_a, at least up to the node `last`."""
     count = min(last + 1, inputs.r) if inputs.unit_coupling else inputs.r
-    choice = RouteChoice(inputs, theta, digits, count)
-    if choice.seconds > _MOST_SECONDS:
+    by_steps = inf if inputs.masses else taylor_route.estimated_seconds(inputs, theta, digits, count)
+    by_baxter = cost.estimated_seconds(inputs, theta, digits) if inputs.unit_coupling else inf
+    if min(by_steps, by_baxter) > _MOST_SECONDS:
         return (), ()
     if not inputs.unit_coupling:
         return taylor_route.q_and_y(inputs, theta, digits, count)
-    Q = choice.by_baxter(guarded=False) or taylor_route.q_functions(inputs, theta, digits, count)
+    Q = RouteChoice(inputs, theta, digits, count).by_baxter(guarded=False) if by_baxter < by_steps else None
+    Q = Q or taylor_route.q_functions(inputs, theta, digits, count)
     return Q, y_functions(Q[: inputs.r], digits, Q[inputs.r] if inputs.masses else 1)
 
 
