@@ -216,5 +216,6 @@ def periods_on_an_ellipse(series, V: sp.Expr, y: sp.Symbol, around: tuple, digit
             return f(point, 1j * root * mpmath.sqrt((point - low) * (high - point))) * 1j * root
 
         terms = (S.replace(lambda x: x.is_Pow and x.exp.q == 2, lambda x: w**x.exp.p) for S in series.S.values())
-        functions = [sp.lambdify((y, w), term, "mpmath") for term in terms]
-        return [mpmath.quad(partial(integrand, f), mpmath.linspace(0, 2 * mpmath.pi, 9)) for f in functions]
+        functions = [sp.lambdify((y, w), term, "mpmath", cse=True) for term in terms]
+        pieces = mpmath.linspace(0, 2 * mpmath.pi, 9)
+        return [mpmath.quad(partial(integrand, f), pieces, method="gauss-legendre", maxdegree=6) for f in functions]

@@ -116,6 +116,7 @@ def spoil(monkeypatch, n, change):
     monkeypatch.setattr(series, "average_polynomials", wrong)
 
 
+@pytest.mark.slow
 def test_a_wrong_sign_fails(cli, monkeypatch):
     spoil(monkeypatch, 2, lambda R: -R)
     assert "q_1^(2)" in failed_rows(cli, "r=2 p2=1/2 P=1/3")

@@ -63,6 +63,7 @@ def test_no_name_of_ours_means_something_to_sympy():
         assert sp.sympify(name) == sp.Symbol(name)
 
 
+@pytest.mark.slow
 def test_python_keeps_every_digit(tmp_path):
     def load(name):
         (tmp_path / f"{name}.py").write_text(render(result(name), "python"))

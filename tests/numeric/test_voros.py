@@ -116,6 +116,7 @@ def test_a_curve_without_radicals():
         assert_close(found.Pi[n], expected, 12)
 
 
+@pytest.mark.slow
 def test_functions_that_are_not_rational_in_one_variable():
     square = [1 + I, -1 + I, -1 - I, 1 - I]
     found = voros(series(sp.exp(2 * y) * sp.cos(y / 4) ** 2 / y**4, 0), path=square, root=-0.5j * sp.exp(1 + I))

@@ -62,7 +62,7 @@ class End:
         self.point, self.x, self.side = point, x, side
         self.is_infinite = bool(x.is_infinite)
         self.is_exponential = bool(point.is_infinite) and integrand.substitution.is_exponential
-        self.leading = cache(self._leading)
+        self.leading, self._distance = cache(self._leading), cache(self._in_terms_of_d)
 
     # In powers of tau, which is |x - x_0|, or 1/|x| at infinity.
 
@@ -140,7 +140,7 @@ class End:
 
     # In powers of d.
 
-    def _distance(self, count: int) -> _Distance:
+    def _in_terms_of_d(self, count: int) -> _Distance:
         """Return tau as a series in d. For exponentials at infinity d is any power of e^-|y| that suits."""
         substitution, step = self.integrand.substitution, self.integrand.step
         if self.point.is_infinite:

@@ -260,7 +260,7 @@ def random_terms(rng, family):
 
 
 @pytest.mark.filterwarnings("ignore:the integral of")
-@pytest.mark.parametrize("seed", [*range(9), *slowly(*range(9, 90))])
+@pytest.mark.parametrize("seed", [*range(3), *slowly(*range(3, 90))])
 def test_the_finite_part_is_linear_and_the_same_in_every_spelling(seed):
     rng = random.Random(seed)
     for _ in range(40):
@@ -296,6 +296,7 @@ def test_the_finite_part_is_linear_and_the_same_in_every_spelling(seed):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_logarithms_cancel_between_unlike_terms(terms, ends):
     assert_close(integrate(sp.Add(*terms), (y, *ends)), str(finite_part(terms, ends)), 9)
 
