@@ -257,7 +257,7 @@ def test_the_manual_has_the_same_scope():
         ("ode r=1 P=1 Nf=1 --theta 0", "needs a number for M1"),
         ("ode r=1 P=1 Nf=1 M1=-10^12 --theta 0", "limit"),
         ("riccati r=any Nf=1", "needs a number for r"),
-        ("riccati r=1 Nf=1 --explicit", "leave out explicit"),
+        ("riccati r=2 Nf=1 --explicit", "leave out explicit"),
         ("instantons r=any Nf=1", "needs a number for r"),
     ],
 )

@@ -308,7 +308,7 @@ def integrate(expression: sp.Expr, limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -
         f, y = f.xreplace({y: sp.Symbol(str(y))}), sp.Symbol(str(y))
     for unknown in functions_of(f, y):
         step = "if it is the root of a curve, pass explicit=True to riccati, or use voros"
-        raise InputError(f"{quote(unknown)} is undefined; put a formula for it, or {step}")
+        raise InputError(f"{quote(unknown)} does not fit, as it is undefined; put a formula for it, or {step}")
     try:
         with progress_bar():
             value, poles = _integral(f, y, a, b)

@@ -27,7 +27,7 @@ _WIDTHS = _hundredths(
 )
 _WIDTHS |= _hundredths(".,'|/()[]+-=<>", "28 28 28 28 50 39 39 28 28 78 78 78 78 78")
 _WIDTHS |= {r"\cdot": 0.28, r"\infty": 1, r"\ldots": 1.17, r"\theta": 0.5, r"\varepsilon": 0.47, r"\psi": 0.69}
-_WIDTHS |= {r"\dots": 1.33, r"\cdots": 1.17, r"\allowbreak": 0}
+_WIDTHS |= {r"\dots": 1.33, r"\cdots": 1.17, r"\allowbreak": 0, r"\to": 1}
 _WIDTHS |= dict.fromkeys([r"\times", r"\pm", r"\approx", r"\sim", r"\leq", r"\Pi", r"\Delta", r"\Theta"], 0.78)
 _SLANT = _hundredths("fFKNPSTVWY", "11 14 7 11 14 6 14 22 14 22")  # the part of a width that a subscript tucks under
 _KINDS = dict.fromkeys(["+", "-", r"\times", r"\cdot", r"\pm"], "bin") | dict.fromkeys("([", "open")
@@ -38,6 +38,7 @@ _BIG = dict(zip((r"\big", r"\Big", r"\bigg"), list(_BRACKETS.items())[1:]))
 _WIDE, _HIGH = (1, 1, 0.8, 0.68), (1, 1, 0.7, 0.5)  # in display, text, script and scriptscript style
 _THIN, _MEDIUM, _THICK = 0.167, 0.222, 0.278  # the spaces between atoms
 _LARGE_WIDTHS = {r"\sum": (1.444, 1.056), r"\prod": (1.278, 0.944), r"\int": (1, 0.667)}  # displayed, and otherwise
+_LARGE_WIDTHS |= dict.fromkeys([r"\lim", r"\det"], (1.39, 1.39))
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\[a-zA-Z]+|\\.|\S")
 _INNERMOST_ARRAY = re.compile(r"\\begin\{\w+\}((?:(?!\\begin).)*?)\\end\{\w+\}", re.DOTALL)  # a matrix, or cases

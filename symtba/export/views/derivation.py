@@ -91,7 +91,7 @@ class DerivationView(View[Derivation]):
 # The notation of the paper, which a selection need not define, and the letters of indices and variables.
 _KNOWN = {"Qa", "Ya", "Qshift", "Yshift", "eps", "La", "qa", "ma", "qn", "mn", "Sn", "u", "phi", "varphi", "Ca", "ceff"}
 _KNOWN |= {"psi", "psiminus", "psiplus", "chi", "h", "lam", "pa", "ua", "P", "hbar", "Lambdabar", "sigmaj", "Ok", "Fk"}
-_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", "Mj", "Rn", *"abdjklmnpry"}
+_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", "detjk", "farright", "Mj", "Rn", *"abdjklmnpry"}
 # What a selection says of that notation, where a formula uses it and does not give it.
 _MEANINGS = {
     nt.Q_at(a, theta): Prose("the Q-function of the node {}", (a,)),
@@ -113,6 +113,9 @@ _MEANINGS = {
     nt.chi(x): Prose("the characteristic polynomial of the equation"),
     nt.root(j): Prose("a root of the characteristic polynomial; their real parts fall with {}", (j,)),
     nt.sigma_j(j): Prose("a Floquet exponent"),
+    nt.mixed(a, j): Prose("a Wronskian"),
+    nt.mixed_triple(a, j): Prose("a Wronskian"),
+    nt.mixed_pair(a): Prose("a Wronskian"),
     nt.c_eff: Prose("the effective central charge"),
     sp.Symbol("omega"): Prose("the Fourier variable of {}", (theta,)),
 }
@@ -170,7 +173,7 @@ def _explanations(name: str, steps: Sequence[Step]) -> Iterator[Definition]:
     function = nt.P_j.name if re.fullmatch(r"P\d+", name) else name
     first: dict[sp.Basic, Step] = {}  # later steps with the same left side only rewrite it
     for step in steps:
-        if step.relation == "=" and getattr(step.left, "name", None) == function:
+        if step.relation != "==" and getattr(step.left, "name", None) == function:
             first.setdefault(step.left, step)
     if not first:
         yield from _in_words(function, name, steps)
