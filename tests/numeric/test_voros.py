@@ -124,6 +124,8 @@ def test_functions_that_are_not_rational_in_one_variable():
     assert found.turning_points == ()
     shifted = voros(series(sp.sqrt(y + 3) / y**2, 0), path=square, root=1 - 1j)
     assert_close(shifted.Pi[-1], 2 * pi * I * sp.root(3, 4), 14)
+    for V in (sp.sqrt(y + 3) + 5, sp.exp(y**2 / 9) + 5, sp.log(y + 4)):  # y enters only with a derivative
+        assert abs(voros(series(V, 1), path=square, digits=5).Pi[1]) < 1e-5
     with pytest.raises(InputError, match="or a cut"):
         voros(series(sp.sqrt(y) + 5, 0), path=square)
 
@@ -294,6 +296,12 @@ def test_the_result_goes_to_every_format_and_has_a_picture(tmp_path):
 def test_refusals(V, options, cause):
     with pytest.raises(InputError, match=cause):
         voros(series(V, 1), **options)
+
+
+def test_values_that_change_the_meaning_of_the_terms_are_refused():
+    ode = E * (hbar**2 * psi.diff(y, 2) - y * psi) + hbar * (hbar**2 * psi.diff(y, 2) - CUBIC * psi)
+    with pytest.raises(InputError, match="whole curve vanish"):
+        voros(riccati(ode, 0), around=(-1, 0), subs={E: 0})
 
 
 def test_a_series_in_u_needs_its_root_and_a_function_may_get_a_formula():

@@ -49,6 +49,8 @@ class Differentials:
         self.rate = sp.S.Zero if meaning == y else sp.cancel(meaning.diff(y) / meaning)  # x is e^(rate y)
         if len(self.varying) == 1 and not self.rate.has(y):
             self.x = self.varying[0]
+        else:  # a derivative may bring in the others
+            self.varying = [x for x in meanings if x != curve.root and meanings[x].has(y)]
 
     def _holds(self, x: sp.Dummy) -> bool:
         return any(self.field.degree(f, x) > 0 or self.field.holding(f.below, x) for f in self.curve.a.values())

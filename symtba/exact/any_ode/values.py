@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symtba.balls.decisions import is_zero
+from symtba.balls.enclosures import agree_at_samples
 from symtba.errors import InputError, quote
 from symtba.exact.any_ode.arguments import NOT_FINITE, read_formula
 from symtba.exact.any_ode.equations import LinearEquation, read_equation
@@ -58,6 +59,9 @@ def with_values(series: ODESeries, subs: object, digits: int) -> WithValues:
         raise InputError(f"{', '.join(missing)} has no value; give one, as in subs={{{missing[0]}: 1}}")
     if whole.has(*NOT_FINITE):
         raise InputError("these values make a coefficient of the equation infinite; choose others")
+    lowest = min(j for (_, j), f in equation.a.items() if not agree_at_samples(f, sp.S.Zero))
+    if all(agree_at_samples(f, sp.S.Zero) for (_, j), f in a.items() if j == lowest):
+        raise InputError("these values make the whole curve vanish; put them in before you call riccati")
     hbar = _put_in(equation.hbar, values)
     if not hbar.free_symbols and (hbar.has(*NOT_FINITE) or is_zero(hbar)):
         raise InputError(f"{quote(equation.hbar)} must be finite and not zero; give another value, or leave it out")
