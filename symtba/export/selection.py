@@ -71,6 +71,11 @@ def _holders(branch: object, key: str) -> Iterator[Tree]:
             yield from _holders(twig, key)
 
 
+def _table_names(blocks: Iterable[Block]) -> list[str]:
+    """Return the labels that name a whole table."""
+    return [x.label for x in blocks if isinstance(x, Table) and x.wraps]
+
+
 def _choices(paths: list[Path], routes: Iterable[str]) -> str:
     names = [key for path in paths for key in path if isinstance(key, str)]
     advice = f"choose from {', '.join(dict.fromkeys([*names, *routes]))}"
@@ -115,11 +120,6 @@ class Selected(View[Any]):
     def _blocks(self) -> list[Block]:
         return list(self.view.blocks())
 
-    @property
-    def _tables(self) -> list[str]:
-        """Return the labels that name a whole table."""
-        return [x.label for x in self._blocks if isinstance(x, Table) and x.wraps]
-
     def _on_the_page(self, typed: str, name: Name, in_data: list[Path]) -> Name:
         """Find a name that the data lack among the formulas: by its path, its label, or the letter of its label."""
         paths = {x.label: x.path or (x.label,) for x in self._blocks if isinstance(x, Formula) and x.label}
@@ -130,12 +130,12 @@ class Selected(View[Any]):
                 return tuple(map(str, path))
             if label.startswith(f"{typed}-") and len(path) == 2:  # I is the charges, whose labels are I-1, I-2, ...
                 return (str(path[0]),)
-        if typed in self._tables:
+        if typed in _table_names(self._blocks):
             return name
         if typed in self.view.context and any(_holders(self.view.data(), typed)):
             self._context.append(typed)
             return name
-        choices = _choices([*in_data, *paths.values()], [*self.view.routes, *self._tables])
+        choices = _choices([*in_data, *paths.values()], [*self.view.routes, *_table_names(self._blocks)])
         raise InputError(f"this result has nothing named {quote(typed)}; {choices}")
 
     def shows(self, path: Path) -> bool:
@@ -285,7 +285,7 @@ def names_of(view: View) -> dict[str, sp.Basic | None]:
             name, *indices = x.path or (x.label,)
             names.setdefault(f"{name}{''.join(f'[{i}]' for i in indices)}", x.left)
     in_data = (key for path in _paths(view, view.data()) for key in path if isinstance(key, str))
-    tables = (x.label for x in blocks if isinstance(x, Table) and x.wraps)
+    tables = _table_names(blocks)
     return names | {name: None for name in (*in_data, *tables, *view.routes, *view.panels) if name not in names}
 
 

@@ -91,7 +91,7 @@ class _Start:
     def __init__(self, differentials: Differentials, corner: sp.Expr) -> None:
         coefficients, curve = Coefficients(differentials), differentials.curve
         self.roots = Roots(curve, coefficients)
-        self.point = [*coefficients.at(as_ball(corner)), acb(0)]
+        self.point = coefficients.at(as_ball(corner))
         try:
             self.w = self.roots.all(self.point)
         except (Unresolved, ValueError):
@@ -167,18 +167,18 @@ def _with_sums(result: Voros, periods: Periods, cycle: Cycle) -> Voros:
     return replace(result, above=first, below=other[0]) if other else replace(result, sum=first)
 
 
-def _periods(series: ODESeries, named: Mapping[str, Any], subs: object, digits: int) -> Voros:
+def _periods(series: ODESeries, around: object, path: object, root: Scalar | None, subs: object, digits: int) -> Voros:
     equation, hbar, values = with_values(series, subs, digits)
     differentials = Differentials(equation)
     curve, periods, known = differentials.curve, Periods(differentials), places(differentials)
     ends: tuple[complex, ...] = ()
-    if named["around"] is None:
-        polygons = _along(named["path"], differentials)
+    if around is None:
+        polygons = _along(path, differentials)
     else:
-        ends, loop, eight = _about(named["around"], differentials, known)
+        ends, loop, eight = _about(around, differentials, known)
         polygons = {"loop": loop, "figure of eight": eight}
     start = _Start(differentials, next(iter(polygons.values()))[0])
-    w = start.w[start.index(series, named["root"])]
+    w = start.w[start.index(series, root)]
     kind = next((kind for kind, corners in polygons.items() if periods.closes(Cycle(corners, w))), None)
     if kind is None and ends:
         raise InputError("neither the loop nor the figure of eight about these places closes on the curve; give a path")
@@ -192,8 +192,9 @@ def _periods(series: ODESeries, named: Mapping[str, Any], subs: object, digits: 
         return tuple(rounded(z, digits, floor=0 if not z.contains(0) else 1) for z in balls)
 
     Pi = Frozen((n, rounded(x.value, digits, x.floor)) for n, x in periods.on(cycle, digits).items())
-    around, (root,) = numbers(_exactly(z, known) for z in ends), numbers([w + start.shift])
-    named_cycle = kind, around, tuple(cycle.corners), root
+    meant = numbers(_exactly(z, known) for z in ends)
+    (leading,) = numbers([w + start.shift])
+    named_cycle = kind, meant, tuple(cycle.corners), leading
     V = curve.V.written if curve.V and curve.N == 2 else None
     period = None if known.period is None else complex(known.period)
     singular = numbers(known.turning_points), numbers(known.poles)
@@ -243,4 +244,4 @@ def voros(
     if (around is None) == (path is None):
         raise InputError("name the cycle in one way, as in around=(-1, 1) or path=[2, 2*I, -2, -2*I]")
     with progress_bar(), precision(2 * bits_for(digits) + _ROUGH_BITS):
-        return _periods(own, {"around": around, "path": path, "root": root}, subs, digits)
+        return _periods(own, around, path, root, subs, digits)

@@ -84,8 +84,9 @@ class Coefficients:
         return self.function(f)(anywhere, {prime: 1 / self.prime(prime)(anywhere) for prime in f.below})
 
     def at(self, y: acb) -> list[acb]:
-        """Return the functions of y that the equation holds. Roots and logarithms are the principal ones."""
-        return [y if meaning == self.y else ball(meaning, lambda _: y) for meaning in self._meanings]
+        """Return the point at y, with 0 for a w that is yet to be found. Roots and logarithms are principal."""
+        functions = [y if meaning == self.y else ball(meaning, lambda _: y) for meaning in self._meanings]
+        return [*functions, acb(0)]
 
     def are_analytic(self, y: acb) -> bool:
         """Tell whether no cut of these functions meets the ball."""

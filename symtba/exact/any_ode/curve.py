@@ -121,9 +121,11 @@ class Curve:
         field, u, symbol = self.field, self.u, self.root
         F_u = field.partial(self.F, symbol).cancelled()
         field.set_slope(symbol, 0 * u)  # so that the next derivative is F_y
-        slope = (
-            -field.derive(self.F) / F_u if self.V is None else self.w * field.derive(self.V.base) / self.V.base / self.N
-        )
+        if self.V is None:
+            slope = -field.derive(self.F) / F_u
+        else:
+            V = self.V.base
+            slope = self.w * field.derive(V) / V / self.N
         field.set_slope(symbol, slope)
         v = field.derive(u) / u
         top = max(k for k, _ in self.a)

@@ -121,12 +121,11 @@ class _Periods:
         y, N = self.differentials.y, self.differentials.curve.N
         integrand = printed.xreplace({result[n]: series.S[n] for n, _ in relation})
         integrand = integrand.replace(sp.Derivative, lambda f, *variables: f.diff(*variables))
-        certificates = [
-            (f, Certificate(g, V ** sp.Rational(j, N)))
-            for key, f in relation.items()
-            for j, g in enumerate(self.reduced[key].certificate)
-            if g
-        ]
+        weights = [V ** sp.Rational(j, N) for j in range(N)]
+        certificates = []
+        for key, f in relation.items():
+            parts = zip(self.reduced[key].certificate, weights)
+            certificates += [(f, Certificate(g, weight)) for g, weight in parts if g]
 
         def sides() -> tuple[acb, acb]:
             terms = (ball(self.field.to_sympy(f), sample) * x.derivative(y) for f, x in certificates)

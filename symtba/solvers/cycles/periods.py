@@ -6,7 +6,7 @@ integrated.
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import sympy as sp
 from flint import acb, arb
@@ -25,6 +25,7 @@ from symtba.solvers.inputs import as_ball
 _GUARD_BITS = 64
 _SMALL = 10  # a period that is so many digits below its terms, and two more for each order, may be given as zero
 _MOST_RUNS = 6
+_T = TypeVar("_T")
 
 
 class Cycle(NamedTuple):
@@ -46,15 +47,15 @@ def _which(roots: Sequence[acb], root: acb) -> int:
     return met[0]
 
 
-def with_enough_bits(first: int, attempt: Callable[[], float]) -> None:
-    """Raise the precision until the attempt, which returns the digits that it lacks, lacks none."""
+def _with_enough_bits(first: int, attempt: Callable[[], tuple[_T, float]]) -> _T:
+    """Return the first result that lacks no digits, as the precision rises. An attempt gives both."""
     bits = first
     for _ in range(_MOST_RUNS):
         lacking = float("inf")
         with precision(bits), suppress(Unresolved):
-            lacking = attempt()
+            result, lacking = attempt()
         if lacking <= 0:
-            return
+            return result
         bits += min(bits_for(min(lacking, bits)) + _GUARD_BITS // 2, 2 * bits)
     raise ConvergenceError("the periods cancel beyond the precision cap; keep the path farther from the turning points")
 
@@ -82,19 +83,13 @@ class Periods:
         coefficients = Coefficients(self.differentials)
         roots, corners = Roots(self.differentials.curve, coefficients), [*map(as_ball, cycle.corners)]
         walk = Walk(roots, [*map(coefficients.function, integrands)], self.differentials.poles, goal)
-        at_start = roots.all([*coefficients.at(corners[0]), acb(0)])
+        at_start = roots.all(coefficients.at(corners[0]))
         sheet = _which(at_start, cycle.root)
         return walk, _which(at_start, walk.along(corners, at_start[sheet])) == sheet
 
     def closes(self, cycle: Cycle) -> bool:
-        found = []
-
-        def attempt() -> float:
-            found.append(self._walk(cycle, [], _GUARD_BITS)[1])
-            return 0
-
-        with_enough_bits(3 * _GUARD_BITS, attempt)
-        return found[-1]
+        _, closed = _with_enough_bits(3 * _GUARD_BITS, lambda: (self._walk(cycle, [], _GUARD_BITS), 0))
+        return closed
 
     def _once(self, cycle: Cycle, goal: int) -> list[Period]:
         if not self.reduces:
@@ -113,13 +108,10 @@ class Periods:
 
     def on(self, cycle: Cycle, digits: int) -> dict[int, Period]:
         """Return the periods of the terms so far, on a cycle that closes."""
-        found: dict[int, Period] = {}
 
-        def attempt() -> float:
-            found.update(enumerate(self._once(cycle, working_bits() - _GUARD_BITS // 2), -1))
-            return max(missing_digits(x.value, digits, x.floor) for x in found.values())
+        def attempt() -> tuple[dict[int, Period], float]:
+            found = dict(enumerate(self._once(cycle, working_bits() - _GUARD_BITS // 2), -1))
+            return found, max(missing_digits(x.value, digits, x.floor) for x in found.values())
 
-        with_enough_bits(
-            bits_for(digits + _SMALL) + _GUARD_BITS + (2 if self.reduces else 8) * len(self.terms), attempt
-        )
-        return found
+        cancelled_bits = (2 if self.reduces else 8) * len(self.terms)
+        return _with_enough_bits(bits_for(digits + _SMALL) + _GUARD_BITS + cancelled_bits, attempt)

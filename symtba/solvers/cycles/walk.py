@@ -38,17 +38,13 @@ class Walk:
         self.sums, self.sizes = [acb(0) for _ in integrands], [arb(0) for _ in integrands]
         self._steps, self._began = 0, time.monotonic()
 
-    def _point(self, y: acb) -> list[acb]:
-        """Return the point with a root that is yet to be found."""
-        return [*self.coefficients.at(y), acb(0)]
-
     def _bounds(self, start: acb, step: acb, w: acb) -> tuple[Branch, list[arb]] | None:
         """Return the branch and a bound on each integrand about this step, or None if it is too long."""
         y = disc(start + step / 2, _ELLIPSE * abs(step))
         if not self.coefficients.are_analytic(y):
             return None
-        box = self._point(y)
-        if not (branch := self.roots.over(box, self._point(start), w)):
+        box = self.coefficients.at(y)
+        if not (branch := self.roots.over(box, self.coefficients.at(start), w)):
             return None
         box[-1] = branch.enclosure
         least = {prime: p.on_a_box(box).abs_lower() for prime, p in self._watched.items()}
@@ -66,12 +62,12 @@ class Walk:
         """Add the integrals over one step, and return the root at its end."""
         totals = [disc(acb(0), bound * self._error) for bound in bounds]
         for place, weight in self._nodes if self.integrands else ():
-            point = self._point(start + place * step)
+            point = self.coefficients.at(start + place * step)
             point[-1] = branch.at(point)
             totals = [total + weight * x for total, x in zip(totals, self._values(point))]
         self.sums = [x + step * total for x, total in zip(self.sums, totals)]
         self.sizes = [x + abs(step) * bound for x, bound in zip(self.sizes, bounds)]
-        return branch.at(self._point(start + step))
+        return branch.at(self.coefficients.at(start + step))
 
     def _report(self, done: float) -> None:
         advance("Periods", done)
