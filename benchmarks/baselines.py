@@ -219,3 +219,30 @@ def periods_on_an_ellipse(series, V: sp.Expr, y: sp.Symbol, around: tuple, digit
         functions = [sp.lambdify((y, w), term, "mpmath", cse=True) for term in terms]
         pieces = mpmath.linspace(0, 2 * mpmath.pi, 9)
         return [mpmath.quad(partial(integrand, f), pieces, method="gauss-legendre", maxdegree=6) for f in functions]
+
+
+def quartic_by_odefun(guesses: list[float], digits: int) -> list[mpmath.mpf]:
+    """The levels of y^4 by mpmath's Taylor integrator and secant method, from y = 0 to a wall.
+
+    It is told their parity, and guesses that are good to 14 digits.
+    """
+
+    def at_the_wall(E, odd):
+        wall = mpmath.cbrt(1.5 * digits * mpmath.log(10) + 4 * int(E) ** 0.75)
+        solution = mpmath.odefun(lambda y, f: [f[1], (y**4 - E) * f[0]], 0, [1 - odd, odd])
+        return solution(wall)[0]
+
+    with mpmath.workdps(digits + 5):
+        starts = [(mpmath.mpf(E), mpmath.mpf(E) * (1 + 1e-14)) for E in guesses]
+        tolerance = mpmath.mpf(10) ** (-0.7 * digits)  # of the last step but one
+        return [
+            mpmath.findroot(partial(at_the_wall, odd=n % 2), start, tol=tolerance, verify=False)
+            for n, start in enumerate(starts)
+        ]
+
+
+def quartic_by_pyslise(count: int) -> list[float]:
+    from pyslise import Pyslise
+
+    problem = Pyslise(lambda y: y**4, -6, 6, tolerance=1e-14)
+    return [E for _, E in problem.eigenvaluesByIndex(0, count, (0, 1))]

@@ -206,6 +206,24 @@ def cycle(V, order, around, digits, by_quad=False):
     return Job(run, {"mpmath's quadrature": baseline} if by_quad else {}, error)
 
 
+QUARTIC = [1.0603620904842, 3.7996730298014, 7.4556979379867, 11.644745511378, 16.26182601885]
+QUARTIC += [21.238372918236, 26.528471183683, 32.098597710968, 37.923001027034, 43.98115809729]
+
+
+def own_levels(V, count, digits, first=0, **others):
+    """The error is the largest relative one, against a run at more digits."""
+
+    def run(digits=digits):
+        psi = sp.Function("psi")(y)
+        found = symtba.eigenvalues((V - E) * psi - psi.diff(y, 2), E, levels=count, first=first, digits=digits)
+        return [x.value for x in found.levels]
+
+    def error(found):
+        return max(abs(mpmath.mpmathify(x) / z - 1) for x, z in zip(found, run(digits + 10)))
+
+    return Job(run, others, error if digits <= 1000 else None)
+
+
 MODULI = {"p2": -2, "p3": -1, "P": "1/2"}
 MASSES = {"Nf": 4, "M1": "1/3", "M2": "-1/5", "M3": "3/4", "M4": 2}
 
@@ -241,6 +259,20 @@ GROUPS = {
         "picard_fuchs, a sextic with a coupling to hbar^6": Job(
             lambda: symtba.picard_fuchs(schrodinger(y**6 + a1 * y**2 + y - E, 6), E)
         ),
+    },
+    "levels": {
+        "the quartic, 10 levels, 50 digits": own_levels(
+            y**4, 10, 50, **{"mpmath's odefun and findroot": lambda: baselines.quartic_by_odefun(QUARTIC, 50)}
+        ),
+        "the quartic, 10 levels, 14 digits": own_levels(
+            y**4, 10, 14, **{"pyslise, in doubles": lambda: baselines.quartic_by_pyslise(10)}
+        ),
+        "the quartic, one level, 1000 digits": own_levels(y**4, 1, 1000),
+        "the quartic, one level, 10000 digits": own_levels(y**4, 1, 10000),
+        "the quartic, level 200, 30 digits": own_levels(y**4, 1, 30, first=200),
+        "a doublet that agrees to 22 digits, 30 digits": own_levels((y**2 - 12) ** 2, 2, 30),
+        "i y^3, 5 levels, 30 digits": own_levels(sp.I * y**3, 5, 30),
+        "check of V(y) to order 10": Job(lambda: symtba.check(schrodinger(sp.Function("V")(y), 10))),
     },
     "exact": {
         "r = 3, order 20": Job(

@@ -30,10 +30,12 @@ if TYPE_CHECKING:
     from symtba.numeric.borel import borel
     from symtba.numeric.bps import bps
     from symtba.numeric.derive import derive
+    from symtba.numeric.eigenvalues import eigenvalues
     from symtba.numeric.floquet import floquet
     from symtba.numeric.ode import ode
     from symtba.numeric.periods import periods
     from symtba.numeric.spectrum import spectrum
+    from symtba.numeric.subdominant import subdominant
     from symtba.numeric.tba import tba
     from symtba.numeric.voros import voros
     from symtba.numeric.wkb import wkb
@@ -52,6 +54,7 @@ __all__ = [
     "charges",
     "check",
     "derive",
+    "eigenvalues",
     "floquet",
     "instantons",
     "integrate",
@@ -64,6 +67,7 @@ __all__ = [
     "riccati",
     "scan",
     "spectrum",
+    "subdominant",
     "table",
     "tba",
     "voros",
@@ -80,6 +84,8 @@ _HOMES = {
     "charges": "exact.charges",
     "check": "check",
     "derive": "numeric.derive",
+    "eigenvalues": "numeric.eigenvalues",
+    "subdominant": "numeric.subdominant",
     "floquet": "numeric.floquet",
     "instantons": "exact.instantons",
     "spectrum": "numeric.spectrum",

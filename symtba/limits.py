@@ -46,6 +46,8 @@ MIRROR_ORDER = 7
 WRITTEN_TERMS = 5000
 PERIOD_RANK = 12
 CHECKED_BY_OPERATORS = 11
+RADIANS = 4_000_000  # by which the user's own solutions turn or grow, over all levels; less beyond 100 digits
+LEVELS_IN_A_DISC = 100
 
 
 def allowed_seconds() -> float:

@@ -11,11 +11,13 @@ from symtba.exact.instantons import Instantons
 from symtba.exact.riccati import RiccatiSeries
 from symtba.numeric.borel import BorelPoint, BorelSum, Prediction
 from symtba.numeric.bps import BPS, BPSState, Pseudoenergy
+from symtba.numeric.eigenvalues import Eigenvalues
 from symtba.numeric.floquet import FloquetPoint, FloquetSolution
 from symtba.numeric.ode import ODEPoint, ODESolution
 from symtba.numeric.periods import Periods
 from symtba.numeric.periods.comparison import Comparison
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint
+from symtba.numeric.subdominant import Subdominant
 from symtba.numeric.tba import TBAPoint, TBASolution
 from symtba.numeric.voros import Voros
 from symtba.numeric.wkb import WKBSeries
@@ -31,6 +33,7 @@ __all__ = [
     "Check",
     "Comparison",
     "Derivation",
+    "Eigenvalues",
     "FloquetPoint",
     "FloquetSolution",
     "Instantons",
@@ -49,6 +52,7 @@ __all__ = [
     "Spectrum",
     "SpectrumPoint",
     "Step",
+    "Subdominant",
     "TBAPoint",
     "TBASolution",
     "Voros",

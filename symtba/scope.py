@@ -37,6 +37,8 @@ _AT_UNIT_COUPLING = "wronskians", "baxter", "periods", "zeros", "bps"
 _TOPICS = dict.fromkeys(_AT_UNIT_COUPLING, Scope(any_rank=True, coupling=False, flavours=False))
 _TOPICS["flavours"] = Scope(any_rank=True, coupling=False, flavours=True)
 _OTHER_TOPICS = Scope(any_rank=True, coupling=True, flavours=False)
+_FOR_YOUR_OWN = dict.fromkeys(("periods", "borel"), "voros(riccati(ode), ...), or picard_fuchs")
+_FOR_YOUR_OWN |= {"ode": "subdominant(ode, ...)", "spectrum": "eigenvalues(ode, E)", "check": "check(riccati(ode))"}
 
 
 def _obstacle(name: str, scope: Scope, equation: Mathieu) -> str:
@@ -54,10 +56,8 @@ def _obstacle(name: str, scope: Scope, equation: Mathieu) -> str:
 
 def require_scope(command: str, equation: Mathieu) -> None:
     """Refuse an equation that the command does not take."""
-    if command in ("periods", "borel") and (isinstance(equation, sp.Basic) or hasattr(equation, "curve")):
-        raise InputError(
-            f"{command} is for a Mathieu equation; for your own use voros(riccati(ode), ...), or picard_fuchs"
-        )
+    if command in _FOR_YOUR_OWN and (isinstance(equation, sp.Basic) or hasattr(equation, "curve")):
+        raise InputError(f"{command} is for a Mathieu equation; for your own use {_FOR_YOUR_OWN[command]}")
     require_equation(equation)
     if obstacle := _obstacle(command, COMMANDS[command], equation):
         raise InputError(obstacle)

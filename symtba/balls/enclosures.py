@@ -183,3 +183,9 @@ def midpoint(z: acb) -> sp.Expr:
 def disc(centre: acb, radius: arb) -> acb:
     error = arb(0, radius.upper())
     return centre + acb(error, error)
+
+
+def widened(now: acb, before: acb) -> acb:
+    """Return the value of one run, with its distance from another as the error."""
+    spread = arb(0, (now - before).abs_upper())
+    return now + (acb(spread) if now.imag.is_zero() else acb(spread, spread))

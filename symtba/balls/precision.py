@@ -43,6 +43,17 @@ def precision(bits: int) -> Iterator[None]:
             flint.ctx.prec = saved
 
 
+@contextmanager
+def series_length(terms: int) -> Iterator[None]:
+    """Let FLINT's series have so many terms. They silently stop at a global cap, which is 10."""
+    with _turn:
+        saved, flint.ctx.cap = flint.ctx.cap, terms
+        try:
+            yield
+        finally:
+            flint.ctx.cap = saved
+
+
 def isolated(function: Callable[_P, _T]) -> Callable[_P, _T]:
     """Run a public entry point apart from other threads, from the caller's precision, and from its numerical traps.
 

@@ -93,11 +93,18 @@ def _uncertainty(derivatives: Sequence[acb_poly], z: acb, error: arb) -> arb:
 
 
 def zeros_in(
-    f: Entire, centre: acb, radius: arb, sharpness: int, hidden: int = 0, guesses: Sequence[float] = ()
+    f: Entire,
+    centre: acb,
+    radius: arb,
+    sharpness: int,
+    hidden: int = 0,
+    guesses: Sequence[float] = (),
+    expected: int = 0,
 ) -> list[acb]:
-    """Return a ball for each zero in the disc. Real `guesses` at them only save time."""
-    count = 2 ** ceil(log2(_SAMPLES_A_ZERO * len(guesses) + _FEWEST_SAMPLES))
-    bits = sharpness + _BITS_A_ZERO * len(guesses) + 4 * _SPARE_BITS
+    """Return a ball for each zero in the disc. Real `guesses` at them, or their `expected` number, only save time."""
+    expected = expected or len(guesses)
+    count = 2 ** ceil(log2(_SAMPLES_A_ZERO * expected + _FEWEST_SAMPLES))
+    bits = sharpness + _BITS_A_ZERO * expected + 4 * _SPARE_BITS
     p, error = Circle(f, centre, radius, hidden).polynomial(sharpness, count, bits)
     largest = max(a.abs_upper() for a in p.coeffs())
     with precision(bits_between(largest, error) + p.degree() + 2 * sharpness):
@@ -112,7 +119,7 @@ def zeros_in(
         return [centre + radius * w for w in inside]
 
 
-def _near(x: acb, z: acb) -> bool:
+def are_near(x: acb, z: acb) -> bool:
     return bool(abs(x.mid() - z.mid()).lower() <= _APART * (x.rad() + z.rad()))
 
 
@@ -146,11 +153,11 @@ class Refinement:
         return zeros
 
     def _each(self, starts: Sequence[acb], count: int, scale: arb) -> Iterator[Zero]:
-        for group in groups(starts, _near):
+        for group in groups(starts, are_near):
             if min(group) >= count:
                 continue
             centre = sum((starts[i].mid() for i in group), acb(0)) / len(group)
-            if self.f.real and _near(starts[group[0]], acb(centre.real)):  # with each zero its conjugate is one
+            if self.f.real and are_near(starts[group[0]], acb(centre.real)):  # with each zero its conjugate is one
                 centre = acb(centre.real)
             centre = centre.mid()
             radius = (2 * max((starts[i] - centre).abs_upper() for i in group)).upper()
@@ -169,7 +176,7 @@ class Refinement:
             raise ConvergenceError("a cluster of levels could not be resolved; move theta or the moduli a little")
         members = found[:size]
         sharp = all(z.rad() < self.tolerance(z) for z in members)
-        if sharp and len(groups(members, _near)) == 1 and depth >= self.parting_bits:
+        if sharp and len(groups(members, are_near)) == 1 and depth >= self.parting_bits:
             yield from (Zero(z, changes_sign=False) for z in members)
         else:
             yield from self._each(members, size, gap)

@@ -1,13 +1,15 @@
 """The routes side by side: the exported WKB formulas, a second recursion, the TBA, and the ODE in two ways.
 
 `samples.py` finds numbers for the symbols. `coefficients.py`, `points.py`, `leading.py` and `far.py` each make one kind
-of row, and `flavours.py` those for an equation with flavours. `rows.py` judges a row.
+of row, and `flavours.py` those for an equation with flavours. `series.py` makes the rows for the terms S_n, and
+`rows.py` judges a row.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import attrgetter
+from typing import Any
 
 import sympy as sp
 
@@ -19,15 +21,18 @@ from symtba.check.far import far_row
 from symtba.check.points import Point
 from symtba.check.rows import Row
 from symtba.check.samples import Sample, samples
+from symtba.check.series import tested
 from symtba.equation import Mathieu, require_exact, with_theta
 from symtba.errors import ConvergenceError, InputError
+from symtba.exact.any_ode.series import ODESeries
 from symtba.exact.averages import RECURSIONS, faster_recursion
 from symtba.exact.flavours import holds_for_Q
+from symtba.exact.riccati import RiccatiSeries, as_ode_series, written_out
 from symtba.number.agreement import within_errors
 from symtba.numeric.arguments import points_of, solver_inputs
 from symtba.numeric.tba import require_tba, solved
 from symtba.numeric.wkb import WKBSeries, exact_series, nodes_with_series
-from symtba.progress import map_with_progress
+from symtba.progress import map_with_progress, progress_bar
 from symtba.reading.lists import Nodes
 from symtba.reading.values import Scalars, Whole, whole
 from symtba.result import Frozen, Result
@@ -46,17 +51,17 @@ class Check(Result):
     """The comparison of the routes, which `check` returns.
 
     Attributes:
-        equation: the equation that was given.
+        equation: the equation that was given, or None for a series of your own equation.
         digits: the digits that were asked for.
         order: the highest n of the coefficients that were tested.
         rows: a `Row` for each quantity.
         notes: sentences that say which routes were left out and why, and what the last row tests.
         samples: the values that were put in for the symbols, by name. There is one set, or for r = any one for each of
-            several ranks.
+            several ranks. For a series it has the point too, and a formula for each undefined function.
         passed: whether every row passed.
     """
 
-    equation: Mathieu
+    equation: Mathieu | None
     digits: int
     order: int
     rows: tuple[Row, ...]
@@ -64,6 +69,7 @@ class Check(Result):
     _large_theta: sp.Expr
     samples: tuple[Mapping[str, sp.Expr], ...] = ()
     _last_sample: Mathieu | None = field(default=None, compare=False)
+    _own: tuple[sp.Expr, ...] = ()  # for a series, the symbols and functions that its sample names
 
     @property
     def passed(self) -> bool:
@@ -190,28 +196,55 @@ class Plan:
         return replace(checks[-1], rows=tuple(rows), notes=tuple(notes), samples=tuple(values), _last_sample=last)
 
 
+def _of_series(series: ODESeries | RiccatiSeries, subs: object, digits: Whole) -> Check:
+    digits = whole(digits, "digits", 1, limits.SOLVER_DIGITS)
+    own = as_ode_series(series, "check")
+    if isinstance(series, RiccatiSeries):
+        own = replace(own, S=written_out(series))
+    with progress_bar():
+        rows, notes, values = tested(own, subs, digits)
+    sample = Frozen((str(key), x) for key, x in values.items())
+    numbered = tuple(replace(row, sample=0) for row in rows)
+    return Check(None, digits, own.order, numbered, tuple(notes), sp.oo, (sample,), _own=tuple(values))
+
+
 @isolated
 def check(
-    equation: Mathieu, *, digits: Whole = 12, order: Whole = 3, theta: Scalars = (), node: Nodes | None = None
+    equation: Mathieu | ODESeries | RiccatiSeries,
+    *,
+    digits: Whole = 12,
+    order: Whole = 3,
+    theta: Scalars = (),
+    node: Nodes | None = None,
+    subs: Mapping[Any, Any] | None = None,
 ) -> Check:
-    """Compare the formulas of `wkb` with every other route that applies.
+    """Compare the formulas of `wkb` with every other route that applies, or test the terms of a series.
 
     Args:
-        equation: its symbols (moduli, masses, b or r) get sample values, which the result lists.
+        equation: a `Mathieu`, whose symbols (moduli, masses, b or r) get sample values, which the result lists. Or what
+            `riccati` returned: each S_n is then tested by substitution, and against the equation's own solution.
         digits: to which the routes must agree, counted from max(1, |value|).
-        order: the highest n of the coefficients under test.
+        order: the highest n of the coefficients under test. A series is tested to its own order.
         theta: the points at which Q_a is compared; 0 if neither this nor Lambda is given.
         node: the a whose q_a^(n) and m_a^(n) are listed; or several, or "all". Those of every node are tested.
+        subs: for a series, values for its symbols and its variable, and formulas for its undefined functions. What is
+            left open gets a sample.
 
     Returns:
         A `Check`. A disagreement raises nothing, so read its `passed`.
 
     Raises:
-        InputError: if the check would take too long.
+        InputError: if the check would take too long, or if the point is singular.
         ConvergenceError: if a route that is needed does not reach the digits.
 
     >>> check(Mathieu(2)).passed
     True
     """
+    if isinstance(equation, ODESeries | RiccatiSeries):
+        if node is not None or not isinstance(theta, tuple) or theta:
+            raise InputError("theta and node are for a Mathieu equation; give the values for a series in subs")
+        return _of_series(equation, subs, digits)
+    if subs is not None:
+        raise InputError("subs is for a series; give the values to the equation, as in Mathieu(2, p2=1)")
     plan = Plan(equation, digits, order, theta, node)
     return plan.run(exact_series(equation, plan.order))

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import overload
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symtba import limits
 from symtba.balls.precision import isolated
@@ -267,3 +268,9 @@ def as_ode_series(series: object, function: str) -> ODESeries:
         raise InputError(f"{function} takes a series; make one with riccati, as in {function}(riccati(ode), ...)")
     leading = ode_series(series.equation.differential_equation, -1, sp.exp(-theta), None)
     return replace(leading, order=series.order)
+
+
+def written_out(series: RiccatiSeries) -> Mapping[int, sp.Expr]:
+    """Return the terms as they are exported, with S[-1] put in for u(y)."""
+    leading = series.S[-1]
+    return Frozen((n, S.replace(AppliedUndef, lambda _: leading).doit()) for n, S in series.S.items())

@@ -7,11 +7,12 @@ from sympy.core.function import AppliedUndef
 
 from symtba import limits
 from symtba.errors import InputError, quote
-from symtba.exact.any_ode.arguments import read_formula, require_differentiable
+from symtba.exact.any_ode.arguments import read_formula, require_differentiable, require_one_symbol_a_name
 from symtba.exact.any_ode.powers import Sorter, product
 from symtba.exact.any_ode.small_parameter import SmallParameter, h, read_small_parameter
 
 _HIDDEN = sp.Dummy("O")
+Table = dict[tuple[int, int], sp.Expr]
 
 
 class LinearEquation(NamedTuple):
@@ -24,7 +25,7 @@ class LinearEquation(NamedTuple):
     func: AppliedUndef
     y: sp.Symbol
     hbar: sp.Expr
-    a: dict[tuple[int, int], sp.Expr]
+    a: Table
     hidden: int | None
 
 
@@ -82,13 +83,28 @@ def _with_marks(ode: sp.Expr, small: SmallParameter) -> sp.Expr:
     return ode.replace(sp.Order, lambda order, *_: _HIDDEN * order)
 
 
-def read_equation(ode: object, hbar: object, func: object) -> LinearEquation:
-    """Return the coefficients of the equation as the user wrote them, or say which term is not of its form."""
+def _with_its_unknown(ode: object, func: object) -> tuple[sp.Expr, AppliedUndef, sp.Symbol]:
     left = _left_side(ode)
     unknown = _unknown(left, func)
     y = _variable(left, unknown)
     require_differentiable(left, y)
-    small = read_small_parameter(left, hbar, y)
+    return left, unknown, y
+
+
+def read_equation(ode: object, hbar: object, func: object) -> LinearEquation:
+    """Return the coefficients of the equation as the user wrote them, or say which term is not of its form."""
+    left, unknown, y = _with_its_unknown(ode, func)
+    return _by_powers(left, unknown, y, read_small_parameter(left, hbar, y))
+
+
+def read_without_hbar(ode: object, func: object) -> LinearEquation:
+    """Likewise for an equation that needs no small parameter. The coefficient of psi^(k) is then at (k, -k)."""
+    left, unknown, y = _with_its_unknown(ode, func)
+    require_one_symbol_a_name(read_formula(left, "the equation"))
+    return _by_powers(left, unknown, y, SmallParameter(h, h, sp.S.One, h))
+
+
+def _by_powers(left: sp.Expr, unknown: AppliedUndef, y: sp.Symbol, small: SmallParameter) -> LinearEquation:
     orders = {x: sp.Dummy(str(k)) for x, k in _derivatives(left, unknown).items()}
     highest = sp.ode_order(left, unknown)
     if highest > limits.RANK + 1:

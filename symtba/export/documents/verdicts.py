@@ -8,7 +8,7 @@ from symtba.number import Number, leading_place
 from symtba.number.agreement import digits_agreed, within_errors
 
 _MOST_SIDE_BY_SIDE = 2  # parts of a table, each under its own head
-_SHORT = {"recursion": "rec.", "operators": "op.", "kernels": "ker.", "Floquet": "Flo."}
+_SHORT = {"recursion": "rec.", "operators": "op.", "kernels": "ker.", "Floquet": "Flo.", "substitution": "subst."}
 _FEWEST_DIGITS = 6  # of a tiny value in a narrow table
 
 

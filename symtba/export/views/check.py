@@ -10,9 +10,11 @@ import sympy as sp
 from symtba.check import THE_LAST_ROW, Check
 from symtba.check.far import truncation_errors
 from symtba.check.rows import Row
+from symtba.errors import InputError
 from symtba.exact import notation as nt
 from symtba.export.blocks import COLUMNS, ROWS, Block, Cell, Path, Prose, Table, Verdict
 from symtba.export.formulas.decimals import is_long
+from symtba.export.formulas.spelling import names_in
 from symtba.export.notes import Caveat
 from symtba.export.tree import Named, Tree
 from symtba.export.views.points import values_of
@@ -32,6 +34,7 @@ _ROUTES = {
     "tba": "TBA",
     "ode": "ODE",
     "floquet": "Floquet",
+    "substitution": "substitution",
 }
 _EXACT = "WKB", "recursion", "operators"  # a row that has two of these passes only if their formulas are equal
 _IN_A_CAPTION = {
@@ -43,6 +46,7 @@ _IN_A_CAPTION = {
     "tba": Prose("the TBA"),
     "ode": Prose("the ODE"),
     "floquet": Prose("Baxter's equation"),
+    "substitution": Prose("substitution"),
 }
 _AT_A_POINT = nt.Q_at, nt.T_at, nt.Y_at, nt.epsilon_at
 _KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
@@ -64,8 +68,8 @@ def _kind(row: Row) -> tuple[str, tuple[str, ...]]:
 
 def _path(row: Row) -> Path:
     """Return ("q", 3) for q_1^(3), and ("log_Q",) for log Q_2(0)."""
-    if row.quantity.startswith("R_"):
-        return "R", int(row.quantity[2:])
+    if row.quantity.startswith(("R_", "S_")):
+        return row.quantity[0], int(row.quantity[2:])
     if re.fullmatch(r"[qm]_\d+", row.quantity):
         return ("leading",)
     name, *order = filter(None, re.split(r"_\d+(?:\^\((\d+)\))?.*", row.quantity.replace("log Q", "log_Q")))
@@ -78,6 +82,18 @@ class CheckView(View[Check]):
     routes = tuple(_ROUTES)
     unasked = "digits_required", "sample"
     drawn = ("digits_agreed",)
+
+    def __init__(self, result: Check) -> None:
+        super().__init__(result)
+        self.own_names = frozenset(part.name for part in names_in(self.own_formula))
+
+    @property
+    def own_formula(self) -> sp.Basic:
+        return sp.Tuple(*self.result._own)
+
+    @property
+    def label_stem(self) -> str:
+        return super().label_stem if self.equation else "wkb"
 
     @cached_property
     def _names(self) -> dict[sp.Expr, sp.Symbol]:
@@ -100,7 +116,8 @@ class CheckView(View[Check]):
     def blocks(self) -> Iterator[Block]:
         check = self.result
         for index, sample in enumerate(check.samples):
-            values = tuple(sp.Eq(sp.Symbol(name), value, evaluate=False) for name, value in sample.items())
+            symbols = check._own or map(sp.Symbol, sample)
+            values = tuple(sp.Eq(x, value, evaluate=False) for x, value in zip(symbols, sample.values()))
             said = Prose(f"the symbols have the sample values {', '.join(['{}'] * len(values))}", values)
             yield from self._tables([row for row in check.rows if row.sample == index], f"check-{index + 1}", (said,))
         if not check.samples:
@@ -114,6 +131,8 @@ class CheckView(View[Check]):
         for note in check.notes:
             if THE_LAST_ROW in note:
                 yield Caveat("", Prose(note), about=(_path(check.rows[-1]),))
+            elif check._own and "left out" not in note:
+                yield Caveat("", Prose(note))
             else:
                 yield Caveat("route left out", Prose(note))
         if failed := sum(not row.passed for row in check.rows):
@@ -137,6 +156,8 @@ class CheckView(View[Check]):
 
     def draw(self, figure: "Picture") -> None:
         check = self.result
+        if check.equation is None:
+            raise InputError("the check of a series has no plot; print it, or render it")
         series = exact_series(check._last_sample or check.equation, check.order)
         theta, errors = truncation_errors(series, check._large_theta)
         (axes,) = figure.panels(1, 7, 4.2)

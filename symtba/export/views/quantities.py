@@ -12,6 +12,7 @@ QUANTITIES = {
     "q": Prose("the coefficients {}", (nt.q_n(a, n),)),
     "m": Prose("the coefficients {}", (nt.m_n(a, n),)),
     "leading": Prose("the leading terms {} and {}", (nt.q_a(a), nt.m_a(a))),
+    "S": Prose("the terms {}", (nt.S_n(n),)),
     "R": Prose("the polynomials {}", (nt.R_n(n),)),
     "log_Q": Prose("the logarithms of the Q-functions"),
     "epsilon": Prose("the pseudoenergies"),

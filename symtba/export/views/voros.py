@@ -9,11 +9,9 @@ import sympy as sp
 
 from symtba.exact import notation as nt
 from symtba.export.blocks import Block, Prose, Row, Table
-from symtba.export.formulas.line import Text
-from symtba.export.formulas.spelling import names_in
 from symtba.export.notes import Caveat
 from symtba.export.tree import Tree
-from symtba.export.views.view import View
+from symtba.export.views.solutions import WithValuesView
 from symtba.numeric.voros import Voros
 from symtba.solvers.cycles.loops import show
 
@@ -47,13 +45,12 @@ def _stokes_lines(V: Callable[[complex], complex], point: complex, step: float) 
         yield np.array(line)
 
 
-class VorosView(View[Voros]):
+class VorosView(WithValuesView[Voros]):
     context = "order", "digits", "subs", "cycle", "around", "root", "hbar"
     row_keys = ("n",)
 
     def __init__(self, result: Voros) -> None:
         super().__init__(result)
-        self.own_names = frozenset(part.name for part in names_in(self.own_formula))
         self._sums = {name: x for name, x in self.fields(*_SUMS).items() if x is not None}
 
     @property
@@ -77,9 +74,8 @@ class VorosView(View[Voros]):
         rows: list[Row] = [(nt.period_derivative(n, 0), x) for n, x in result.Pi.items()]
         rows += [(_SUMS[name], x) for name, x in self._sums.items()]
         paths = *(("Pi", n) for n in result.Pi), *((name,) for name in self._sums)
-        values = tuple(Prose("{}", (sp.Eq(key, x, evaluate=False),)) for key, x in result.subs.items())
         yield Table(
-            "periods", self._cycle(), ("quantity", "value"), rows, announced=True, row_paths=paths, values=values
+            "periods", self._cycle(), ("quantity", "value"), rows, announced=True, row_paths=paths, values=self.values
         )
 
     def caveats(self) -> Iterator[Caveat]:
@@ -96,10 +92,7 @@ class VorosView(View[Voros]):
             yield Caveat("singular ray", Prose("The ray is singular, so there is a sum on each side of it."), about)
 
     def data(self) -> Tree:
-        result = self.result
-        tree = self.fields("order", "digits") | {
-            "subs": {Text(self.own_names)(key): x for key, x in result.subs.items()}
-        }
+        tree = self.fields("order", "digits") | self.subs
         tree |= self.fields("cycle", "around", "path", "root", "turning_points", "poles", "Pi")
         return tree | (self.fields("hbar", *_SUMS, "sum_order", "terminates") if self._sums else {})
 

@@ -5,15 +5,14 @@ direction. Balls would overstate the error of a long walk, so only midpoints are
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 from math import ceil, exp, log, pi, sin
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly, arb
 
 from symtba.errors import ConvergenceError
+from symtba.solvers.taylor.step import state_at, taylor_series
 
 State = list[acb]  # psi and its first N - 1 derivatives
 _TERMS = 1.2  # per step, in units of D: the fastest, by trial
@@ -183,10 +182,10 @@ class Subdominant:
             state = self._walk(A, state, start, corner)
             yield k, self._walk(A, state, corner, acb(0))
 
-    def _potential(self, A: acb, y: acb, h: acb, scale: acb, terms: int) -> acb_poly:
-        """Return the series of the two exponentials in (y' - y)/h, times the scale."""
-        left, right = ((A + rate * y).exp() * scale for rate in (-1 / self.b, self.b))
-        down, up = -h / self.b, h * self.b
+    def _potential(self, A: acb, y: acb, terms: int) -> acb_poly:
+        """Return the series of the two exponentials about y."""
+        down, up = -1 / self.b, self.b
+        left, right = (A + down * y).exp(), (A + up * y).exp()
         coefficients = []
         for k in range(1, terms):
             coefficients.append(left + right)
@@ -194,34 +193,10 @@ class Subdominant:
         return acb_poly(coefficients)
 
     def _taylor(self, A: acb, state: State, y: acb, h: acb, terms: int) -> State:
-        """Take one step, in the variable (y' - y)/h. Each block of N coefficients gives the next, through W = V psi."""
         N = self.pace.N
-        powers = [h**a for a in range(N + 1)]
-        c = [-self.c[a] * powers[a] for a in range(N, 1, -1)]
-        V = self._potential(A, y, h, powers[N], terms + 2 * N)
-        factorials = list(accumulate(range(1, terms + 2 * N), mul, initial=arb(1)))
-        derivatives = list(map(mul, state, powers))
-
-        def extend(first: int, blocks: int, W: acb_poly) -> acb_poly:
-            """Return the coefficients from `first` on, given the part W of V psi that the earlier ones make."""
-            if blocks > 1:  # by halves, so that the convolution is a few long products
-                half, size = blocks // 2 * N, blocks * N
-                low = extend(first, blocks // 2, W.truncate(half))
-                W = (W + V.truncate(size) * low).truncate(size).right_shift(half)
-                high = extend(first + half, blocks - blocks // 2, W)
-                return low + high.left_shift(half)
-            block = acb_poly([d / f for d, f in zip(derivatives[first:], factorials[first : first + N])])
-            W += V.truncate(N) * block
-            for k in range(first, first + N):
-                driven = W[k - first] * factorials[k]
-                derivatives.append(sum(map(mul, c, derivatives[k:]), driven).mid())
-            return block
-
-        psi, result = extend(0, ceil(terms / N), acb_poly()), []
-        for power in powers[:N]:
-            result.append((psi(1) / power).mid())
-            psi = psi.derivative()
-        return result
+        coefficients = {N - a: acb_poly([c_a]) for a, c_a in enumerate(self.c)}
+        coefficients[0] -= self._potential(A, y, terms)
+        return state_at(taylor_series(coefficients, state, terms), h, N)
 
 
 def seconds(pace: Pace, height: float, shifts: int) -> float:

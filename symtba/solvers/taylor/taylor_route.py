@@ -12,6 +12,7 @@ from math import exp, log
 from flint import acb, acb_mat, arb
 
 from symtba import limits
+from symtba.balls.enclosures import widened
 from symtba.balls.precision import GUARD_DIGITS, bits_for, missing_digits, precision
 from symtba.errors import ConvergenceError, quote
 from symtba.progress import advance
@@ -103,12 +104,6 @@ def _minors(inputs: Inputs, theta: Theta, digits: float, span: int) -> Minor:
     return minor
 
 
-def _widened(now: acb, before: acb) -> acb:
-    """Return the value of one run, with its distance from another as the error."""
-    spread = arb(0, (now - before).abs_upper())
-    return now + (acb(spread) if now.imag.is_zero() else acb(spread, spread))
-
-
 def _converged(
     inputs: Inputs, theta: Theta, digits: int, span: int, read: Callable[[Minor], Sequence[acb]]
 ) -> list[acb]:
@@ -122,7 +117,7 @@ def _converged(
     for _ in range(_MOST_RUNS):
         with precision(bits_for(_STEP_LOSS * working) + 64):
             now = read(_minors(inputs, theta, working, span))
-            values = list(map(_widened, now, before))
+            values = list(map(widened, now, before))
             shortfall = max((missing_digits(z, digits) for z in values), default=0)
         if before and shortfall <= 0:
             return values
