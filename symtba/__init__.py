@@ -1,7 +1,8 @@
 """WKB, TBA and ODE for the higher-order Mathieu equation, exactly and to any precision.
 
-`Mathieu` makes an equation. `wkb` derives its coefficients, `render` exports them, and `check` tests them. `riccati`,
-`by_parts` and `integrate` also take an equation of your own. The classes of the results are in `symtba.results`.
+`Mathieu` makes an equation. `wkb` derives its coefficients, `render` exports them, and `check` tests them. `riccati`
+also takes an equation of your own, and `voros` and `eigenvalues` give its periods and levels. The classes of the
+results are in `symtba.results`.
 
 >>> import symtba
 >>> symtba.wkb(symtba.Mathieu(2), order=1).R[1]

@@ -24,6 +24,8 @@ from symtba.exact.recursion import Calculus
 from symtba.result import Result
 
 EQUATION = Mathieu(2, p2="sqrt(2)", P="1/3")
+psi = sp.Function("psi")(*sp.symbols("y,"))
+AIRY = psi.diff(*psi.args, 2) + (sp.Symbol("E") - psi.args[0]) * psi
 JOBS = [
     partial(symtba.wkb, EQUATION, digits=200),
     partial(symtba.tba, EQUATION, digits=5, theta=0),
@@ -40,6 +42,8 @@ JOBS = [
     partial(symtba.periods, Mathieu(1, u2="1/2", Lambda=1, hbar="1/3"), digits=8),
     partial(symtba.bps, Mathieu(1, u2="i/2", Lambda=1, hbar=1), digits=4, tba=True),
     partial(symtba.charges, EQUATION),
+    partial(symtba.subdominant, AIRY, sp.oo, [0, 1], subs={"E": 1}),
+    partial(symtba.eigenvalues, AIRY, "E", ends=(0, sp.oo), levels=1, digits=5),
     partial(symtba.derive, Mathieu(4), "kernels"),
     partial(symtba.riccati, EQUATION.differential_equation, 1, hbar=sp.exp(-sp.Symbol("theta"))),
 ]

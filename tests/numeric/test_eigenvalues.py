@@ -154,17 +154,15 @@ def test_our_own_spectrum():
 
 @pytest.mark.slow
 def test_the_quartic_obeys_the_exact_condition_of_the_borel_sums():
-    """A. Voros's condition: the sum over the well, less a tunnelling term, is an odd multiple of pi."""
+    """A. Voros's condition: with S_0 in it, the sum over the well is 2 pi n, up to a tunnelling term."""
     level = eigenvalues(H(y**4), E, first=3, levels=1, digits=20).levels[0]
     series, end = riccati(hbar**2 * d(2) - (y**4 - E) * psi), float(level) ** 0.25
     well = voros(series, around=(-end, end), subs={E: str(level), hbar: 1}, digits=10)
     barrier = voros(series, around=(-end * 1j, end * 1j), subs={E: str(level), hbar: 1}, digits=6)
     phase = abs((as_mpmath(well.above) + as_mpmath(well.below)).imag) / 2
     tunnelling = 2 * mp.atan(mp.exp(-abs(as_mpmath(barrier.sum).real) / 2))
-    assert (
-        tunnelling > 1e-5
-        and min(abs(phase + k * mp.pi - tunnelling * sign) for k in (-6, -8) for sign in (1, -1)) < 1e-8
-    )
+    assert tunnelling > 1e-5
+    assert abs(phase - 6 * mp.pi + tunnelling) < 1e-8
 
 
 def test_every_way_to_write_it():

@@ -8,6 +8,7 @@
 | `writing.py` | writes an element of that ring in powers of the user's V |
 | `equations.py`, `small_parameter.py` | read the coefficients off a differential equation |
 | `values.py` | puts in the values of its symbols |
+| `entire.py` | clears it of its poles, for the Taylor steps |
 | `curve.py`, `series.py` | `riccati`: the recursion of `exact/recursion.py` in that ring |
 | `substitutions.py` | finds the variable x in which an integrand is rational, up to powers |
 | `hermite.py`, `parts.py` | `by_parts`: Hermite's reduction, and its use |
