@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly
 from scipy.special import mathieu_a, mathieu_b
 
 from symtba import Mathieu, derive
-from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
+from symtba.exact.recursion import Calculus, FixedRank, Shifts, average, riccati_terms
 
 
 def expanded_sympy(r: int, order: int) -> dict[int, sp.Expr]:
@@ -45,6 +45,22 @@ def series_in_sympy(curve: dict[int, sp.Expr], y: sp.Symbol, order: int) -> dict
     terms = riccati_terms(FixedRank(calculus, N, sp.S.One), c, order)
     leading = denominator ** sp.Rational(1, N) if len(curve) == 2 else sp.Function("u")(y)
     return {n: (s / u**n).xreplace({D: denominator, u: leading}).xreplace({u: leading}) for n, s in enumerate(terms)}
+
+
+def harper_in_sympy(y: sp.Symbol, order: int) -> dict[int, sp.Expr]:
+    """The same for Harper's equation, in Y = e^y, C = 2 cosh u and D = 2 sinh u, with C^2 = D^2 + 4."""
+    Y, C, D = sp.symbols("Y C D")
+    slope = (1 / Y - Y) / D
+
+    def reduce(f):
+        lower = {C**k: C ** (k % 2) * (D**2 + 4) ** (k // 2) for k in (2, 3, 4)}
+        return sp.expand(sp.expand(f).xreplace(lower))
+
+    calculus = Calculus(lambda f: f.diff(Y) * Y + (f.diff(C) * D + f.diff(D) * C) * slope, 0, reduce)
+    table = Shifts(calculus, {k: sp.S(k) for k in (-1, 1)}, slope, sp.S.One)
+    terms = riccati_terms(table, {(k, 0): (C + k * D) / (2 * D) for k in (-1, 1)}, order)
+    u = sp.Function("u")(y)
+    return {n: S.xreplace({Y: sp.exp(y), C: 2 * sp.cosh(u), D: 2 * sp.sinh(u)}) for n, S in enumerate(terms)}
 
 
 def fixed_point(equation: Mathieu, sweeps: int) -> float:

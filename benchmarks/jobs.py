@@ -4,6 +4,7 @@ Those with a release for a baseline also run on its source, so they use only its
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import baselines
@@ -160,20 +161,25 @@ def own_series(curve, order):
     return symtba.riccati(sum(a * hbar**k * psi.diff(y, k) for k, a in curve.items()), order).S
 
 
-def own_equation(curve, order):
+def beside_sympy(run, plain, order, **others):
     """The error is the relative distance of the last term from the baseline's, at one point."""
 
     def error(S):
         point = {sp.Function("u")(y): sp.Rational(5, 7), y: 2, a0: 1, a1: 2, a2: 3, a3: 4}
-        return abs(
-            (S[order].xreplace(point) / own_series(curve, order)[order].xreplace(point) - 1).evalf(30, chop=True)
-        )
+        return abs((S[order].xreplace(point) / run()[order].xreplace(point) - 1).evalf(30, chop=True))
 
-    return Job(
-        lambda: own_series(curve, order),
-        {"sympy": lambda: baselines.series_in_sympy(curve, y, order), RELEASE: None},
-        error,
-    )
+    return Job(run, {"sympy": plain, **others}, error)
+
+
+def own_equation(curve, order):
+    plain = partial(baselines.series_in_sympy, curve, y, order)
+    return beside_sympy(lambda: own_series(curve, order), plain, order, **{RELEASE: None})
+
+
+def harper(order):
+    psi = sp.Function("psi")
+    equation = psi(y + hbar) + psi(y - hbar) + (sp.exp(y) + sp.exp(-y) - E) * psi(y)
+    return beside_sympy(lambda: symtba.riccati(equation, order).S, lambda: baselines.harper_in_sympy(y, order), order)
 
 
 def quartic_oscillator(order):
@@ -241,6 +247,7 @@ GROUPS = {
             {3: 1, 0: -(y**3 + a2 * y**2 + a1 * y + a0)}, 12
         ),
         "u^3 + (y^2 + a1) u + y + a0 = 0, order 6": own_equation({3: 1, 1: y**2 + a1, 0: y + a0}, 6),
+        "Harper's equation, order 10": harper(10),
         "the quartic oscillator's integrals to hbar^40": released(lambda: quartic_oscillator(40)),
         "by parts, V(y) to order 15": released(lambda: short_integrands(sp.Function("V")(y), 15)),
         "by parts, a quartic V with three symbols, to order 11": released(

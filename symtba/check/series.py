@@ -41,7 +41,6 @@ _FINER, _MOST_RUNS = 4, 5  # digits by which the second hbar is smaller
 _SMALL = 10  # the digits of a smaller S_n are counted from 10^-this
 _POINTS = 6
 _EXTRA = 2  # digits, so that rounding cannot fail a row
-_STIFF = "The ODE is left out, because its order is higher than the degree of its curve."
 
 Values = dict[sp.Expr, sp.Expr]
 
@@ -78,34 +77,57 @@ def _with_samples(series: ODESeries, y: sp.Symbol, small: sp.Symbol, subs: objec
     given = read_subs(subs, whole.free_symbols, digits)
     values = {key: x for key, x in given.items() if key not in (small, series.hbar) and whole.has(key)}
     formulas = sp.Tuple(whole, *values.values())
-    undefined = sorted(formulas.atoms(AppliedUndef) - {series.func, *values}, key=str)
+    undefined = sorted(formulas.atoms(AppliedUndef) - {*whole.atoms(series.func.func), *values}, key=str)
     values |= {f: _sample_function(f, index) for index, f in enumerate(undefined)}
     symbols = sorted(formulas.free_symbols - {y, small, *values}, key=str)
     return values | {x: _sample(x, index) for index, x in enumerate(symbols)}
 
 
 class _Equation:
-    """The typed equation and the exported terms, with values for all but y and h, where hbar is a multiple of h."""
+    """The typed equation and the exported terms, with values for all but y and h, where hbar is a multiple of h.
+
+    `u` stands for the root of the curve, which for a difference equation is e^(step S_(-1)).
+    """
 
     def __init__(self, series: ODESeries, subs: object, digits: int) -> None:
-        self.y = y = read_equation(series.ode, series.hbar, series.func).y
-        ode = series.ode.replace(sp.Order, lambda *_: sp.S.Zero)
-        small = read_small_parameter(series.ode, series.hbar, y)
-        self.values = _with_samples(series, y, small.symbol, subs, digits)
-        self.point = self.values.pop(y, None)
+        equation = read_equation(series.ode, series.hbar, series.func)
+        self.y, self.step = equation.y, equation.step
+        small = read_small_parameter(series.ode, series.hbar, self.y)
+        self.values = _with_samples(series, self.y, small.symbol, subs, digits)
+        self.point = self.values.pop(self.y, None)
         self.factor = put_in(small.factor, self.values)
         size = sp.Dummy("h")  # to the reader of equations it is a symbol like any other
-        plain = read_without_hbar(small.in_h(ode).xreplace({h: size}), series.func)
-        typed = {k: self._numerical(f) for (k, _), f in plain.a.items()}
-        a = [typed.get(k, sp.S.Zero) for k in range(max(typed) + 1)]
-        self.operator = Operator(a, a, y, size)
+        ode = small.in_h(series.ode.replace(sp.Order, lambda *_: sp.S.Zero)).xreplace({h: size})
+        self.shifts, a = self._terms_of(ode, series.func)
+        self.operator = Operator(a, a, self.y, size)
         self.u, self.explicit = sp.Dummy(), series.explicit
         (leading,) = series.curve.lhs.atoms(AppliedUndef) - series.ode.atoms(AppliedUndef)
-        self.curve = self._numerical((series.curve.lhs - series.curve.rhs).xreplace({leading: self.u}))
+        in_u = {leading: sp.log(self.u) / self.step if self.step else self.u}
+        curve = self._numerical((series.curve.lhs - series.curve.rhs).xreplace(in_u))
+        lowest = min(term.as_coeff_exponent(self.u)[1] for term in sp.Add.make_args(curve)) if self.step else 0
+        self.curve = sp.Add(*(term / self.u**lowest for term in sp.Add.make_args(curve)))
         self.degree = int(sp.degree(self.curve, self.u))
-        self.S = [self._numerical(S.xreplace({leading: self.u})) for S in series.S.values()]
+        self.S = [self._numerical(S.xreplace(in_u)) for S in series.S.values()]
         if sp.Tuple(*a, *self.S).has(*NOT_FINITE) or self.factor == 0 or a[-1] == 0:
             raise InputError("these values make the series infinite or the equation degenerate; choose others")
+
+    def _terms_of(self, ode: sp.Expr, func: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
+        """Return the shifts if there are any, and what multiplies each of them or else each derivative."""
+        if self.step:
+            calls = {f: sp.Dummy() for f in ode.atoms(func.func)}
+            a = [self._numerical(ode.xreplace(calls).diff(x)) for x in calls.values()]
+            return [self._numerical(sp.expand(f.args[0] - self.y)) for f in calls], a
+        typed = {k: self._numerical(f) for (k, _), f in read_without_hbar(ode, func).a.items()}
+        return [], [typed.get(k, sp.S.Zero) for k in range(max(typed) + 1)]
+
+    @property
+    def without_the_ode(self) -> str:
+        """Say why there is no second route, if so."""
+        if self.step:
+            return "A difference equation is tested by substitution alone."
+        if self.degree < self.operator.N:
+            return "The ODE is left out, because its order is higher than the degree of its curve."
+        return ""
 
     def _numerical(self, f: sp.Expr) -> sp.Expr:
         """Put in the values. Each derivative is worked out once, as a long term holds it often."""
@@ -119,6 +141,11 @@ class _Equation:
             yield from (_sample(self.y, len(self.values) + index) for index in range(_POINTS))
 
 
+def _logarithm(u: acb_series) -> acb_series:
+    """Return a logarithm whose cut is far from u."""
+    return (-u).log() + acb(0, arb.pi()) if u[0].real < 0 else u.log()
+
+
 class _Run:
     """The routes at one point, and at h = 10^-d."""
 
@@ -126,12 +153,16 @@ class _Run:
         self.equation, self.y, self.h = equation, as_ball(point).mid(), (acb(10) ** -d).mid()
         self.hbar = self.h * as_ball(equation.factor)
         self.D = d * (len(equation.S) + 1) * log(10)
-        self.terms = equation.operator.N + 1
+        self.terms = len(equation.S) + 2 if equation.step else equation.operator.N + 1
         self.roots = self._roots()
         with series_length(self.terms):
             near = acb_series([self.y, 1])
-            values = near, None if equation.explicit else self._root_near(near)
-            S = [acb_series(compiled(f, (equation.y, equation.u))(values)) for f in equation.S]
+            values = {equation.y: near}
+            if not equation.explicit:
+                values[equation.u] = root = self._root_near(near)
+            if equation.step and not equation.explicit:
+                values[sp.log(equation.u)] = _logarithm(root)
+            S = [acb_series(compiled(f, [*values])([*values.values()])) for f in equation.S]
         self.S = [acb_poly(f.coeffs()) for f in S]
         if not all(f[0].is_finite() for f in self.S):
             raise _Singular
@@ -163,11 +194,16 @@ class _Run:
 
     def _residual(self, S: acb_poly) -> acb:
         """Return what the equation makes of the psi with psi'/psi = S, over psi."""
-        operator = self.equation.operator
+        if self.equation.step:
+            shifts = (self.equation.operator.value(x, self.y, self.h) for x in self.equation.shifts)
+            return self._operator_on([S.integral()(x).exp() for x in shifts])
         with series_length(self.terms):
             psi = acb_poly(acb_series(S.integral().coeffs()).exp().coeffs())
-        derivatives = state_at(psi, acb(0), self.terms)
-        return sum((operator.value(f, self.y, self.h) * x for f, x in zip(operator.a, derivatives)), acb(0))
+        return self._operator_on(state_at(psi, acb(0), self.terms))
+
+    def _operator_on(self, values: Sequence[acb]) -> acb:
+        operator = self.equation.operator
+        return sum((operator.value(f, self.y, self.h) * x for f, x in zip(operator.a, values)), acb(0))
 
     def by_substitution(self) -> Iterator[acb]:
         for n, term in enumerate(self.S, -1):
@@ -192,7 +228,7 @@ class _Run:
 
     def routes(self) -> dict[str, list[acb]]:
         found = {"wkb": [f[0] for f in self.S], "substitution": [*self.by_substitution()]}
-        if self.equation.degree == self.equation.operator.N:
+        if not self.equation.without_the_ode:
             found["ode"] = self.by_the_ode()
         return found
 
@@ -242,7 +278,7 @@ def tested(series: ODESeries, subs: object, digits: int) -> Tested:
             break
     else:
         raise InputError(f"{equation.y} = {point} is a turning point or a pole; give other values in subs")
-    notes = [] if "ode" in rows[0].routes else [_STIFF]
+    notes = [equation.without_the_ode] if equation.without_the_ode else []
     root = "" if equation.explicit else " They are taken on the root of the curve that the first row shows."
     notes.append(f"The terms are tested at a small parameter of size 1e-{d}, with estimated errors.{root}")
     if not all(x.passed for x in rows[:-1]):

@@ -14,6 +14,7 @@ only v = u'/u.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from math import factorial
 from typing import Any
 
 from symtba.progress import advance
@@ -102,7 +103,43 @@ class AnyRank:
         return self.calculus.reduce(sum(weight * row[m] for weight, row in zip(weights, self.rows)))
 
 
-def riccati_terms(table: FixedRank | AnyRank, c: Mapping[tuple[int, int], Element], order: int) -> Iterator[Element]:
+class Shifts:
+    """The table for a difference equation, in which s_m is S_(m-1) itself, and `slope` is that of u.
+
+        psi(y + k hbar)/psi(y) = e^(k u) exp sum_m hbar^m x_km = e^(k u) sum_m hbar^m b_km,
+        x_km = sum_(l>=1) k^l s_(m+1-l)^(l-1)/l!.
+
+    Again the new s_m enters b_km as k s_m. `shifts` has the k of each row.
+    """
+
+    def __init__(self, calculus: Calculus, shifts: Mapping[int, Element], slope: Element, one: Element) -> None:
+        self.calculus, self.shifts, self.one = calculus, shifts, one
+        self.rows, self._logarithms = {a: [one] for a in shifts}, {a: [0 * one] for a in shifts}
+        self._slope, self._derivatives = slope, list[Element]()
+
+    def open_order(self, s: Sequence[Element]) -> None:
+        m, calculus = len(s), self.calculus
+        # The derivatives s_(m+1-l)^(l-1) for l = 2..m+1.
+        before = [s[-1], *self._derivatives] if m > 1 else []
+        self._derivatives = [calculus.reduce(calculus.derive(f)) for f in before] or [self._slope]
+        for a, k in self.shifts.items():
+            x, row = self._logarithms[a], self.rows[a]
+            x.append(sum(f * k**l / factorial(l) for l, f in enumerate(self._derivatives, 2)))
+            row.append(calculus.reduce(sum(j * x[j] * row[m - j] for j in range(1, m + 1)) / m))
+
+    def close_order(self, s_m: Element) -> None:
+        for a, k in self.shifts.items():
+            for entries in (self.rows[a], self._logarithms[a]):
+                entries[-1] = entries[-1] + k * s_m
+
+    def below_top(self, a: int, m: int) -> Element:
+        return self.rows[a][m]
+
+
+Table = FixedRank | AnyRank | Shifts
+
+
+def riccati_terms(table: Table, c: Mapping[tuple[int, int], Element], order: int) -> Iterator[Element]:
     """Yield u^n S_n for n = 0..order, where c[N - k, j] = a_kj u^(k+j)/(u F_u)."""
     s = [table.one]
     for m in range(1, order + 2):

@@ -208,22 +208,25 @@ def riccati(
         equation: a `Mathieu`, for a given r or for any, where hbar is exp(-theta). Or a sympy expression or Eq that
             is linear and homogeneous in an unknown function, of any order. Its coefficients are polynomials in hbar
             and 1/hbar. They may hold symbols, powers, exponentials, logarithms, circular and hyperbolic functions, and
-            undefined functions such as V(y). A float is read as an exact fraction.
+            undefined functions such as V(y). A float is read as an exact fraction. In place of derivatives it may hold
+            shifts such as psi(y + hbar), by rational multiples of hbar or of I*hbar.
         order: the highest n, from -1 on.
         explicit: for a `Mathieu`, write the S_n out in y. Otherwise they are in S_(-1) and its derivatives, as Peng
-            and Shu write them. For your own equation, solve a quadratic curve. Other curves stay in u.
+            and Shu write them. For your own equation, solve a curve that is quadratic in u, or with shifts in its
+            exponential. Other curves stay in u.
         sheet: the root to take. On u^N = V it is exp(2 pi i sheet/N) times the principal one. On a quadratic curve,
             0 has the square root with +, and 1 with -.
         hbar: for your own equation, its small parameter: a symbol, or an expression such as exp(-theta). By default
             it is the symbol named hbar.
-        func: for your own equation, its unknown, such as psi(y). By default it is the function that is differentiated.
+        func: for your own equation, its unknown, such as psi(y). By default it is the function that is differentiated
+            or shifted.
 
     Returns:
         A `RiccatiSeries` for a `Mathieu` without flavours, and else an `ODESeries`. Both have the terms S[n].
 
     Raises:
         InputError: if the equation is not linear and homogeneous, if it has no small parameter, if its curve has a
-            repeated root, or if the order is too high for it.
+            repeated root, if it mixes shifts and derivatives, or if the order is too high for it.
 
     >>> riccati(Mathieu(1), order=0).S
     {-1: sqrt(cosh(y)), 0: -Derivative(u(y), y)/(2*u(y))}

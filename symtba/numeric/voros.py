@@ -3,6 +3,7 @@
 from cmath import phase, pi, rect
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from math import log
 from typing import Any
 
 import sympy as sp
@@ -85,12 +86,16 @@ def _rough(value: Scalar, name: str) -> complex:
     return complex(as_ball(read_number(value, name, 1)))
 
 
+def _principal_phase(z: complex) -> float:
+    return pi if phase(z) < _ON_THE_CUT - pi else phase(z)
+
+
 class _Start:
     """The roots of the curve at the first corner of a path."""
 
     def __init__(self, differentials: Differentials, corner: sp.Expr) -> None:
         coefficients, curve = Coefficients(differentials), differentials.curve
-        self.roots = Roots(curve, coefficients)
+        self.roots, self.step = Roots(curve, coefficients), curve.step
         self.point = coefficients.at(as_ball(corner))
         try:
             self.w = self.roots.all(self.point)
@@ -100,18 +105,39 @@ class _Start:
             ) from None
         self.shift = self.roots.value(coefficients.function(curve.shift), self.point)
 
-    def index(self, series: ODESeries, root: Scalar | None) -> int:
-        """Return the place among the roots of the one that the user names, or else of the series' own."""
-        leading = [complex(w + self.shift) for w in self.w]
-        if root is not None:
-            return loops.nearest(leading, _rough(root, "root"), "root")
-        if not (series.explicit and self.roots.is_radical):
+    def _logarithm(self, index: int, near: complex | None = None) -> complex:
+        """Return about step S_(-1) for a difference equation: the principal value, or the one next to `near`."""
+        x = complex(self.w[index] + self.shift)
+        if not x:
+            raise InputError("the path starts where S_(-1) is infinite; move that corner")
+        principal = complex(log(abs(x)), _principal_phase(x))
+        return principal if near is None else principal + 2j * pi * round((near - principal).imag / (2 * pi))
+
+    def named(self, series: ODESeries, root: Scalar | None) -> tuple[acb, complex]:
+        """Return the w that the user names, or else the series' own; and its logarithm for a `Cycle`."""
+        leading, rough = [complex(w + self.shift) for w in self.w], None if root is None else _rough(root, "root")
+        logarithms = [0j] * len(leading)
+        if self.step:
+            step = complex(as_ball(self.step))
+            logarithms = [self._logarithm(i, None if rough is None else step * rough) for i in range(len(leading))]
+            leading = [x / step for x in logarithms]
+        if rough is not None:
+            index = loops.nearest(leading, rough, "root")
+        elif series.explicit and self.roots.is_radical:
+            V, N = complex(self.roots.V(self.point)), self.roots.N
+            own = rect(abs(V) ** (1 / N), (_principal_phase(V) + 2 * pi * series.sheet) / N)
+            index = loops.nearest([complex(w) for w in self.w], own, "root")
+        else:
             choices = ", ".join(map(loops.show, leading))
             raise InputError(f"this series holds for every root of the curve; name one as root=, from {choices}")
-        V, N = complex(self.roots.V(self.point)), self.roots.N
-        angle = pi if phase(V) < _ON_THE_CUT - pi else phase(V)
-        own = rect(abs(V) ** (1 / N), (angle + 2 * pi * series.sheet) / N)
-        return loops.nearest([complex(w) for w in self.w], own, "root")
+        return self.w[index], logarithms[index]
+
+    def leading(self, cycle: Cycle) -> acb:
+        """Return S_(-1) here."""
+        if not self.step:
+            return cycle.root + self.shift
+        near = acb(cycle.logarithm)
+        return (((cycle.root + self.shift) / near.exp()).log() + near) / as_ball(self.step)
 
 
 def _spans_a_period(differentials: Differentials, shift: sp.Expr) -> bool:
@@ -178,14 +204,16 @@ def _periods(series: ODESeries, around: object, path: object, root: Scalar | Non
         ends, loop, eight = _about(around, differentials, known)
         polygons = {"loop": loop, "figure of eight": eight}
     start = _Start(differentials, next(iter(polygons.values()))[0])
-    w = start.w[start.index(series, root)]
+    w, logarithm = start.named(series, root)
     kind = next((kind for kind, corners in polygons.items() if periods.closes(Cycle(corners, w))), None)
     if kind is None and ends:
         raise InputError("neither the loop nor the figure of eight about these places closes on the curve; give a path")
     if kind is None:
         remedy = "go round again, or round a further turning point"
         raise InputError(f"the path does not close on the curve, as it ends on another sheet; {remedy}")
-    cycle = Cycle(polygons[kind], w)
+    cycle = Cycle(polygons[kind], w, logarithm)
+    if ends and curve.step and periods.winds(cycle):
+        raise InputError("this cycle closes in exp(u) alone, so its leading period depends on its start; give a path")
     periods.extend(series.order)
 
     def numbers(balls: Iterable[acb]) -> tuple[Number, ...]:
@@ -193,9 +221,9 @@ def _periods(series: ODESeries, around: object, path: object, root: Scalar | Non
 
     Pi = Frozen((n, rounded(x.value, digits, x.floor)) for n, x in periods.on(cycle, digits).items())
     meant = numbers(_exactly(z, known) for z in ends)
-    (leading,) = numbers([w + start.shift])
+    (leading,) = numbers([start.leading(cycle)])
     named_cycle = kind, meant, tuple(cycle.corners), leading
-    V = curve.V.written if curve.V and curve.N == 2 else None
+    V = curve.V.written if curve.V and curve.N == 2 and not curve.step else None
     period = None if known.period is None else complex(known.period)
     singular = numbers(known.turning_points), numbers(known.poles)
     result = Voros(series.order, digits, Frozen(values), Pi, *named_cycle, *singular, equation.y, V, period, hbar)
@@ -219,7 +247,8 @@ def voros(
         around: the rough places (a, b) of two turning points or poles. The cycle is the counterclockwise loop about
             them whose leg from a to b lies on `root`. If that does not close, it is the figure of eight with that leg,
             counterclockwise about b and clockwise about a.
-        path: in place of `around`, the corners of a polygon that closes on the curve, or spans a period.
+        path: in place of `around`, the corners of a polygon that closes on the curve, or spans a period. For a
+            difference equation it need close in exp(S[-1]) alone, and Pi[-1] then depends on its first corner.
         root: a rough value of S[-1] midway between a and b, or at the first corner. By default it is the series' own.
         subs: a value for each symbol, real or complex, and a formula for each undefined function. With a value for the
             small parameter, the series is summed.

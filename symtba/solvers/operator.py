@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from math import ceil
 from operator import add, mul
 from typing import Any
@@ -50,39 +50,58 @@ def _modulus(x: Value) -> Value:
 def _like_terms(f: sp.Expr) -> list[sp.Expr]:
     """Return the terms of a sum with like ones joined, so that numbers which cancel do so before they are rounded."""
     joined: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    symbols = f.free_symbols
     for term in f.args:
-        number, rest = term.as_independent(*f.free_symbols, as_Add=False)
+        number, rest = term.as_independent(*symbols, as_Add=False)
         joined[rest] += number
     return [rest if number == 1 else sp.Mul(number, rest, evaluate=False) for rest, number in joined.items()]
 
 
+def _operation(x: sp.Expr, number: Callable[[sp.Expr], Value]) -> tuple[Callable[..., Value], Sequence[sp.Expr]]:
+    """Return the last operation in x, and what it acts on."""
+    if not x.free_symbols:
+        constant = number(x)
+        return lambda: constant, []
+    if x.is_Add:
+        return lambda *terms: reduce(add, terms), _like_terms(x)
+    if x.is_Mul:
+        return lambda *factors: reduce(mul, factors), x.args
+    if x.is_Pow and x.exp.is_Integer:
+        return partial(_power, n=int(x.exp)), [x.base]
+    if x.is_Pow:
+        return partial(_named, "exp"), [x.exp * sp.log(x.base, evaluate=False)]
+    if x.func is sp.Abs:
+        return _modulus, x.args
+    if x.func in _NAMED:
+        return partial(_named, x.func.__name__), x.args
+    raise InputError(f"cannot evaluate {quote(x)}; write it in powers, exponentials and logarithms")
+
+
 def compiled(f: sp.Expr, variables: Sequence[sp.Expr], number: Callable[[sp.Expr], Value] = as_ball) -> Function:
-    """Return f as a function of the values of its variables. Its numbers are converted once, and now."""
+    """Return f as a function of the values of its variables.
 
-    def part(x: sp.Expr) -> Function:
-        if x in variables:
-            place = variables.index(x)
-            return lambda values: values[place]
-        if not x.free_symbols:
-            constant = number(x)
-            return lambda _: constant
-        if x.is_Add or x.is_Mul:
-            combine, parts = (add, [*map(part, _like_terms(x))]) if x.is_Add else (mul, [*map(part, x.args)])
-            return lambda values: reduce(combine, [g(values) for g in parts])
-        if x.is_Pow and x.exp.is_Integer:
-            base, n = part(x.base), int(x.exp)
-            return lambda values: _power(base(values), n)
-        if x.is_Pow:
-            return part(sp.exp(x.exp * sp.log(x.base, evaluate=False), evaluate=False))
-        if x.func is sp.Abs:
-            inner = part(x.args[0])
-            return lambda values: _modulus(inner(values))
-        if x.func in _NAMED:
-            inner, name = part(x.args[0]), x.func.__name__
-            return lambda values: _named(name, inner(values))
-        raise InputError(f"cannot evaluate {quote(x)}; write it in powers, exponentials and logarithms")
+    Its numbers are converted once, and now. A part that stands in it several times is computed once.
+    """
+    places = {x: i for i, x in enumerate(variables)}
+    steps: list[tuple[Callable[..., Value], list[int]]] = []
 
-    return part(f)
+    def place_of(x: sp.Expr) -> int:
+        if x not in places:
+            operation, parts = _operation(x, number)
+            arguments = [*map(place_of, parts)]
+            places[x] = len(variables) + len(steps)
+            steps.append((operation, arguments))
+        return places[x]
+
+    last = place_of(f)
+
+    def evaluate(values: Sequence[Value]) -> Value:
+        found = list(values[: len(variables)])
+        for operation, arguments in steps:
+            found.append(operation(*[found[i] for i in arguments]))
+        return found[last]
+
+    return evaluate
 
 
 def _double(x: sp.Expr) -> complex:

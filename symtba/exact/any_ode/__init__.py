@@ -6,7 +6,7 @@
 | `powers.py` | sorts the terms of an expression by the powers that they hold |
 | `generators.py`, `field.py` | the ring in which all these tools compute, with its derivative |
 | `writing.py` | writes an element of that ring in powers of the user's V |
-| `equations.py`, `small_parameter.py` | read the coefficients off a differential equation |
+| `equations.py`, `small_parameter.py`, `shifts.py` | read the coefficients off a differential or difference equation |
 | `values.py` | puts in the values of its symbols |
 | `entire.py` | clears it of its poles, for the Taylor steps |
 | `curve.py`, `series.py` | `riccati`: the recursion of `exact/recursion.py` in that ring |

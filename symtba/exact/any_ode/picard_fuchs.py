@@ -18,7 +18,7 @@ from symtba.errors import ConvergenceError, InputError, quote
 from symtba.exact.any_ode.arguments import functions_of, read_variable, require_one_symbol_a_name
 from symtba.exact.any_ode.curve import Curve
 from symtba.exact.any_ode.differentials import Coordinates, Differentials, Parts, Reduced
-from symtba.exact.any_ode.equations import LinearEquation, read_equation
+from symtba.exact.any_ode.equations import NO_DIFFERENCES, LinearEquation, read_equation
 from symtba.exact.any_ode.field import Fraction
 from symtba.exact.any_ode.parts import Certificate
 from symtba.exact.any_ode.series import ODESeries, ode_series
@@ -201,6 +201,8 @@ def picard_fuchs(series: ODESeries | RiccatiSeries, E: sp.Symbol) -> PicardFuchs
     equation = read_equation(series.ode, series.hbar, series.func)
     differentials = _require_in_class(equation, E)
     periods, Pi = _Periods(differentials, E), _functions(equation, E, series.order)
+    if equation.step:
+        raise InputError(NO_DIFFERENCES)
     V = Curve(equation, -1, explicit=True).V
     assert V is not None
     equations, operators = {}, {}

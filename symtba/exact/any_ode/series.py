@@ -17,15 +17,16 @@ from symtba.result import Frozen, Result
 
 @dataclass(frozen=True, repr=False)
 class ODESeries(Result):
-    """The WKB series psi'/psi = sum_n hbar^n S[n] of a linear differential equation, for n = -1..order.
+    """The WKB series psi'/psi = sum_n hbar^n S[n] of a linear differential or difference equation.
 
     Attributes:
         ode: the equation, as an expression that vanishes. Its floats have been made exact.
         func: its unknown, such as psi(y).
         hbar: its small parameter.
-        order: the highest n.
+        order: the highest n. The lowest is -1.
         curve: the algebraic equation that the leading term obeys, as a sympy Eq in an undefined function u(y).
-            That function has another name if the equation itself holds a u.
+            That function has another name if the equation itself holds a u. For a difference equation it is algebraic
+            in an exponential of u.
         S: for each n, the term S_n. If the curve is u^N = V, or is quadratic and was solved, then all are explicit.
             Otherwise S[-1] is u(y), which stands for any root of the curve, and the others hold it but not its
             derivatives.

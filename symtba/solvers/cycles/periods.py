@@ -19,7 +19,7 @@ from symtba.exact.any_ode.field import Fraction
 from symtba.progress import advance
 from symtba.solvers.coefficients import Coefficients
 from symtba.solvers.cycles.roots import Roots
-from symtba.solvers.cycles.walk import Walk
+from symtba.solvers.cycles.walk import Logarithm, Walk
 from symtba.solvers.inputs import as_ball
 
 _GUARD_BITS = 64
@@ -29,10 +29,14 @@ _T = TypeVar("_T")
 
 
 class Cycle(NamedTuple):
-    """A polygon, and a ball that tells the root w at its first corner from the others."""
+    """A polygon, and a ball that tells the root w at its first corner from the others.
+
+    For a difference equation, `logarithm` is about step S_(-1) there, which names its branch.
+    """
 
     corners: Sequence[sp.Expr]
     root: acb
+    logarithm: complex = 0
 
 
 class Period(NamedTuple):
@@ -65,12 +69,13 @@ class Periods:
 
     def __init__(self, differentials: Differentials) -> None:
         self.differentials, self.reduces = differentials, differentials.reduces
-        self.terms: list[Fraction] = [differentials.curve.u]
+        curve = differentials.curve
+        self.terms: list[Fraction] = [0 * curve.u if curve.step else curve.u]  # a logarithm is integrated apart
         self._coordinates: list[Coordinates] = []
 
     def extend(self, order: int) -> None:
         curve = self.differentials.curve
-        self.terms = [curve.u, *curve.terms(order)]
+        self.terms = [self.terms[0], *curve.terms(order)]
         try:
             for term in self.terms[len(self._coordinates) :] if self.reduces else ():
                 advance("Integrating by parts", (len(self._coordinates) / len(self.terms)) ** 3)
@@ -78,14 +83,27 @@ class Periods:
         except InputError:  # as for a repeated zero that the form of V hides
             self.reduces = False
 
-    def _walk(self, cycle: Cycle, integrands: Sequence[Fraction], goal: int) -> tuple[Walk, bool]:
+    def _walk(
+        self, cycle: Cycle, integrands: Sequence[Fraction], goal: int, *, with_logarithm: bool = False
+    ) -> tuple[Walk, bool]:
         """Return the finished walk, and whether it has come back to its root."""
-        coefficients = Coefficients(self.differentials)
-        roots, corners = Roots(self.differentials.curve, coefficients), [*map(as_ball, cycle.corners)]
-        walk = Walk(roots, [*map(coefficients.function, integrands)], self.differentials.poles, goal)
-        at_start = roots.all(coefficients.at(corners[0]))
+        curve, coefficients = self.differentials.curve, Coefficients(self.differentials)
+        roots, corners = Roots(curve, coefficients), [*map(as_ball, cycle.corners)]
+        point = coefficients.at(corners[0])
+        at_start = roots.all(point)
         sheet = _which(at_start, cycle.root)
+        point[-1] = at_start[sheet]
+        logarithms = (
+            [Logarithm(roots, coefficients.function(curve.u), point, cycle.logarithm)] if with_logarithm else []
+        )
+        walk = Walk(roots, [*map(coefficients.function, integrands)], self.differentials.poles, goal, logarithms)
         return walk, _which(at_start, walk.along(corners, at_start[sheet])) == sheet
+
+    def winds(self, cycle: Cycle) -> bool:
+        """Tell whether S_(-1) of a difference equation ends on another branch of its logarithm."""
+        with precision(3 * _GUARD_BITS):
+            walk, _ = self._walk(cycle, [], _GUARD_BITS, with_logarithm=True)
+            return bool(abs(walk.logarithms[0].value - cycle.logarithm) > 1)
 
     def closes(self, cycle: Cycle) -> bool:
         _, closed = _with_enough_bits(3 * _GUARD_BITS, lambda: (self._walk(cycle, [], _GUARD_BITS), 0))
@@ -103,6 +121,9 @@ class Periods:
                 weights = [walk.coefficients.constant(coordinates[key]) if key in coordinates else 0 for key in keys]
                 sums.append(sum((c * x for c, x in zip(weights, walk.sums)), acb(0)))
                 sizes.append(sum((abs(c) * x for c, x in zip(weights, walk.sizes)), arb(0)))
+        if step := self.differentials.curve.step:
+            walk, _ = self._walk(cycle, [], goal, with_logarithm=True)
+            sums[0], sizes[0] = walk.sums[0] / as_ball(step), walk.sizes[0] / abs(as_ball(step))
         floors = ((size / arb(10) ** (_SMALL + 2 * i)).min(1).lower() for i, size in enumerate(sizes))
         return [*map(Period, sums, floors)]
 

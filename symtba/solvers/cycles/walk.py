@@ -25,17 +25,44 @@ _SHORTEST = 2**-40  # of a side
 _PATIENCE = 5  # seconds, after which the whole time is estimated
 
 
+class Logarithm:
+    """The logarithm of a function on the curve, followed continuously. `value` is that at the start of a step."""
+
+    def __init__(self, roots: Roots, f: Function, point: Point, near: complex) -> None:
+        self._roots, self._f, self._at_start = roots, f, roots.value(f, point)
+        self.value = (self._at_start / acb(near).exp()).log() + acb(near)
+
+    def at(self, point: Point, *, wide: bool = False) -> acb:
+        """Return it within the step. Where the function may have turned too far, that is not finite."""
+        ratio = self._roots.value(self._f, point, wide=wide) / self._at_start
+        return self.value + ratio.log() if ratio.real > 0 else acb("nan")
+
+    def move_to(self, point: Point) -> None:
+        self.value, self._at_start = self.at(point), self._roots.value(self._f, point)
+
+
 class Walk:
     """A walk of one root. `sums` gathers the integrals, and `sizes` bounds on those of their moduli."""
 
-    def __init__(self, roots: Roots, integrands: Sequence[Function], poles: Iterable[int], goal: int) -> None:
-        """`poles` are further primes to keep away from. `goal` is the number of bits to which a step is integrated."""
-        self.roots, self.integrands = roots, integrands
+    def __init__(
+        self,
+        roots: Roots,
+        integrands: Sequence[Function],
+        poles: Iterable[int],
+        goal: int,
+        logarithms: Sequence[Logarithm] = (),
+    ) -> None:
+        """`poles` are further primes to keep away from. `goal` is the number of bits to which a step is integrated.
+
+        The `logarithms` are integrated after the `integrands`.
+        """
+        self.roots, self.integrands, self.logarithms = roots, integrands, logarithms
         self.coefficients: Coefficients = roots.coefficients
         self._below = {prime: self.coefficients.prime(prime) for f in integrands for prime in f.below}
         self._watched = self._below | {prime: self.coefficients.prime(prime) for prime in poles}
         self._nodes, self._error = gauss_rule(goal, working_bits(), singular=False)
-        self.sums, self.sizes = [acb(0) for _ in integrands], [arb(0) for _ in integrands]
+        count = len(integrands) + len(logarithms)
+        self.sums, self.sizes = [acb(0)] * count, [arb(0)] * count
         self._steps, self._began = 0, time.monotonic()
 
     def _bounds(self, start: acb, step: acb, w: acb) -> tuple[Branch, list[arb]] | None:
@@ -52,22 +79,27 @@ class Walk:
             return None
         inverses = {prime: acb(1 / x) for prime, x in least.items()}
         bounds = [f(box, inverses).abs_upper() for f in self.integrands]
+        bounds += [f.at(box, wide=True).abs_upper() for f in self.logarithms]
         return (branch, bounds) if all(x.is_finite() for x in bounds) else None
 
     def _values(self, point: Point) -> list[acb]:
         inverses = {prime: 1 / p(point) for prime, p in self._below.items()}
-        return [f(point, inverses) for f in self.integrands]
+        return [f(point, inverses) for f in self.integrands] + [f.at(point) for f in self.logarithms]
 
     def _step(self, start: acb, step: acb, branch: Branch, bounds: list[arb]) -> acb:
         """Add the integrals over one step, and return the root at its end."""
         totals = [disc(acb(0), bound * self._error) for bound in bounds]
-        for place, weight in self._nodes if self.integrands else ():
+        for place, weight in self._nodes if bounds else ():
             point = self.coefficients.at(start + place * step)
             point[-1] = branch.at(point)
             totals = [total + weight * x for total, x in zip(totals, self._values(point))]
         self.sums = [x + step * total for x, total in zip(self.sums, totals)]
         self.sizes = [x + abs(step) * bound for x, bound in zip(self.sizes, bounds)]
-        return branch.at(self.coefficients.at(start + step))
+        end = self.coefficients.at(start + step)
+        end[-1] = branch.at(end)
+        for f in self.logarithms:
+            f.move_to(end)
+        return end[-1]
 
     def _report(self, done: float) -> None:
         advance("Periods", done)
