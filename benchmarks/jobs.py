@@ -275,7 +275,7 @@ GROUPS = {
             y**4, 10, 14, **{"pyslise, in doubles": lambda: baselines.quartic_by_pyslise(10)}
         ),
         "the quartic, one level, 1000 digits": own_levels(y**4, 1, 1000),
-        "the quartic, one level, 10000 digits": own_levels(y**4, 1, 10000),
+        "the quartic, one level, 5000 digits": own_levels(y**4, 1, 5000),
         "the quartic, level 200, 30 digits": own_levels(y**4, 1, 30, first=200),
         "a doublet that agrees to 22 digits, 30 digits": own_levels((y**2 - 12) ** 2, 2, 30),
         "i y^3, 5 levels, 30 digits": own_levels(sp.I * y**3, 5, 30),

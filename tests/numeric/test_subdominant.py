@@ -1,5 +1,6 @@
 """The decaying solution of the user's own equation, beside the special functions and our own Q_1."""
 
+import gc
 import json
 import pickle
 import random
@@ -7,11 +8,13 @@ import random
 import flint
 import pytest
 import sympy as sp
+from flint import acb, acb_poly
 from support import as_mpmath, assert_close, assert_honest, mp, slowly
 from sympy import I, Rational, oo, pi
 
 import symtba
 from symtba import InputError, Mathieu, render, riccati, subdominant
+from symtba.solvers.taylor.step import taylor_series
 
 y, a, hbar = sp.symbols("y a hbar")
 psi = sp.Function("psi")(y)
@@ -161,3 +164,10 @@ def test_refusals(ode, end, points, cause):
 def test_the_mathieu_commands_name_these(function, named):
     with pytest.raises(InputError, match=named):
         function(d(2) - y * psi, 0)
+
+
+def test_a_step_leaves_no_garbage():
+    """At thousands of digits, series that wait for Python's collector of cycles would fill the memory."""
+    gc.collect()
+    taylor_series({2: acb_poly([1]), 0: acb_poly([1] * 40)}, [acb(1), acb(0)], 50)
+    assert gc.collect() == 0

@@ -10,7 +10,7 @@ in a few long products. Only midpoints are kept.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from math import perm, prod
+from math import ceil, perm, prod
 
 from flint import acb, acb_poly
 
@@ -20,6 +20,28 @@ _BLOCK = 6  # of a longer one, the j below this are; and the halving ends at blo
 
 def _falling(sigma: acb) -> Callable[[int, int], acb]:
     return lambda m, k: prod((sigma + (m - i) for i in range(k)), start=acb(1))
+
+
+def _by_halves(
+    recur: Callable[[int, int, acb_poly], None],
+    convolved: Sequence[tuple[acb_poly, list[acb]]],
+    block: int,
+    span: range,
+    driven: acb_poly,
+) -> None:
+    """Find the c_m in this span, given the part of the convolution that the earlier ones make.
+
+    As a closure that calls itself, this would keep each series alive until Python next collects its cycles.
+    """
+    if not convolved or len(span) <= block:
+        recur(span.start, span.stop, driven)
+        return
+    half = ceil(len(span) / (2 * block)) * block
+    _by_halves(recur, convolved, block, span[:half], driven)
+    for f, column in convolved:
+        known = acb_poly(column[span.start : span.start + half])
+        driven = driven.truncate(len(span)) + f.truncate(len(span)) * known
+    _by_halves(recur, convolved, block, span[half:], driven.right_shift(half))
 
 
 def power_series(B: Mapping[int, acb_poly], first: Sequence[acb], terms: int, sigma: acb | None = None) -> acb_poly:
@@ -50,19 +72,8 @@ def power_series(B: Mapping[int, acb_poly], first: Sequence[acb], terms: int, si
             for k, column in columns.items():
                 column[m] = c[m] * w(m, k)
 
-    def extend(start: int, end: int, driven: acb_poly) -> None:
-        """Find the c_m in this range, given the part of the convolution that the earlier ones make."""
-        if not far or end - start <= block:
-            recur(start, end, driven)
-            return
-        half = -((start - end) // (2 * block)) * block
-        extend(start, start + half, driven)
-        for k, f in far.items():
-            known = acb_poly(columns.get(k, c)[start : start + half])
-            driven = driven.truncate(end - start) + f.truncate(end - start) * known
-        extend(start + half, end, driven.right_shift(half))
-
-    extend(0, terms, acb_poly())
+    convolved = [(f, columns.get(k, c)) for k, f in far.items()]
+    _by_halves(recur, convolved, block, range(terms), acb_poly())
     return acb_poly(c[:terms])
 
 
