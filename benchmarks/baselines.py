@@ -1,7 +1,9 @@
 """The usual ways to do the same jobs."""
 
 import os
+import runpy
 from functools import cache, partial, reduce
+from pathlib import Path
 from unittest.mock import patch
 
 import mpmath
@@ -122,6 +124,12 @@ def Q_1_by_taylor_steps(equation: Mathieu, theta: sp.Expr, digits: int) -> mpmat
     from symtba.solvers.taylor.taylor_route import q_functions
 
     return rounded(q_functions(inputs_of(equation), Theta(theta), digits, 1)[0], digits).value
+
+
+def toda_matrix(N: int, quanta: int, count: int) -> list[float]:
+    """The tests' matrix in the oscillators of the normal modes, at g = 1."""
+    oscillators = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "oscillators.py"))
+    return list(oscillators["toda_levels"](N, 1, quanta, count))
 
 
 def scipy_mathieu(q: int, count: int) -> list[float]:

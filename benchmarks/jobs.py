@@ -85,6 +85,20 @@ def levels(equation, count, digits, **others):
     return Job(run, others, lambda found: max(abs(x / z - 1) for x, z in zip(found, run(digits + 10))))
 
 
+def chain(N, count, digits, quanta=None):
+    """At hbar = g = 1. The error is the largest relative one of E, against a run at more digits."""
+
+    def run(digits=digits):
+        (point,) = symtba.toda(Mathieu(N - 1, hbar=1, Lambda=2), levels=count, digits=digits).points
+        return [state.E.value for state in point.states]
+
+    def error(found):
+        return max(abs(mpmath.mpf(x) / z - 1) for x, z in zip(found, run(digits + 10)))
+
+    matrix = {f"{quanta} quanta": lambda: baselines.toda_matrix(N, quanta, count)} if quanta else {}
+    return Job(run, matrix, error)
+
+
 def characteristic_values(q, count, digits):
     """Those of period pi. The error is the largest relative one, against a proved run at more digits."""
 
@@ -359,6 +373,14 @@ GROUPS = {
         "r = 3, one level, 500 digits": levels(wells(3), 1, 500),
         "r = 1, 150 levels, 15 digits": levels(Mathieu(1), 150, 15),
         "70 characteristic values, q = 2000, 30 digits": characteristic_values(2000, 70, 30),
+    },
+    "toda": {
+        "N = 3, 10 states, 30 digits": chain(3, 10, 30),
+        "N = 8, the ground state, 30 digits": chain(8, 1, 30),
+        "N = 3, the ground state, 1000 digits": chain(3, 1, 1000),
+        "N = 3, 10 states, 8 digits": chain(3, 10, 8, quanta=20),
+        "N = 4, 10 states, 8 digits": chain(4, 10, 8, quanta=19),
+        "N = 5, the ground state, 8 digits": chain(5, 1, 8, quanta=14),
     },
     "check": {
         "check, r = 2": released(lambda: symtba.check(R2)),

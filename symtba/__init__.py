@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from symtba.numeric.spectrum import spectrum
     from symtba.numeric.subdominant import subdominant
     from symtba.numeric.tba import tba
+    from symtba.numeric.toda import toda
     from symtba.numeric.voros import voros
     from symtba.numeric.wkb import wkb
     from symtba.report import report
@@ -71,6 +72,7 @@ __all__ = [
     "subdominant",
     "table",
     "tba",
+    "toda",
     "voros",
     "wkb",
 ]
@@ -90,6 +92,7 @@ _HOMES = {
     "floquet": "numeric.floquet",
     "instantons": "exact.instantons",
     "spectrum": "numeric.spectrum",
+    "toda": "numeric.toda",
     "borel": "numeric.borel",
     "bps": "numeric.bps",
     "ode": "numeric.ode",

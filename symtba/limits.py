@@ -48,6 +48,9 @@ PERIOD_RANK = 12
 CHECKED_BY_OPERATORS = 11
 RADIANS = 4_000_000  # by which the user's own solutions turn or grow, over all levels; less beyond 100 digits
 LEVELS_IN_A_DISC = 100
+TODA_RANK = 40
+TODA_THETA = 10  # the work grows as a power of e^theta
+TODA_LABEL = 100_000
 
 
 def allowed_seconds() -> float:

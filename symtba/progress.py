@@ -34,6 +34,16 @@ def map_with_progress(stage: str, work: Callable[[_T], _R], items: Sequence[_T])
 
 
 @contextmanager
+def unheard() -> Iterator[None]:
+    """Keep the progress of inner work from the listener."""
+    token = listener.set(None)
+    try:
+        yield
+    finally:
+        listener.reset(token)
+
+
+@contextmanager
 def announce_duration(seconds: float) -> Iterator[None]:
     """Let each stage say how long the whole work will take, if that is more than a minute."""
     tell = listener.get()

@@ -19,6 +19,7 @@ from symtba.numeric.periods.comparison import Comparison
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint
 from symtba.numeric.subdominant import Subdominant
 from symtba.numeric.tba import TBAPoint, TBASolution
+from symtba.numeric.toda import Toda, TodaPoint, TodaState
 from symtba.numeric.voros import Voros
 from symtba.numeric.wkb import WKBSeries
 from symtba.report import Report
@@ -55,6 +56,9 @@ __all__ = [
     "Subdominant",
     "TBAPoint",
     "TBASolution",
+    "Toda",
+    "TodaPoint",
+    "TodaState",
     "Voros",
     "WKBSeries",
 ]

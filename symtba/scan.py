@@ -17,7 +17,7 @@ from symtba import limits
 from symtba.balls.precision import isolated
 from symtba.equation import Mathieu
 from symtba.errors import ConvergenceError, InputError, quote
-from symtba.progress import advance, listener
+from symtba.progress import advance, unheard
 from symtba.reading.lists import is_range, read_range, read_thetas
 from symtba.reading.settings import by_name, clean_name, is_setting, whole_of
 from symtba.reading.values import Scalars, listed, read_number
@@ -85,13 +85,12 @@ def _failure(error: BaseException) -> Outcome:
 def outcome(function: Callable[..., Any], arguments: Mapping[str, Any]) -> Outcome:
     """Compute one point, in whichever process."""
     settings = {name: x for name, x in arguments.items() if is_setting(name)}
-    token = listener.set(None)  # there is one bar, for the whole scan
+    options = {name: x for name, x in arguments.items() if name not in settings}
     try:
-        return Outcome(function(Mathieu(**settings), **{k: x for k, x in arguments.items() if k not in settings}))
+        with unheard():  # there is one bar, for the whole scan
+            return Outcome(function(Mathieu(**settings), **options))
     except Exception as error:
         return _failure(error)
-    finally:
-        listener.reset(token)
 
 
 def is_scanned(name: str, value: object) -> bool:

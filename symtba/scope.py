@@ -30,10 +30,11 @@ COMMANDS = {
     "bps": Scope(any_rank=False, coupling=False, flavours=False),
     "charges": Scope(any_rank=False, coupling=True, flavours=False),
     "spectrum": Scope(any_rank=False, coupling=True, flavours=False),
+    "toda": Scope(any_rank=False, coupling=False, flavours=False),
     "borel": Scope(any_rank=False, coupling=True, flavours=False),
 }
 # The topics of derive take any r and any b, and no flavours, but for these.
-_AT_UNIT_COUPLING = "wronskians", "baxter", "periods", "zeros", "bps"
+_AT_UNIT_COUPLING = "wronskians", "baxter", "periods", "zeros", "bps", "toda"
 _TOPICS = dict.fromkeys(_AT_UNIT_COUPLING, Scope(any_rank=True, coupling=False, flavours=False))
 _TOPICS["flavours"] = Scope(any_rank=True, coupling=False, flavours=True)
 _OTHER_TOPICS = Scope(any_rank=True, coupling=True, flavours=False)

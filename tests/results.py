@@ -21,6 +21,7 @@ RESULTS = {
     "ode": lambda: symtba.ode(equation(NUMBERS), ["1/4+i", 2], digits=30),
     "floquet": lambda: symtba.floquet(equation("r=2 u2=1 u3=1 hbar=2"), [-1, "i"]),
     "instantons": lambda: symtba.instantons(Mathieu(3), 2),
+    "toda": lambda: symtba.toda(Mathieu(2, hbar="1/2"), [-1, 0], levels=2, digits=6),
     "spectrum": lambda: symtba.spectrum(Mathieu(1, hbar=2), [0, 1], levels=2, exponent="1/3"),
     "operators": lambda: symtba.periods(Mathieu(3)),
     "periods": lambda: symtba.periods(equation("r=1 u2=3 Lambda=1 hbar=1/4"), 2),

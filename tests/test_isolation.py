@@ -37,6 +37,7 @@ JOBS = [
     partial(symtba.riccati, EQUATION, explicit=True),
     partial(symtba.floquet, EQUATION, "1/4+i", digits=30),
     partial(symtba.instantons, Mathieu(3), 2),
+    partial(symtba.toda, Mathieu(1), 0, levels=1),
     partial(symtba.spectrum, Mathieu(1), 0, levels=1),
     partial(symtba.borel, EQUATION, 12, theta=0),
     partial(symtba.periods, Mathieu(1, u2="1/2", Lambda=1, hbar="1/3"), digits=8),

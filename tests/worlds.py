@@ -3,7 +3,8 @@
 A world is a dict from names to numbers and functions. `value` evaluates a formula in it, and knows no name of its own.
 """
 
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from operator import matmul
 
 import mpmath
 import numpy as np
@@ -431,6 +432,61 @@ def flavours_world(eq):
         "chieff()": chi_eff,
         "ctilde()": stirling,
         "qn()": lambda a, k: number(symtba.wkb(eq, k).q[k]),
+    }
+
+
+def toda_world(eq, theta="-1/5"):
+    """A classical point for the Hamiltonian, and an excited state with its solutions of Baxter's equation."""
+    N, hbar, n = eq.N, mp.mpf(2) / 3, (1, *[0] * (eq.r - 1))
+    (state,) = symtba.toda(Mathieu(eq.r), theta, state=n, digits=28).points[0].states
+    solved = Mathieu(eq.r, **{f"c{a}": exact(number(c_a)) for a, c_a in state.c.items()})
+    shifted = sp.S(theta) + sp.I * sp.pi * (N % 2) / (2 * N)
+    with precision(150):
+        run = Monodromy(*solver_arguments(solved, shifted))
+        delta = sorted((mp.mpf(x.imag.mid().str(30, radius=False)) for x in run.logarithms.balls), reverse=True)
+    c, L = [1, 0, *map(number, state.c.values())], mp.exp(N * number(theta)) / 2
+    k, g = sorted(map(mp.im, mp.polyroots(c, maxsteps=200, extraprec=200)), reverse=True), hbar * mp.root(L, N)
+    q, p = [mp.sin(j) for j in range(N)], [mp.mpf(2 * j - N + 1) ** 3 / 7 for j in range(N)]
+
+    def trace(v):
+        lax = (mp.matrix([[v - p_j, g * mp.exp(q_j)], [-g * mp.exp(-q_j), 0]]) for p_j, q_j in zip(p, q))
+        product = reduce(matmul, lax)
+        return product[0, 0] + product[1, 1]
+
+    def ratio(x):
+        return L ** (-2 * x) * minimal(run.left, -x) / minimal(run.right, x)
+
+    def phase(j):
+        """Instantons move it by less than pi from the form at weak coupling."""
+        weak = 2 * mp.fsum(mp.loggamma(1 + i * (delta[j - 1] - x)).imag for x in delta) - 2 * delta[j - 1] * mp.log(L)
+        return weak + mp.arg(ratio(i * delta[j - 1]) * mp.expj(-weak))
+
+    def separated(v):
+        x = i * v / hbar
+        sines = mp.fprod(mp.sinpi(i * d - x) / pi for d in delta)
+        return L**x * minimal(run.right, x) * (1 - ratio(x) / ratio(i * delta[-1])) / sines
+
+    second = mp.taylor(trace, 0, N)[N - 2]
+    world = {"r": eq.r, "hbar": hbar, "theta": number(theta), "g": g, "L": L, "Lambdabar": 2 * L * hbar**N}
+    world |= {"x": mp.mpf(3) / 11, "v": mp.mpf(2) / 7, "j": 1, "k": mp.mpf(N) / 2 - 1, "xi": 1 / ratio(i * delta[0])}
+    return world | {
+        "H": -second,
+        "E": hbar**2 * mp.fsum(k_j**2 for k_j in k) / 2,
+        "c2": c[2],
+        "placej()": lambda j: q[(j - 1) % N],
+        "momentumj()": lambda j: p[j - 1],
+        "transfera()": lambda _: second,
+        "transfer()": lambda v: mp.fprod(v - hbar * k_j for k_j in k),
+        "chi()": lambda x: mp.polyval(c, x),
+        "Fright()": lambda x: minimal(run.right, x),
+        "Gleft()": lambda x: minimal(run.left, x),
+        "separated()": separated,
+        "kj()": lambda j: k[j - 1],
+        "deltaj()": lambda j: delta[j - 1],
+        "phasej()": phase,
+        "labelj()": lambda j: n[j - 1],
+        "Impart()": mp.im,
+        "Qa()": lambda a, x: number(symtba.ode(solved, exact(x), digits=3).points[0].Q[a - 1]),
     }
 
 

@@ -41,6 +41,7 @@ _MOMENTS = click.Option(["--order"], metavar="N", help="Highest order n of the m
 _THETA = click.Option(["--theta"], multiple=True, metavar="X...", help="Points, or a scan START:STOP:STEP.")
 _PLOT = click.Option(["--plot"], multiple=True, metavar="FILE", help="Draw a picture (.png, .pdf, .svg).")
 _JOBS = click.Option(["--jobs"], metavar="N", help="Processes for a scan.  [default: all cores, if it is long]")
+_LEVELS = click.Option(["--levels"], metavar="N", help="How many.  [default: 5]")
 _EXPLICIT = click.Option(["--explicit"], is_flag=True, help="Write S_n out in y.")
 
 # name -> (what it gives, an example, its own options)
@@ -93,12 +94,23 @@ _COMMANDS: dict[str, tuple[str, str, list[click.Option]]] = {
         "r=3 p2=-3 p3=0 --theta 0 --levels 3 --digits 30",
         [
             _THETA,
-            click.Option(["--levels"], metavar="N", help="How many.  [default: 5]"),
+            _LEVELS,
             click.Option(["--node"], metavar="A", help="The zeros of this Q_a.  [default: square-integrable]"),
             click.Option(["--first"], metavar="N", help="The number of the first level.  [default: 0]"),
             click.Option(
                 ["--exponent"], multiple=True, metavar="S", help="The levels with this Floquet exponent instead."
             ),
+            _digits(15),
+            _PLOT,
+        ],
+    ),
+    "toda": (
+        "The energies and charges of the periodic Toda chain.",
+        "r=2 hbar=1 Lambda=2 --levels 6",
+        [
+            _THETA,
+            _LEVELS,
+            click.Option(["--state"], metavar="N1,N2,...", help="One state instead, by its r labels."),
             _digits(15),
             _PLOT,
         ],
@@ -124,11 +136,11 @@ _TASKS = {
     "Derive formulas, and check them": ("wkb", "riccati", "derive", "check", "report"),
     "Periods, states and charges": ("periods", "bps", "instantons", "charges"),
     "Compute Q-functions and exponents": ("tba", "ode", "floquet"),
-    "Levels and large orders": ("spectrum", "borel"),
+    "Levels and large orders": ("spectrum", "toda", "borel"),
 }
 _TOPICS = (
     "TOPIC is curve, riccati, asymptotics, wronskians, integrals, systems, masses, tba, kernels, boundary, ceff, "
-    "growth, baxter, periods, zeros, bps or flavours."
+    "growth, baxter, periods, zeros, bps, toda or flavours."
 )
 
 

@@ -57,7 +57,7 @@ def plot(
     """Return the picture of a result, as a matplotlib figure.
 
     Args:
-        result: of tba, ode, floquet, periods, bps, spectrum, borel or check, or a scan.
+        result: of tba, ode, floquet, periods, bps, spectrum, toda, borel or check, or a scan.
         path: where to save it too; the suffix gives the format.
         only: for a scan, the name of the quantity to draw, such as "zeros". For the TBA, its panels: epsilon, L, log_Q
             or zeros.

@@ -178,7 +178,11 @@ class Selected(View[Any]):
             return table._replace(repeats=False)
 
         def shows_column(name: str) -> bool:
-            return self._shows_route(name) if name in self.view.routes else self.shows((*table.within, name))
+            return (
+                self._shows_route(name)
+                if name in self.view.routes
+                else self.shows((*table.within, *column_parts(name)))
+            )
 
         names = tuple(filter(shows_column, table.column_names))
         paths = tuple(filter(self.shows, table.row_paths))

@@ -33,7 +33,7 @@ def derive(
     """Derive some topics step by step, or all that apply to the equation.
 
     The topics are curve, riccati, asymptotics, wronskians, integrals, systems, masses, tba, kernels, boundary, ceff,
-    growth, baxter, periods, zeros, bps and flavours.
+    growth, baxter, periods, zeros, bps, toda and flavours.
 
     Args:
         equation: for a given r or for any; moduli may be symbols.

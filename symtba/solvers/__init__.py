@@ -9,6 +9,7 @@
 | `sheets/` | the periods, by quadrature on the curve |
 | `bps/` | the central charges of the BPS states, and the test of their TBA |
 | `levels/` | energy levels |
+| `toda/` | the states of the Toda chain, from `baxter/` |
 | `borel/` | the Pade approximant, and the large orders |
 
 `ode.py` chooses between the two routes through the ODE, and `series.py` runs the WKB recursion in balls.

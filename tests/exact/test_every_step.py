@@ -32,6 +32,7 @@ WORLDS = {
     "periods": worlds.periods_world,
     "zeros": worlds.zeros_world,
     "bps": worlds.bps_world,
+    "toda": worlds.toda_world,
     "flavours": worlds.flavours_world,
 }
 # Where a step needs other values of its variables than its topic's.
@@ -199,7 +200,7 @@ CASES = [
 @pytest.mark.parametrize("topic", TOPICS)
 @pytest.mark.parametrize(("r", "rank", "b"), CASES)
 def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
-    if b != "1" and topic in ("wronskians", "baxter", "periods", "zeros", "bps", "flavours"):
+    if b != "1" and topic in ("wronskians", "baxter", "periods", "zeros", "bps", "toda", "flavours"):
         assert topic not in derive(Mathieu(1, b=2)).topics
         return
     roots, coupling = (COMPLEX_ROOTS if topic == "zeros" else ROOTS)[rank], b.replace("any", "4/5")
@@ -209,6 +210,8 @@ def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
         if step.name in SMALL_Z:
             world = worlds.baxter_world(Mathieu(roots=roots), sp.Rational(SMALL_Z[step.name], rank + 1))
             world["x"] = world["sigmaj()"](1)
+        if step.name == "toda_weak":
+            world = worlds.toda_world(Mathieu(rank), "-6")
         if example := re.match(r"example_[A-Za-z]+_(\d)", step.name):
             world["moment()"] = partial(world["moment()"], s=mp.mpf(int(example[1])) / (rank + 1))
         for right in {step.right, step.right if step._short is None else step._short}:

@@ -19,7 +19,7 @@ from symtba.export.views.view import view_of
 
 RANKS = [1, *slowly(2, 3, 6, "any")]
 # Indices, variables and the moduli, which the display of chi brings in.
-LETTERS = re.compile(r"[adjklmnrsxyb]|aprime|thetaprime|ddy|[pcuM]\d+|P|[pc]a|detjk|farright")
+LETTERS = re.compile(r"[adjklmnrsxyb]|aprime|thetaprime|ddy|[pcuM]\d+|P|[pc]a|Impart|detjk|farright")
 # A name with a number, or with a shift, belongs to the family that a sentence has defined.
 FAMILIES = {r"lambda\d+": "lam", r"h\d+": "h", r"P\d+": "Pj", r"Du\d+": "ddu", r"D\d+": "Dm", "Szero|Sone|u": "Sn"}
 FAMILIES |= {"Yshift": "Ya", "Qnode|Qshift": "Qa", "Wstrips.*|Wpair|Wtriple|Wmixed": "Wronskian"}
@@ -91,7 +91,7 @@ def test_the_equations_inside_sentences_hold(topic):
         | world
         | ({"Lambdabar": 1} if topic in ("periods", "bps") else {})
     )
-    choices = {"s", "n", "m", "k", "a", "x", "z", "omega", "theta", "thetacut", "Theta", "Swhole"}
+    choices = {"s", "n", "m", "j", "k", "a", "x", "z", "omega", "theta", "thetacut", "Theta", "Swhole"}
     for step in derive(equation_for(topic, 2), topic).topics[topic]:
         for x in step.mentions:
             if isinstance(x, sp.Eq) and x.lhs.name not in {*choices, "Wcurve"}:

@@ -22,7 +22,12 @@ SCANS = {
     "wall": lambda: symtba.scan(symtba.bps, 1, u2="0:1:1/2", Lambda=1, order=0, digits=3),
     "zeros": lambda: symtba.scan(symtba.tba, 1, PN="-1:1:1", digits=3, order=1),
 }
-NAMES = ["bps", "borel", "chart", *slowly("tba", "ode", "floquet", "spectrum", "periods", "check", "wall", "zeros")]
+NAMES = [
+    "bps",
+    "borel",
+    "chart",
+    *slowly("tba", "ode", "floquet", "spectrum", "toda", "periods", "check", "wall", "zeros"),
+]
 
 
 @cache

@@ -32,6 +32,7 @@ from symtba.exact.derivation import (
     periods,
     recursion,
     systems,
+    toda,
     wronskians,
     zeros,
 )
@@ -71,6 +72,7 @@ TOPICS = {
     "periods": Topic("The quantum periods", periods.steps, ("equation",), ("curve",)),
     "zeros": Topic("The TBA with zeros", zeros.steps, _TBA),
     "bps": Topic("BPS states and the TBA at fixed moduli of the curve", bps.steps, (*_Y, "curve")),
+    "toda": Topic("The Toda chain", toda.steps),
     "flavours": Topic("Flavours", flavours.steps),
 }
 # The steps use these themselves.

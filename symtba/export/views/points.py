@@ -19,6 +19,7 @@ from symtba.export.views.view import R, View, view_of
 from symtba.number.agreement import logarithm_shown
 
 _ENOUGH_FOR_A_RANGE = 3
+NEAR_A_TIE = "the digits hold, but two levels are so near a tie that their order could not be decided"
 
 
 class Point(Protocol):
@@ -35,8 +36,8 @@ class PointView(View[R]):
     if_estimated: ClassVar[str] = ""  # what to say of errors that are not proved, for the kinds that may have such
     if_open: ClassVar[str] = ""  # what to say of points whose labels are open, for the kinds that have labels
     logarithms: ClassVar[tuple[str, ...]] = ()  # attributes that can leave a double's range; a table adds their logs
-    context = "theta", "proved", "labels_open"
-    row_keys = ("theta",)
+    context: tuple[str, ...] = "theta", "proved", "labels_open"
+    row_keys: tuple[str, ...] = ("theta",)
 
     @classmethod
     def tables(cls, points: Sequence[Any]) -> Iterator[Table]:
@@ -112,7 +113,7 @@ class PointsView(View[R]):
 
     point_view: ClassVar[type[PointView]]
     context: tuple[str, ...] = ("digits", *PointView.context)
-    containers = ("points",)
+    containers: tuple[str, ...] = ("points",)
     row_keys: tuple[str, ...] = PointView.row_keys
 
     @property

@@ -13,7 +13,7 @@ from symtba.export.blocks import Block, Formula, Prose
 from symtba.export.pictures import Sweep, smoothed
 from symtba.export.tree import Tree
 from symtba.export.views.equation import short_setting
-from symtba.export.views.points import PointsView, PointView, surroundings, theta_axis
+from symtba.export.views.points import NEAR_A_TIE, PointsView, PointView, surroundings, theta_axis
 from symtba.numeric.spectrum import Spectrum, SpectrumPoint, spectrum
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class SpectrumPointView(PointView[SpectrumPoint]):
     columns: ClassVar = {"n": {"levels": nt.level_at, "PN": nt.PN_at, "u": nt.uN_at}}
     captions: ClassVar = {"n": "The levels, as {}."}
     if_estimated = "An error that is not marked as proved is estimated, and so is the count of the levels."
-    if_open = "the digits hold, but two levels are so near a tie that their order could not be decided"
+    if_open = NEAR_A_TIE
 
 
 class SpectrumView(PointsView[Spectrum]):

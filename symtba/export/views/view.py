@@ -50,6 +50,8 @@ _VIEWS = {
     "Subdominant": "solutions.SubdominantView",
     "TBAPoint": "tba.TBAPointView",
     "TBASolution": "tba.TBAView",
+    "Toda": "toda.TodaView",
+    "TodaPoint": "toda.TodaPointView",
     "Voros": "voros.VorosView",
     "WKBSeries": "wkb.WKBView",
 }
