@@ -9,7 +9,7 @@ import symtba
 
 FOLDER = Path(__file__).parent
 TOPICS = "curve riccati asymptotics wronskians integrals systems masses tba kernels boundary ceff growth baxter periods"
-TOPICS += " zeros bps"
+TOPICS += " zeros bps toda"
 
 
 def table(r: int | str) -> str:
