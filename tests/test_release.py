@@ -14,6 +14,7 @@ import symtba
 FOLDER = ROOT / "tests" / "release"
 RELEASES = "0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0"
 MARKED_LATER = r"q_integral|flavour_Q_1|(ceff_)?h(_\d+)?|C(_\d+)?"  # up to 0.5.0 these lacked their mark as quoted
+ADDED_LATER = r"toda_\w+|flavour_log_Q"  # quoted steps that no release up to 0.5.0 had
 COMMANDS, RESULTS = (
     {(x, key): tree for x in RELEASES for key, tree in json.loads((FOLDER / x / f"{name}.json").read_text()).items()}
     for name in ("commands", "results")
@@ -52,7 +53,7 @@ def assert_kept(old, new, key=None):
         for pair in zip(old, [step for step in new if step["name"] in names], strict=True):
             assert_kept(*pair)
     elif key == "quoted":  # and what was quoted may now be derived
-        assert {name for name in new if not re.fullmatch(MARKED_LATER, name)} <= set(old)
+        assert {name for name in new if not re.fullmatch(f"{MARKED_LATER}|{ADDED_LATER}", name)} <= set(old)
     elif key == "notes":  # their wording is for people
         assert bool(new) >= bool(old) and all(isinstance(note, str) for note in new)
     elif key == "text":  # so is that of a step's sentence

@@ -1,8 +1,8 @@
 """The routes side by side: the exported WKB formulas, a second recursion, the TBA, and the ODE in two ways.
 
 `samples.py` finds numbers for the symbols. `coefficients.py`, `points.py`, `leading.py` and `far.py` each make one kind
-of row, and `flavours.py` those for an equation with flavours. `series.py` makes the rows for the terms S_n, and
-`rows.py` judges a row.
+of row. `flavours.py` makes those for an equation with flavours, with the help of `fit.py`, and `one_flavour.py` those
+for its closed Q-system and TBA. `series.py` makes the rows for the terms S_n, and `rows.py` judges a row.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ import sympy as sp
 
 from symtba import limits
 from symtba.balls.precision import isolated
-from symtba.check import flavours, leading
+from symtba.check import flavours, leading, one_flavour
 from symtba.check.coefficients import Exported, Formulas, at_sample, central_charge_row, coefficient_rows, operator_rows
 from symtba.check.far import far_row
 from symtba.check.points import Point
@@ -131,9 +131,8 @@ class Plan:
             at_sample(series, sample) for series in exported[: inputs.r] if holds_for_Q(sample.equation, series.node)
         ]
         if inputs.masses:
-            rows = [row for x in self.thetas for row in flavours.point_rows(inputs, x, self.digits)]
             last_rows, far = flavours.far_rows(at_nodes, inputs, self.digits)
-            notes = [flavours.NO_TBA]
+            rows, notes = self._with_flavours(at_nodes[0], inputs)
         else:
             rows, notes = self._without_flavours(at_nodes, inputs)
             last, far = far_row(at_nodes[0], inputs, self.digits)
@@ -152,6 +151,17 @@ class Plan:
             "show."
         )
         return Check(self.equation, self.digits, self.order, (*rows, *last_rows), tuple(notes), far)
+
+    def _with_flavours(self, series: Exported, inputs: Inputs) -> tuple[list[Row], list[str]]:
+        """Return all rows but the last ones, and the notes on the routes that are left out."""
+        digits, equation = self.digits, series.equation
+        rows = [row for x in self.thetas for row in flavours.point_rows(inputs, x, digits)]
+        tba = one_flavour.ByTBA(notes=[flavours.NO_TBA])
+        if len(inputs.masses) == 1:
+            rows += [row for x in self.thetas for row in one_flavour.system_rows(equation, inputs, x, digits)]
+            tba = one_flavour.by_tba(equation, inputs, self.thetas, digits, self.order)
+        of_coefficients, notes = flavours.coefficient_rows(series, inputs, digits, tba.moments)
+        return [*rows, *tba.rows, *of_coefficients], [*tba.notes, *notes]
 
     def _without_flavours(self, at_nodes: list[Exported], inputs: Inputs) -> tuple[list[Row], list[str]]:
         """Return all rows but the last, and the notes on the routes that are left out."""

@@ -1,6 +1,6 @@
-"""The rows for an equation with flavours. There is no TBA, so Baxter's equation tests the series and itself."""
+"""The rows for an equation with flavours. Baxter's equation tests the series and itself."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -8,30 +8,23 @@ import sympy as sp
 from flint import acb
 
 from symtba.balls.precision import bits_for, precision
-from symtba.check.coefficients import Exported
+from symtba.check.coefficients import Exported, coefficient_row
 from symtba.check.far import FarPoint
+from symtba.check.fit import fitted
 from symtba.check.rows import Row, row
+from symtba.errors import ConvergenceError
 from symtba.exact import notation as nt
 from symtba.exact.flavours import holds_for_epsilon
 from symtba.exact.integrals import mass_factor, node_factor
-from symtba.number import rounded
+from symtba.number import Number, rounded
 from symtba.number.agreement import logarithm
 from symtba.numeric.arguments import evaluate
 from symtba.solvers.baxter.cost import estimated_seconds
-from symtba.solvers.baxter.monodromy import Monodromy, to_digits
+from symtba.solvers.baxter.monodromy import Monodromy, q_values, to_digits
 from symtba.solvers.inputs import Inputs, Theta
 
-NO_TBA = "No TBA is known for flavours, so Baxter's equation alone checks the WKB series."
+NO_TBA = "We have a TBA only for one flavour, so Baxter's equation alone checks the WKB series."
 _SPARE_DIGITS = 10  # for what may cancel between the two terms of the Q-system
-
-
-def _q_functions(inputs: Inputs, theta: Theta, digits: int, count: int) -> list[acb]:
-    """Return Q_0..Q_count."""
-
-    def read(run: Monodromy) -> list[acb]:
-        return [*map(run.Q, range(1, count + 1))]
-
-    return [acb(1), *to_digits(inputs, theta, digits, read, guarded=False)]
 
 
 def point_rows(inputs: Inputs, theta: Theta, digits: int) -> Iterator[Row]:
@@ -44,7 +37,7 @@ def point_rows(inputs: Inputs, theta: Theta, digits: int) -> Iterator[Row]:
     *Q, by_exponents, T_N, by_product = acb(1), *to_digits(inputs, theta, sharp, read, guarded=False, floor=1)
     Q.append(by_product)
     points = x + sp.I * sp.pi / inputs.n, x - sp.I * sp.pi / inputs.n
-    above, below = (_q_functions(inputs, Theta(point), sharp, N - 1) for point in points)
+    above, below = (q_values(inputs, Theta(point), sharp, N - 1) for point in points)
     for a in range(1, N):
         with precision(bits_for(sharp) + 64):
             sides = {"formula": Q[a] ** 2 + Q[a + 1] * Q[a - 1], "floquet": above[a] * below[a]}
@@ -56,6 +49,25 @@ def point_rows(inputs: Inputs, theta: Theta, digits: int) -> Iterator[Row]:
     yield row(f"T_{N}({x})", nt.T_at(N, x), digits, traces)
 
 
+def coefficient_rows(
+    series: Exported, inputs: Inputs, digits: int, moments: Mapping[int, Number]
+) -> tuple[list[Row], list[str]]:
+    """Return a row for each q_1^(n), with a fit to log Q_1 and with the TBA's moment, and a note if there is no fit."""
+    try:
+        by_fit, notes = fitted(inputs, digits, series.order), []
+    except ConvergenceError as error:
+        by_fit, notes = {}, [f"The fit of the q_1^(n) is left out, because {error}."]
+    rows = []
+    for n in sorted(by_fit.keys() | moments.keys()):
+        routes = {"wkb": evaluate(series.q[n], digits + 1)}
+        if by_fit:
+            routes["fit"] = rounded(by_fit[n], digits + 1, floor=1)
+        if n in moments:
+            routes["tba"] = moments[n]
+        rows.append(coefficient_row(("q", 1, n), digits, routes))
+    return rows, notes
+
+
 def _in_epsilon(k: int, a: int, N: sp.Expr) -> sp.Expr:
     """Return m_a^(k)/q_1^(k)."""
     return node_factor(k, a, N) * mass_factor(k, N, sp.S.One)
@@ -65,7 +77,7 @@ def far_rows(exported: Sequence[Exported], inputs: Inputs, digits: int) -> tuple
     """Return a row for each series that `wkb` exports at these nodes, and their theta."""
     far, n = FarPoint(exported[0], inputs, digits), inputs.n
     far.require_affordable(estimated_seconds(inputs, far.theta, far.digits))
-    x, Q = far.theta.exact, _q_functions(inputs, far.theta, far.digits + 2, int(sp.ceiling(n)))
+    x, Q = far.theta.exact, q_values(inputs, far.theta, far.digits + 2, int(sp.ceiling(n)))
 
     def compared(quantity: str, label: sp.Expr, total: acb, function: acb) -> Row:
         needed = far.digits_for(total)

@@ -17,7 +17,7 @@ class Row:
     Attributes:
         quantity: its name, such as "q_1^(2)" or "log Q_1(0)".
         routes: its value by each route. These are "formula", "wkb", "recursion", "operators", "kernel", "tba", "ode",
-            "floquet" and "substitution".
+            "floquet", "fit" and "substitution".
         digits_agreed: the digits on which all routes agree, counted from max(1, |value|). Their errors count against
             this.
         digits_required: the digits that the row needs to pass.

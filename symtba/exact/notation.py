@@ -8,6 +8,7 @@ from symtba import limits
 SPELLINGS: dict[str, tuple[str, str]] = {}
 SYMBOL_SPELLINGS: dict[str, tuple[str, str]] = {}
 _BARE: dict[sp.FunctionClass, sp.FunctionClass] = {}
+_SIGNS = {1: ("plus", "+"), -1: ("minus", "-")}
 
 
 def _function(name: str, text: str, latex: str) -> sp.FunctionClass:
@@ -24,8 +25,16 @@ def _at_theta(name: str, text: str, latex: str) -> sp.FunctionClass:
 
 def _sides(name: str, text: str, latex: str) -> dict[int, sp.FunctionClass]:
     """Make a function for each end of the line, with its sign in place of #."""
-    signs = {1: ("plus", "+"), -1: ("minus", "-")}
-    return {i: _function(name + word, text.replace("#", x), latex.replace("#", x)) for i, (word, x) in signs.items()}
+    return {i: _function(name + word, text.replace("#", x), latex.replace("#", x)) for i, (word, x) in _SIGNS.items()}
+
+
+def _pairs_of_sides(name: str, text: str, latex: str) -> dict[tuple[int, int], sp.FunctionClass]:
+    """Make a function for each pair of signs, with these in place of ##."""
+    functions = {}
+    for first, (word, x) in _SIGNS.items():
+        for second, f in _sides(name + word, text.replace("#", x, 1), latex.replace("#", x, 1)).items():
+            functions[first, second] = f
+    return functions
 
 
 def _symbol(name: str, text: str, latex: str) -> sp.Symbol:
@@ -180,6 +189,20 @@ G_of = _function("Gleft", "G({0})", "G(<0>)")
 phi_of = _function("phipure", "phi({0})", r"\phi(<0>)")
 chi_eff = _function("chieff", "chi_eff({0})", r"\chi_{\mathrm{eff}}(<0>)")
 c_tilde = _function("ctilde", "c~_{0}", r"\tilde{c}_{<0>}")
+R_at = _function("Ra", "R_{0}({1})", "R_{<0>}(<1>)")
+R_shifted = _function("Rshift", "R_{0}^[{1}]", "R_{<0>}^{[<1>]}")
+Q_hat = _function("Qhat", "Qhat_{0}^[{1}]", r"\hat{Q}_{<0>}^{[<1>]}")
+eta_mirror = _function("etamirror", "eta~_{0}", r"\tilde{\eta}_{<0>}")
+Y_side = _sides("Yside", "Y_{0}^#({1})", "Y_{<0>}^{#}(<1>)")
+L_side = _sides("Lside", "L_{0}^#({1})", "L_{<0>}^{#}(<1>)")
+epsilon_side = _sides("epsside", "eps_{0}^#({1})", r"\varepsilon_{<0>}^{#}(<1>)")
+QR_side = _sides("QRside", "(Q*R)_{0}^#({1})", "(QR)_{<0>}^{#}(<1>)")
+phi_sides = _pairs_of_sides("phi", "phi_({0},{1})^##({2})", r"\phi_{<0>,<1>}^{##}(<2>)")
+phi_tilde_sides = _pairs_of_sides("phitilde", "phi~_({0},{1})^##({2})", r"\tilde{\phi}_{<0>,<1>}^{##}(<2>)")
+m_TBA = _symbol("mTBA", "m_TBA", r"m_{\mathrm{TBA}}")
+K_of = _function("Kflavour", "K({0})", "K(<0>)")
+v_k = _function("vk", "v_{0}", "v_{<0>}")
+A_v = _function("Avk", "(A*v)_{0}", "(Av)_{<0>}")
 q_j = _function("placej", "q_{0}", "q_{<0>}")
 p_j = _function("momentumj", "p_{0}", "p_{<0>}")
 k_j = _function("kj", "k_{0}", "k_{<0>}")

@@ -75,7 +75,7 @@ def subdominant(
     >>> y = sp.Symbol("y")
     >>> psi = sp.Function("psi")(y)
     >>> print(subdominant(psi.diff(y, 2) - y * psi, sp.oo, [0, 1]).psi[1][0])  # Ai(1)/Ai(0)
-    0.3810752835764112
+    0.3810752835764114
     """
     digits = whole(digits, "digits", 1, limits.DIGITS)
     equation, operator = own_equation("subdominant", ode, func, subs, digits)

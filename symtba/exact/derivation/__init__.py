@@ -29,6 +29,8 @@ from symtba.exact.derivation import (
     integrals,
     kernels,
     large_order,
+    mirror,
+    one_flavour,
     periods,
     recursion,
     systems,
@@ -52,6 +54,13 @@ class Topic(NamedTuple):
     gives: tuple[str, ...] = ()
 
 
+def _flavour_steps(equation: Mathieu) -> Lines:
+    yield from flavours.steps(equation)
+    if len(equation.masses) == 1:
+        yield from mirror.steps(equation)
+        yield from one_flavour.steps(equation)
+
+
 _Q = "equation", "Q"
 _Y = *_Q, "shifts", "Y"
 _TBA = *_Y, "pseudoenergies", "expansion", "TBA"
@@ -73,7 +82,7 @@ TOPICS = {
     "zeros": Topic("The TBA with zeros", zeros.steps, _TBA),
     "bps": Topic("BPS states and the TBA at fixed moduli of the curve", bps.steps, (*_Y, "curve")),
     "toda": Topic("The Toda chain", toda.steps),
-    "flavours": Topic("Flavours", flavours.steps),
+    "flavours": Topic("Flavours", _flavour_steps),
 }
 # The steps use these themselves.
 LETTERS = *"adjklnpsxzAG", "sigma", "ceff", "ddy", "aprime", "thetaprime", "incidence", "nu", "kappa"

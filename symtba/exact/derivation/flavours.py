@@ -20,7 +20,7 @@ _CREDIT = (
     "(arXiv:2208.14031). What follows is derived here for any rank, except where it is marked."
 )
 _SHOWN_COEFFICIENTS = 2, 3
-_FROM_ABOVE = z * M_of(x + HALF) * F_of(x + 1)  # in Baxter's equation
+FROM_ABOVE = z * M_of(x + HALF) * F_of(x + 1)  # in Baxter's equation
 
 
 def _over_flavours(factor: sp.Expr, Nf: int) -> sp.Expr:
@@ -87,7 +87,7 @@ def _baxter(N: sp.Expr, Nf: int) -> sp.Expr:
 def _baxter_steps(equation: Mathieu) -> Lines:
     N, Nf, n = sp.S(equation.N), len(equation.masses), effective_order(equation)
     parameter = sp.exp(2 * n * theta) / 4
-    from_above, right = _FROM_ABOVE, F_of(x - 1) + _FROM_ABOVE
+    from_above, right = FROM_ABOVE, F_of(x - 1) + FROM_ABOVE
     prove("this is Baxter's equation", sp.expand(right.subs(z, parameter) - _baxter(N, Nf)))
     yield say(f"{_CREDIT} The instanton parameter is")
     yield step("flavour_z", z, parameter)
@@ -113,13 +113,18 @@ def _baxter_steps(equation: Mathieu) -> Lines:
     yield quoted(step("flavour_exponents", nt.wronskian(x), wronskian_by_its_zeros(k, N)))
 
 
+def eta(Nf: int) -> sp.Expr:
+    """Return the ratio of the two solutions at the exponent k."""
+    gammas = _over_flavours(sp.sqrt(2 * sp.pi) / sp.gamma(HALF + sigma_j(k) + M_j(j)), Nf)
+    return z ** (s - sigma_j(k)) * G_of(-sigma_j(k)) / F_of(sigma_j(k)) * gammas
+
+
 def _system_steps(equation: Mathieu) -> Lines:
     N, Nf, n = sp.S(equation.N), len(equation.masses), effective_order(equation)
     yield say("The masses shift the centre of the roots by")
     yield step("flavour_s", s, sp.Sum(M_j(j), (j, 1, Nf)) / (2 * n))
-    gammas = _over_flavours(sp.sqrt(2 * sp.pi) / sp.gamma(HALF + sigma_j(k) + M_j(j)), Nf)
     yield say("At an exponent the two solutions are proportional. We normalise their ratio as")
-    yield step("flavour_eta", eta_j(k), z ** (s - sigma_j(k)) * G_of(-sigma_j(k)) / F_of(sigma_j(k)) * gammas)
+    yield step("flavour_eta", eta_j(k), eta(Nf))
 
     Q_1 = sp.Sum(floquet_weight(k, N), (k, 1, N))
     yield say("As without flavours, the first Q-function is then")
@@ -145,7 +150,7 @@ def _system_steps(equation: Mathieu) -> Lines:
 
 def _confirm_substitution(substitution: sp.Expr, sides: sp.Expr, Nf: int) -> None:
     """Put F into Baxter's equation, whose two sides must then have the ratio `sides`."""
-    baxter = (F_of(x - 1) + _FROM_ABOVE) / (chi(x) * F_of(x))
+    baxter = (F_of(x - 1) + FROM_ABOVE) / (chi(x) * F_of(x))
     baxter = baxter.replace(F_of, sp.Lambda(x, substitution)).replace(M_of, lambda w: _over_flavours(w + M_j(j), Nf))
     confirm("the masses drop out", *(side.replace(sp.Product, _written_out) for side in (sides, baxter)))
 
@@ -166,11 +171,10 @@ def _effective_steps(equation: Mathieu) -> Lines:
     pure = sp.sqrt(z) * (_phi(x - 1) + _phi(x + 1))
     chi_eff = chi(x) * _over_flavours(ratio, Nf)
     _confirm_substitution(substitution, pure / (chi_eff * _phi(x)), Nf)
-    text = (
-        "So the Q-system does not close on the functions with {}, and we know of no TBA for it. The WKB series is "
-        "nevertheless that of a pure equation. To see this, define {} by"
-    )
-    yield say(text, a <= N - 1, _phi(x))
+    yield say("So this Q-system does not close on the functions with {}.", a <= N - 1)
+    if Nf > 1:
+        yield say("We have a TBA only for one flavour. For SU(2), the authors cited above give one for two as well.")
+    yield say("The WKB series is nevertheless that of a pure equation. To see this, define {} by", _phi(x))
     yield step("flavour_substitution", F_of(x), substitution)
     yield say("This function obeys Baxter's equation without flavours,")
     yield step("flavour_pure", nt.chi_eff(x) * _phi(x), pure, relation="==")

@@ -70,9 +70,15 @@ def first_row() -> sp.Expr:
 
 
 @cache
+def elementary_residue() -> sp.Lambda:
+    """Return the coefficient of e^(-n theta) in K_j."""
+    return sp.Lambda(n, large_theta_term(_ELEMENTARY(j)))
+
+
+@cache
 def elementary_kernel() -> sp.Expr:
     """Return K_j. Its residues obey a recurrence of three terms, so their series sums to one fraction."""
-    residue = sp.Lambda(n, large_theta_term(_ELEMENTARY(j)))
+    residue = elementary_residue()
     trace = residue(2) / residue(1)
     trace = sp.expand_trig(trace.subs(j, x * ANY_N / sp.pi)).subs(x, sp.pi * j / ANY_N)
     prove("the residues obey a recurrence", residue(0), residue(n + 1) + residue(n - 1) - trace * residue(n))

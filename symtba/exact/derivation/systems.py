@@ -13,7 +13,7 @@ from symtba.exact.integrals import leading, mass_factor, potential_integral
 from symtba.exact.notation import Q_shifted as Q
 from symtba.exact.notation import Y_shifted as Y
 
-_CONFIRMED_NODES = 1, 2, 3
+CONFIRMED_NODES = 1, 2, 3
 _OTHER_L = nt.L_at(nt.a_prime, nt.theta_prime)
 
 
@@ -33,7 +33,8 @@ class Jacobi(NamedTuple):
         return self.outer / self.sides
 
 
-def _entry_shift(size: Index, row: Index, column: Index, al: sp.Expr) -> sp.Expr:
+def entry_shift(size: Index, row: Index, column: Index, al: sp.Expr) -> sp.Expr:
+    """Return the shift of Q_1 at this place in the determinant."""
     middle = (sp.S(size) + 1) / 2
     return sp.expand((1 + al) * (row - middle) + (1 - al) * (column - middle))
 
@@ -42,7 +43,7 @@ def jacobi(al: sp.Expr) -> Jacobi:
     """Return Jacobi's identity for the determinant of size a + 1, with each minor recognised as a Q-function."""
 
     def minor(size: sp.Expr, row: int, column: int) -> sp.Expr:
-        offset = sp.expand(_entry_shift(a + 1, j + row, k + column, al) - _entry_shift(size, j, k, al))
+        offset = sp.expand(entry_shift(a + 1, j + row, k + column, al) - entry_shift(size, j, k, al))
         prove("a minor is a shifted determinant", offset.diff(j), offset.diff(k), offset.diff(a))
         return Q(size, offset)
 
@@ -82,7 +83,7 @@ def determinant(entry: sp.Expr, size: int) -> sp.Expr:
 
 def confirm_determinants(system: sp.Expr, Q_a: Callable[[int], sp.Expr]) -> None:
     """Put each Q_a, as a function of Q_1, into a Q-system that has all its terms on one side."""
-    for node in _CONFIRMED_NODES:
+    for node in CONFIRMED_NODES:
         in_Q_1 = system.subs(a, node).replace(Q, lambda i, by: moved(Q_a(int(i)), 0, by))
         confirm("the determinants obey the Q-system", in_Q_1, sp.S.Zero)
 
@@ -97,7 +98,7 @@ def system_steps(equation: Mathieu) -> Lines:
         "{} have the entry"
     )
     yield say(text, Q(a, x), nt.Q_at(a, theta + sp.I * sp.pi * x / N), Q(a, 0), j, k)
-    entry = Q(1, _entry_shift(a, j, k, al))
+    entry = Q(1, entry_shift(a, j, k, al))
     yield quoted(step("entries", sp.Symbol("D_jk"), entry))
 
     system = jacobi(al)

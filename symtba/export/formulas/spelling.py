@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from symtba.equation import y
 from symtba.exact import notation
 
-_SHIFTED = notation.Q_shifted, notation.Y_shifted, notation.Z_shifted
+_SHIFTED = notation.Q_shifted, notation.Y_shifted, notation.Z_shifted, notation.R_shifted, notation.Q_hat
 
 
 def _greek_names() -> dict[str, tuple[str, str]]:
@@ -89,7 +89,7 @@ def likely_own(formula: sp.Basic) -> frozenset[str]:
 
 
 def _with_shift(call: sp.Expr, template: str, arguments: list[str]) -> tuple[str, list[str]]:
-    """Give the shift of a Q, Y or Z its sign, or leave it out if it is zero."""
+    """Give the shift of a function its sign, or leave it out if it is zero."""
     if call.func not in _SHIFTED:
         return template, arguments
     node, shift = arguments

@@ -34,6 +34,7 @@ _ROUTES = {
     "tba": "TBA",
     "ode": "ODE",
     "floquet": "Floquet",
+    "fit": "fit",
     "substitution": "substitution",
 }
 _EXACT = "WKB", "recursion", "operators"  # a row that has two of these passes only if their formulas are equal
@@ -46,9 +47,10 @@ _IN_A_CAPTION = {
     "tba": Prose("the TBA"),
     "ode": Prose("the ODE"),
     "floquet": Prose("Baxter's equation"),
+    "fit": Prose("a fit to the exact Q-function"),
     "substitution": Prose("substitution"),
 }
-_AT_A_POINT = nt.Q_at, nt.T_at, nt.Y_at, nt.epsilon_at
+_AT_A_POINT = nt.Q_at, nt.T_at, nt.Y_at, nt.epsilon_at, *nt.epsilon_side.values(), *nt.QR_side.values()
 _KEYS = "quantity", "routes", "digits_agreed", "digits_required", "passed"
 
 

@@ -78,7 +78,7 @@ class DerivationView(View[Derivation]):
             for name in sorted(names - _KNOWN - {ALPHA.name, nt.V.name}):
                 if not re.fullmatch(r"(p|u|c|h|lambda)\d+|.*\)", name):
                     yield from (x._replace(about=about) for x in _explanations(name, steps))
-            yield from _of_the_paper(steps)
+            yield from _of_the_paper(steps, len(self.result.equation.masses))
 
     def data(self) -> Tree:
         topics = {topic: [*map(_record, steps)] for topic, steps in self.result.topics.items()}
@@ -123,14 +123,15 @@ _VARIABLES = "s", "x"  # these need no words, unless they stand for something
 _NUMBERED = {nt.h.name: r"h\d+", nt.root.name: r"lambda\d+"}  # at a given r they are plain symbols
 
 
-def _of_the_paper(steps: Sequence[Step]) -> Iterator[Definition]:
+def _of_the_paper(steps: Sequence[Step], Nf: int) -> Iterator[Definition]:
     sides = (side for step in steps for side in (_formula(step).right, step.left if step.relation == "==" else None))
     used = names_used(sides)
     for symbol, meaning in _MEANINGS.items():
         pattern = _NUMBERED.get(symbol.name, "") + f"|{symbol.name}"
         if names := frozenset(name for name in used if re.fullmatch(pattern, name)):
             others = (step for step in steps if step.relation == "==" or getattr(step.left, "name", "") not in names)
-            words = Prose(f"{{}} is {meaning.text}.", (symbol, *meaning.mentions))
+            order = {ANY_R + 1: ANY_R + 1 - sp.Rational(Nf, 2)}  # which sets the unit of a shift
+            words = Prose(f"{{}} is {meaning.text}.", (symbol, *(x.xreplace(order) for x in meaning.mentions)))
             yield Definition(names, words, tuple((step.name,) for step in others))
 
 

@@ -19,6 +19,7 @@ QUANTITIES = {
     "Y": Prose("the Y-functions"),
     "Q": Prose("the Q-functions"),
     "Q_system": Prose("the two sides of the Q-system"),
+    "QR_system": Prose("the two sides of the closed Q-system"),
     "T": Prose("the traces of the monodromy"),
 }
 

@@ -47,3 +47,21 @@ class Point(Protocol):
     def ball(self) -> acb: ...
 
     def real_exponential(self, k: int) -> bool: ...
+
+
+class BallPoint:
+    """A theta that is a ball without a radius."""
+
+    def __init__(self, theta: acb) -> None:
+        self.theta, self.rough = theta, complex(theta)
+
+    @property
+    def exact(self) -> sp.Expr:
+        """Return it for a message."""
+        return sp.N(self.rough, 4)
+
+    def ball(self) -> acb:
+        return self.theta
+
+    def real_exponential(self, k: int) -> bool:
+        return False

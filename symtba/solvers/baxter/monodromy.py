@@ -158,10 +158,10 @@ class Monodromy(Generic[_M]):
         return acb(Q.real) if self.inputs.real_Q(a) and self.log_L.imag.is_zero() else Q
 
     def shifted(self, k: int) -> "Monodromy":
-        """Return the run at theta + i pi k/N. It has the same z, so only the eta_i change."""
+        """Return the run at theta + i pi k/n. It has the same z, so only the eta_i change."""
         eta, run = self.eta, copy(self)
         run.log_L = self.log_L + acb(0, k * arb.pi())
-        run.eta = [x * (-2 * k * sigma).exp_pi_i() for x, sigma in zip(eta, self.sigma)]
+        run.eta = [x * (2 * k * (self.s - sigma)).exp_pi_i() for x, sigma in zip(eta, self.sigma)]
         run._basis = run._newton_basis()
         return run
 
@@ -285,6 +285,15 @@ def to_digits(
     bits = first_bits(inputs, theta, digits)
     values, _ = converged(inputs, theta, bits, read, shortfall, seconds=seconds, guarded=guarded)
     return values
+
+
+def q_values(inputs: Moduli, theta: Point, digits: int, count: int) -> list[acb]:
+    """Return Q_0..Q_count for a check, which needs no guard."""
+
+    def read(run: Monodromy) -> list[acb]:
+        return [*map(run.Q, range(1, count + 1))]
+
+    return [acb(1), *to_digits(inputs, theta, digits, read, guarded=False)]
 
 
 def q_functions(inputs: Moduli, theta: Point, digits: int, *, seconds: float, guarded: bool) -> Sequence[acb]:

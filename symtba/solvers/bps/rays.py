@@ -6,12 +6,12 @@ For the state (a, k) it is Y_a of the equation with c_b = w_b/hbar^b, at e^theta
 from collections.abc import Sequence
 from math import log
 
-import sympy as sp
 from flint import acb, arb
 
 from symtba.balls.enclosures import log_off_the_cut
 from symtba.balls.precision import bits_for, missing_digits, precision
 from symtba.exact.bps import State
+from symtba.solvers.baxter.arguments import BallPoint
 from symtba.solvers.baxter.cost import estimated_seconds, first_bits
 from symtba.solvers.baxter.monodromy import Monodromy, converged
 from symtba.solvers.sheets.curve import Curve
@@ -41,24 +41,6 @@ class _ModuliOnRay:
         return False
 
 
-class _Point:
-    """A theta that is a ball without a radius."""
-
-    def __init__(self, theta: acb) -> None:
-        self.theta, self.rough = theta, complex(theta)
-
-    @property
-    def exact(self) -> sp.Expr:
-        """Return it for a message."""
-        return sp.N(self.rough, 4)
-
-    def ball(self) -> acb:
-        return self.theta
-
-    def real_exponential(self, k: int) -> bool:
-        return False
-
-
 class Ray:
     """On a state's ray the leading term Z/hbar of its pseudoenergy is positive. A point of it has Z/hbar = e^x."""
 
@@ -71,8 +53,8 @@ class Ray:
         """Return the x at which |hbar| has this size."""
         return (abs(self.Z) / size).log()
 
-    def _arguments(self, theta: acb) -> tuple[_ModuliOnRay, _Point]:
-        return _ModuliOnRay(self.curve, self.state.k, theta), _Point(theta)
+    def _arguments(self, theta: acb) -> tuple[_ModuliOnRay, BallPoint]:
+        return _ModuliOnRay(self.curve, self.state.k, theta), BallPoint(theta)
 
     def seconds(self, x: float, digits: float) -> float:
         with precision(64):

@@ -4,27 +4,26 @@
 
     Z_g^(n+1) = -(i/pi) sum_h <g, h> int L_h hbar'^-n dx,      for odd n.
 
-Each L = log(1 + Y) is taken on the ray of its own state h. The rule is the trapezoid's in t, with x = t - e^(knee - t),
-so that the integrands fall double exponentially at both ends. Where another ray comes near, so does the kernel's
-pole, and its residue corrects the sum. The cost therefore does not grow as the margin shrinks.
+Each L = log(1 + Y) is taken on the ray of its own state h. Where another ray comes near, so does the
+kernel's pole, and its residue corrects the trapezoid's sum. The cost therefore does not grow as the margin shrinks.
 """
 
 from collections.abc import Sequence
 from functools import cache
-from math import ceil, cos, exp, floor, log, pi
+from math import ceil, cos, exp, floor, log
 from typing import NamedTuple
 
 from flint import acb, arb
 from scipy.special import lambertw
 
-from symtba.balls.precision import missing_digits, working_bits
+from symtba.balls.precision import missing_digits
 from symtba.errors import ConvergenceError
 from symtba.progress import advance
 from symtba.solvers.bps.charges import Pairing, mirror_image
 from symtba.solvers.bps.rays import Ray
+from symtba.solvers.trapezoid import Rule, step_for, with_error
 
 _STRIP = 1.0  # L is about analytic up to this distance from its ray; nearer poles of the kernel get their residues
-_CAUTION = 1.5  # halving the step squares the error, and the estimate counts only on this power
 _MOST_HALVINGS = 3
 
 
@@ -33,30 +32,11 @@ class Integrals(NamedTuple):
     epsilon: list[acb]
 
 
-class Rule(NamedTuple):
-    step: float
-    knee: float
-    first: int
-    last: int
-
-    def x(self, t: float) -> arb:
-        return t - (self.knee - arb(t)).exp()
-
-    def slope(self, t: float) -> arb:
-        return 1 + (self.knee - arb(t)).exp()
-
-    def t(self, x: acb) -> acb:
-        return x + (self.knee - x).exp().lambertw()
-
-    def halved(self) -> "Rule":
-        return Rule(self.step / 2, self.knee, 2 * self.first - 1, 2 * self.last + 1)
-
-
 def first_rule(digits: int, order: int, places: Sequence[float]) -> Rule:
     """Choose it for the moments up to hbar^order, and for the pseudoenergies at these x."""
     D, n = (digits + 3) * log(10), max(order - 1, 1)
     knee = floor(min([0, *(x - 1 for x in places)]))
-    step = 2.0**-10 * floor(2**10 * _CAUTION * pi * _STRIP / (D + 2 - n * log(cos(_STRIP))))
+    step = step_for(_STRIP, D + 2 - n * log(cos(_STRIP)))
     left = knee - log(D + 1)  # there x is below -D - 4, which leaves room for the growth of L
     right = log(D + 1)
     for _ in range(5):  # until e^(n x - e^x) is negligible
@@ -125,20 +105,16 @@ class Substitution:
             epsilon.append(x.exp() + factor / 2 * integral)
         return Integrals(Z, epsilon)
 
-    def _with_error(self, fine: acb, coarse: acb, unit: arb) -> acb:
-        """Estimate the error from the rule with twice the step. Its floor stands for the ends that are cut off."""
-        scale = abs(fine).upper().max(unit)
-        gap = abs(fine.mid() - coarse.mid()).upper() / scale + arb(2) ** -working_bits()
-        error = arb(0, (scale * (gap**_CAUTION + arb(10) ** -(self.digits + 2) / 2)).upper())
-        return fine + acb(error, error)
-
     def integrals(self, units: dict[int, arb]) -> Integrals:
         """Return them to the digits asked, which for each order count from its value or its unit."""
         rule = self.rule
         for _ in range(_MOST_HALVINGS + 1):
             fine, coarse = self._by_rule(rule, 1), self._by_rule(rule, 2)
-            Z = {n: [self._with_error(*pair, units[n]) for pair in zip(fine.Z[n], coarse.Z[n])] for n in self.orders}
-            epsilon = [self._with_error(*pair, arb(1)) for pair in zip(fine.epsilon, coarse.epsilon)]
+            Z = {
+                n: [with_error(*pair, units[n], self.digits) for pair in zip(fine.Z[n], coarse.Z[n])]
+                for n in self.orders
+            }
+            epsilon = [with_error(*pair, arb(1), self.digits) for pair in zip(fine.epsilon, coarse.epsilon)]
             shortfalls = [missing_digits(z, self.digits - 1, units[n]) for n, row in Z.items() for z in row]
             if max(shortfalls + [missing_digits(z, self.digits - 1, 1) for z in epsilon]) <= 0:
                 return Integrals(Z, epsilon)

@@ -16,10 +16,10 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb, arb_poly
 
-from symtba.balls.precision import bits_for, missing_digits
 from symtba.errors import ConvergenceError
-from symtba.solvers.baxter.cost import SPARE_BITS, first_bits, series_size
-from symtba.solvers.baxter.monodromy import Monodromy, converged
+from symtba.solvers.baxter.cost import SPARE_BITS, series_size
+from symtba.solvers.baxter.monodromy import Monodromy
+from symtba.solvers.baxter.neighbours import Neighbours
 from symtba.solvers.inputs import Constant, Theta
 
 _FAR = 8  # the continued fraction starts at this many times size^(3/2), where the phase left out is far below 1
@@ -100,10 +100,10 @@ def _phases(run: Monodromy, size: float) -> list[acb]:
 
 
 class Conditions:
-    """The conditions near one state. Each run tells the next how many bits Baxter's equation loses there."""
+    """The conditions near one state."""
 
     def __init__(self, coupling: Coupling) -> None:
-        self.coupling, self._lost = coupling, 0
+        self.coupling, self._neighbours = coupling, Neighbours(SPARE_BITS, absolute=True)
 
     def quanta(self, momenta: Momenta, decimals: int) -> list[arb]:
         """Return the (phi_j - phi_(j+1))/2 pi - 1, or nothing where no state can lie."""
@@ -112,11 +112,4 @@ class Conditions:
             phases = _phases(run, series_size(momenta, self.coupling))
             return [(phi - later) / (2 * arb.pi()) - 1 for phi, later in pairwise(phases)]
 
-        def shortfall(values: Sequence[acb]) -> float:
-            return max((missing_digits(z - z.mid(), decimals, 1) for z in values), default=0)
-
-        first = bits_for(decimals) + self._lost if self._lost else first_bits(momenta, self.coupling, decimals)
-        values, bits = converged(momenta, self.coupling, first, read, shortfall, guarded=False)
-        if values:
-            self._lost = bits - min(z.rel_one_accuracy_bits() for z in values) + SPARE_BITS
-        return [z.real for z in values]
+        return [z.real for z in self._neighbours.run(momenta, self.coupling, decimals, read)]

@@ -248,7 +248,7 @@ def test_a_name_that_a_format_cannot_hold_is_refused(name):
         (schroedinger(psi.diff(y)), {}, "is not linear"),
         (schroedinger(y) + sp.sin(psi), {}, r"'sin\(psi\(y\)\)' is not linear"),
         (schroedinger(y) + y, {}, "'y' has no psi"),
-        (schroedinger(y) + psi.subs(y, y + 1), {}, "one argument"),
+        (schroedinger(y) + psi.subs(y, y + 1), {}, "mixes shifts and derivatives"),
         (y * psi, {}, "no derivative"),
         (schroedinger(y), {"func": V}, "no derivative of"),
         (hbar * psi.diff(y) * V.diff(y), {}, "several functions"),
