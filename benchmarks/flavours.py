@@ -5,6 +5,7 @@ They go through r = 1..4 and every Nf. Every other round has complex moduli and 
 
 import random
 import time
+from collections import Counter
 from itertools import cycle, islice
 
 import sympy as sp
@@ -27,14 +28,16 @@ def equation(seed, r, Nf):
 
 if __name__ == "__main__":
     failures = rows = 0
+    routes = Counter()
     for seed, shape in enumerate(islice(cycle(SHAPES), 100)):
         start, case = time.perf_counter(), equation(seed, *shape)
         try:
             result = symtba.check(case, digits=8, order=4)
             rows += len(result.rows)
             faults = [row.quantity for row in result.rows if not row.passed]
+            routes.update({route for row in result.rows for route in row.routes})
         except (symtba.InputError, symtba.ConvergenceError) as error:
             faults = [str(error)]
         failures += bool(faults)
         print(f"{seed:3} {time.perf_counter() - start:6.1f} s  {case!r}  {'; '.join(faults) or 'passed'}", flush=True)
-    print(f"{failures} of 100 cases failed; {rows} rows were compared.")
+    print(f"{failures} of 100 cases failed; {rows} rows were compared. Cases by route: {dict(routes)}")

@@ -252,6 +252,16 @@ def four_flavours():
     return Mathieu(3, **MODULI, **MASSES)
 
 
+def one_flavour_tba():
+    """The rows that take their values from the TBA, at the sample values of the check."""
+    from symtba.check.one_flavour import by_tba
+    from symtba.solvers.inputs import Theta, inputs_of
+
+    equation = Mathieu(2, p2="209/1000", P="201/1000", Nf=1, M1="5/11")
+    found = by_tba(equation, inputs_of(equation), [Theta(sp.S.Zero)], digits=8, order=3)
+    assert [row.passed for row in found.rows] == [True] * 4
+
+
 GROUPS = {
     "own": {
         "a quartic V with four symbols, order 12": own_equation(
@@ -328,6 +338,8 @@ GROUPS = {
             {"no flavours": lambda: symtba.ode(Mathieu(3, **MODULI), 0, digits=100)},
         ),
         "check, r = 2, two flavours": released(lambda: symtba.check(Mathieu(2, Nf=2))),
+        "check, r = 2, one flavour, 8 digits": released(lambda: symtba.check(Mathieu(2, Nf=1), digits=8)),
+        "its rows of the TBA alone": Job(one_flavour_tba),
     },
     "tba": {
         "r = 1, 12 digits": tba(R1, 12, **{"tba-solve": lambda: baselines.tba_solve(0.2), RELEASE: None}),

@@ -22,7 +22,7 @@ from jobs import GROUPS, RELEASES
 import symtba
 
 ROOT = Path(__file__).resolve().parent.parent
-REPEATS, ENOUGH_SECONDS = 5, 25  # a job is repeated until it reaches one of these, and its best time counts
+REPEATS, ENOUGH_SECONDS = 3, 10  # a job is repeated until it reaches one of these, and its best time counts
 HEADER = "| job | seconds | peak MB | true error | baseline | its seconds | its error | speed ratio | memory ratio |"
 
 

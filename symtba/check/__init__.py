@@ -17,7 +17,7 @@ from symtba import limits
 from symtba.balls.precision import isolated
 from symtba.check import flavours, leading, one_flavour
 from symtba.check.coefficients import Exported, Formulas, at_sample, central_charge_row, coefficient_rows, operator_rows
-from symtba.check.far import far_row
+from symtba.check.far import FarPoint, far_row
 from symtba.check.points import Point
 from symtba.check.rows import Row
 from symtba.check.samples import Sample, samples
@@ -131,8 +131,9 @@ class Plan:
             at_sample(series, sample) for series in exported[: inputs.r] if holds_for_Q(sample.equation, series.node)
         ]
         if inputs.masses:
-            last_rows, far = flavours.far_rows(at_nodes, inputs, self.digits)
-            rows, notes = self._with_flavours(at_nodes[0], inputs)
+            last_rows, far_point = flavours.far_rows(at_nodes, inputs, self.digits)
+            rows, notes = self._with_flavours(at_nodes[0], inputs, far_point)
+            far = far_point.theta.exact
         else:
             rows, notes = self._without_flavours(at_nodes, inputs)
             last, far = far_row(at_nodes[0], inputs, self.digits)
@@ -152,7 +153,7 @@ class Plan:
         )
         return Check(self.equation, self.digits, self.order, (*rows, *last_rows), tuple(notes), far)
 
-    def _with_flavours(self, series: Exported, inputs: Inputs) -> tuple[list[Row], list[str]]:
+    def _with_flavours(self, series: Exported, inputs: Inputs, far: FarPoint) -> tuple[list[Row], list[str]]:
         """Return all rows but the last ones, and the notes on the routes that are left out."""
         digits, equation = self.digits, series.equation
         rows = [row for x in self.thetas for row in flavours.point_rows(inputs, x, digits)]
@@ -160,7 +161,7 @@ class Plan:
         if len(inputs.masses) == 1:
             rows += [row for x in self.thetas for row in one_flavour.system_rows(equation, inputs, x, digits)]
             tba = one_flavour.by_tba(equation, inputs, self.thetas, digits, self.order)
-        of_coefficients, notes = flavours.coefficient_rows(series, inputs, digits, tba.moments)
+        of_coefficients, notes = flavours.coefficient_rows(series, inputs, digits, far, tba.moments)
         return [*rows, *tba.rows, *of_coefficients], [*tba.notes, *notes]
 
     def _without_flavours(self, at_nodes: list[Exported], inputs: Inputs) -> tuple[list[Row], list[str]]:

@@ -1,12 +1,11 @@
 """The q_1^(n) from the exact Q_1 alone: with x = e^-theta, -x log Q_1 is fitted by a polynomial in x.
 
 The points lie close together. That costs only precision, while the cost of Baxter's equation grows as a power of 1/x.
-The WKB series says how far out they must be, and has no part in the result or in its error.
+The WKB series only suggests how far out they must be. It has no part in the result or in its error.
 """
 
 from collections.abc import Sequence
-from itertools import count
-from math import ceil, comb, lgamma, log
+from math import ceil, lgamma, log
 
 import sympy as sp
 from flint import acb, acb_poly, arb
@@ -17,26 +16,11 @@ from symtba.progress import advance
 from symtba.solvers.baxter.cost import SPARE_BITS, estimated_seconds
 from symtba.solvers.baxter.neighbours import Neighbours
 from symtba.solvers.inputs import Inputs, Theta
-from symtba.solvers.series import ball_coefficients
 
 _SPACING = sp.Rational(1, 128)  # in theta
 _DROPPED = 3  # points; the fit without them gives the error
 _MOVE, _MOST_MOVES = sp.Rational(1, 4), 3  # of theta, if the error is too large
 _MOST_SECONDS = 60
-
-
-def _first_theta(inputs: Inputs, size: int, digits: int, order: int) -> sp.Expr:
-    """Return a theta at which the terms that the smaller fit lacks do not reach the digits of any coefficient."""
-    lacking = range(size - _DROPPED - 1, size + 1)
-    with precision(bits_for(digits) + 8 * size):
-        q = ball_coefficients(inputs, size)
-        for sixteenths in count(16):
-            x = arb(-sixteenths / 16).exp()
-            orders = range(1, order + 1)
-            errors = (q[k].abs_upper() * comb(k + 1, n + 1) * x ** (k - n) for k in lacking for n in orders)
-            if max(error.upper() for error in errors) < arb(10) ** -(digits + 3):
-                break
-    return sp.Rational(sixteenths, 16)
 
 
 def _sharp(points: Sequence[Theta], digits: int, order: int) -> int:
@@ -65,16 +49,14 @@ def _fit(inputs: Inputs, points: Sequence[Theta], digits: int, order: int) -> di
     return found
 
 
-def fitted(inputs: Inputs, digits: int, order: int) -> dict[int, acb]:
-    """Return q_1^(1)..q_1^(order), with estimated errors.
+def fitted(inputs: Inputs, digits: int, order: int, far: sp.Expr, terms: int) -> dict[int, acb]:
+    """Return q_1^(1)..q_1^(order), with estimated errors. At the theta `far`, the series needs so many `terms`.
 
     Raises:
         ConvergenceError: if that would take too long.
     """
-    size = order + ceil(1.3 * (digits + order)) + 8  # more points may lie less far out; this many were fastest
-    start = _first_theta(inputs, size, digits, order)
-    for move in range(_MOST_MOVES + 1):
-        points = [Theta(start + move * _MOVE + k * _SPACING) for k in range(size)]
+    for move in range(-1, _MOST_MOVES):
+        points = [Theta(far + move * _MOVE + k * _SPACING) for k in range(terms + order + 1)]
         if sum(estimated_seconds(inputs, x, _sharp(points, digits, order)) for x in points) > _MOST_SECONDS:
             break
         found = _fit(inputs, points, digits, order)

@@ -50,11 +50,11 @@ def point_rows(inputs: Inputs, theta: Theta, digits: int) -> Iterator[Row]:
 
 
 def coefficient_rows(
-    series: Exported, inputs: Inputs, digits: int, moments: Mapping[int, Number]
+    series: Exported, inputs: Inputs, digits: int, far: FarPoint, moments: Mapping[int, Number]
 ) -> tuple[list[Row], list[str]]:
     """Return a row for each q_1^(n), with a fit to log Q_1 and with the TBA's moment, and a note if there is no fit."""
     try:
-        by_fit, notes = fitted(inputs, digits, series.order), []
+        by_fit, notes = fitted(inputs, digits, series.order, far.theta.exact, far.order), []
     except ConvergenceError as error:
         by_fit, notes = {}, [f"The fit of the q_1^(n) is left out, because {error}."]
     rows = []
@@ -73,8 +73,8 @@ def _in_epsilon(k: int, a: int, N: sp.Expr) -> sp.Expr:
     return node_factor(k, a, N) * mass_factor(k, N, sp.S.One)
 
 
-def far_rows(exported: Sequence[Exported], inputs: Inputs, digits: int) -> tuple[list[Row], sp.Expr]:
-    """Return a row for each series that `wkb` exports at these nodes, and their theta."""
+def far_rows(exported: Sequence[Exported], inputs: Inputs, digits: int) -> tuple[list[Row], FarPoint]:
+    """Return a row for each series that `wkb` exports at these nodes, and their point."""
     far, n = FarPoint(exported[0], inputs, digits), inputs.n
     far.require_affordable(estimated_seconds(inputs, far.theta, far.digits))
     x, Q = far.theta.exact, q_values(inputs, far.theta, far.digits + 2, int(sp.ceiling(n)))
@@ -93,4 +93,4 @@ def far_rows(exported: Sequence[Exported], inputs: Inputs, digits: int) -> tuple
         for a, series in enumerate(exported, 1):
             total = -far.total(series.q, partial(node_factor, a=a, N=n))
             rows.append(compared(f"log Q_{a}({x})", nt.log_Q_at(a, x), total, Q[a]))
-    return rows, x
+    return rows, far

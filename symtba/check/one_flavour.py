@@ -44,13 +44,14 @@ class _Functions:
         self.inputs, self.point, self.digits = inputs, point, digits + _SPARE_DIGITS
         self._at = cache(self._run)
 
-    def _run(self, mirrored: bool, shift: sp.Expr) -> list[acb]:
-        equation = self.inputs.mirrored() if mirrored else self.inputs
+    def _run(self, equation: Inputs, shift: sp.Expr) -> list[acb]:
         return q_values(equation, Theta(self.point + sp.I * sp.pi * shift / equation.n), self.digits, equation.r)
 
     def _value(self, f: sp.Expr) -> acb:
         node, shift = f.args
-        return self._at(True, shift)[self.inputs.N - node] if f.func == nt.R_shifted else self._at(False, shift)[node]
+        if f.func == nt.R_shifted:
+            return self._at(self.inputs.mirrored, shift)[self.inputs.N - node]
+        return self._at(self.inputs, shift)[node]
 
     def put_into(self, formula: sp.Expr) -> acb:
         names = {f: sp.Dummy() for f in formula.atoms(nt.Q_shifted, nt.R_shifted)}
@@ -118,7 +119,7 @@ def _substituted(equation: Mathieu, inputs: Inputs, points: Sequence[sp.Expr], d
     if substitution.seconds() > _MOST_SECONDS:
         return ByTBA(notes=["The TBA is left out, because it would take long; fewer digits make it quicker."])
     substitution.reach_the_right_end()
-    counts = substitution.strip.zeros(substitution.points(), q_1)
+    counts = substitution.zeros(q_1)
     if any(counts.values()):
         return ByTBA(notes=[_zeros_found(counts, substitution)])
 
@@ -141,7 +142,7 @@ def _substituted(equation: Mathieu, inputs: Inputs, points: Sequence[sp.Expr], d
 
 
 def by_tba(equation: Mathieu, inputs: Inputs, thetas: Sequence[Theta], digits: int, order: int) -> ByTBA:
-    """Return the rows of the TBA at the real parts of these theta, and its moments; or the reason why there are none."""
+    """Return the rows of the TBA at the real parts of these theta, and its moments; or why there are none."""
     points = list(dict.fromkeys(x.exact if x.real else sp.re(x.exact) for x in thetas))
     try:
         with precision(bits_for(digits) + 128):

@@ -125,8 +125,9 @@ class Inputs:
         """Return the same inputs with c_N exactly the sign times the midpoint of a ball."""
         return Inputs((*(c.exact for c in self.moduli[:-1]), sign * midpoint(z)), self.coupling.exact)
 
+    @cached_property
     def mirrored(self) -> "Inputs":
-        """Return the inputs with the opposite roots and masses."""
+        """The inputs with the opposite roots and masses."""
         c = tuple((-1) ** a * c_a.exact for a, c_a in enumerate(self.moduli))
         roots = self._roots and tuple(-root for root in reversed(self._roots))
         return Inputs(c, self.coupling.exact, roots, tuple(-M.exact for M in self.masses))

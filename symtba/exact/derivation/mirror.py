@@ -128,8 +128,8 @@ def _subset_steps(equation: Mathieu) -> Lines:
     N, n, M = sp.S(equation.N), effective_order(equation), _mass(equation)
     text = (
         "With one flavour the Q-system does close, once a second equation is taken in. This mirrored equation has {} "
-        "for {}, and the opposite mass. Let {} be its Q-function of the node {}, and write {} for the shifts. The shift "
-        "by {} turns {} into {}. The two solutions of Baxter's equation then trade places, and the exponents change "
+        "for {}, and the opposite mass. Let {} be its Q-function of the node {}, and write {} for the shifts. The "
+        "shift by {} turns {} into {}. The two solutions of Baxter's equation trade places, and the exponents change "
         "their signs. By the reflection formula of the Gamma function, the mirrored ratios at that shift are"
     )
     yield say(text, (-1) ** N * chi(-x), chi(x), nt.R_at(a, theta), N - a, R(a, x), HALF, z, -z)

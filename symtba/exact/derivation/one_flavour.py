@@ -137,7 +137,7 @@ def _mass_steps(equation: Mathieu) -> Lines:
 def _fourier_steps(h: sp.Expr) -> Lines:
     A = fourier_symbols(sp.S.Zero)[0].subs(x, sp.pi * omega / h)
     text = (
-        "From here on we assume that no {} or {} vanishes within {} of the real axis. Take the leading terms from their "
+        "We now assume that no {} or {} vanishes within {} of the real axis. Take the leading terms from their "
         "logarithms, and transform the rest with {}. Call the transforms {} and {}. Let {} join the neighbours among "
         "these {} nodes, and let {} be the matrix {}. By the Q-system, the transform of {} is {}, and that of {} is {}."
     )

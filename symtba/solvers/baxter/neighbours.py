@@ -1,4 +1,4 @@
-"""Many runs of Baxter's equation, each near the one before it. They lose about as many bits, so none need be guessed."""
+"""Many runs of Baxter's equation, each near the one before it. Such runs lose about equally many bits."""
 
 from collections.abc import Callable, Sequence
 

@@ -35,7 +35,6 @@ class Strip:
 
     def __init__(self, inputs: Inputs, rule: Rule, digits: int) -> None:
         self.inputs, self.rule, self.digits = inputs, rule, digits
-        self.equations = inputs, inputs.mirrored()
         self.n, self.mass = float(inputs.n), inputs.masses[0].rough
         self._neighbours = Neighbours(_SPARE_BITS)
         self._run = cache(self._new_run)
@@ -49,7 +48,7 @@ class Strip:
         runs = 2 if self.inputs.real_moduli else 4
         return _DEARER * runs * estimated_seconds(self.inputs, BallPoint(self.theta(t)), self.digits)
 
-    def _new_run(self, mirrored: bool, place: complex) -> dict[float, list[acb]]:
+    def _new_run(self, equation: Inputs, place: complex) -> dict[float, list[acb]]:
         """Return Q_0..Q_r at this place, and a whole shift away if that is in the strip too, by their shifts."""
         steps = [k for k in (-1, 0, 1) if abs(place.imag + k) <= BORDER]
         r = self.inputs.r
@@ -63,22 +62,22 @@ class Strip:
             10
         )  # a point far to the left counts little
         digits = max(_LEAST_DIGITS, self.digits - floor(unweighed))
-        values = self._neighbours.run(self.equations[mirrored], theta, digits, read)
+        values = self._neighbours.run(equation, theta, digits, read)
         return {place.imag + k: [acb(1), *values[i * r : (i + 1) * r]] for i, k in enumerate(steps)}
 
-    def _functions(self, mirrored: bool, place: complex) -> list[acb]:
+    def _functions(self, equation: Inputs, place: complex) -> list[acb]:
         nearest = complex(place.real, place.imag - round(place.imag))
         if self.inputs.real_moduli and nearest.imag < 0:
-            return [Q.conjugate() for Q in self._run(mirrored, nearest.conjugate())[-place.imag]]
-        return self._run(mirrored, nearest)[place.imag]
+            return [Q.conjugate() for Q in self._run(equation, nearest.conjugate())[-place.imag]]
+        return self._run(equation, nearest)[place.imag]
 
     def Q(self, place: complex) -> dict[int, acb]:
         """Return Q_0..Q_r."""
-        return dict(enumerate(self._functions(False, place)))
+        return dict(enumerate(self._functions(self.inputs, place)))
 
     def R(self, place: complex) -> dict[int, acb]:
         """Return R_1..R_N."""
-        return {self.inputs.N - a: Q for a, Q in enumerate(self._functions(True, place))}
+        return {self.inputs.N - a: Q for a, Q in enumerate(self._functions(self.inputs.mirrored, place))}
 
     def _unseen(self, start: complex, end: complex) -> float:
         """Return how far a phase may turn along a segment, if it meets no zero.

@@ -21,6 +21,7 @@ from symtba.solvers.trapezoid import Rule, step_for, with_error
 
 _MOST_HALVINGS = 2
 _SPARE_DIGITS = 2  # of the Q-functions
+_STRIDE = 4  # of the points with which the count of zeros starts
 _STRIP = 0.8  # of the distance to the poles of the kernels, as those of L may be a little nearer
 
 
@@ -72,6 +73,11 @@ class Substitution:
             if largest * (self.order * self.rule.x(t)).exp() < arb(10) ** -(self.digits + 2):
                 return
             self.rule = self.rule._replace(last=self.rule.last + 1)
+
+    def zeros(self, q_1: float) -> dict[str, int]:
+        """Count the zeros of each Q_a and R_a between the ends of the rule."""
+        *others, last = self.points()
+        return self.strip.zeros([*others[::_STRIDE], last], q_1)
 
     def _L(self) -> dict[float, list[acb]]:
         """Return the L at each point, on the branches that vanish far to the right."""
