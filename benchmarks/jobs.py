@@ -389,7 +389,7 @@ GROUPS = {
     "toda": {
         "N = 3, 10 states, 30 digits": chain(3, 10, 30),
         "N = 8, the ground state, 30 digits": chain(8, 1, 30),
-        "N = 3, the ground state, 1000 digits": chain(3, 1, 1000),
+        "N = 3, the ground state, 500 digits": chain(3, 1, 500),
         "N = 3, 10 states, 8 digits": chain(3, 10, 8, quanta=20),
         "N = 4, 10 states, 8 digits": chain(4, 10, 8, quanta=19),
         "N = 5, the ground state, 8 digits": chain(5, 1, 8, quanta=14),

@@ -37,7 +37,7 @@ FILES: dict[str, Callable[[], str]] = {
     **{f"tables/r-{r}.tex": partial(table, r) for r in (*range(1, 9), "any")},
     "tables/operators.tex": operators,
     **{f"topics/{topic}.md": partial(page, topic, symtba.Mathieu("any")) for topic in TOPICS.split()},
-    "topics/flavours.md": partial(page, "flavours", symtba.Mathieu("any", Nf=2)),
+    "topics/flavours.md": partial(page, "flavours", symtba.Mathieu("any", Nf=1)),
 }
 
 if __name__ == "__main__":

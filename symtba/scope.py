@@ -44,6 +44,8 @@ _FOR_YOUR_OWN |= {"ode": "subdominant(ode, ...)", "spectrum": "eigenvalues(ode, 
 
 def _obstacle(name: str, scope: Scope, equation: Mathieu) -> str:
     """Return why the equation is not taken, or nothing if it is."""
+    if equation.masses and name == "tba":
+        return "tba takes no flavours; check tests the TBA of one flavour, and derive flavours writes it out"
     if equation.masses and not scope.flavours:
         takers = [command.replace("derive", "derive flavours") for command, x in COMMANDS.items() if x.flavours]
         return f"{name} takes no flavours; leave Nf out, or use {', '.join(takers[:-1])} or {takers[-1]}"

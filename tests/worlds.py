@@ -3,7 +3,8 @@
 A world is a dict from names to numbers and functions. `value` evaluates a formula in it, and knows no name of its own.
 """
 
-from functools import cache, lru_cache, reduce
+from functools import cache, lru_cache, partial, reduce
+from itertools import combinations, product
 from operator import matmul
 
 import mpmath
@@ -377,10 +378,10 @@ def baxter_world(eq, theta):
 MASSES = {"M1": "1/3", "M2": "-1/5"}
 
 
-def flavours_world(eq):
+def flavours_world(eq, named=MASSES):
     """The ODE and its curve hold for psi = e^(xy) at the one y where they are solved for it."""
-    eq, theta = Mathieu(roots=eq.roots, Nf=2, **MASSES), "-3/10"
-    world, N, n = equation_world(eq), eq.N, eq.N - 1
+    eq, theta = Mathieu(roots=eq.roots, Nf=len(named), **named), "-3/10"
+    world, N, n = equation_world(eq), eq.N, eq.N - mp.mpf(len(named)) / 2
     masses, point = [*map(number, eq.masses)], symtba.floquet(eq, theta, digits=28).points[0]
     sigma, z, s = [*map(number, point.exponents)], mp.exp(2 * n * world["theta"]) / 4, mp.fsum(masses) / (2 * n)
     with precision(150):
@@ -411,7 +412,7 @@ def flavours_world(eq):
             return mp.lu_solve(matrix, [chi_eff(1 / v + s) * v**n for v in points])[a]
 
     x, scale = world["x"], mp.exp(world["theta"])
-    growing = mp.polyroots([scale**N / 2, -world["chi()"](x), scale ** (N - 2) * M(x) / 2], extraprec=100)[0]
+    growing = mp.polyroots([scale**N / 2, -world["chi()"](x), scale ** (N - len(named)) * M(x) / 2], extraprec=100)[0]
     return (world | by_node("M Mj", masses)) | {
         "y": mp.log(growing),
         "ddy": x,
@@ -435,6 +436,94 @@ def flavours_world(eq):
     }
 
 
+def one_flavour_kernels(r):
+    """The transforms in the kernels of A_2r, and in doubles their inverse transforms."""
+    h, omegas = 2 * r + 1, np.arange(-2000, 2001) / 20
+
+    def inverse(omega):
+        return np.linalg.inv(np.multiply.outer(2 * np.cosh(np.pi * omega / h), np.eye(2 * r)) - incidence)
+
+    def transform(sign, source, a, b, omega):
+        w, entries = np.exp(-sign * np.pi * omega / h), inverse(omega)
+        (odd, odd_even), (even_odd, even) = ([entries[..., 2 * a - j, 2 * b - k] for k in (2, 1)] for j in (2, 1))
+        if sign == source:
+            return (a == b) - w * even - odd / w + even_odd + odd_even
+        return even + odd - w * even_odd - odd_even / w
+
+    on_the_line = cache(lambda *place: transform(*place, omegas))
+
+    def kernel(sign, source, a, b, x):
+        return mp.mpc(on_the_line(sign, source, a, b) @ np.exp(1j * omegas * float(x)) / (40 * np.pi))
+
+    def at_one(sign, source, a, b, omega):
+        return mp.mpf(float(transform(sign, source, a, b, float(omega))))
+
+    incidence = np.eye(2 * r, k=1) + np.eye(2 * r, k=-1)
+    world = {"Ainverse()": lambda j, k: mp.mpf(inverse(1 / 3)[j - 1, k - 1])}
+    for (sign, first), (source, second) in product(SIGNS.items(), repeat=2):
+        world[f"phi{first}{second}()"] = partial(kernel, sign, source)
+        world[f"phitilde{first}{second}()"] = partial(at_one, sign, source)
+    K = sp.lambdify(paper.theta, paper.varphi(2 * r, 1, 1), [vars(mp), "mpmath"])
+    return world | {"Kflavour()": K, "kronecker()": lambda a, b: int(a == b)}
+
+
+SIGNS = {1: "plus", -1: "minus"}
+WITHOUT_ZEROS = {1: "3/10,-3/10", 2: "1/2,-1/10,-2/5"}  # with the mass 1/5
+
+
+def one_flavour_world(eq):
+    """Every Q and R is from a run of `floquet`, and the hats are summed over the subsets."""
+    world, N, n = flavours_world(eq, {"M1": "1/5"}), eq.N, eq.N - mp.mpf(1) / 2
+    theta, M, s = world["theta"], world["M1"], world["s"]
+    series = cache(lambda a: symtba.wkb(Mathieu(roots=eq.roots, Nf=1, M1="1/5"), 1, node=a))
+    mirrored = Mathieu(roots=[-x for x in eq.roots], Nf=1, M1="-1/5")
+    sigma, eta = ([world[name](k) for k in range(1, N + 1)] for name in ("sigmaj()", "etaj()"))
+
+    @cache
+    def mirror_point(x):
+        return symtba.floquet(mirrored, exact(x), digits=12).points[0]
+
+    def R(a, x):
+        found = mirror_point(x)
+        return [mp.fprod(map(number, found.eta)), *map(number, found.Q[::-1]), 1][a]
+
+    def hat(a, x):
+        def term(members):
+            sines = (2 * mp.sinpi(sigma[k] - sigma[l]) for k in members for l in range(N) if l not in members)
+            weights = (eta[k] * mp.expjpi(2 * x * (s - sigma[k])) / (2 * mp.cospi(sigma[k] + M)) for k in members)
+            return mp.fprod(weights) / mp.fprod(sines)
+
+        return mp.fsum(map(term, combinations(range(N), a)))
+
+    def Y(sign, a, x):
+        """The first term of the Q-system over the second, which is taken as the left side less the first."""
+        up, down = x + sign * i * pi / (4 * n), x - sign * i * pi / (4 * n)
+        first = mp.expjpi(sign * M * N / n) * world["Qa()"](a, down) * R(a, up)
+        if x == theta:
+            return first / (world["Qa()"](a, 3 * up - 2 * x) * R(a, 3 * down - 2 * x) - first)
+        return first / (world["Qa()"](a - 1, down) * R(a + 1, up))
+
+    def L(sign, a, x):
+        return mp.log(1 + Y(1, a, x)) if sign == 1 else mp.conj(L(1, a, x))
+
+    for sign, word in SIGNS.items():
+        world[f"Yside{word}()"] = partial(Y, sign)
+        world[f"Lside{word}()"] = partial(L, sign)
+        world[f"epsside{word}()"] = lambda a, x, sign=sign: -mp.log(Y(sign, a, x))
+    q = [0, *(number(series(a).q[-1]) for a in range(1, N))]
+    return (world | one_flavour_kernels(eq.r)) | {
+        "all theta": [mp.mpf(j) / 6 for j in range(-120, 18)],
+        "kappa": R(0, theta - i * pi / (2 * n)) / R(0, theta + i * pi / (2 * n)),
+        "mTBA": q[1] * abs(1 - mp.expjpi(1 / n)) / abs(1 + mp.expjpi(1 / n)),
+        "qa()": q.__getitem__,
+        "etamirror()": lambda k: number(mirror_point(theta + i * pi / (2 * n)).eta[N - k]),
+        "Ra()": R,
+        "Rshift()": lambda a, by: R(a, theta + i * pi * by / n),
+        "Qhat()": hat,
+        "far right": {"theta": 10, "Qa()": lambda a, x: mp.exp(-q[a] * mp.exp(x))},
+    }
+
+
 def toda_world(eq, theta="-1/5"):
     """A classical point for the Hamiltonian, and an excited state with its solutions of Baxter's equation."""
     N, hbar, n = eq.N, mp.mpf(2) / 3, (1, *[0] * (eq.r - 1))
@@ -450,8 +539,8 @@ def toda_world(eq, theta="-1/5"):
 
     def trace(v):
         lax = (mp.matrix([[v - p_j, g * mp.exp(q_j)], [-g * mp.exp(-q_j), 0]]) for p_j, q_j in zip(p, q))
-        product = reduce(matmul, lax)
-        return product[0, 0] + product[1, 1]
+        whole = reduce(matmul, lax)
+        return whole[0, 0] + whole[1, 1]
 
     def ratio(x):
         return L ** (-2 * x) * minimal(run.left, -x) / minimal(run.right, x)
@@ -511,7 +600,7 @@ def periods_world(eq):
 
     def operator(k):
         terms = REFERENCE["computed"]["operators"][str(k)].items()
-        return value(sum(sp.sympify(f"({f})*{product.replace(' ', '*')}") for product, f in terms), world)
+        return value(sum(sp.sympify(f"({f})*{factors.replace(' ', '*')}") for factors, f in terms), world)
 
     changes = {l: mp.diff(W, x, l) if l <= N else 0 for l in range(2, 6)}
     slopes = [-((-1) ** a) * x ** (N - a) for a in range(2, N + 1)]

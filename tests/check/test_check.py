@@ -44,9 +44,9 @@ def test_tables_of_the_paper_by_every_route(words):
         *slowly(
             ("r=2 b=2/3", "all", "q_1^(1) m_1^(1) q_2^(1) m_2^(1) q_1 m_1 q_2 m_2"),
             ("r=2 p2=i P=1+i", [2, 1], "q_1^(1) m_1^(1) q_2^(1) m_2^(1) q_2 m_2 q_1 m_1"),
-            ("r=2 Nf=1", "all", "q_1 m_1 q_2 m_2"),
-            ("r=2 Nf=2", "all", "q_1 m_1 q_2"),
-            ("r=2 Nf=4", "all", "q_1"),
+            ("r=2 Nf=1", "all", "q_1^(1) q_1 m_1 q_2 m_2"),
+            ("r=2 Nf=2", "all", "q_1^(1) q_1 m_1 q_2"),
+            ("r=2 Nf=4", "all", "q_1^(1) q_1"),
         ),
     ],
 )

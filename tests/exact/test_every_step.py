@@ -42,6 +42,7 @@ PLACES |= dict.fromkeys(["phi_first_moment", "boundary_consistent", "f_0", "TBA_
 PLACES |= {"phi_integral": WHOLE_LINE | {"a": 1, "aprime": 1}, "f_0_far_left": {"theta": -40}}
 SMALL_Z = {"rho_1": -10, "matone": -4, "F_1": -10}  # N theta, for what holds only to some order in z
 LOGARITHMS = "Z", "sources", "L_tilde", "TBA_with_zeros", "Q_with_zeros", "epsilon_system"  # these hold up to 2 pi i
+LOGARITHMS += "flavour_TBA_plus", "flavour_TBA_minus"
 
 
 def equation_for(topic, r, b="1"):
@@ -187,6 +188,14 @@ def spoilt(formula):
     return formula * sp.Rational(101, 100) + more * sp.Rational(1, 97)
 
 
+def faults_of(step, world):
+    for right in {step.right, step.right if step._short is None else step._short}:
+        if not distance(step, right, world) < 1e-6:
+            yield f"{step.name} is off by {mp.nstr(distance(step, right, world), 3)}"
+    if not distance(step, spoilt(step.right), world) > 1e-5:
+        yield f"{step.name} would pass if it were wrong"
+
+
 CASES = [
     (2, 2, "1"),
     pytest.param("any", 3, "1", marks=pytest.mark.slow),
@@ -214,9 +223,19 @@ def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
             world = worlds.toda_world(Mathieu(rank), "-6")
         if example := re.match(r"example_[A-Za-z]+_(\d)", step.name):
             world["moment()"] = partial(world["moment()"], s=mp.mpf(int(example[1])) / (rank + 1))
-        for right in {step.right, step.right if step._short is None else step._short}:
-            if not distance(step, right, world) < 1e-6:
-                faults.append(f"{step.name} is off by {mp.nstr(distance(step, right, world), 3)}")
-        if not distance(step, spoilt(step.right), world) > 1e-5:
-            faults.append(f"{step.name} would pass if it were wrong")
+        faults += faults_of(step, world)
+    assert not faults
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("r", "rank"), [(1, 1), (2, 2), ("any", 2)])
+def test_every_step_for_one_flavour(r, rank):
+    world = world_of(worlds.one_flavour_world, worlds.WITHOUT_ZEROS[rank], "1")
+    places = {"flavour_R": [{"x": mp.mpf(sign) / 2} for sign in (1, -1)], "flavour_Q_hat": [{"x": 0}, {"x": 1}]}
+    places["flavour_log_Q"] = [world["far right"] | {"a": rank}]
+    faults = []
+    for step in derive(Mathieu(r, Nf=1), "flavours").topics["flavours"]:
+        of_nodes = [{"a": a, "aprime": b} for a, b in product(range(1, rank + 1), repeat=2)]
+        for place in places.get(step.name, of_nodes if "phi" in step.name or "TBA" in step.name else [{}]):
+            faults += faults_of(step, world | place)
     assert not faults

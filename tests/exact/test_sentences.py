@@ -45,8 +45,8 @@ def undefined(blocks):
 
 @pytest.mark.parametrize("r", RANKS)
 def test_each_topic_alone_defines_its_symbols_and_ends_its_sentences(r):
-    for topic in TOPICS:
-        page = view_of(derive(equation_for(topic, r), topic)).page()
+    for topic, equation in [*((x, equation_for(x, r)) for x in TOPICS), ("flavours", Mathieu(r, Nf=1))]:
+        page = view_of(derive(equation, topic)).page()
         assert not set(undefined(page)) - ({"Sn"} if topic == "riccati" else set()), topic  # the ansatz defines S_n
         displays = [block for block in page if isinstance(block, Formula)]
         assert all(block.end in (",", ".") for block in displays) and displays[-1].end == "."

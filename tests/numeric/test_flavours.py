@@ -177,20 +177,23 @@ def test_the_variables_of_the_curve():
     assert pickle.loads(pickle.dumps(equation)) == equation == eval(repr(equation))
 
 
-@pytest.mark.parametrize("words", ["r=2 Nf=2", *slowly("r=any Nf=3", "r=1 Nf=2 hbar=any", "r=1 Nf=1 --digits 40")])
+@pytest.mark.parametrize(
+    "words", ["r=2 Nf=2 --digits 5", *slowly("r=any Nf=3 --digits 5", "r=1 Nf=2 hbar=any", "r=1 Nf=1 --digits 25")]
+)
 def test_the_check_passes_with_samples(cli, words):
     status, out, _ = cli(f"check {words}")
-    assert status == 0 and "No TBA is known" in out and "M1 = " in out.replace("mu1", "M1")
+    assert status == 0 and "M1 = " in out.replace("mu1", "M1") and "fit" in out
+    assert ("a TBA only for one flavour" in out) == ("Nf=1" not in words)
 
 
-@pytest.mark.parametrize("k", [2, 4])
+@pytest.mark.parametrize("k", [2, *slowly(4)])
 def test_a_wrong_term_in_stirlings_series_fails_the_check(monkeypatch, k):
     right = flavours.stirling_term
     monkeypatch.setattr(
         flavours, "stirling_term", lambda j: [b * sp.Rational(10**6 + (j == k), 10**6) for b in right(j)]
     )
-    failed = {row.quantity[:5] for row in check(Mathieu(1, Nf=1)).rows if not row.passed}
-    assert failed - {"q_1", "m_1"} == {"log Q", "epsil"}
+    failed = {row.quantity[:5] for row in check(Mathieu(1, Nf=1), digits=9).rows if not row.passed}
+    assert failed - {"q_1", "m_1"} == {"log Q", "epsil", "q_1^("}
 
 
 def test_a_wrong_product_fails_the_guard_and_the_check(monkeypatch):
@@ -198,7 +201,10 @@ def test_a_wrong_product_fails_the_guard_and_the_check(monkeypatch):
     monkeypatch.setattr(Monodromy, "Q_N_by_product", lambda run: right(run) * 1.000001)
     with pytest.raises(ConvergenceError, match="outside its proved bound"):
         ode(equation, 0)
-    assert [row.quantity for row in check(equation).rows if not row.passed] == ["Q_system_1(0)", "Q_2(0)"]
+    assert [row.quantity for row in check(equation, digits=7, order=1).rows if not row.passed] == [
+        "Q_system_1(0)",
+        "Q_2(0)",
+    ]
 
 
 def test_the_series_is_given_only_where_it_holds():
@@ -218,7 +224,8 @@ def test_no_command_ignores_the_flavours(cli, command):
     words = f"{command} r=1 {ARGUMENTS.get(command, 'P=1/3')} --format json Nf=1 M1="
     status, out, err = cli(f"{words}1/3")
     if not COMMANDS[command].flavours:
-        assert status == 2 and re.fullmatch(f"symtba: {command} takes no flavours; .*wkb.*instantons\n", err)
+        remedy = "check tests the TBA of one flavour.*" if command == "tba" else ".*wkb.*instantons"
+        assert status == 2 and re.fullmatch(f"symtba: {command} takes no flavours; {remedy}\n", err)
         return
     first, second = ({**json.loads(text), "equation": None} for text in (out, cli(f"{words}1/4").out))
     assert first != second

@@ -127,12 +127,12 @@ def _phase(shift: sp.Expr) -> sp.Expr:
 def _subset_steps(equation: Mathieu) -> Lines:
     N, n, M = sp.S(equation.N), effective_order(equation), _mass(equation)
     text = (
-        "With one flavour the Q-system does close, once a second equation is taken in. This mirrored equation has {} "
-        "for {}, and the opposite mass. Let {} be its Q-function of the node {}, and write {} for the shifts. The "
-        "shift by {} turns {} into {}. The two solutions of Baxter's equation trade places, and the exponents change "
-        "their signs. By the reflection formula of the Gamma function, the mirrored ratios at that shift are"
+        "With one flavour the Q-system does close, once a second equation is taken in. Let {} be the Q-function of the "
+        "node {} for the mirrored equation, which has {} for {} and the opposite mass, and let {} be its shifts. The "
+        "shift by {} turns {} into {}. The two solutions of Baxter's equation then trade places, and the exponents "
+        "change their signs. By the reflection formula of the Gamma function, the mirrored ratios at that shift are"
     )
-    yield say(text, (-1) ** N * chi(-x), chi(x), nt.R_at(a, theta), N - a, R(a, x), HALF, z, -z)
+    yield say(text, nt.R_at(a, theta), N - a, (-1) ** N * chi(-x), chi(x), R(a, x), HALF, z, -z)
     mirrored_eta = _mirrored_eta(M)
     yield step("flavour_eta_mirror", nt.eta_mirror(k), mirrored_eta)
 
@@ -152,7 +152,7 @@ def _subset_steps(equation: Mathieu) -> Lines:
     in_terms = eta_j(k), k, pair_sine(k), l
     hats = Q_hat(a, x), eta_hat(x), eta_j(k)
     yield say(text, nt.Q_at(a, theta), a, *in_terms, *hats, nt.R_at(a, theta), sp.Eq(x, HALF), sp.Eq(x, -HALF))
-    yield step("flavour_R", R(a, x), R(0, x) * Q_hat(a, x))
+    yield step("flavour_R", R(a, x), R(0, x) * Q_hat(a, x), relation="==")
 
     values = {kappa: sp.exp(twist(equation)), s: M / (2 * n)}
     yield say("Put")
@@ -160,11 +160,11 @@ def _subset_steps(equation: Mathieu) -> Lines:
     of_all = sp.exp(N * _phase(sp.S.One).exp.subs(sigma_j(k), 0))  # the exponents sum to zero
     confirm("the product of all ratios turns by kappa", values[kappa], of_all.xreplace(values))
     yield say("A whole shift divides the product of all mirrored ratios by this factor:")
-    yield step("flavour_R_0", R(0, -HALF), kappa * R(0, HALF))
+    yield step("flavour_R_0", R(0, -HALF), kappa * R(0, HALF), relation="==")
     one_term = _FROM_HATS(x).replace(Q_hat, lambda _, shift: eta_hat(shift))
     confirm("the cosine cancels", one_term.xreplace(values), (eta_j(k) * _phase(x)).xreplace(values))
     yield say("The same factor lets the cosine cancel in each term of the first Q-function. For a whole {},", x)
-    yield step("flavour_Q_hat", Q(1, x), _FROM_HATS(x))
+    yield step("flavour_Q_hat", Q(1, x), _FROM_HATS(x), relation="==")
 
 
 def _prove_system(equation: Mathieu, sign: int) -> None:
