@@ -13,7 +13,8 @@ from flint import fmpq, fmpq_poly
 from scipy.special import mathieu_a, mathieu_b
 
 from symtba import Mathieu, derive
-from symtba.exact.recursion import Calculus, FixedRank, Shifts, average, riccati_terms
+from symtba.exact import recursion  # this file also runs on a release that lacks some of its names
+from symtba.exact.recursion import Calculus, FixedRank, average, riccati_terms
 
 
 def expanded_sympy(r: int, order: int) -> dict[int, sp.Expr]:
@@ -59,7 +60,7 @@ def harper_in_sympy(y: sp.Symbol, order: int) -> dict[int, sp.Expr]:
         return sp.expand(sp.expand(f).xreplace(lower))
 
     calculus = Calculus(lambda f: f.diff(Y) * Y + (f.diff(C) * D + f.diff(D) * C) * slope, 0, reduce)
-    table = Shifts(calculus, {k: sp.S(k) for k in (-1, 1)}, slope, sp.S.One)
+    table = recursion.Shifts(calculus, {k: sp.S(k) for k in (-1, 1)}, slope, sp.S.One)
     terms = riccati_terms(table, {(k, 0): (C + k * D) / (2 * D) for k in (-1, 1)}, order)
     u = sp.Function("u")(y)
     return {n: S.xreplace({Y: sp.exp(y), C: 2 * sp.cosh(u), D: 2 * sp.sinh(u)}) for n, S in enumerate(terms)}

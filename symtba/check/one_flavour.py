@@ -127,7 +127,7 @@ def _substituted(equation: Mathieu, inputs: Inputs, points: Sequence[sp.Expr], d
     tba = {sign: _Integrals(printed.tba(equation, sign), equation, [a, theta]) for sign in _SIGNS}
     parts: dict[object, tuple[acb, Weight]] = {n: moment.at(acb(n)) for n in orders}
     parts |= {(x, node): tba[node.sign].at(acb(node.a), as_ball(x)) for x in points for node in substitution.nodes}
-    integrals = substitution.integrals([weight for _, weight in parts.values()])
+    integrals = substitution.integrals([weight for _, weight in parts.values()], _MOST_SECONDS)
     values = {key: constant + integral for (key, (constant, _)), integral in zip(parts.items(), integrals)}
 
     rows = []

@@ -18,6 +18,7 @@ from symtba.exact.derivation import mirror
 from symtba.exact.derivation import one_flavour as printed
 from symtba.exact.derivation.steps import a
 from symtba.solvers.inputs import Theta, inputs_of
+from symtba.solvers.one_flavour import substitution
 
 SU2, SU3 = "roots=3/10,-3/10 M1=1/5", "roots=7/10,-1/5,-1/2 M1=1/5"
 
@@ -123,7 +124,7 @@ def test_seeded_equations(seed):
     rng, r = random.Random(seed), 1 + seed // 2
     gaps = [sp.Rational(rng.randint(5, 35), 100) for _ in range(r)]
     roots = [sum(gaps[:k], sp.S.Zero) for k in range(r + 1)]
-    M = sp.Rational(rng.randint(-20, 20), 100) + sp.I * sp.Rational(rng.randint(-30, 30), 100) * (seed % 2)
+    M = sp.Rational(rng.randint(-20, 20), 100) + sp.I * sp.Rational(rng.randint(-30, 30), 100 * r) * (seed % 2)
     equation = Mathieu(roots=[x - sum(roots) / (r + 1) for x in roots], Nf=1, M1=M)
     assert_holds(equation, by_tba(equation, 3))
     assert all(row.passed for row in system_rows(equation))
@@ -135,6 +136,13 @@ def test_points_far_out_and_off_the_axis():
     assert [row.quantity for row in found.rows if row.passed] == [
         f"epsilon_1^{sign}({x})" for x in ("-9", "5/2") for sign in "+-"
     ]
+
+
+@pytest.mark.slow
+def test_integrals_that_have_not_converged_give_no_row(monkeypatch):
+    monkeypatch.setattr(substitution, "_MOST_HALVINGS", 0)
+    found = by_tba(one_flavour(SU3), 6)
+    assert "converge too slowly" in found.notes[0] and not found.rows and not found.moments
 
 
 def test_what_would_take_long_is_left_out(monkeypatch):

@@ -97,15 +97,17 @@ class Substitution:
         even, odd = sums
         return with_error(even + odd, 2 * even, arb(1), self.digits)
 
-    def integrals(self, weights: Sequence[Weight]) -> list[acb]:
-        """Return the integral of each weight times L, summed over the nodes."""
+    def integrals(self, weights: Sequence[Weight], seconds: float) -> list[acb]:
+        """Return the integral of each weight times L, summed over the nodes. No rule that takes longer is tried."""
         for _ in range(_MOST_HALVINGS + 1):
+            if self.seconds() > seconds:
+                break
             L = self._L()
             found = [self._integral(weight, L) for weight in weights]
             if max(missing_digits(z, self.digits, 1) for z in found) <= 0:
                 return found
             self.rule = self.rule.halved()
-        raise ConvergenceError("a zero of a Q_a or R_a lies too near the border of its strip")
+        raise ConvergenceError("its integrals converge too slowly, as they do if a zero lies next to the strip")
 
 
 def _log_one_plus(Y: acb, phase: float) -> acb:
