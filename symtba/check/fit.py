@@ -13,14 +13,15 @@ from flint import acb, acb_poly, arb
 from symtba.balls.precision import bits_for, missing_digits, precision
 from symtba.errors import ConvergenceError
 from symtba.progress import advance
-from symtba.solvers.baxter.cost import SPARE_BITS, estimated_seconds
+from symtba.solvers.baxter.cost import SPARE_BITS
 from symtba.solvers.baxter.neighbours import Neighbours
 from symtba.solvers.inputs import Inputs, Theta
 
 _SPACING = sp.Rational(1, 128)  # in theta
 _DROPPED = 3  # points; the fit without them gives the error
-_MOVE, _MOST_MOVES = sp.Rational(1, 4), 3  # of theta, if the error is too large
+_MOVES = [sp.Rational(k, 4) for k in range(-3, 3)]  # from the far theta; the next is tried if the error is too large
 _MOST_SECONDS = 60
+_FIRST_RUN = 4  # may take one such part of the time; it shows how dear the others are
 
 
 def _sharp(points: Sequence[Theta], digits: int, order: int) -> int:
@@ -34,6 +35,9 @@ def _fit(inputs: Inputs, points: Sequence[Theta], digits: int, order: int) -> di
     sharp, neighbours, Q = _sharp(points, digits, order), Neighbours(SPARE_BITS), list[acb]()
     for point in reversed(points):
         advance("The fit", len(Q) / len(points))
+        ahead = len(points) - len(Q) if Q else _FIRST_RUN
+        if ahead * neighbours.seconds(inputs, point, sharp) > _MOST_SECONDS:
+            raise ConvergenceError("it would take long; a lower order or fewer digits make it quicker")
         Q += neighbours.run(inputs, point, sharp, lambda run: [run.Q(1)])
     with precision(4 * bits_for(sharp)):
         x = [(-point.ball()).exp() for point in reversed(points)]
@@ -53,13 +57,12 @@ def fitted(inputs: Inputs, digits: int, order: int, far: sp.Expr, terms: int) ->
     """Return q_1^(1)..q_1^(order), with estimated errors. At the theta `far`, the series needs so many `terms`.
 
     Raises:
-        ConvergenceError: if that would take too long.
+        ConvergenceError: if that would take too long, or the fit does not converge.
     """
-    for move in range(-1, _MOST_MOVES):
-        points = [Theta(far + move * _MOVE + k * _SPACING) for k in range(terms + order + 1)]
-        if sum(estimated_seconds(inputs, x, _sharp(points, digits, order)) for x in points) > _MOST_SECONDS:
-            break
+    size = 4 * terms // 3 + order  # more points may lie less far out, which is cheaper
+    for move in _MOVES:
+        points = [Theta(far + move + k * _SPACING) for k in range(size)]
         found = _fit(inputs, points, digits, order)
         if max(missing_digits(z, digits, 1) for z in found.values()) <= 0:
             return found
-    raise ConvergenceError("it would take long; a lower order or fewer digits make it quicker")
+    raise ConvergenceError("it does not converge")

@@ -225,4 +225,4 @@ def test_the_derivation_takes_any_mass(M):
 
 def test_a_selection_gives_the_shift_of_the_flavoured_equation():
     text = render(derive(Mathieu(1, Nf=1)), "latex", only="flavour_QR_plus_1")
-    assert "shifted by 2*i*pi*x/(2*r + 1)" in text and "mirrored equation" in text
+    assert "shifted by 2*i*pi*x/(2*r + 1)" in text and "mirrored equation" in text and "Qhat" not in text

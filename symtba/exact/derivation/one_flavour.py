@@ -135,16 +135,16 @@ def _mass_steps(equation: Mathieu) -> Lines:
 
 
 def _fourier_steps(h: sp.Expr) -> Lines:
-    A = fourier_symbols(sp.S.Zero)[0].subs(x, sp.pi * omega / h)
+    diagonal = fourier_symbols(sp.S.Zero)[0].subs({nt.incidence: 0, x: sp.pi * omega / h})
     text = (
         "We now assume that no {} or {} vanishes within {} of the real axis. Take the leading terms from their "
-        "logarithms, and transform the rest with {}. Call the transforms {} and {}. Let {} join the neighbours among "
-        "these {} nodes, and let {} be the matrix {}. By the Q-system, the transform of {} is {}, and that of {} is {}."
+        "logarithms, and transform the rest with {}. Call the transforms {} and {}. Let {} be the matrix of size {} "
+        "with {} on its diagonal and {} next to it. By the Q-system, the transform of {} is {}, and that of {} is {}."
     )
     functions = nt.Q_at(a, theta), nt.R_at(a, theta), 3 * sp.pi / (2 * h)
     transforms = sp.exp(-sp.I * omega * theta), nt.v_k(2 * a), nt.v_k(2 * a - 1)
     of_L = [f for sign in SIGNS for f in (nt.L_side[sign](a, theta), _in_omega(_L_transform(sign), h))]
-    yield say(text, *functions, *transforms, nt.incidence, h - 1, nt.A_matrix(omega), A, *of_L)
+    yield say(text, *functions, *transforms, nt.A_matrix(omega), h - 1, diagonal, -1, *of_L)
     yield say("For {} the inverse matrix has the entries", j <= k)
     entry = fourier.inverse_entry().xreplace({a: j, a_prime: k, x: sp.pi * omega / h, ANY_N: h})
     yield step("flavour_A_inverse", A_inverse(j, k), entry)

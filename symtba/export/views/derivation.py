@@ -75,7 +75,7 @@ class DerivationView(View[Derivation]):
         for steps in self.result.topics.values():
             about = tuple((step.name,) for step in steps)
             names = names_used(side for step in steps for side in (step.left, _formula(step).right))
-            for name in sorted(names - _KNOWN - {ALPHA.name, nt.V.name}):
+            for name in sorted(names - _KNOWN - {ALPHA.name, nt.V.name} - names_used(self.result.equation.masses)):
                 if not re.fullmatch(r"(p|u|c|h|lambda)\d+|.*\)", name):
                     yield from (x._replace(about=about) for x in _explanations(name, steps))
             yield from _of_the_paper(steps, len(self.result.equation.masses))

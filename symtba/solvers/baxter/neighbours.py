@@ -6,7 +6,7 @@ from flint import acb
 
 from symtba.balls.precision import bits_for, missing_digits
 from symtba.solvers.baxter.arguments import Moduli, Point
-from symtba.solvers.baxter.cost import first_bits
+from symtba.solvers.baxter.cost import first_bits, seconds_at
 from symtba.solvers.baxter.monodromy import Monodromy, converged
 
 
@@ -19,6 +19,13 @@ class Neighbours:
     def __init__(self, spare: int, *, absolute: bool = False) -> None:
         self.spare, self.absolute, self._lost = spare, absolute, 0
 
+    def _bits(self, inputs: Moduli, theta: Point, digits: int) -> int:
+        return bits_for(digits) + self._lost if self._lost else first_bits(inputs, theta, digits)
+
+    def seconds(self, inputs: Moduli, theta: Point, digits: int) -> float:
+        """Estimate the time of the next run."""
+        return seconds_at(inputs, theta, self._bits(inputs, theta, digits))
+
     def run(
         self, inputs: Moduli, theta: Point, digits: int, read: Callable[[Monodromy], Sequence[acb]]
     ) -> Sequence[acb]:
@@ -29,8 +36,7 @@ class Neighbours:
                 return max((missing_digits(z - z.mid(), digits, 1) for z in values), default=0)
             return max(missing_digits(z, digits) for z in values)
 
-        first = bits_for(digits) + self._lost if self._lost else first_bits(inputs, theta, digits)
-        values, bits = converged(inputs, theta, first, read, shortfall, guarded=False)
+        values, bits = converged(inputs, theta, self._bits(inputs, theta, digits), read, shortfall, guarded=False)
         if values:
             self._lost = max(0, bits - bits_for(digits - shortfall(values))) + self.spare
         return values
