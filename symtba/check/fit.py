@@ -5,6 +5,7 @@ The WKB series only suggests how far out they must be. It has no part in the res
 """
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from math import ceil, lgamma, log
 
 import sympy as sp
@@ -27,7 +28,7 @@ _FIRST_RUN = 4  # may take one such part of the time; it shows how dear the othe
 def _sharp(points: Sequence[Theta], digits: int, order: int) -> int:
     """Return the digits that Q_1 needs, as the fit divides its errors by the small gaps between the points."""
     size = len(points)
-    lost = size * log(4 / _SPACING) - lgamma(size) + order * points[-1].rough.real
+    lost = size * log(4 / _SPACING) - lgamma(size - 1) + order * points[-1].rough.real
     return digits + ceil(lost / log(10))
 
 
@@ -41,9 +42,9 @@ def _fit(inputs: Inputs, points: Sequence[Theta], digits: int, order: int) -> di
         Q += neighbours.run(inputs, point, sharp, lambda run: [run.Q(1)])
     with precision(4 * bits_for(sharp)):
         x = [(-point.ball()).exp() for point in reversed(points)]
-        # Whichever branch the logarithm has, it adds only a constant, which the fit leaves free.
-        turn = Q[0] / abs(Q[0])
-        values = [-x_k * (Q_k / turn.mid()).log() for x_k, Q_k in zip(x, Q)]
+        # The fit leaves a constant in log Q_1 free, so only its changes count, and no branch must be chosen.
+        log_Q = accumulate(((new / old).log() for old, new in pairwise(Q)), initial=acb(0))
+        values = [-x_k * value for x_k, value in zip(x, log_Q)]
         fine = acb_poly.interpolate(x, values, algorithm="newton")
         coarse = acb_poly.interpolate(x[_DROPPED:], values[_DROPPED:], algorithm="newton")
         found = {}

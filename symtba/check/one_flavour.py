@@ -61,13 +61,16 @@ class _Functions:
 
 
 def system_rows(equation: Mathieu, inputs: Inputs, point: Theta, digits: int) -> Iterator[Row]:
-    """Yield a row for each equation of the Q-system, at a complex theta."""
+    """Yield a row for each equation of the Q-system, at a complex theta.
+
+    The sides keep their significant digits however small they are, and must agree within those.
+    """
     x = point.exact + _OFF_THE_AXIS if point.real else point.exact
     functions = _Functions(inputs, x, digits)
     for node in range(1, inputs.N):
         for sign, mark in _SIGNS.items():
             left, right = map(functions.put_into, mirror.sides_at(equation, sign, node))
-            routes = {"formula": rounded(right, digits + 1, floor=1), "floquet": rounded(left, digits + 1, floor=1)}
+            routes = {"formula": rounded(right, digits + 1), "floquet": rounded(left, digits + 1)}
             yield row(f"QR_system_{node}^{mark}({x})", nt.QR_side[sign](node, x), digits, routes)
 
 

@@ -31,8 +31,8 @@ def by_tba(equation, digits=4, order=2, thetas=(0,)):
     return rows_of.by_tba(equation, inputs_of(equation), [Theta(sp.S(x)) for x in thetas], digits, order)
 
 
-def system_rows(equation, digits=15):
-    return list(rows_of.system_rows(equation, inputs_of(equation), Theta(sp.Rational(-1, 3)), digits))
+def system_rows(equation, x="-1/3"):
+    return list(rows_of.system_rows(equation, inputs_of(equation), Theta(sp.S(x)), 15))
 
 
 def zeros(found):
@@ -147,6 +147,7 @@ def test_integrals_that_have_not_converged_give_no_row(monkeypatch):
 
 def test_what_would_take_long_is_left_out(monkeypatch):
     assert "would take long" in by_tba(one_flavour(SU3), 200).notes[0]
+    assert "would take long" in by_tba(one_flavour("roots=40i,-40i M1=0"), 12).notes[0]
     monkeypatch.setattr(fit, "_MOST_SECONDS", 0)
     result = check(Mathieu(1, Nf=2), digits=3, order=1)
     assert result.passed and "The fit of the q_1^(n) is left out" in result.notes[1]
@@ -180,10 +181,11 @@ def test_a_wrong_moment_fails_the_rows_of_the_coefficients(monkeypatch):
     assert [row.quantity for row in check(one_flavour(SU2), digits=4).rows if not row.passed] == ["q_1^(1)", "q_1^(2)"]
 
 
-def test_a_wrong_phase_fails_the_q_system(monkeypatch):
+@pytest.mark.parametrize("x", ["-1/3", "2"])
+def test_a_wrong_phase_fails_the_q_system_even_where_its_sides_are_tiny(monkeypatch, x):
     right = mirror.twist
     monkeypatch.setattr(mirror, "twist", lambda equation: -right(equation))
-    assert [row.passed for row in system_rows(one_flavour(SU3))] == [False] * 4
+    assert [row.passed for row in system_rows(one_flavour(SU3), x)] == [False] * 4
 
 
 @pytest.mark.parametrize("case", [("r=1 Nf=2", 2), *slowly(("r=2 Nf=1 M1=1", 1), ("r=2 Nf=3 P=1+i M1=i", 3))])

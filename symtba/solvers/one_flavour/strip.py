@@ -43,10 +43,13 @@ class Strip:
         with precision(bits_for(self.digits) + 64):
             return acb(self.rule.x(place.real), arb.pi() * place.imag / self.n).mid()
 
-    def seconds(self, t: float) -> float:
-        """Estimate the time for the four runs that the Y-functions need at one point."""
-        runs = 2 if self.inputs.real_moduli else 4
-        return _DEARER * runs * estimated_seconds(self.inputs, BallPoint(self.theta(t)), self.digits)
+    def seconds(self, points: Sequence[float]) -> float:
+        """Estimate the time for the Y-functions at these t, and between them as far as their phases need it."""
+        runs, total = 2 if self.inputs.real_moduli else 4, 0.0
+        for start, end in pairwise(points):
+            places = max(1, self._unseen(start, end) / _MOST_TURN)
+            total += places * estimated_seconds(self.inputs, BallPoint(self.theta(end)), self.digits)
+        return _DEARER * runs * total
 
     def _new_run(self, equation: Inputs, place: complex) -> dict[float, list[acb]]:
         """Return Q_0..Q_r at this place, and a whole shift away if that is in the strip too, by their shifts."""
@@ -58,9 +61,8 @@ class Strip:
             return [shifted.Q(a) for shifted in runs for a in range(1, r + 1)]
 
         theta = BallPoint(self.theta(place))
-        unweighed = max(0, self.rule.knee - theta.rough.real - _HEAVY) / log(
-            10
-        )  # a point far to the left counts little
+        # A point far to the left counts little.
+        unweighed = max(0, self.rule.knee - theta.rough.real - _HEAVY) / log(10)
         digits = max(_LEAST_DIGITS, self.digits - floor(unweighed))
         values = self._neighbours.run(equation, theta, digits, read)
         return {place.imag + k: [acb(1), *values[i * r : (i + 1) * r]] for i, k in enumerate(steps)}

@@ -63,7 +63,7 @@ class Substitution:
         return [j * self.rule.step for j in range(self.rule.first, self.rule.last + 1)]
 
     def seconds(self) -> float:
-        return sum(map(self.strip.seconds, self.points()))
+        return self.strip.seconds(self.points())
 
     def reach_the_right_end(self) -> None:
         """Lengthen the rule until every Y is negligible, also in the highest moment."""
