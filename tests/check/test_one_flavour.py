@@ -220,7 +220,7 @@ def test_the_check_has_the_formulas_that_are_printed(r):
     assert formulas["flavour_q_moment"] == printed.moment(equation)
 
 
-@pytest.mark.parametrize("M", ["0", *slowly("1/2", "-3", "i", "10^30", *sp.symbols("m a kappa"))])
+@pytest.mark.parametrize("M", ["0", *slowly("1/2", "-3", "i", "10^30", *sp.symbols("mu a kappa"))])
 def test_the_derivation_takes_any_mass(M):
     assert "flavour_TBA_minus" in derive(Mathieu(1, Nf=1, M1=M)).formulas
 

@@ -131,7 +131,7 @@ def test_a_definition_in_the_data_can_be_put_in():
     assert written == symtba.periods(Mathieu(1), 2).written[2]
 
 
-@pytest.mark.parametrize("words", ["r=2", "r=any", "r=3 b=any"])
+@pytest.mark.parametrize("words", ["r=2", "r=any", "r=3 b=any", "r=2 Nf=1"])
 @pytest.mark.slow
 def test_no_step_that_is_taken_alone_leaves_a_symbol_unexplained(words):
     """The symbols of the paper need no explanation, and nor do indices and variables."""
@@ -147,7 +147,7 @@ def test_no_step_that_is_taken_alone_leaves_a_symbol_unexplained(words):
         bound = {x.name for f in formulas for part in f.right.atoms(sp.Sum, sp.Integral) for x in part.variables}
         explained |= {f"P{j}" for j in range(8) if "Pj" in explained}
         left = names_used(x.right for x in formulas) - explained - bound - _KNOWN
-        assert not [x for x in left if not re.fullmatch(r"(p|u|c|h|lambda|D|Du)\d+|DLambda|ddu|.*\)", x)], name
+        assert not [x for x in left if not re.fullmatch(r"(p|u|c|h|lambda|D|Du|M)\d+|DLambda|ddu|.*\)", x)], name
 
 
 def test_jupyter_shows_the_moduli():

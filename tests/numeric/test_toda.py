@@ -185,3 +185,11 @@ def test_formats_a_scan_and_the_progress():
     assert "theta = -1/2" in str(toda(Mathieu(1), "-1/2", levels=1, digits=2))
     scan = symtba.scan(toda, 2, hbar="1/2:1:1/2", Lambda=2, levels=2, digits=6)
     assert "(1,0)" in str(scan) and len(symtba.plot(scan).axes[0].lines) == 2
+
+
+def test_the_exported_phase_at_weak_coupling_keeps_its_branch_at_a_large_gap():
+    derivation = symtba.derive(Mathieu(1), "toda")
+    weak = derivation.formulas["toda_weak"].doit().replace(sp.Function("Impart"), sp.im)
+    at_gap = weak.replace(sp.Function("kj"), lambda j: 15 - 10 * j).subs("L", 1)
+    assert abs(at_gap.n() - 2 * (10 * sp.log(10) - 10 + sp.pi / 4)) < 0.02  # by Stirling's formula
+    assert r"\log\Gamma" in symtba.render(derivation, "latex", only="toda_weak")

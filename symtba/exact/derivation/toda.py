@@ -126,7 +126,7 @@ def _baxter_steps(equation: Mathieu) -> Lines:
 
 def _condition_steps(equation: Mathieu) -> Lines:
     N, k_j = sp.S(equation.N), nt.k_j
-    scattering = sp.Sum(nt.imaginary_part(sp.log(sp.gamma(1 + sp.I * (k_j(j) - k_j(l))))), (l, 1, N))
+    scattering = sp.Sum(nt.imaginary_part(sp.loggamma(1 + sp.I * (k_j(j) - k_j(l)))), (l, 1, N))
     yield say("Fix its branch by its form at weak coupling, in which each logarithm is continued from a zero gap,")
     yield quoted(step("toda_weak", phase_j(j), -2 * k_j(j) * sp.log(L) + 2 * scattering, relation="~"))
     text = (

@@ -133,6 +133,10 @@ class Latex(LatexPrinter):
 
     _print_gamma = _print_log = _print_Function
 
+    def _print_loggamma(self, x: sp.loggamma, exp: str | None = None) -> str:
+        written = r"\log\Gamma" + bracketed(self(x.args[0]))
+        return f"{bracketed(written)}^{{{exp}}}" if exp else written
+
     def _elementary(self, x: sp.Function, exponent: str = "", *, followed: bool = False) -> str:
         """If it is `followed` by a factor, its argument has brackets: cosh y times x must not read as cosh(y x)."""
         (argument,) = x.args

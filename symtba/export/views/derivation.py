@@ -91,7 +91,8 @@ class DerivationView(View[Derivation]):
 # The notation of the paper, which a selection need not define, and the letters of indices and variables.
 _KNOWN = {"Qa", "Ya", "Qshift", "Yshift", "eps", "La", "qa", "ma", "qn", "mn", "Sn", "u", "phi", "varphi", "Ca", "ceff"}
 _KNOWN |= {"psi", "psiminus", "psiplus", "chi", "h", "lam", "pa", "ua", "P", "hbar", "Lambdabar", "sigmaj", "Ok", "Fk"}
-_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", "detjk", "farright", "Mj", "Rn", *"abdjklmnpry"}
+_KNOWN |= {"theta", "thetaprime", "aprime", "omega", "Szero", "Sone", "Mj", "Rn", *"abdjklmnpry"}
+_KNOWN |= {"detjk", "farright", "Impart"}
 # What a selection says of that notation, where a formula uses it and does not give it.
 _MEANINGS = {
     nt.Q_at(a, theta): Prose("the Q-function of the node {}", (a,)),
