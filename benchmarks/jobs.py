@@ -180,7 +180,8 @@ def beside_sympy(run, plain, order, **others):
 
     def error(S):
         point = {sp.Function("u")(y): sp.Rational(5, 7), y: 2, a0: 1, a1: 2, a2: 3, a3: 4}
-        return abs((S[order].xreplace(point) / run()[order].xreplace(point) - 1).evalf(30, chop=True))
+        found, ours = (terms[order].xreplace(point).evalf(40) for terms in (S, run()))
+        return abs(found / ours - 1).round(30)
 
     return Job(run, {"sympy": plain, **others}, error)
 

@@ -189,7 +189,7 @@ def test_formats_a_scan_and_the_progress():
 
 def test_the_exported_phase_at_weak_coupling_keeps_its_branch_at_a_large_gap():
     derivation = symtba.derive(Mathieu(1), "toda")
-    weak = derivation.formulas["toda_weak"].doit().replace(sp.Function("Impart"), sp.im)
+    weak = derivation.formulas["toda_weak"].subs("j", 1).doit().replace(sp.Function("Impart"), sp.im)
     at_gap = weak.replace(sp.Function("kj"), lambda j: 15 - 10 * j).subs("L", 1)
     assert abs(at_gap.n() - 2 * (10 * sp.log(10) - 10 + sp.pi / 4)) < 0.02  # by Stirling's formula
     assert r"\log\Gamma" in symtba.render(derivation, "latex", only="toda_weak")
