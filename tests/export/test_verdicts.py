@@ -43,7 +43,7 @@ def test_each_row_is_one_line_under_the_route_that_gives_its_value():
     ]
 
 
-@pytest.mark.parametrize("words", [NUMBERS, *slowly("r=6", "r=1 P=1/5", "r=2 b=2/3", "r=2 Nf=1")])
+@pytest.mark.parametrize("words", [NUMBERS, *slowly("r=6", "r=1 P=1/5", "r=2 b=2/3", "r=1 Nf=1", "r=1 Nf=2")])
 @pytest.mark.parametrize("digits", [15, *slowly(40)])
 def test_a_row_takes_one_line_of_a_column_at_15_digits_and_of_the_page_at_40(words, digits, tmp_path):
     result = checked(words, digits)
