@@ -169,6 +169,11 @@ def is_real(x: sp.Expr) -> bool:
     return vanishes(sp.im(x))
 
 
+def log_near(z: acb, near: acb) -> acb:
+    """Return the logarithm on the branch whose imaginary part is nearest to that of `near`."""
+    return (z * (-near).exp()).log() + near
+
+
 def log_off_the_cut(z: acb) -> acb:
     """Return a logarithm that is sharp even for a ball across the negative axis, where it is continued from above."""
     return (-z).log() + acb(0, arb.pi()) if z.real < 0 and z.imag.contains(0) else z.log()

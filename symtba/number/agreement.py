@@ -5,6 +5,7 @@ from itertools import combinations
 
 from flint import acb, arb
 
+from symtba.balls.enclosures import log_near
 from symtba.balls.precision import bits_for, precision
 from symtba.number import Number, enclosure, rounded
 from symtba.number.decimals import decade, length, to_decimal
@@ -33,7 +34,7 @@ def logarithm(Q: acb, digits: int, near: acb | int = 0) -> Number:
     """Return log Q, on the branch next to `near`."""
     with precision(bits_for(digits) + 128):
         turn = acb(0, acb(near).imag.mid())
-        return rounded((Q * (-turn).exp()).log() + turn, digits, floor=1)
+        return rounded(log_near(Q, turn), digits, floor=1)
 
 
 def logarithm_shown(number: Number) -> Number | None:

@@ -11,6 +11,7 @@ from flint import acb
 
 from symtba import limits
 from symtba.balls.decisions import is_zero, proved_zero
+from symtba.balls.enclosures import log_near
 from symtba.balls.polynomials import Unresolved
 from symtba.balls.precision import bits_for, isolated, precision
 from symtba.errors import InputError, quote
@@ -136,8 +137,7 @@ class _Start:
         """Return S_(-1) here."""
         if not self.step:
             return cycle.root + self.shift
-        near = acb(cycle.logarithm)
-        return (((cycle.root + self.shift) / near.exp()).log() + near) / as_ball(self.step)
+        return log_near(cycle.root + self.shift, acb(cycle.logarithm)) / as_ball(self.step)
 
 
 def _spans_a_period(differentials: Differentials, shift: sp.Expr) -> bool:

@@ -8,6 +8,7 @@
 | `taylor/` | Taylor steps along the ODE |
 | `sheets/` | the periods, by quadrature on the curve |
 | `bps/` | the central charges of the BPS states, and the test of their TBA |
+| `one_flavour/` | the test of the TBA of one flavour |
 | `levels/` | energy levels |
 | `toda/` | the states of the Toda chain, from `baxter/` |
 | `borel/` | the Pade approximant, and the large orders |

@@ -119,6 +119,11 @@ def eta(Nf: int) -> sp.Expr:
     return z ** (s - sigma_j(k)) * G_of(-sigma_j(k)) / F_of(sigma_j(k)) * gammas
 
 
+def phase(shift: sp.Expr, index: sp.Symbol = k) -> sp.Expr:
+    """Return the factor that z^(s - sigma) gains by a shift of theta."""
+    return sp.exp(2 * sp.pi * sp.I * shift * (s - sigma_j(index)))
+
+
 def _system_steps(equation: Mathieu) -> Lines:
     N, Nf, n = sp.S(equation.N), len(equation.masses), effective_order(equation)
     yield say("The masses shift the centre of the roots by")
@@ -132,8 +137,7 @@ def _system_steps(equation: Mathieu) -> Lines:
 
     # A shift of theta by i pi/n keeps z, and so the exponents. It turns z^(s - sigma) by a phase.
     system = jacobi(sp.S.Zero)
-    phase = sp.Lambda((k, x), sp.exp(2 * sp.pi * sp.I * x * (s - sigma_j(k))))
-    two_terms = sp.Lambda(x, nt.w_j(k) * phase(k, x) + nt.w_j(l) * phase(l, x))
+    two_terms = sp.Lambda(x, nt.w_j(k) * phase(x) + nt.w_j(l) * phase(x, l))
     Q_2 = (system.outer - system.inner).replace(nt.Q_shifted, lambda _, by: two_terms(by))
     prove("the phases make the same determinant", Q_2 + nt.w_j(k) * nt.w_j(l) * pair_sine(k) ** 2)
     text = (

@@ -8,6 +8,7 @@ from symtba.equation import Mathieu, effective_order, theta
 from symtba.exact import notation as nt
 from symtba.exact.derivation import flavours
 from symtba.exact.derivation.baxter import pair_sine
+from symtba.exact.derivation.flavours import phase
 from symtba.exact.derivation.proofs import confirm, prove, term_of
 from symtba.exact.derivation.steps import Index, Lines, a, j, k, l, nodes, s, say, step, x
 from symtba.exact.derivation.systems import CONFIRMED_NODES, Jacobi, determinant, entry_shift, moved
@@ -112,16 +113,11 @@ def _mirrored_eta(M: sp.Expr) -> sp.Expr:
     prove("the mirrored equation at -z is that of G", mirrored.subs(z, -z) - of_G)
     eta = term_of(flavours.eta(1))
     traded = eta.xreplace({F_of(sigma_j(k)): G_of(sigma_j(k)), G_of(-sigma_j(k)): F_of(-sigma_j(k))})
-    turned = traded * _phase(HALF)
+    turned = traded * phase(HALF)
     mirrored_eta = turned.xreplace({sigma_j(k): -sigma_j(k), s: -s, M_j(j): -M_j(j)})
     printed = 2 * sp.cos(sp.pi * (sigma_j(k) + M)) * sp.exp(sp.I * sp.pi * (sigma_j(k) - s)) / eta_j(k)
     confirm("this is the mirrored ratio", printed * eta_j(k), sp.powsimp(eta * mirrored_eta).subs(M_j(j), M))
     return printed
-
-
-def _phase(shift: sp.Expr) -> sp.Expr:
-    """Return the factor that z^(s - sigma) gains."""
-    return sp.exp(2 * sp.pi * sp.I * shift * (s - sigma_j(k)))
 
 
 def _subset_steps(equation: Mathieu) -> Lines:
@@ -132,13 +128,14 @@ def _subset_steps(equation: Mathieu) -> Lines:
         "shift by {} turns {} into {}. The two solutions of Baxter's equation then trade places, and the exponents "
         "change their signs. By the reflection formula of the Gamma function, the mirrored ratios at that shift are"
     )
-    yield say(text, nt.R_at(a, theta), N - a, (-1) ** N * chi(-x), chi(x), R(a, x), HALF, z, -z)
+    mirrored_chi = (-1) ** N * chi(-x)
+    yield say(text, nt.R_at(a, theta), N - a, mirrored_chi, chi(x), R(a, x), HALF, z, -z)
     mirrored_eta = _mirrored_eta(M)
     yield step("flavour_eta_mirror", nt.eta_mirror(k), mirrored_eta)
 
-    eta_hat = sp.Lambda(x, eta_j(k) * _phase(x) / (2 * sp.cos(sp.pi * (sigma_j(k) + M))))
+    eta_hat = sp.Lambda(x, eta_j(k) * phase(x) / (2 * sp.cos(sp.pi * (sigma_j(k) + M))))
     for shift in (HALF, -HALF):
-        confirm("the terms of R are those of the hats", eta_hat(shift), _phase(shift - HALF) / mirrored_eta)
+        confirm("the terms of R are those of the hats", eta_hat(shift), phase(shift - HALF) / mirrored_eta)
     prove(
         "the sines are the same",
         pair_sine(k).xreplace({sigma_j(k): -sigma_j(l), sigma_j(l): -sigma_j(k)}) - pair_sine(k),
@@ -151,18 +148,19 @@ def _subset_steps(equation: Mathieu) -> Lines:
     )
     in_terms = eta_j(k), k, pair_sine(k), l
     hats = Q_hat(a, x), eta_hat(x), eta_j(k)
-    yield say(text, nt.Q_at(a, theta), a, *in_terms, *hats, nt.R_at(a, theta), sp.Eq(x, HALF), sp.Eq(x, -HALF))
+    half_shifts = sp.Eq(x, HALF), sp.Eq(x, -HALF)
+    yield say(text, nt.Q_at(a, theta), a, *in_terms, *hats, nt.R_at(a, theta), *half_shifts)
     yield step("flavour_R", R(a, x), R(0, x) * Q_hat(a, x), relation="==")
 
     values = {kappa: sp.exp(twist(equation)), s: M / (2 * n)}
     yield say("Put")
     yield step("flavour_kappa", kappa, values[kappa])
-    of_all = sp.exp(N * _phase(sp.S.One).exp.subs(sigma_j(k), 0))  # the exponents sum to zero
+    of_all = sp.exp(N * phase(sp.S.One).exp.subs(sigma_j(k), 0))  # the exponents sum to zero
     confirm("the product of all ratios turns by kappa", values[kappa], of_all.xreplace(values))
     yield say("A whole shift divides the product of all mirrored ratios by this factor:")
     yield step("flavour_R_0", R(0, -HALF), kappa * R(0, HALF), relation="==")
     one_term = _FROM_HATS(x).replace(Q_hat, lambda _, shift: eta_hat(shift))
-    confirm("the cosine cancels", one_term.xreplace(values), (eta_j(k) * _phase(x)).xreplace(values))
+    confirm("the cosine cancels", one_term.xreplace(values), (eta_j(k) * phase(x)).xreplace(values))
     yield say("The same factor lets the cosine cancel in each term of the first Q-function. For a whole {},", x)
     yield step("flavour_Q_hat", Q(1, x), _FROM_HATS(x), relation="==")
 

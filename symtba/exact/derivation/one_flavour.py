@@ -27,19 +27,21 @@ _CREDIT = (
 )
 
 
-def _logarithm(product: sp.Expr, term: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
-    """Return the logarithm of a product of Q and R, given that of each by its node in A_(h-1) and its shift."""
-    total = sp.S.Zero
-    for f, power in product.as_powers_dict().items():
-        node, shift = f.args
-        total += power * term(2 * node - int(f.func == nt.R_shifted), shift)
-    return total
+def _logarithm(product: sp.Expr, term: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """Return the logarithm of a product of Q and R, given that of each."""
+    return sp.Add(*(power * term(f) for f, power in product.as_powers_dict().items()))
 
 
 def _transform(product: sp.Expr) -> sp.Expr:
-    return _logarithm(product, lambda node, shift: _QUARTER_SHIFT ** (4 * shift) * nt.v_k(node))
+    def of_one(f: sp.Expr) -> sp.Expr:
+        node, shift = f.args
+        place = 2 * node if f.func == nt.Q_shifted else 2 * node - 1
+        return _QUARTER_SHIFT ** (4 * shift) * nt.v_k(place)
+
+    return _logarithm(product, of_one)
 
 
+@cache
 def _L_transform(sign: int) -> sp.Expr:
     """Return the transform of L in the entries of A v."""
     written = _QUARTER_SHIFT**sign * nt.A_v(2 * a) + nt.A_v(2 * a - 1) / _QUARTER_SHIFT**sign
@@ -121,7 +123,7 @@ def _mass_steps(equation: Mathieu) -> Lines:
 
     for sign in SIGNS:
         half = system(sign, sp.S.One)
-        in_Y, in_L = (sum(p * growth(f) for f, p in y.as_powers_dict().items()) for y in (half.Y, half.one_plus_Y))
+        in_Y, in_L = _logarithm(half.Y, growth), _logarithm(half.one_plus_Y, growth)
         confirm("the leading terms drop out of L", in_L, sp.S.Zero)
         confirm(
             "this is the driving term",

@@ -11,7 +11,7 @@ from itertools import pairwise
 from flint import acb, arb
 
 from symtba import limits
-from symtba.balls.enclosures import disc
+from symtba.balls.enclosures import disc, log_near
 from symtba.balls.precision import working_bits
 from symtba.errors import InputError
 from symtba.progress import advance
@@ -30,7 +30,7 @@ class Logarithm:
 
     def __init__(self, roots: Roots, f: Function, point: Point, near: complex) -> None:
         self._roots, self._f, self._at_start = roots, f, roots.value(f, point)
-        self.value = (self._at_start / acb(near).exp()).log() + acb(near)
+        self.value = log_near(self._at_start, acb(near))
 
     def at(self, point: Point, *, wide: bool = False) -> acb:
         """Return it within the step. Where the function may have turned too far, that is not finite."""

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
+from symtba.balls.enclosures import log_near
 from symtba.balls.precision import missing_digits
 from symtba.errors import ConvergenceError
 from symtba.progress import advance
@@ -111,5 +112,4 @@ class Substitution:
 
 
 def _log_one_plus(Y: acb, phase: float) -> acb:
-    turn = acb(0, phase)
-    return ((1 + Y) * (-turn).exp()).log() + turn
+    return log_near(1 + Y, acb(0, phase))
