@@ -7,7 +7,7 @@ from functools import partial
 import sympy as sp
 from flint import acb
 
-from symtba.balls.precision import bits_for, precision
+from symtba.balls.precision import bits_for, missing_digits, precision
 from symtba.check.coefficients import Exported, coefficient_row
 from symtba.check.far import FarPoint
 from symtba.check.fit import fitted
@@ -19,32 +19,52 @@ from symtba.exact.integrals import mass_factor, node_factor
 from symtba.number import Number, rounded
 from symtba.number.agreement import logarithm
 from symtba.numeric.arguments import evaluate
-from symtba.solvers.baxter.cost import estimated_seconds
-from symtba.solvers.baxter.monodromy import Monodromy, q_values, to_digits
+from symtba.solvers.baxter.cost import estimated_seconds, first_bits
+from symtba.solvers.baxter.monodromy import Monodromy, converged, q_values
 from symtba.solvers.inputs import Inputs, Theta
 
 NO_TBA = "We have a TBA only for one flavour, so Baxter's equation alone checks the WKB series."
 _SPARE_DIGITS = 10  # for what may cancel between the two terms of the Q-system
 
 
-def point_rows(inputs: Inputs, theta: Theta, digits: int) -> Iterator[Row]:
-    """Yield the rows of the Q-system, each from runs at three points, and those of Q_N and T_N."""
-    N, x, sharp = inputs.N, theta.exact, digits + _SPARE_DIGITS
+def _at_the_point(inputs: Inputs, theta: Theta, digits: int) -> Sequence[acb]:
+    """Return T_N, Q_1..Q_r, and Q_N by the exponents and by its product, in significant digits."""
+    N = inputs.N
 
     def read(run: Monodromy) -> list[acb]:
-        return [*map(run.Q, range(1, N + 1)), run.T[N], run.Q_N_by_product()]
+        return [run.T[N], *map(run.Q, range(1, N + 1)), run.Q_N_by_product()]
 
-    *Q, by_exponents, T_N, by_product = acb(1), *to_digits(inputs, theta, sharp, read, guarded=False, floor=1)
-    Q.append(by_product)
+    def shortfall(values: Sequence[acb]) -> float:
+        # At the root of a Higgs branch Q_N is zero, and has no significant digit.
+        floors = [0] * N + [int(values[-1].contains(0))] * 2
+        return max(missing_digits(z, digits, floor) for z, floor in zip(values, floors))
+
+    values, _ = converged(inputs, theta, first_bits(inputs, theta, digits), read, shortfall, guarded=False)
+    return values
+
+
+def point_rows(inputs: Inputs, theta: Theta, digits: int) -> Iterator[Row]:
+    """Yield the rows of the Q-system, each from runs at three points, and those of Q_N and T_N.
+
+    The values keep their significant digits however small they are, and must agree within those.
+    """
+    N, x, sharp = inputs.N, theta.exact, digits + _SPARE_DIGITS
+    T_N, *lower, by_exponents, by_product = _at_the_point(inputs, theta, sharp)
+    Q = [acb(1), *lower, by_product]
     points = x + sp.I * sp.pi / inputs.n, x - sp.I * sp.pi / inputs.n
     above, below = (q_values(inputs, Theta(point), sharp, N - 1) for point in points)
+
+    def compared(quantity: str, label: sp.Expr, formula: acb, floquet: acb) -> Row:
+        floor = int(formula.contains(0))
+        routes = {"formula": rounded(formula, digits + 1, floor), "floquet": rounded(floquet, digits + 1, floor)}
+        return row(quantity, label, digits, routes)
+
     for a in range(1, N):
         with precision(bits_for(sharp) + 64):
-            sides = {"formula": Q[a] ** 2 + Q[a + 1] * Q[a - 1], "floquet": above[a] * below[a]}
+            sides = Q[a] ** 2 + Q[a + 1] * Q[a - 1], above[a] * below[a]
         label = sp.Mul(*(nt.Q_at(a, point) for point in points))
-        yield row(f"Q_system_{a}({x})", label, digits, {k: rounded(z, digits + 1, floor=1) for k, z in sides.items()})
-    tops = {"formula": by_product, "floquet": by_exponents}
-    yield row(f"Q_{N}({x})", nt.Q_at(N, x), digits, {k: rounded(z, digits + 1, floor=1) for k, z in tops.items()})
+        yield compared(f"Q_system_{a}({x})", label, *sides)
+    yield compared(f"Q_{N}({x})", nt.Q_at(N, x), by_product, by_exponents)
     traces = {"formula": evaluate(sp.S.One, digits + 1), "floquet": rounded(T_N, digits + 1)}
     yield row(f"T_{N}({x})", nt.T_at(N, x), digits, traces)
 

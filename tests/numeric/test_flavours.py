@@ -11,11 +11,12 @@ from math import exp, log
 import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
-from support import ROOT, as_mpmath, assert_close, assert_honest, slowly
+from support import ROOT, as_mpmath, assert_close, assert_honest, slowly, solver_arguments
 from support import equation as typed
 
 import symtba
 from symtba import ConvergenceError, InputError, Mathieu, check, floquet, instantons, ode, render, riccati, wkb
+from symtba.check.flavours import point_rows
 from symtba.exact import flavours
 from symtba.exact.derivation import TOPICS
 from symtba.scope import COMMANDS
@@ -129,6 +130,8 @@ def test_on_the_higgs_branch_an_eta_is_a_limit(masses):
     assert min(abs(complex(eta)) for eta in on.eta) < 1e-14
     with pytest.raises(InputError, match="Q_N vanishes"):
         ode(with_masses(2, masses, p2="1/2", P=0), 0)
+    *system, top, _ = point_rows(*solver_arguments(with_masses(2, masses, p2="1/2", P=0), 0), 9)
+    assert all(row.passed for row in [*system, top]) and abs(as_mpmath(top.routes["floquet"])) < 1e-9
 
 
 def test_weak_coupling_names_the_exponents_and_strong_coupling_leaves_them_open():
@@ -205,6 +208,23 @@ def test_a_wrong_product_fails_the_guard_and_the_check(monkeypatch):
         "Q_system_1(0)",
         "Q_2(0)",
     ]
+
+
+@pytest.mark.parametrize(
+    ("words", "theta", "spoiled", "failing"),
+    [
+        ("r=2 p2=1/5 P=1/7 Nf=1 M1=1/3", 4, "Q", ["Q_system_1(4)", "Q_system_2(4)", "Q_3(4)"]),
+        ("r=1 P=1/5 Nf=2 M1=1/3 M2=1/2", -30, "Q_N_by_product", ["Q_2(-30)"]),
+    ],
+)
+def test_tiny_values_are_compared_in_significant_digits(monkeypatch, words, theta, spoiled, failing):
+    arguments = solver_arguments(typed(words), theta)
+    rows = [*point_rows(*arguments, 9)]
+    assert all(row.passed for row in rows)
+    assert min(abs(as_mpmath(row.routes["formula"])) for row in rows) < 1e-20
+    right = getattr(Monodromy, spoiled)
+    monkeypatch.setattr(Monodromy, spoiled, lambda *given: right(*given) * 1.000001)
+    assert [row.quantity for row in point_rows(*arguments, 9) if not row.passed] == failing
 
 
 def test_the_series_is_given_only_where_it_holds():

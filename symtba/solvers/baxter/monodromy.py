@@ -275,12 +275,11 @@ def to_digits(
     *,
     seconds: float = inf,
     guarded: bool = True,
-    floor: int = 0,
 ) -> Sequence[acb]:
-    """Return what `read` takes from a run, each to `digits` digits, counted from max(floor, |value|)."""
+    """Return what `read` takes from a run, each to `digits` significant digits."""
 
     def shortfall(values: Sequence[acb]) -> float:
-        return max(missing_digits(z, digits, floor) for z in values)
+        return max(missing_digits(z, digits) for z in values)
 
     bits = first_bits(inputs, theta, digits)
     values, _ = converged(inputs, theta, bits, read, shortfall, seconds=seconds, guarded=guarded)
