@@ -26,7 +26,7 @@ from symtba.result import Frozen, Result
 from symtba.solvers.coefficients import Coefficients
 from symtba.solvers.cycles import loops
 from symtba.solvers.cycles.periods import Cycle, Periods
-from symtba.solvers.cycles.places import Places, places
+from symtba.solvers.cycles.places import Places, periods_between, places
 from symtba.solvers.cycles.roots import Roots
 from symtba.solvers.cycles.sums import borel_sums
 from symtba.solvers.inputs import as_ball
@@ -180,7 +180,7 @@ def _exactly(z: complex, known: Places) -> acb:
     """Return the ball of the turning point or pole that is about z."""
     balls = [*known.turning_points, *known.poles]
     if known.period is not None:
-        balls = [x + known.period * round(((z - complex(x)) / complex(known.period)).real) for x in balls]
+        balls = [x + known.period * periods_between(complex(x), z, complex(known.period)) for x in balls]
     return min(balls, key=lambda x: abs(complex(x) - z))
 
 

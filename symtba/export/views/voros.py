@@ -14,6 +14,7 @@ from symtba.export.tree import Tree
 from symtba.export.views.solutions import WithValuesView
 from symtba.numeric.voros import Voros
 from symtba.solvers.cycles.loops import show
+from symtba.solvers.cycles.places import images
 
 if TYPE_CHECKING:
     from symtba.export.figure import Picture
@@ -106,8 +107,7 @@ class VorosView(WithValuesView[Voros]):
         """Return the points, and if they repeat, those of the periods next to the centre."""
         if (period := self.result._period) is None:
             return points
-        nearest = points + period * np.round(((centre - points) / period).real)
-        return np.concatenate([nearest + k * period for k in (-1, 0, 1)])
+        return np.array(images(points, centre, period), complex)
 
     def draw(self, figure: "Picture") -> None:
         result = self.result

@@ -13,6 +13,16 @@ from symtba.solvers.coefficients import Coefficients
 from symtba.solvers.inputs import as_ball
 
 
+def periods_between(z: complex, y: complex, period: complex) -> int:
+    """Return the number of periods that takes z nearest to y."""
+    return round(((y - z) / period).real)
+
+
+def images(points: Iterable[complex], y: complex, period: complex) -> list[complex]:
+    """Return the image of each point that is nearest to y, and its two neighbours."""
+    return [z + (periods_between(z, y, period) + k) * period for z in points for k in (-1, 0, 1)]
+
+
 class Places(NamedTuple):
     """The points, each once. With an exponential they are those of one `period`, and repeat with it."""
 
@@ -24,9 +34,7 @@ class Places(NamedTuple):
         """Return the places, with their next images if they repeat, by their distance from y."""
         found = [complex(z) for z in (*self.turning_points, *self.poles)]
         if self.period is not None:
-            period = complex(self.period)
-            nearest = (z + period * round(((y - z) / period).real) for z in found)
-            found = [z + k * period for z in nearest for k in (-1, 0, 1)]
+            found = images(found, y, complex(self.period))
         return sorted(found, key=lambda z: abs(z - y))
 
 
