@@ -128,6 +128,21 @@ def test_a_decimal_is_echoed_as_it_was_typed(typed, tmp_path):
         assert_compiles(two_columns(latex), tmp_path)
 
 
+@pytest.mark.parametrize("form", ["text", "latex"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        "toda r=1 hbar={} Lambda=1 --levels 1",
+        "spectrum r=1 --theta 0 --exponent {} --levels 1",
+        "ode r=1 P=1/2 --theta {}",
+        "floquet r=1 hbar=2 u2={}:0.2:0.05 Lambda=1",
+    ],
+)
+def test_a_decimal_stands_whole_in_sentences_and_columns(cli, words, form):
+    page = cli(f"{words.format('0.123456789')} --digits 5 --format {form}").out
+    assert "0.123456789" in page and "0.123457" not in page and "1000000000" not in page
+
+
 def test_floats_roots_and_parts_are_echoed_too():
     assert str(symtba.wkb(Mathieu(1, P=0.123456789), 0)).startswith("r = 1, P = 0.123456789\n")
     assert str(Mathieu(roots="-0.125,1/8")).startswith("r = 1, lambda_1 = 1/8, lambda_2 = -0.125\n")

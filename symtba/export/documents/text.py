@@ -4,6 +4,8 @@ import textwrap
 from collections.abc import Sequence
 from itertools import chain, repeat
 
+import sympy as sp
+
 from symtba.export.blocks import (
     Block,
     Cell,
@@ -20,6 +22,7 @@ from symtba.export.blocks import (
     with_tables_joined,
 )
 from symtba.export.documents.verdicts import by_source, has_many_heads, is_a_check
+from symtba.export.formulas.decimals import is_long, shortened
 from symtba.export.formulas.line import Text
 from symtba.export.selection import names_of
 from symtba.export.views.equation import describe
@@ -73,12 +76,25 @@ def _tables(parts: list[Table]) -> str:
     return "\n".join("\n" + _table(part if _fits(part) else part.stacked()) for part in parts)
 
 
+def _sentence(prose: Prose, write: Text) -> str:
+    """Write a sentence. A value in it that is a decimal does not stand as a long fraction."""
+
+    def mention(x: sp.Basic) -> str:
+        if isinstance(x, sp.Eq) and x.rhs.is_number and is_long(x.rhs):
+            ((decimal, rounded),) = shortened([x.rhs])
+            if not rounded:
+                return f"{write(x.lhs)} = {decimal}"
+        return write(x)
+
+    return sentence(prose, mention)
+
+
 def _block(block: Block | list[Table], write: Text) -> str:
     match block:
         case Heading(text):
             return f"\n{text}\n{'=' * len(text)}"
         case Prose():
-            return textwrap.fill(sentence(block, write), _COLUMNS)
+            return textwrap.fill(_sentence(block, write), _COLUMNS)
         case list():
             return _tables(block)
         case Formula(left=None):
@@ -97,9 +113,10 @@ def _block(block: Block | list[Table], write: Text) -> str:
 
 
 def _case(which: Prose, part: View | str) -> str:
+    heading = _sentence(which, Text())
     if isinstance(part, str):
-        return f"{sentence(which, Text())}\n  no result: {part}\n"
-    return write_text(part) if part.equation else f"{sentence(which, Text())}\n{write_text(part)}"
+        return f"{heading}\n  no result: {part}\n"
+    return write_text(part) if part.equation else f"{heading}\n{write_text(part)}"
 
 
 def write_names(view: View) -> str:

@@ -10,7 +10,7 @@ from symtba.number import strings
 from symtba.numeric.arguments import evaluate
 
 _LONGEST = 12  # characters of a theta that is shown as it is
-_FEWEST_DIGITS, _MOST_DIGITS = 6, 18
+_FEWEST_DIGITS, _DIGITS_IN_A_COLUMN, _MOST_DIGITS = 6, 12, 18
 
 
 @lru_cache(maxsize=1024)  # the values of a grid come again and again
@@ -40,7 +40,13 @@ def _short(x: sp.Expr, digits: int) -> tuple[str, bool]:
 
 
 def shortened(points: Sequence[sp.Expr]) -> list[tuple[str, bool]]:
-    """Write the points with as few digits as tell them apart, and tell for each whether it is rounded."""
+    """Write the points with as few digits as tell them apart, and tell for each whether it is rounded.
+
+    Decimals, as a user types them, are written whole. A column has less room for them than a sentence.
+    """
+    texts = [_short(x, _MOST_DIGITS if len(points) == 1 else _DIGITS_IN_A_COLUMN) for x in points]
+    if not any(rounded for _, rounded in texts):
+        return texts
     for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1, 3):
         texts = [_short(x, digits) for x in points]
         if len({text for text, _ in texts}) == len(set(points)):
