@@ -113,7 +113,9 @@ def test_refusals(refusal, words, cause):
 
 def test_a_long_theta_is_shown_short_and_stored_whole():
     one, several = ode(R1, 0.1 + 0.2), ode(R1, ["1/3", "sqrt(2)+log(3)", "sqrt(2)+log(3)+10^-7"])
-    assert "theta is about 0.3." in str(one) and "7500000000000001" in render(one, "json")
+    assert "theta is 0.30000000000000004." in str(one) and "7500000000000001" in render(one, "json")
+    longer = ode(R1, "0.30000000000000000000004")
+    assert "theta is about 0.3." in str(longer) and "7500000000000000000001" in render(longer, "json")
     assert [line.split()[0] for line in str(several).splitlines()[4:]] == ["1/3", "~2.51282585", "~2.51282595"]
     assert "7500000000000001" not in str(check(R1, theta=0.1 + 0.2)) + render(one, "latex")
 
