@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from support import equation
+from support import equation, with_slow
 
 import symtba
 from symtba.equation import Mathieu
@@ -32,6 +32,7 @@ RESULTS = {
     "check": lambda: symtba.check(equation(NUMBERS)),
     "report": lambda: symtba.report(Mathieu(1, P="1/5")),
 }
+EVERY_RESULT = with_slow(RESULTS, "derive", "derive_any", "report")
 
 
 @cache

@@ -25,6 +25,12 @@ def slowly(*cases):
     return [pytest.param(case, marks=pytest.mark.slow) for case in cases]
 
 
+def with_slow(cases, *slow):
+    """All the cases of a test with one argument, of which those named are left to the slow tests."""
+    assert set(slow) <= set(cases)
+    return [case for case in cases if case not in slow] + slowly(*slow)
+
+
 def equation(words):
     return Mathieu(**dict(word.split("=") for word in words.split()))
 

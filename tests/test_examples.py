@@ -10,12 +10,13 @@ import shlex
 import nbclient
 import nbformat
 import pytest
-from support import ROOT, slowly
+from support import ROOT, slowly, with_slow
 
 import symtba
 from symtba.exact.derivation import TOPICS
 
 PAGES = [ROOT / "README.md", ROOT / "derivations" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LONG_PAGES = [ROOT / "docs" / "guide.md", ROOT / "docs" / "own-equation.md"]
 SCRIPTS = sorted((ROOT / "derivations").glob("*.py"))
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 WRITTEN = runpy.run_path(ROOT / "derivations" / "make_tables.py")["FILES"]
@@ -32,7 +33,7 @@ def test_docstrings():
     assert sum(result.failed for result in results) == 0 < sum(result.attempted for result in results)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name)
+@pytest.mark.parametrize("page", with_slow(PAGES, *LONG_PAGES), ids=name)
 def test_manual(page, cli, tmp_path, monkeypatch):
     """Python examples are doctests. In a console block, `...` stands for output that is left out."""
     monkeypatch.chdir(tmp_path)

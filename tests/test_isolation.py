@@ -93,7 +93,9 @@ def test_processes(expected):
         assert [render(future.result(), "json") for future in [pool.submit(job) for job in JOBS]] == expected
 
 
-@pytest.mark.parametrize("job", [*JOBS, partial(symtba.report, Mathieu(1, P=1))], ids=lambda job: job.func.__name__)
+@pytest.mark.parametrize(
+    "job", [*JOBS, *slowly(partial(symtba.report, Mathieu(1, P=1)))], ids=lambda job: job.func.__name__
+)
 def test_results_pickle_and_are_immutable(job):
     result = job()
     twin = pickle.loads(pickle.dumps(result))

@@ -14,6 +14,7 @@ import worlds
 from scipy.interpolate import make_interp_spline
 from scipy.special import expit
 from solutions import wronskian_world
+from support import with_slow
 from worlds import ROOTS, i, mp, pi, value
 
 from symtba import Mathieu, derive
@@ -206,7 +207,7 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("topic", TOPICS)
+@pytest.mark.parametrize("topic", with_slow(TOPICS, "bps", "ceff", "growth", "zeros"))
 @pytest.mark.parametrize(("r", "rank", "b"), CASES)
 def test_every_step_holds_and_a_wrong_one_would_not(topic, r, rank, b):
     if b != "1" and topic in ("wronskians", "baxter", "periods", "zeros", "bps", "toda", "flavours"):

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 import sympy as sp
-from results import NUMBERS, RESULTS, result
+from results import EVERY_RESULT, NUMBERS, RESULTS, result
 from support import CASES, as_mpmath, assert_close, assert_same, equation, slowly, tool
 
 import symtba
@@ -175,7 +175,7 @@ def test_mathematica_loads_and_gives_the_same_numbers(tmp_path):
         assert_close((as_mpmath(re_part) + 1j * as_mpmath(im_part)) / 10**30, truth, 22)
 
 
-@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.parametrize("name", EVERY_RESULT)
 def test_every_result_shows_itself(name):
     shown = result(name)._repr_latex_()
     assert shown.count("$$") % 2 == 0 < shown.count("$$")

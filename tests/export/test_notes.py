@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 import sympy as sp
 from results import RESULTS, result
-from support import equation
+from support import equation, with_slow
 
 import symtba
 from symtba import InputError, Mathieu, render
@@ -51,7 +51,7 @@ def computed(name, scanned):
 
 
 @pytest.mark.parametrize("scanned", [False, pytest.param(True, marks=pytest.mark.slow)], ids=["alone", "in a scan"])
-@pytest.mark.parametrize("name", CAVEATS)
+@pytest.mark.parametrize("name", with_slow(CAVEATS, "levels"))
 def test_a_caveat_is_in_every_format(name, scanned):
     *_, named, words, column = CAVEATS[name]
     for form in FORMATS:
@@ -110,7 +110,7 @@ def test_the_exponents_stay_with_the_series_at_them():
         (lambda: symtba.periods(Mathieu("any")), "operators", ["Theta", "D_l"]),
         (lambda: symtba.instantons(Mathieu(2), 2), "F", ["s_a", "rho_2(x)*Pi'(x)"]),
         (lambda: symtba.derive(Mathieu(2), "boundary"), "C_1", ["g(x)"]),
-        (lambda: symtba.derive(Mathieu(2)), "C_1", ["g(x)"]),
+        pytest.param(lambda: symtba.derive(Mathieu(2)), "C_1", ["g(x)"], marks=pytest.mark.slow),
         (lambda: symtba.derive(Mathieu(4), "kernels"), "phi", ["K_j"]),
         (lambda: symtba.derive(Mathieu("any", b="any"), "kernels"), "phi_sum", ["alpha"]),
         (lambda: symtba.riccati(Mathieu(1, b=2), explicit=True), "S[1]", ["V", "t"]),

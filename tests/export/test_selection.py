@@ -7,7 +7,7 @@ from importlib import import_module
 
 import pytest
 import sympy as sp
-from results import RESULTS, result
+from results import EVERY_RESULT, result
 from support import equation, tool
 
 import symtba
@@ -39,10 +39,14 @@ def test_one_family_in_every_format(cli):
         ("wkb", ["q2-3", "m[-1]"], ["q_2^(3)", "m_2"], {"q": ["3"], "m": ["-1"]}),
         ("riccati", "S[0]", ["S_0"], {"S": ["0"]}),
         ("charges", "I[3],charges[2]", ["I_2", "I_3"], {"charges": ["2", "3"]}),
-        ("derive", "ceff_moduli,h-1", ["h1", "c_eff"], {"formulas": ["h_1", "ceff_moduli"]}),
+        pytest.param(
+            "derive", "ceff_moduli,h-1", ["h1", "c_eff"], {"formulas": ["h_1", "ceff_moduli"]}, marks=pytest.mark.slow
+        ),
         ("instantons", "F[1],c[3,1]", ["F_1", "c_3^(1)"], {"F": ["1"], "c": ["3"]}),
         ("spectrum", "H", ["H"], {"H": ["exact"]}),
-        ("report", "S[1],ceff_wkb", ["S_1", "c_eff"], {"S": ["1"], "formulas": ["ceff_wkb"]}),
+        pytest.param(
+            "report", "S[1],ceff_wkb", ["S_1", "c_eff"], {"S": ["1"], "formulas": ["ceff_wkb"]}, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_single_formulas(name, only, lefts, keys):
@@ -145,7 +149,7 @@ def test_a_bare_formula_is_not_read_as_one_of_ours():
     assert render(sp.Symbol("N") * sp.Function("D")(x), "mathematica").endswith("myN*myD[x]\n")
 
 
-@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.parametrize("name", EVERY_RESULT)
 def test_the_head_of_a_file_explains_every_name(name):
     code = render(result(name), "python")
     head = "".join(line for line in code.splitlines(keepends=True) if line.startswith("#"))

@@ -97,7 +97,7 @@ def test_random_integrals_on_both_sides_of_convergence(seed):
         (sqrt(sp.sin(-y)) * sp.cos(y) ** 2, (-pi, -pi / 2, 0)),
         (sp.sin(y) * sqrt(2 + sp.cos(y)), (-1, 4)),
         (sqrt(3 - sp.sec(y) ** 2), (-sp.acos(1 / sqrt(3)), sp.acos(1 / sqrt(3)))),
-        (abs(y**3 - y - 1), (0, sp.CRootOf(y**3 - y - 1, 0), 2)),
+        pytest.param(abs(y**3 - y - 1), (0, sp.CRootOf(y**3 - y - 1, 0), 2), marks=pytest.mark.slow),
         (abs(y**2 - y - 1), (-1, (1 - sqrt(5)) / 2, (1 + sqrt(5)) / 2, 2)),
         (abs(y**3 + 2) * y, (-2, -sp.cbrt(2), 1)),
         (abs(exp(y) - 2), (1, sp.log(2), -1)),
