@@ -11,7 +11,7 @@ from math import exp, log
 import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
-from support import ROOT, as_mpmath, assert_close, assert_honest, slowly, solver_arguments
+from support import ROOT, as_mpmath, assert_close, assert_honest, slowly, solver_arguments, with_slow
 from support import equation as typed
 
 import symtba
@@ -239,7 +239,7 @@ def test_the_series_is_given_only_where_it_holds():
 ARGUMENTS = {"instantons": "", "spectrum": "--theta 0"} | dict.fromkeys(["ode", "floquet"], "P=1/3 --theta 0")
 
 
-@pytest.mark.parametrize("command", [x if x not in ("check", "report") else slowly(x)[0] for x in COMMANDS])
+@pytest.mark.parametrize("command", with_slow(COMMANDS, "check", "report"))
 def test_no_command_ignores_the_flavours(cli, command):
     words = f"{command} r=1 {ARGUMENTS.get(command, 'P=1/3')} --format json Nf=1 M1="
     status, out, err = cli(f"{words}1/3")
